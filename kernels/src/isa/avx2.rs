@@ -1,0 +1,94 @@
+//! AVX2: four lanes.
+
+use std::arch::x86_64::__m256i;
+
+use bytemuck::cast;
+
+use super::Isa;
+
+pulp::simd_type! {
+    /// Proof that the CPU has AVX2.
+    pub struct Avx2 {
+        avx: "avx",
+        avx2: "avx2",
+    }
+}
+
+impl Isa for Avx2 {
+    type Register = __m256i;
+    /// All ones in the lanes that are *not* selected, as the comparison with zero leaves it.
+    type Mask = __m256i;
+    type Square = [__m256i; 4];
+
+    const REGISTERS: usize = 16;
+
+    #[inline(always)]
+    fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
+        Self::vectorize(self, body)
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u64) -> __m256i {
+        self.avx._mm256_set1_epi64x(value as i64)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2._mm256_xor_si256(a, b)
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2._mm256_and_si256(a, b)
+    }
+
+    #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2._mm256_or_si256(a, b)
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2._mm256_sub_epi64(a, b)
+    }
+
+    #[inline(always)]
+    fn shl(self, a: __m256i, count: u32) -> __m256i {
+        self.avx2._mm256_sllv_epi64(a, self.splat(count.into()))
+    }
+
+    #[inline(always)]
+    fn shr(self, a: __m256i, count: u32) -> __m256i {
+        self.avx2._mm256_srlv_epi64(a, self.splat(count.into()))
+    }
+
+    #[inline(always)]
+    fn test(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2._mm256_cmpeq_epi64(self.and(a, b), self.splat(0))
+    }
+
+    #[inline(always)]
+    fn xor_where(self, mask: __m256i, a: __m256i, b: __m256i) -> __m256i {
+        self.xor(a, self.avx2._mm256_andnot_si256(mask, b))
+    }
+
+    #[inline(always)]
+    fn mask_bits(self, mask: __m256i) -> u32 {
+        self.avx._mm256_movemask_pd(cast(mask)) as u32 ^ 0b1111
+    }
+
+    #[inline(always)]
+    fn transpose(self, [a, b, c, d]: [__m256i; 4]) -> [__m256i; 4] {
+        let avx2 = self.avx2;
+        let (ab_even, ab_odd) =
+            (avx2._mm256_unpacklo_epi64(a, b), avx2._mm256_unpackhi_epi64(a, b));
+        let (cd_even, cd_odd) =
+            (avx2._mm256_unpacklo_epi64(c, d), avx2._mm256_unpackhi_epi64(c, d));
+        [
+            avx2._mm256_permute2x128_si256::<0x20>(ab_even, cd_even),
+            avx2._mm256_permute2x128_si256::<0x20>(ab_odd, cd_odd),
+            avx2._mm256_permute2x128_si256::<0x31>(ab_even, cd_even),
+            avx2._mm256_permute2x128_si256::<0x31>(ab_odd, cd_odd),
+        ]
+    }
+}

@@ -1,0 +1,82 @@
+//! The instruction sets. A backend is only an implementation of [`Isa`].
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod portable;
+mod scalar;
+
+use bytemuck::Pod;
+
+#[cfg(target_arch = "aarch64")]
+pub use neon::Neon;
+#[cfg(target_arch = "x86_64")]
+pub use {avx2::Avx2, avx512::Avx512};
+pub use {portable::Portable, scalar::Scalar};
+
+/// Operations on a register of 64-bit lanes. Holding a value proves that the CPU has them.
+pub trait Isa: Copy + Send + Sync + 'static {
+    /// [`Self::WIDTH`] lanes.
+    type Register: Pod + Send + Sync;
+    /// A truth value for each lane, in whichever form the instruction set uses fastest.
+    type Mask: Copy;
+    /// A square of [`Self::WIDTH`] registers.
+    type Square: Pod + AsRef<[Self::Register]> + AsMut<[Self::Register]>;
+
+    /// Lanes in a register.
+    const WIDTH: usize = size_of::<Self::Register>() / size_of::<u64>();
+    /// Registers that the architecture names, which sizes the tiles that kernels keep in them.
+    const REGISTERS: usize;
+
+    /// Runs `body` with the CPU features enabled. Use it through [`vectorized!`](crate::vectorized).
+    fn vectorize<R>(self, body: impl FnOnce() -> R) -> R;
+
+    /// `value` in every lane.
+    fn splat(self, value: u64) -> Self::Register;
+    /// `a ^ b`.
+    fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// `a & b`.
+    fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// `a | b`.
+    fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// `a - b`, wrapping.
+    fn sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// `a << count`, for a count below 64.
+    fn shl(self, a: Self::Register, count: u32) -> Self::Register;
+    /// `a >> count`, for a count below 64.
+    fn shr(self, a: Self::Register, count: u32) -> Self::Register;
+
+    /// The lanes where `a & b` is not zero.
+    fn test(self, a: Self::Register, b: Self::Register) -> Self::Mask;
+    /// `a ^ b` in the lanes of `mask`, and `a` elsewhere.
+    fn xor_where(self, mask: Self::Mask, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// The mask as an integer, lane 0 in bit 0.
+    fn mask_bits(self, mask: Self::Mask) -> u32;
+
+    /// Exchanges lane i of register j with lane j of register i.
+    fn transpose(self, square: Self::Square) -> Self::Square;
+
+    /// `table[index % 16]` in each lane.
+    #[inline(always)]
+    fn lookup(self, table: &[u64; 16], mut index: Self::Register) -> Self::Register {
+        for lane in bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut index)) {
+            *lane = table[*lane as usize % 16];
+        }
+        index
+    }
+}
+
+/// Reads a register from the first lanes of `source`, whatever its alignment.
+#[inline(always)]
+pub(crate) fn load<I: Isa>(source: &[u64]) -> I::Register {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&source[..I::WIDTH]))
+}
+
+/// The lanes of some registers.
+#[inline(always)]
+pub(crate) fn lanes<R: Pod>(registers: &R) -> &[u64] {
+    bytemuck::cast_slice(std::slice::from_ref(registers))
+}

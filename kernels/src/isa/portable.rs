@@ -1,0 +1,78 @@
+//! Two lanes on whatever 128-bit vectors the build target guarantees, through `wide`.
+
+use wide::u64x2;
+
+use super::Isa;
+
+/// The instruction set that the build assumes.
+#[derive(Clone, Copy, Debug)]
+pub struct Portable;
+
+impl Isa for Portable {
+    type Register = u64x2;
+    /// All ones in the lanes that are *not* selected, as the comparison with zero leaves it.
+    type Mask = u64x2;
+    type Square = [u64x2; 2];
+
+    const REGISTERS: usize = 16;
+
+    #[inline(always)]
+    fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u64) -> u64x2 {
+        u64x2::splat(value)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: u64x2, b: u64x2) -> u64x2 {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn and(self, a: u64x2, b: u64x2) -> u64x2 {
+        a & b
+    }
+
+    #[inline(always)]
+    fn or(self, a: u64x2, b: u64x2) -> u64x2 {
+        a | b
+    }
+
+    #[inline(always)]
+    fn sub(self, a: u64x2, b: u64x2) -> u64x2 {
+        a - b
+    }
+
+    #[inline(always)]
+    fn shl(self, a: u64x2, count: u32) -> u64x2 {
+        a << count
+    }
+
+    #[inline(always)]
+    fn shr(self, a: u64x2, count: u32) -> u64x2 {
+        a >> count
+    }
+
+    #[inline(always)]
+    fn test(self, a: u64x2, b: u64x2) -> u64x2 {
+        (a & b).simd_eq(u64x2::ZERO)
+    }
+
+    #[inline(always)]
+    fn xor_where(self, mask: u64x2, a: u64x2, b: u64x2) -> u64x2 {
+        a ^ (!mask & b)
+    }
+
+    #[inline(always)]
+    fn mask_bits(self, mask: u64x2) -> u32 {
+        mask.to_bitmask() ^ 0b11
+    }
+
+    #[inline(always)]
+    fn transpose(self, square: [u64x2; 2]) -> [u64x2; 2] {
+        u64x2::transpose(square)
+    }
+}

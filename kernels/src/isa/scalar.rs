@@ -1,0 +1,75 @@
+//! One lane, in a general-purpose register.
+
+use super::Isa;
+
+/// Plain 64-bit integer instructions.
+#[derive(Clone, Copy, Debug)]
+pub struct Scalar;
+
+impl Isa for Scalar {
+    type Register = u64;
+    type Mask = bool;
+    type Square = [u64; 1];
+
+    const REGISTERS: usize = 16;
+
+    #[inline(always)]
+    fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u64) -> u64 {
+        value
+    }
+
+    #[inline(always)]
+    fn xor(self, a: u64, b: u64) -> u64 {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn and(self, a: u64, b: u64) -> u64 {
+        a & b
+    }
+
+    #[inline(always)]
+    fn or(self, a: u64, b: u64) -> u64 {
+        a | b
+    }
+
+    #[inline(always)]
+    fn sub(self, a: u64, b: u64) -> u64 {
+        a.wrapping_sub(b)
+    }
+
+    #[inline(always)]
+    fn shl(self, a: u64, count: u32) -> u64 {
+        a << count
+    }
+
+    #[inline(always)]
+    fn shr(self, a: u64, count: u32) -> u64 {
+        a >> count
+    }
+
+    #[inline(always)]
+    fn test(self, a: u64, b: u64) -> bool {
+        a & b != 0
+    }
+
+    #[inline(always)]
+    fn xor_where(self, mask: bool, a: u64, b: u64) -> u64 {
+        std::hint::select_unpredictable(mask, a ^ b, a)
+    }
+
+    #[inline(always)]
+    fn mask_bits(self, mask: bool) -> u32 {
+        mask.into()
+    }
+
+    #[inline(always)]
+    fn transpose(self, square: [u64; 1]) -> [u64; 1] {
+        square
+    }
+}

@@ -1,0 +1,140 @@
+//! Multiplication by a constant of GF(2^m), in each lane.
+
+use crate::row::{self, Row};
+use crate::{Isa, Vector, vectorized};
+
+/// The polynomial of degree m that defines GF(2^m), for elements of `L` limbs.
+#[derive(Clone, Copy, Debug)]
+pub struct Modulus<const L: usize> {
+    pub(crate) degree: usize,
+    /// The leading term is here too, unless m is 64·`L`.
+    pub(crate) limbs: [u64; L],
+}
+
+impl<const L: usize> Modulus<L> {
+    /// Takes the polynomial's limbs, lowest first, with its leading term.
+    pub fn new(degree: usize, limbs: &[u64]) -> Self {
+        assert_eq!(degree.div_ceil(64), L);
+        Self { degree, limbs: std::array::from_fn(|limb| limbs[limb]) }
+    }
+
+    /// The bit of an element's last limb that multiplication by x carries out of the field.
+    fn top_bit(&self) -> u64 {
+        1 << ((self.degree - 1) % 64)
+    }
+
+    pub(crate) fn times_x(&self, element: [u64; L]) -> [u64; L] {
+        let overflow = u64::from(element[L - 1] & self.top_bit() != 0).wrapping_neg();
+        std::array::from_fn(|limb| {
+            let carry = if limb > 0 { element[limb - 1] >> 63 } else { 0 };
+            (element[limb] << 1 | carry) ^ self.limbs[limb] & overflow
+        })
+    }
+}
+
+/// Multiplies field elements by one constant.
+#[derive(Clone, Debug)]
+pub struct Multiplier<const L: usize> {
+    modulus: Modulus<L>,
+    /// For each 4 bits of an element, each limb of their 16 products. Empty for x, which is a shift.
+    tables: Vec<[[u64; 16]; L]>,
+}
+
+impl<const L: usize> Multiplier<L> {
+    /// Prepares multiplication by the element with the limbs `constant`.
+    pub fn new(modulus: Modulus<L>, constant: &[u64]) -> Self {
+        let is_x = constant[0] == 2 && constant[1..].iter().all(|&limb| limb == 0);
+        let mut tables = vec![[[0; 16]; L]; if is_x { 0 } else { modulus.degree.div_ceil(4) }];
+        let mut product: [u64; L] = std::array::from_fn(|limb| constant[limb]);
+        for table in &mut tables {
+            for bit in [1, 2, 4, 8] {
+                for (entries, limb) in table.iter_mut().zip(product) {
+                    for lower in 0..bit {
+                        entries[bit + lower] = entries[lower] ^ limb;
+                    }
+                }
+                product = modulus.times_x(product);
+            }
+        }
+        Self { modulus, tables }
+    }
+
+    /// Sets `target` to `source` times the constant's `power`.
+    pub fn apply<I: Isa>(
+        &self,
+        isa: I,
+        power: usize,
+        source: &[Row<I, L>],
+        target: &mut [Row<I, L>],
+    ) {
+        vectorized!(isa, self.multiply::<I, false>(isa, power, source, target))
+    }
+
+    /// Adds `source` times the constant to `target`.
+    pub fn apply_add<I: Isa>(&self, isa: I, source: &[Row<I, L>], target: &mut [Row<I, L>]) {
+        vectorized!(isa, self.multiply::<I, true>(isa, 1, source, target))
+    }
+
+    #[inline(always)]
+    fn multiply<I: Isa, const ADD: bool>(
+        &self,
+        isa: I,
+        power: usize,
+        source: &[Row<I, L>],
+        target: &mut [Row<I, L>],
+    ) {
+        assert_eq!(source.len(), target.len());
+        let tables = self.tables.as_slice();
+        let top_bit = Vector::splat(isa, self.modulus.top_bit());
+        let mut modulus = row::zero(isa);
+        for limb in 0..L {
+            modulus[limb] = Vector::splat(isa, self.modulus.limbs[limb]);
+        }
+        for (source, target) in source.iter().zip(target) {
+            let mut product = *source;
+            for _ in 0..power {
+                product = if tables.is_empty() {
+                    shift(&product, top_bit, &modulus)
+                } else {
+                    look_up(isa, &product, tables)
+                };
+            }
+            for limb in 0..L {
+                target[limb] = if ADD { target[limb] ^ product[limb] } else { product[limb] };
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn shift<I: Isa, const L: usize>(
+    element: &Row<I, L>,
+    top_bit: Vector<I>,
+    modulus: &Row<I, L>,
+) -> Row<I, L> {
+    let mut product = *element;
+    product[0] = element[0] << 1;
+    for limb in 1..L {
+        product[limb] = element[limb] << 1 | element[limb - 1] >> 63;
+    }
+    row::add_where(element[L - 1].test(top_bit), &mut product, modulus);
+    product
+}
+
+#[inline(always)]
+fn look_up<I: Isa, const L: usize>(
+    isa: I,
+    element: &Row<I, L>,
+    tables: &[[[u64; 16]; L]],
+) -> Row<I, L> {
+    let mut product = row::zero(isa);
+    for (mut bits, tables) in element.iter().copied().zip(tables.chunks(16)) {
+        for table in tables {
+            for limb in 0..L {
+                product[limb] ^= bits.lookup(&table[limb]);
+            }
+            bits = bits >> 4;
+        }
+    }
+    product
+}
