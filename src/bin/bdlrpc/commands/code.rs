@@ -1,0 +1,102 @@
+//! `bdlrpc code new` and `bdlrpc code info`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use bdlrpc::{Code, Family};
+use clap::{Arg, Args, Subcommand};
+
+use crate::files::{self, Output};
+use crate::options::{DrawnCode, family_name};
+use crate::terminal;
+use crate::words::{format_symbols, parse_integer};
+
+/// Draw or inspect a code
+#[derive(Subcommand)]
+pub enum CodeCommand {
+    New(New),
+    Info(Info),
+}
+
+/// Draw a code and write its file
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 --seed 1 -o code.json"
+)]
+#[command(mut_arg("m", required), mut_arg("n", required))]
+#[command(mut_arg("k", required), mut_arg("d", required))]
+pub struct New {
+    #[command(flatten)]
+    drawn: DrawnCode,
+    /// Irreducible polynomial of degree m, as an integer [default: for q = 2, the lowest
+    /// trinomial, else pentanomial]
+    #[arg(long, value_name = "INTEGER", value_parser = parse_integer)]
+    modulus: Option<Box<[u64]>>,
+    /// Element of degree m whose powers span the entries of H [default: x]
+    #[arg(long, value_name = "INTEGER", value_parser = parse_integer)]
+    alpha: Option<Box<[u64]>>,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+/// Check a code file and describe the code
+#[derive(Args)]
+#[command(after_help = "Example:\n  bdlrpc code info code.json")]
+pub struct Info {
+    /// The code file
+    file: PathBuf,
+}
+
+pub fn required(argument: Arg) -> Arg {
+    argument.default_value(None).required(true)
+}
+
+impl CodeCommand {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::New(new) => new.run(),
+            Self::Info(info) => describe(&files::read_code(&info.file)?),
+        }
+    }
+}
+
+impl New {
+    fn run(self) -> Result<()> {
+        let mut builder = self.drawn.builder();
+        if let Some(modulus) = &self.modulus {
+            builder = builder.modulus(modulus);
+        }
+        if let Some(alpha) = &self.alpha {
+            builder = builder.alpha(alpha);
+        }
+        Output::save(self.output.as_deref(), &builder.build()?.to_json())
+    }
+}
+
+fn describe(code: &Code) -> Result<()> {
+    let (q, n, k, limbs) = (code.q(), code.n(), code.k(), code.limbs());
+    let (modulus, support) = (code.modulus(), code.support());
+    let runs = code.message_positions().chunk_by(|a, b| a + 1 == *b).map(|run| match run {
+        [first, .., last] => format!("{first}-{last}"),
+        _ => run[0].to_string(),
+    });
+    let yes_or_no = |holds| if holds { "yes" } else { "no" }.to_string();
+    let facts = [
+        ("family", family_name(code.family()).to_string()),
+        ("field", format!("GF({q}^{})", code.m())),
+        ("modulus", format_symbols(&modulus, modulus.len(), q)),
+        match code.family() {
+            Family::Classical => ("support", format_symbols(&support, limbs, q)),
+            _ => ("alpha", format_symbols(&support[limbs..2 * limbs], limbs, q)),
+        },
+        ("n, k, d", format!("{n}, {k}, {}", code.d())),
+        ("rate", format!("{:.3}", k as f64 / n as f64)),
+        ("message positions", runs.collect::<Vec<_>>().join(", ")),
+        // A code that lacks these two is refused when it is read.
+        ("full rank", yes_or_no(true)),
+        ("unique decoding", yes_or_no(true)),
+        ("maximal row span", yes_or_no(code.has_maximal_row_span())),
+    ];
+    facts.iter().try_for_each(|(name, value)| terminal::print(format_args!("{name:19}{value}")))
+}

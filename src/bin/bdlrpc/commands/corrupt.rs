@@ -1,0 +1,42 @@
+//! `bdlrpc corrupt`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use bdlrpc::Channel;
+use clap::Args;
+
+use crate::files;
+use crate::words::{Shape, WordFiles};
+
+/// Add a uniformly drawn error of a given rank to each word
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  bdlrpc corrupt --code code.json --rank 5 sent.txt -o received.txt"
+)]
+pub struct Corrupt {
+    /// The code file
+    #[arg(long, value_name = "FILE")]
+    code: PathBuf,
+    /// The rank of each error
+    #[arg(long, value_name = "R")]
+    rank: usize,
+    /// Seed for the errors
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    files: WordFiles,
+}
+
+impl Corrupt {
+    pub fn run(self) -> Result<()> {
+        let code = files::read_code(&self.code)?;
+        let channel = Channel::new(&code, self.rank, self.seed)?;
+        let shape = Shape::new(&code, code.n());
+        let writer = self.files.stream((shape, shape), |words, first_word, writer| {
+            channel.corrupt(words, first_word)?;
+            writer.write(words)
+        })?;
+        writer.finish()
+    }
+}

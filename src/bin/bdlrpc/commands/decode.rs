@@ -1,0 +1,96 @@
+//! `bdlrpc decode`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use bdlrpc::{Encoder, Outcome};
+use clap::Args;
+
+use super::Status;
+use crate::files::{self, Output};
+use crate::options::{Decoding, path_name};
+use crate::terminal;
+use crate::words::{Shape, WordFiles};
+
+/// Correct received words; a word that fails is written unchanged
+#[derive(Args)]
+#[command(after_help = "Example:\n  \
+    bdlrpc decode --code code.json received.txt -o decoded.txt --report report.csv")]
+pub struct Decode {
+    /// The code file
+    #[arg(long, value_name = "FILE")]
+    code: PathBuf,
+    #[command(flatten)]
+    files: WordFiles,
+    /// Write each word's outcome to this file
+    #[arg(long, value_name = "CSV")]
+    report: Option<PathBuf>,
+    /// Write each word's k message symbols instead of all n
+    #[arg(long)]
+    messages: bool,
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+impl Decode {
+    pub fn run(self) -> Result<Status> {
+        self.decoding.machine.install(|| self.decode())
+    }
+
+    fn decode(&self) -> Result<Status> {
+        let code = files::read_code(&self.code)?;
+        let decoder = self.decoding.build(&code, None)?;
+        let extractor = self.messages.then(|| Encoder::new(&code));
+        let from = Shape::new(&code, code.n());
+        let to = if self.messages { Shape::new(&code, code.k()) } else { from };
+        let mut report = self.report.as_deref().map(|path| self.start_report(path)).transpose()?;
+
+        let (mut total, mut clean, mut failed) = (0, 0, 0);
+        let writer = self.files.stream((from, to), |words, first_word, writer| {
+            let outcomes = decoder.decode(words)?;
+            total += outcomes.len() as u64;
+            clean += outcomes.iter().filter(|&&outcome| outcome == Outcome::Clean).count() as u64;
+            failed += outcomes.iter().filter(|outcome| outcome.is_failure()).count() as u64;
+            if let Some(report) = &mut report {
+                let mut rows = (first_word..).zip(outcomes);
+                rows.try_for_each(|(word, outcome)| report.write(row(word, outcome).as_bytes()))?;
+            }
+            match &extractor {
+                Some(extractor) => writer.write(&extractor.extract(words)?),
+                None => writer.write(words),
+            }
+        })?;
+        writer.finish()?;
+        report.map(Output::finish).transpose()?;
+
+        terminal::note(format_args!(
+            "{}: {clean} clean, {} corrected, {failed} failed ({} on {})",
+            terminal::counted(total, "word"),
+            total - clean - failed,
+            decoder.algorithm(),
+            path_name(decoder.backend()),
+        ));
+        Ok(if failed == 0 { Status::Done } else { Status::SomeLost })
+    }
+
+    fn start_report(&self, path: &Path) -> Result<Output> {
+        let output = self.files.output.as_deref().unwrap_or(Path::new("-"));
+        let inputs =
+            [&*self.files.input, &self.code].into_iter().filter(|p| !files::is_standard(p));
+        for other in inputs.chain([output]) {
+            let name = other.display();
+            ensure!(!files::same_file(path, other), "--report needs a file of its own, not {name}");
+        }
+        let mut report = Output::create(Some(path))?;
+        report.write(b"word,outcome,rank,reason\n")?;
+        Ok(report)
+    }
+}
+
+fn row(word: u64, outcome: Outcome) -> String {
+    match outcome {
+        Outcome::Corrected { rank, .. } => format!("{word},corrected,{rank},\n"),
+        Outcome::Failed(reason) => format!("{word},failure,,{reason}\n"),
+        _ => format!("{word},clean,0,\n"),
+    }
+}

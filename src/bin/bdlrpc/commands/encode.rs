@@ -1,0 +1,41 @@
+//! `bdlrpc encode`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use bdlrpc::Encoder;
+use clap::Args;
+
+use crate::files;
+use crate::options::Machine;
+use crate::words::{Shape, WordFiles};
+
+/// Turn messages of k symbols into codewords of n symbols
+#[derive(Args)]
+#[command(after_help = "Example:\n  bdlrpc encode --code code.json messages.txt -o sent.txt")]
+pub struct Encode {
+    /// The code file
+    #[arg(long, value_name = "FILE")]
+    code: PathBuf,
+    #[command(flatten)]
+    files: WordFiles,
+    #[command(flatten)]
+    machine: Machine,
+}
+
+impl Encode {
+    pub fn run(self) -> Result<()> {
+        let code = files::read_code(&self.code)?;
+        let encoder = Encoder::with_backend(&code, self.machine.backend())?;
+        let shapes = (Shape::new(&code, code.k()), Shape::new(&code, code.n()));
+        let mut words = Vec::new();
+        self.machine.install(|| {
+            let writer = self.files.stream(shapes, |messages, _, writer| {
+                words.resize(messages.len() / code.k() * code.n(), 0);
+                encoder.encode_into(messages, &mut words)?;
+                writer.write(&words)
+            })?;
+            writer.finish()
+        })
+    }
+}

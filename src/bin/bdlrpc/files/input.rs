@@ -1,0 +1,74 @@
+//! Files and standard input.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::terminal;
+
+/// Above the size of the largest code's file. It stops a wrong name from filling the memory.
+const LARGEST_TEXT: u64 = 256 << 20;
+
+/// A stream of bytes that shows its progress.
+pub struct Input {
+    /// What messages call it.
+    pub name: String,
+    pub reader: Box<dyn Read + Send>,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        if super::is_standard(path) {
+            let reader = Box::new(terminal::byte_progress(None).wrap_read(io::stdin()));
+            return Ok(Self { name: "standard input".into(), reader });
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+        let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        Ok(Self { name, reader: Box::new(terminal::byte_progress(length).wrap_read(file)) })
+    }
+
+    /// The same stream as UTF-8 without a byte-order mark, if it was UTF-8 or UTF-16.
+    pub fn decoded(mut self) -> Result<Self> {
+        let mut start = [0; 4];
+        let length = self.fill(&mut start)?;
+        let mark: &[u8] = match start {
+            [9..=126, 0, 9..=126, 0] if length == 4 => b"\xff\xfe",
+            [0, 9..=126, 0, 9..=126] => b"\xfe\xff",
+            _ => b"",
+        };
+        let whole = Cursor::new([mark, &start[..length]].concat()).chain(self.reader);
+        let reader =
+            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(whole);
+        Ok(Self { name: self.name, reader: Box::new(reader) })
+    }
+
+    /// Reads until `buffer` is full or the stream ends. Returns the bytes read.
+    pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.reader.read(&mut buffer[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error).context(format!("cannot read {}", self.name)),
+            }
+        }
+        Ok(filled)
+    }
+}
+
+/// The name and the whole text of a file.
+pub fn read_text(path: &Path) -> Result<(String, String)> {
+    let Input { name, reader } = Input::open(path)?.decoded()?;
+    let mut bytes = Vec::new();
+    reader.take(LARGEST_TEXT).read_to_end(&mut bytes).context(format!("cannot read {name}"))?;
+    ensure!(bytes.len() < LARGEST_TEXT as usize, "{name}: it is too large for this kind of file");
+    // Other encodings can only matter in comments: everything else is ASCII.
+    let text = String::from_utf8(bytes)
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
+    Ok((name, text))
+}

@@ -1,0 +1,145 @@
+//! Options that several commands share.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use bdlrpc::{Algorithm, Backend, Code, CodeBuilder, Decoder, Family};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+
+use crate::files;
+
+/// A code from a file, or a drawn one that defaults to the paper's.
+#[derive(Args)]
+#[command(next_help_heading = "Code")]
+pub struct CodeChoice {
+    /// Read the code from a file, instead of drawing one
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "m", "n", "k", "d", "family"])]
+    code: Option<PathBuf>,
+    #[command(flatten)]
+    pub drawn: DrawnCode,
+}
+
+impl CodeChoice {
+    pub fn load(&self) -> Result<Code> {
+        match &self.code {
+            Some(path) => files::read_code(path),
+            None => Ok(self.drawn.builder().build()?),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct DrawnCode {
+    #[command(flatten)]
+    sizes: Sizes,
+    /// Where the entries of H lie: among the powers of alpha, or in a random space
+    #[arg(long, default_value = "bd", value_parser = choice(&FAMILIES, family_name))]
+    family: Family,
+    /// Seed for all that is drawn
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+}
+
+impl DrawnCode {
+    pub fn builder(&self) -> CodeBuilder {
+        let Sizes { q, m, n, k, d } = self.sizes;
+        Code::builder(m, n, k, d).q(q).family(self.family).seed(self.seed)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Sizes {
+    /// Order of the base field, a prime power
+    #[arg(long, default_value_t = 2)]
+    pub q: usize,
+    /// Degree of the field of symbols, GF(q^m)
+    #[arg(long, default_value_t = 37)]
+    pub m: usize,
+    /// Symbols in a word
+    #[arg(long, default_value_t = 32)]
+    pub n: usize,
+    /// Symbols in a message
+    #[arg(long, default_value_t = 16)]
+    pub k: usize,
+    /// Dimension of the support of H
+    #[arg(long, default_value_t = 2)]
+    pub d: usize,
+}
+
+const FAMILIES: [Family; 2] = [Family::BoundedDegree, Family::Classical];
+
+pub fn family_name(family: Family) -> &'static str {
+    if family == Family::Classical { "classical" } else { "bd" }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Decoding")]
+pub struct Decoding {
+    /// How to find an error's support
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = algorithm())]
+    pub decoder: Algorithm,
+    /// The paper's t [default: from --max-rank, or 2]
+    #[arg(long, value_name = "T")]
+    pub expansion: Option<usize>,
+    /// Fail a word whose error has a higher rank
+    #[arg(long, value_name = "R")]
+    pub max_rank: Option<usize>,
+    #[command(flatten)]
+    pub machine: Machine,
+}
+
+impl Decoding {
+    /// The rank limit defaults to `injected_rank`.
+    pub fn build(&self, code: &Code, injected_rank: Option<usize>) -> Result<Decoder> {
+        let builder = Decoder::builder(code).algorithm(self.decoder).expansion(self.expansion);
+        let builder = builder.max_rank(self.max_rank.or(injected_rank));
+        Ok(builder.backend(self.machine.backend()).build()?)
+    }
+}
+
+#[derive(Args)]
+pub struct Machine {
+    /// Instruction set
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = backend_names())]
+    backend: String,
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Machine {
+    pub fn backend(&self) -> Backend {
+        let named = Backend::ALL.iter().copied().find(|backend| backend.name() == self.backend);
+        named.unwrap_or_else(Backend::best)
+    }
+
+    /// Runs `work` on a pool with the chosen number of threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        pool.build().context("cannot start the worker threads")?.install(work)
+    }
+}
+
+/// The name of the code path that a decoder runs on.
+pub fn path_name(backend: Option<Backend>) -> &'static str {
+    backend.map_or("reference", Backend::name)
+}
+
+pub fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+    choice(Algorithm::ALL, Algorithm::name)
+}
+
+fn backend_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(["auto"].into_iter().chain(Backend::ALL.iter().map(|b| b.name())))
+}
+
+/// Parses one of `values` by its name.
+fn choice<T: Copy + Send + Sync>(
+    values: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|&value| name(value))).try_map(move |chosen| {
+        values.iter().copied().find(|&value| name(value) == chosen).ok_or("unknown name")
+    })
+}

@@ -1,0 +1,193 @@
+//! From the caller's parameters to a checked code.
+
+use num_bigint::BigUint;
+
+use super::{Checks, Code, Family, draw};
+use crate::error::in_range;
+use crate::field::{BaseField, Element, Field, integer, modulus};
+use crate::linear::{self, Basis};
+use crate::random::{Purpose, Seed};
+use crate::{Error, Result};
+
+/// Builds a [`Code`]: a drawn one, or the one with a given parity-check matrix.
+///
+/// Integers are given as 64-bit limbs, lowest first. The limits are q ≤ 256, 2 ≤ m ≤ 256,
+/// n ≤ 1024 and 2 ≤ d ≤ 16.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct CodeBuilder {
+    q: usize,
+    m: usize,
+    n: usize,
+    k: usize,
+    d: usize,
+    family: Family,
+    seed: u64,
+    pub(super) base_modulus: Option<BigUint>,
+    pub(super) modulus: Option<BigUint>,
+    pub(super) alpha: Option<BigUint>,
+    support: Option<Vec<u64>>,
+    parity_check: Option<Vec<u64>>,
+}
+
+impl CodeBuilder {
+    pub(super) fn new(m: usize, n: usize, k: usize, d: usize) -> Self {
+        Self {
+            q: 2,
+            m,
+            n,
+            k,
+            d,
+            family: Family::default(),
+            seed: 0,
+            base_modulus: None,
+            modulus: None,
+            alpha: None,
+            support: None,
+            parity_check: None,
+        }
+    }
+
+    /// The order of the base field, a prime power. The default is 2.
+    pub fn q(self, q: usize) -> Self {
+        Self { q, ..self }
+    }
+
+    /// The default is a BD-LRPC code.
+    pub fn family(self, family: Family) -> Self {
+        Self { family, ..self }
+    }
+
+    /// The seed that draws the code; the default is 0. A seed gives the same code on every
+    /// platform and in every release.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// For q = p^e, the polynomial that defines GF(q) over GF(p). The default is the lowest one.
+    pub fn base_modulus(self, base_modulus: u64) -> Self {
+        Self { base_modulus: Some(base_modulus.into()), ..self }
+    }
+
+    /// The irreducible polynomial of degree m, with its leading term. For q = 2 the default is the
+    /// lowest trinomial, or else the lowest pentanomial.
+    pub fn modulus(self, limbs: &[u64]) -> Self {
+        Self { modulus: Some(integer(limbs)), ..self }
+    }
+
+    /// For a BD-LRPC code, any element of degree m. The default is x, which decodes fastest.
+    pub fn alpha(self, limbs: &[u64]) -> Self {
+        Self { alpha: Some(integer(limbs)), ..self }
+    }
+
+    /// Makes the code a classical one whose support has these d symbols as a basis.
+    pub fn support(self, symbols: &[u64]) -> Self {
+        Self { support: Some(symbols.to_vec()), family: Family::Classical, ..self }
+    }
+
+    /// Takes H from these (n − k)·n symbols, row after row, instead of drawing it.
+    pub fn parity_check(self, symbols: &[u64]) -> Self {
+        Self { parity_check: Some(symbols.to_vec()), ..self }
+    }
+
+    /// Checks everything and builds the code.
+    ///
+    /// A drawn code also has the maximal-row-span property.
+    pub fn build(self) -> Result<Code> {
+        let field = self.field()?;
+        self.build_over(field)
+    }
+
+    /// Checks the sizes and the moduli.
+    pub(super) fn field(&self) -> Result<Field> {
+        let Self { m, n, k, d, .. } = *self;
+        in_range("m", m, 2..=256)?;
+        in_range("n", n, 2..=1024)?;
+        in_range("k", k, 1..=n - 1)?;
+        if d.saturating_mul(n - k) < n {
+            let needed = n.div_ceil(n - k);
+            let reason = format!("unique decoding needs d(n−k) ≥ n, so d ≥ {needed} here, not {d}");
+            return Err(Error::parameter("d", reason));
+        }
+        if in_range("d", d, 2..=16)? > m {
+            return Err(Error::parameter("d", format!("{d} exceeds m = {m}")));
+        }
+        let base = BaseField::new(self.q, self.base_modulus.as_ref())?;
+        match &self.modulus {
+            Some(modulus) => Field::new(base, m, modulus, "modulus"),
+            None => Ok(modulus::default(&base, m)),
+        }
+    }
+
+    pub(super) fn build_over(self, field: Field) -> Result<Code> {
+        let mut stream = Seed::new(Purpose::Code, self.seed).stream();
+        let support = match (self.family, &self.alpha, &self.support) {
+            (Family::BoundedDegree, _, None) => self.powers_of_alpha(&field)?,
+            (Family::Classical, None, Some(symbols)) => {
+                read_symbols(&field, "support", symbols, self.d)?
+            }
+            (Family::Classical, None, None) if self.parity_check.is_none() => {
+                draw::independent(&field.base, &mut stream, self.d, self.m)
+            }
+            _ => {
+                let reason = "a BD-LRPC code takes alpha, and a classical code takes its support";
+                return Err(Error::parameter("support", reason));
+            }
+        };
+        let basis = Basis::new(&field.base, &support)
+            .ok_or_else(|| Error::parameter("support", "its elements are dependent"))?;
+        let checks = Checks { field, family: self.family, support, extended: Vec::new() };
+        match &self.parity_check {
+            Some(symbols) => {
+                let extended = self.extend(&checks.field, &basis, symbols)?;
+                Code::new(Checks { extended, ..checks })
+            }
+            None => draw::code(checks, self.n, self.k, &mut stream),
+        }
+    }
+
+    fn powers_of_alpha(&self, field: &Field) -> Result<Vec<Element>> {
+        let alpha = match &self.alpha {
+            Some(alpha) => field.element(alpha).ok_or_else(|| too_large("alpha", "it"))?,
+            None => field.monomial(1),
+        };
+        let mut powers = field.powers(&alpha, self.m);
+        let degree = linear::span(&field.base, powers.clone()).len();
+        if degree < self.m {
+            let reason =
+                format!("its degree is {degree}, not m = {}: it lies in a subfield", self.m);
+            return Err(Error::parameter("alpha", reason));
+        }
+        powers.truncate(self.d);
+        Ok(powers)
+    }
+
+    /// H_ext, from the symbols of H.
+    fn extend(&self, field: &Field, support: &Basis, symbols: &[u64]) -> Result<Vec<Vec<u8>>> {
+        let row_limbs = self.n * field.limbs();
+        crate::batch::expect_length("H", symbols.len(), (self.n - self.k) * row_limbs)?;
+        let mut extended = Vec::new();
+        for (row, symbols) in symbols.chunks(row_limbs).enumerate() {
+            let entries = read_symbols(field, "H", symbols, self.n)?;
+            let coordinates = entries.iter().enumerate().map(|(column, entry)| {
+                support.coordinates(&field.base, entry).ok_or(Error::OutsideSupport { row, column })
+            });
+            extended.extend(linear::transpose(&coordinates.collect::<Result<Vec<_>>>()?));
+        }
+        Ok(extended)
+    }
+}
+
+fn read_symbols(
+    field: &Field,
+    name: &'static str,
+    symbols: &[u64],
+    count: usize,
+) -> Result<Vec<Element>> {
+    crate::batch::expect_length(name, symbols.len(), count * field.limbs())?;
+    field.read(symbols).ok_or_else(|| too_large(name, "an entry"))
+}
+
+pub(super) fn too_large(name: &'static str, subject: &str) -> Error {
+    Error::parameter(name, format!("{subject} is too large for the field"))
+}

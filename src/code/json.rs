@@ -1,0 +1,178 @@
+//! The code file.
+
+use std::fmt::Write;
+
+use num_bigint::BigUint;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::builder::too_large;
+use super::{Code, Family};
+use crate::field::Field;
+use crate::{Error, Result};
+
+const FORMAT: &str = "bdlrpc-code";
+const WHAT: &str = "code file";
+
+/// Read first and alone, so that a later version is reported as such whatever its fields are.
+#[derive(Deserialize)]
+#[serde(expecting = "a JSON object")]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+/// Elements stay raw, because a JSON integer may exceed 64 bits.
+#[derive(Deserialize)]
+struct File<'a> {
+    q: usize,
+    m: usize,
+    n: usize,
+    k: usize,
+    d: usize,
+    #[serde(borrow)]
+    base_modulus: Option<&'a RawValue>,
+    modulus: &'a RawValue,
+    alpha: Option<&'a RawValue>,
+    support: Option<Vec<&'a RawValue>>,
+    h: Vec<Vec<&'a RawValue>>,
+}
+
+impl Code {
+    /// Reads and checks a code file. A byte-order mark and `#` comments are ignored.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let text = without_comments(text.trim_start_matches('\u{feff}'));
+        let header: Header = serde_json::from_str(&text).map_err(invalid)?;
+        if header.format != FORMAT {
+            return Err(invalid(format!("its format is {:?}, not {FORMAT:?}", header.format)));
+        }
+        if header.version != 1 {
+            return Err(Error::Version { what: WHAT, version: header.version });
+        }
+        serde_json::from_str::<File>(&text).map_err(invalid)?.into_code()
+    }
+
+    /// Writes the code file, with a row of H on each line.
+    pub fn to_json(&self) -> String {
+        let (field, checks) = (self.field(), self.checks());
+        let number = |value: &BigUint| match self.q() {
+            2 => format!("\"{value:#x}\""),
+            _ => format!("\"{value}\""),
+        };
+        let list = |elements: &[Vec<u8>]| {
+            let numbers: Vec<_> = elements.iter().map(|e| number(&field.integer(e))).collect();
+            format!("[{}]", numbers.join(", "))
+        };
+        let mut entries = vec![("version", "1".into()), ("q", self.q().to_string())];
+        entries.extend(field.base.modulus().map(|modulus| ("base_modulus", number(modulus))));
+        entries.extend([("m", self.m().to_string()), ("modulus", number(&field.modulus()))]);
+        let sizes = [("n", self.n()), ("k", self.k()), ("d", self.d())];
+        entries.extend(sizes.map(|(name, size)| (name, size.to_string())));
+        entries.push(match self.family() {
+            Family::BoundedDegree => ("alpha", number(&field.integer(&checks.support[1]))),
+            Family::Classical => ("support", list(&checks.support)),
+        });
+
+        let mut json = format!("{{\n  \"format\": \"{FORMAT}\",\n");
+        for (name, value) in entries {
+            let _ = writeln!(json, "  \"{name}\": {value},");
+        }
+        let mut separator = "  \"h\": [";
+        for row in checks.rows() {
+            let _ = write!(json, "{separator}\n    {}", list(&row));
+            separator = ",";
+        }
+        json + "\n  ]\n}\n"
+    }
+}
+
+impl File<'_> {
+    fn into_code(self) -> Result<Code> {
+        let mut builder = Code::builder(self.m, self.n, self.k, self.d).q(self.q);
+        builder.modulus = Some(number(self.modulus, "modulus")?);
+        builder.base_modulus =
+            self.base_modulus.map(|raw| number(raw, "base_modulus")).transpose()?;
+        builder.alpha = self.alpha.map(|raw| number(raw, "alpha")).transpose()?;
+        let field = builder.field()?;
+        if field.base.modulus().is_some() && self.base_modulus.is_none() {
+            return Err(invalid(format!(
+                "q = {} is not prime, so it needs `base_modulus`",
+                self.q
+            )));
+        }
+        if self.alpha.is_some() == self.support.is_some() {
+            return Err(invalid("it needs exactly one of `alpha` and `support`"));
+        }
+        if let Some(support) = &self.support {
+            builder = builder.support(&symbols(&field, support, self.d, ("support", "support"))?);
+        }
+        if self.h.len() != self.n - self.k {
+            let (rows, expected) = (self.h.len(), self.n - self.k);
+            return Err(invalid(format!("h has {rows} rows, but n − k is {expected}")));
+        }
+        let mut h = Vec::new();
+        for (index, row) in self.h.iter().enumerate() {
+            h.extend(symbols(&field, row, self.n, ("H", &format!("h[{index}]")))?);
+        }
+        builder.parity_check(&h).build_over(field)
+    }
+}
+
+/// The symbols of the list at `path`, which belongs to the parameter `name`.
+fn symbols(
+    field: &Field,
+    list: &[&RawValue],
+    count: usize,
+    (name, path): (&'static str, &str),
+) -> Result<Vec<u64>> {
+    if list.len() != count {
+        return Err(invalid(format!("{path} has {} entries, not {count}", list.len())));
+    }
+    let element = |(index, raw): (usize, &&RawValue)| {
+        let place = format!("{path}[{index}]");
+        field.element(&number(raw, &place)?).ok_or_else(|| too_large(name, &place))
+    };
+    Ok(field.symbols(&list.iter().enumerate().map(element).collect::<Result<Vec<_>>>()?))
+}
+
+fn number(raw: &RawValue, place: &str) -> Result<BigUint> {
+    /// More than the largest modulus has. Parsing takes quadratic time.
+    const MOST_DIGITS: usize = 1000;
+
+    let text = raw.get().trim_matches('"').trim();
+    let (digits, radix) = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => (digits, 16),
+        None => (text, 10),
+    };
+    if digits.len() > MOST_DIGITS {
+        return Err(invalid(format!("{place} is too long for any field")));
+    }
+    let plain = digits.chars().all(|c| c.is_digit(radix));
+    BigUint::parse_bytes(digits.as_bytes(), radix).filter(|_| plain).ok_or_else(|| {
+        let hint = if text.parse::<f64>().is_ok() && !text.starts_with('-') {
+            "floating-point form loses digits, so write the whole integer"
+        } else {
+            "write a non-negative integer, in decimal or with 0x"
+        };
+        invalid(format!("{place} is {}: {hint}", raw.get()))
+    })
+}
+
+/// Keeps the line breaks, so that the parser's positions stay true.
+fn without_comments(text: &str) -> String {
+    let mut kept = String::with_capacity(text.len());
+    for line in text.lines() {
+        let (mut in_string, mut escaped) = (false, false);
+        kept.extend(line.chars().take_while(|&c| {
+            in_string ^= c == '"' && !escaped;
+            escaped = c == '\\' && !escaped;
+            in_string || c != '#'
+        }));
+        kept.push('\n');
+    }
+    kept
+}
+
+fn invalid(reason: impl ToString) -> Error {
+    Error::format(WHAT, reason)
+}

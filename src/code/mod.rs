@@ -1,0 +1,201 @@
+//! Codes: their definition, and what follows from it alone.
+
+mod builder;
+mod draw;
+mod json;
+mod systematic;
+
+use std::fmt;
+use std::sync::Arc;
+
+pub use builder::CodeBuilder;
+pub(crate) use draw::independent;
+pub(crate) use systematic::Systematic;
+
+use crate::field::{Element, Field};
+use crate::linear::{self, Basis};
+use crate::{Error, Result};
+
+/// Where the entries of a parity-check matrix lie.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Family {
+    /// In the span of 1, α, …, α^(d−1): a BD-LRPC code.
+    #[default]
+    BoundedDegree,
+    /// In any space of dimension d: a classical LRPC code.
+    Classical,
+}
+
+/// An LRPC code of length n and dimension k over GF(q^m), given by its parity-check matrix H.
+///
+/// Every value has independent checks and the unique-decoding property. Cloning is cheap.
+#[derive(Clone)]
+pub struct Code(Arc<Definition>);
+
+struct Definition {
+    checks: Checks,
+    /// The columns of H_ext.
+    extended_columns: Basis,
+    systematic: Systematic,
+}
+
+/// A parity-check matrix H, in coordinates over its support.
+#[derive(Clone)]
+pub(crate) struct Checks {
+    pub(crate) field: Field,
+    pub(crate) family: Family,
+    /// A basis of the space that holds the entries; the powers of α for a BD-LRPC code.
+    pub(crate) support: Vec<Element>,
+    /// H_ext: row `j * d + v` holds coordinate v of the entries in row j of H.
+    pub(crate) extended: Vec<Vec<u8>>,
+}
+
+impl Checks {
+    /// For each row of H, its d rows of H_ext.
+    fn blocks(&self) -> impl ExactSizeIterator<Item = &[Vec<u8>]> {
+        self.extended.chunks(self.support.len())
+    }
+
+    /// The rows of H.
+    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Vec<Element>> {
+        self.blocks().map(|block| {
+            let entry = |column: usize| {
+                let coordinates = block.iter().map(|row| row[column]);
+                self.field.base.combine(self.field.degree(), coordinates, &self.support)
+            };
+            (0..block[0].len()).map(entry).collect()
+        })
+    }
+}
+
+impl Code {
+    /// Starts a code over GF(2^m) of length `n` and dimension `k`, with a support of dimension `d`.
+    pub fn builder(m: usize, n: usize, k: usize, d: usize) -> CodeBuilder {
+        CodeBuilder::new(m, n, k, d)
+    }
+
+    fn new(checks: Checks) -> Result<Self> {
+        let columns = linear::transpose(&checks.extended);
+        let extended_columns =
+            Basis::new(&checks.field.base, &columns).ok_or(Error::NoUniqueDecoding)?;
+        let systematic = Systematic::new(&checks).ok_or(Error::DependentChecks)?;
+        Ok(Self(Arc::new(Definition { checks, extended_columns, systematic })))
+    }
+
+    /// The order q of the base field.
+    pub fn q(&self) -> usize {
+        self.field().q()
+    }
+
+    /// The degree m of the field of symbols.
+    pub fn m(&self) -> usize {
+        self.field().degree()
+    }
+
+    /// The symbols in a word.
+    pub fn n(&self) -> usize {
+        self.checks().extended[0].len()
+    }
+
+    /// The symbols in a message.
+    pub fn k(&self) -> usize {
+        self.message_positions().len()
+    }
+
+    /// The dimension of the support of H.
+    pub fn d(&self) -> usize {
+        self.checks().support.len()
+    }
+
+    /// Whether this is a BD-LRPC code or a classical one.
+    pub fn family(&self) -> Family {
+        self.checks().family
+    }
+
+    /// The 64-bit limbs in a symbol: ⌈m/64⌉ for q = 2.
+    pub fn limbs(&self) -> usize {
+        self.field().limbs()
+    }
+
+    /// The field's modulus with its leading term, as the limbs of an integer.
+    pub fn modulus(&self) -> Vec<u64> {
+        self.field().modulus().to_u64_digits()
+    }
+
+    /// The d symbols that span the entries of H. For a BD-LRPC code they are 1, α, …, α^(d−1).
+    pub fn support(&self) -> Vec<u64> {
+        self.field().symbols(&self.checks().support)
+    }
+
+    /// The symbols of H, row after row.
+    pub fn parity_check(&self) -> Vec<u64> {
+        self.checks().rows().flat_map(|row| self.field().symbols(&row)).collect()
+    }
+
+    /// Where in a codeword the symbols of its message stand, in order.
+    pub fn message_positions(&self) -> &[usize] {
+        &self.systematic().message_positions
+    }
+
+    /// Whether every row of H spans the whole support, as the failure bounds assume.
+    pub fn has_maximal_row_span(&self) -> bool {
+        self.checks().blocks().all(|block| Basis::new(&self.field().base, block).is_some())
+    }
+
+    /// Checks that `words` holds whole words of n symbols, each an element of the field.
+    pub(crate) fn check_words(&self, words: &[u64]) -> Result<usize> {
+        let count = crate::batch::count("words", words.len(), self.word_limbs())?;
+        crate::batch::check_symbols(self.field(), words, self.n()).map(|()| count)
+    }
+
+    /// The symbols in a syndrome, n − k.
+    pub(crate) fn redundancy(&self) -> usize {
+        self.n() - self.k()
+    }
+
+    pub(crate) fn word_limbs(&self) -> usize {
+        self.n() * self.limbs()
+    }
+
+    pub(crate) fn field(&self) -> &Field {
+        &self.checks().field
+    }
+
+    pub(crate) fn checks(&self) -> &Checks {
+        &self.0.checks
+    }
+
+    pub(crate) fn extended_columns(&self) -> &Basis {
+        &self.0.extended_columns
+    }
+
+    pub(crate) fn systematic(&self) -> &Systematic {
+        &self.0.systematic
+    }
+}
+
+impl PartialEq for Code {
+    fn eq(&self, other: &Self) -> bool {
+        let identity = |code: &Self| {
+            let base_modulus = code.field().base.modulus().cloned();
+            (code.q(), base_modulus, code.modulus(), code.family(), code.support())
+        };
+        identity(self) == identity(other) && self.checks().extended == other.checks().extended
+    }
+}
+
+impl Eq for Code {}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Code")
+            .field("family", &self.family())
+            .field("q", &self.q())
+            .field("m", &self.m())
+            .field("n", &self.n())
+            .field("k", &self.k())
+            .field("d", &self.d())
+            .finish_non_exhaustive()
+    }
+}

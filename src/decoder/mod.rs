@@ -1,0 +1,183 @@
+//! The batch decoding API.
+
+mod engine;
+mod lanes;
+mod options;
+mod outcome;
+mod plain;
+mod strategy;
+
+use std::fmt;
+use std::sync::{Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use engine::{Batch, Engine};
+pub use options::{Algorithm, DecoderBuilder};
+pub use outcome::{Failure, Outcome};
+
+use crate::{Backend, Code, Result, batch};
+
+/// Decodes batches of words, on the current [`rayon`] pool when they are large.
+///
+/// A word is reported as corrected only if it is then a codeword, and a word that fails is left
+/// as it was. Its result does not depend on the backend, the threads or the other words.
+///
+/// A symbol too large for the field makes a call return [`Error::SymbolTooLarge`]. That word
+/// fails; the others are still decoded.
+///
+/// [`Error::SymbolTooLarge`]: crate::Error::SymbolTooLarge
+pub struct Decoder {
+    code: Code,
+    algorithm: Algorithm,
+    expansion: usize,
+    backend: Option<Backend>,
+    /// The engine that the working ones are copied from.
+    engine: Box<dyn Engine>,
+    idle: Mutex<Vec<Box<dyn Engine>>>,
+}
+
+/// A decoder for one thread. For q = 2 its calls allocate nothing, unless it is the reference.
+pub struct Workspace {
+    code: Code,
+    engine: Box<dyn Engine>,
+}
+
+impl Decoder {
+    /// The default decoder, on the fastest backend.
+    pub fn new(code: &Code) -> Self {
+        Self::builder(code).build().expect("the defaults suit every code")
+    }
+
+    /// Starts a decoder with other options.
+    pub fn builder(code: &Code) -> DecoderBuilder {
+        DecoderBuilder::new(code)
+    }
+
+    /// The code that it decodes.
+    pub fn code(&self) -> &Code {
+        &self.code
+    }
+
+    /// The algorithm that it runs.
+    pub fn algorithm(&self) -> Algorithm {
+        self.algorithm
+    }
+
+    /// The expansion t, given or by default. [`Algorithm::Auto`] tries others too.
+    pub fn expansion(&self) -> usize {
+        self.expansion
+    }
+
+    /// The backend that it runs on, or `None` for the plain reference code, which q > 2 always uses.
+    pub fn backend(&self) -> Option<Backend> {
+        self.backend
+    }
+
+    /// Corrects `words` in place, and returns an outcome for each.
+    pub fn decode(&self, words: &mut [u64]) -> Result<Vec<Outcome>> {
+        let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
+        self.decode_into(words, &mut outcomes).map(|()| outcomes)
+    }
+
+    /// Corrects `words` in place, and writes an outcome for each.
+    pub fn decode_into(&self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
+        checked(&self.code, Batch { syndromes: None, words, outcomes }, |batch| self.spread(batch))
+    }
+
+    /// Writes to `errors` the error e with e·Hᵀ = s for each syndrome s, or zeros where it fails.
+    pub fn decode_syndromes(
+        &self,
+        syndromes: &[u64],
+        errors: &mut [u64],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let batch = Batch { syndromes: Some(syndromes), words: errors, outcomes };
+        checked(&self.code, batch, |batch| self.spread(batch))
+    }
+
+    /// Allocates what one thread needs to decode on its own.
+    pub fn workspace(&self) -> Workspace {
+        Workspace { code: self.code.clone(), engine: self.engine.fork() }
+    }
+
+    fn spread(&self, batch: Batch<'_>) -> bool {
+        let Some(task) = batch::words_per_task(batch.outcomes.len()) else {
+            return self.decode_here(batch);
+        };
+        let syndrome_limbs = self.code.redundancy() * self.code.limbs();
+        let tasks = batch.words.par_chunks_mut(task * self.code.word_limbs());
+        let decode = |(index, (words, outcomes)): (usize, (_, &mut [Outcome]))| {
+            let range = index * task * syndrome_limbs..;
+            let syndromes =
+                batch.syndromes.map(|all| &all[range][..outcomes.len() * syndrome_limbs]);
+            self.decode_here(Batch { syndromes, words, outcomes })
+        };
+        let results = tasks.zip(batch.outcomes.par_chunks_mut(task)).enumerate().map(decode);
+        results.reduce(|| true, |a, b| a & b)
+    }
+
+    fn decode_here(&self, batch: Batch<'_>) -> bool {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let reused = idle().pop();
+        let mut engine = reused.unwrap_or_else(|| self.engine.fork());
+        let well_formed = engine.decode(batch);
+        idle().push(engine);
+        well_formed
+    }
+}
+
+impl Workspace {
+    /// [`Decoder::decode_into`] on this thread.
+    pub fn decode_into(&mut self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
+        let batch = Batch { syndromes: None, words, outcomes };
+        checked(&self.code, batch, |batch| self.engine.decode(batch))
+    }
+
+    /// [`Decoder::decode_syndromes`] on this thread.
+    pub fn decode_syndromes(
+        &mut self,
+        syndromes: &[u64],
+        errors: &mut [u64],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let batch = Batch { syndromes: Some(syndromes), words: errors, outcomes };
+        checked(&self.code, batch, |batch| self.engine.decode(batch))
+    }
+}
+
+/// Checks the lengths of a batch, decodes it, and names the first malformed symbol if there was one.
+fn checked(code: &Code, batch: Batch<'_>, decode: impl FnOnce(Batch<'_>) -> bool) -> Result<()> {
+    let Batch { syndromes, words, outcomes } = batch;
+    let count = match syndromes {
+        Some(all) => batch::count("syndromes", all.len(), code.redundancy() * code.limbs())?,
+        None => batch::count("words", words.len(), code.word_limbs())?,
+    };
+    batch::expect_length("outcomes", outcomes.len(), count)?;
+    if syndromes.is_some() {
+        batch::expect_length("errors", words.len(), count * code.word_limbs())?;
+        words.fill(0);
+    }
+    match (decode(Batch { syndromes, words, outcomes }), syndromes) {
+        (true, _) => Ok(()),
+        (false, Some(all)) => batch::check_symbols(code.field(), all, code.redundancy()),
+        (false, None) => batch::check_symbols(code.field(), words, code.n()),
+    }
+}
+
+impl fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("code", &self.code)
+            .field("algorithm", &self.algorithm)
+            .field("expansion", &self.expansion)
+            .field("backend", &self.backend)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Workspace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Workspace").field("code", &self.code).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,131 @@
+//! The choices that make a decoder.
+
+use std::fmt;
+
+use super::strategy::Strategy;
+use super::{Decoder, lanes, plain};
+use crate::error::in_range;
+use crate::{Backend, Code, Error, Family, Result};
+
+/// How to find the support of an error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// Algorithm 1 at whichever expansion suits each word. It decodes every word that
+    /// [`Self::Successive`] decodes with the same options.
+    #[default]
+    Auto,
+    /// Algorithm 1 of the paper, exactly: successive intersections at one expansion.
+    Successive,
+    /// The same as [`Self::Successive`], in plain code that shares no kernel with it.
+    Reference,
+}
+
+impl Algorithm {
+    /// Every algorithm.
+    pub const ALL: &'static [Self] = &[Self::Auto, Self::Successive, Self::Reference];
+
+    /// The algorithm's name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Successive => "successive",
+            Self::Reference => "reference",
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// Builds a [`Decoder`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct DecoderBuilder {
+    code: Code,
+    algorithm: Algorithm,
+    expansion: Option<usize>,
+    max_rank: Option<usize>,
+    backend: Option<Backend>,
+}
+
+impl DecoderBuilder {
+    pub(super) fn new(code: &Code) -> Self {
+        let (code, algorithm) = (code.clone(), Algorithm::default());
+        Self { code, algorithm, expansion: None, max_rank: None, backend: None }
+    }
+
+    /// The default is [`Algorithm::Auto`].
+    pub fn algorithm(self, algorithm: Algorithm) -> Self {
+        Self { algorithm, ..self }
+    }
+
+    /// The paper's t, from 1 to 256.
+    ///
+    /// With a rank limit r, the default is ⌈r(d−1)/(n−k−r)⌉ + 1, lowered (not below 1) while
+    /// (d+t)r > m. Without one it is 2.
+    pub fn expansion(self, expansion: impl Into<Option<usize>>) -> Self {
+        Self { expansion: expansion.into(), ..self }
+    }
+
+    /// Makes a word whose error has a higher rank a failure.
+    pub fn max_rank(self, max_rank: impl Into<Option<usize>>) -> Self {
+        Self { max_rank: max_rank.into(), ..self }
+    }
+
+    /// The default is the widest one that the CPU has.
+    pub fn backend(self, backend: impl Into<Option<Backend>>) -> Self {
+        Self { backend: backend.into(), ..self }
+    }
+
+    /// Checks the options and prepares the decoder.
+    pub fn build(self) -> Result<Decoder> {
+        let Self { code, algorithm, max_rank, .. } = self;
+        let backend = self.backend.unwrap_or_else(Backend::best);
+        if !backend.is_available() {
+            return Err(Error::BackendUnavailable(backend));
+        }
+        if code.family() == Family::Classical {
+            let reason = format!("{algorithm} needs alpha, and this is a classical code");
+            return Err(Error::parameter("decoder", reason));
+        }
+        let expansion = match (self.expansion, max_rank) {
+            (Some(expansion), _) => in_range("expansion", expansion, 1..=256)?,
+            (None, Some(rank)) => default_expansion(code.m(), code.redundancy(), code.d(), rank),
+            (None, None) => 2,
+        };
+        let strategy = Strategy::new(&code, algorithm, expansion, max_rank);
+        let backend = (code.q() == 2 && algorithm != Algorithm::Reference).then_some(backend);
+        let engine = match backend {
+            Some(backend) => lanes::engine(&code, strategy, backend)?,
+            None => plain::engine(&code, strategy),
+        };
+        Ok(Decoder { code, algorithm, expansion, backend, engine, idle: Default::default() })
+    }
+}
+
+/// The paper's choice of t for errors of `rank`, lowered until the second phase has room.
+pub(crate) fn default_expansion(m: usize, redundancy: usize, d: usize, rank: usize) -> usize {
+    let Some(room) = m.checked_div(rank) else { return 1 };
+    let wanted = match redundancy.saturating_sub(rank) {
+        0 => usize::MAX,
+        slack => (rank * (d - 1)).div_ceil(slack) + 1,
+    };
+    wanted.min(room.saturating_sub(d)).max(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::default_expansion;
+
+    #[test]
+    fn the_default_expansion_follows_the_paper_until_m_is_tight() {
+        let at_papers_code = |rank| default_expansion(37, 16, 2, rank);
+        assert_eq!([0, 1, 8, 9, 10, 16, usize::MAX].map(at_papers_code), [1, 2, 2, 2, 1, 1, 1]);
+        assert_eq!(default_expansion(61, 16, 5, 5), 3);
+        assert_eq!(default_expansion(256, 4, 2, 4), 62);
+    }
+}

@@ -1,0 +1,67 @@
+//! What the decoder says of each word.
+
+use std::fmt;
+
+/// What became of one word.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It was a codeword already.
+    #[default]
+    Clean,
+    /// An error was removed, and the word is now a codeword.
+    #[non_exhaustive]
+    Corrected {
+        /// The rank of that error.
+        rank: u16,
+    },
+    /// It could not be decoded, and is unchanged.
+    Failed(Failure),
+}
+
+/// Why a word could not be decoded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Failure {
+    /// The recovered support's products with the code's support are dependent, so the syndrome
+    /// does not determine one error.
+    DegenerateSupport,
+    /// The recovered support is too small to account for the syndrome.
+    IncompleteSupport,
+    /// No error in the recovered support has this syndrome.
+    Inconsistent,
+    /// The error that was found has a rank above the decoder's limit.
+    RankTooHigh,
+    /// A symbol is too large for the field. The call also returns an error.
+    SymbolTooLarge,
+}
+
+impl Outcome {
+    /// Whether the word could not be decoded.
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Failed(_))
+    }
+
+    pub(crate) fn corrected(rank: usize) -> Self {
+        Self::Corrected { rank: rank as u16 }
+    }
+}
+
+impl Failure {
+    /// The reason's name in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::DegenerateSupport => "degenerate-support",
+            Self::IncompleteSupport => "incomplete-support",
+            Self::Inconsistent => "inconsistent",
+            Self::RankTooHigh => "rank-too-high",
+            Self::SymbolTooLarge => "symbol-too-large",
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

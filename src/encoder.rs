@@ -1,0 +1,141 @@
+//! Systematic encoding, and its inverse on codewords.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct};
+use rayon::prelude::*;
+
+use crate::field::{Element, Field};
+use crate::{Backend, Code, Error, Result, batch};
+
+/// Words encoded at a time, so that they are still in cache when their parity is written.
+const BLOCK: usize = 256;
+
+/// Turns batches of messages into codewords, and back.
+#[derive(Clone)]
+pub struct Encoder {
+    code: Code,
+    parity: Arc<dyn MatrixProduct>,
+    /// The stretches of a word's limbs that hold its message.
+    message_runs: Vec<Range<usize>>,
+}
+
+impl Encoder {
+    /// An encoder on the fastest backend.
+    pub fn new(code: &Code) -> Self {
+        Self::with_backend(code, Backend::best()).expect("the best backend is available")
+    }
+
+    /// An encoder on the given backend. Codes with q > 2 run in plain code whatever it is.
+    pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
+        let (field, limbs, entries) = (code.field(), code.limbs(), &code.systematic().matrix);
+        let parity: Option<Box<dyn MatrixProduct>> = if code.q() == 2 {
+            let modulus = &code.modulus();
+            FieldMatrix { degree: code.m(), modulus, columns: code.k(), entries }.prepare(backend)
+        } else {
+            let rows = entries.chunks(code.k() * limbs).filter_map(|row| field.read(row)).collect();
+            backend
+                .is_available()
+                .then(|| Box::new(PlainProduct { field: field.clone(), rows }) as _)
+        };
+        let runs = code.message_positions().chunk_by(|a, b| a + 1 == *b);
+        Ok(Self {
+            code: code.clone(),
+            parity: parity.ok_or(Error::BackendUnavailable(backend))?.into(),
+            message_runs: runs.map(|run| run[0] * limbs..(run[0] + run.len()) * limbs).collect(),
+        })
+    }
+
+    /// The codewords of a batch of messages.
+    pub fn encode(&self, messages: &[u64]) -> Result<Vec<u64>> {
+        let mut words = vec![0; messages.len() / self.message_limbs() * self.code.word_limbs()];
+        self.encode_into(messages, &mut words).map(|()| words)
+    }
+
+    /// Writes the codewords of a batch of messages to `words`, which an error may leave part-filled.
+    pub fn encode_into(&self, messages: &[u64], words: &mut [u64]) -> Result<()> {
+        let (message_limbs, word_limbs) = (self.message_limbs(), self.code.word_limbs());
+        let count = batch::count("messages", messages.len(), message_limbs)?;
+        batch::expect_length("words", words.len(), count * word_limbs)?;
+        let encoded = match batch::words_per_task(count) {
+            None => self.encode_here(messages, words),
+            Some(task) => (messages.par_chunks(task * message_limbs))
+                .zip(words.par_chunks_mut(task * word_limbs))
+                .try_for_each(|(messages, words)| self.encode_here(messages, words)),
+        };
+        // A block counts words from its own start, so look again for the place in the batch.
+        encoded.or_else(|_| batch::check_symbols(self.code.field(), messages, self.code.k()))
+    }
+
+    /// The messages of a batch of codewords. It does not check that they are codewords.
+    pub fn extract(&self, words: &[u64]) -> Result<Vec<u64>> {
+        let mut messages = vec![0; words.len() / self.code.word_limbs() * self.message_limbs()];
+        self.extract_into(words, &mut messages).map(|()| messages)
+    }
+
+    /// Writes the messages of a batch of codewords to `messages`.
+    pub fn extract_into(&self, words: &[u64], messages: &mut [u64]) -> Result<()> {
+        let count = self.code.check_words(words)?;
+        batch::expect_length("messages", messages.len(), count * self.message_limbs())?;
+        let words = words.chunks_exact(self.code.word_limbs());
+        for (word, mut message) in words.zip(messages.chunks_exact_mut(self.message_limbs())) {
+            for run in &self.message_runs {
+                let (head, tail) = message.split_at_mut(run.len());
+                head.copy_from_slice(&word[run.clone()]);
+                message = tail;
+            }
+        }
+        Ok(())
+    }
+
+    fn encode_here(&self, messages: &[u64], words: &mut [u64]) -> Result<()> {
+        let (message_limbs, stride) = (self.message_limbs(), self.code.word_limbs());
+        let positions = &self.code.systematic().parity_positions;
+        let blocks = messages.chunks(BLOCK * message_limbs).zip(words.chunks_mut(BLOCK * stride));
+        for (messages, words) in blocks {
+            batch::check_symbols(self.code.field(), messages, self.code.k())?;
+            let pairs = messages.chunks_exact(message_limbs).zip(words.chunks_exact_mut(stride));
+            for (mut message, word) in pairs {
+                for run in &self.message_runs {
+                    let (head, tail) = message.split_at(run.len());
+                    word[run.clone()].copy_from_slice(head);
+                    message = tail;
+                }
+            }
+            self.parity.apply(messages, Destination { words, stride, positions });
+        }
+        Ok(())
+    }
+
+    fn message_limbs(&self) -> usize {
+        self.code.k() * self.code.limbs()
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("code", &self.code).finish_non_exhaustive()
+    }
+}
+
+/// The parity matrix of a code with q > 2.
+struct PlainProduct {
+    field: Field,
+    rows: Vec<Vec<Element>>,
+}
+
+impl MatrixProduct for PlainProduct {
+    fn apply(&self, inputs: &[u64], Destination { words, stride, positions }: Destination<'_>) {
+        let (field, limbs) = (&self.field, self.field.limbs());
+        for (input, word) in inputs.chunks(self.rows[0].len() * limbs).zip(words.chunks_mut(stride))
+        {
+            let input = field.read(input).expect("the messages were checked");
+            for (row, position) in self.rows.iter().zip(positions) {
+                let parity = field.symbols(&[field.dot(row.iter().zip(&input))]);
+                word[position * limbs..][..limbs].copy_from_slice(&parity);
+            }
+        }
+    }
+}

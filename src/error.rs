@@ -1,0 +1,121 @@
+//! What can be wrong with the caller's input.
+
+use crate::Backend;
+
+/// The result of a call that checks its input.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Input that the library refuses. A word that cannot be decoded is an [`Outcome`](crate::Outcome),
+/// not an error.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is out of range, or contradicts another.
+    #[error("invalid {name}: {reason}")]
+    #[non_exhaustive]
+    Parameter {
+        /// The parameter's name.
+        name: &'static str,
+        /// What is wrong with it.
+        reason: String,
+    },
+
+    /// An entry of the parity-check matrix is not a combination of the code's support.
+    #[error("the entry of H at row {row}, column {column} (from 0) lies outside the support")]
+    #[non_exhaustive]
+    OutsideSupport {
+        /// The entry's row, from 0.
+        row: usize,
+        /// The entry's column, from 0.
+        column: usize,
+    },
+
+    /// Different errors with one support share a syndrome.
+    #[error("H lacks the unique-decoding property: the columns of H_ext are dependent")]
+    NoUniqueDecoding,
+
+    /// The rows of the parity-check matrix are dependent.
+    #[error("the rows of H are dependent, so the code's dimension is not k")]
+    DependentChecks,
+
+    /// A file is not in the format that it should be.
+    #[error("not a valid {what}: {reason}")]
+    #[non_exhaustive]
+    Format {
+        /// The kind of file.
+        what: &'static str,
+        /// What is wrong with it.
+        reason: String,
+    },
+
+    /// A file has a format version that this release does not know.
+    #[error("unknown {what} version {version}: this release reads version 1")]
+    #[non_exhaustive]
+    Version {
+        /// The kind of file.
+        what: &'static str,
+        /// The version in the file.
+        version: u64,
+    },
+
+    /// A buffer does not hold a whole number of words.
+    #[error("{buffer} has {length} limbs, which is not a multiple of {unit}")]
+    #[non_exhaustive]
+    PartialWord {
+        /// The argument's name.
+        buffer: &'static str,
+        /// Its length.
+        length: usize,
+        /// Limbs in one of its words.
+        unit: usize,
+    },
+
+    /// A buffer's length does not match the batch.
+    #[error("{buffer} has length {length}, but the batch needs {expected}")]
+    #[non_exhaustive]
+    Length {
+        /// The argument's name.
+        buffer: &'static str,
+        /// Its length.
+        length: usize,
+        /// The length that the batch needs.
+        expected: usize,
+    },
+
+    /// A symbol is not an element of the field: for q = 2, it has more than m bits.
+    #[error("symbol {symbol} of word {word} (from 0) is too large for the field")]
+    #[non_exhaustive]
+    SymbolTooLarge {
+        /// The first such word of the batch, from 0.
+        word: usize,
+        /// The first such symbol of that word, from 0.
+        symbol: usize,
+    },
+
+    /// The CPU lacks the backend that was asked for.
+    #[error("this CPU cannot run the {0} backend")]
+    BackendUnavailable(Backend),
+}
+
+impl Error {
+    pub(crate) fn parameter(name: &'static str, reason: impl Into<String>) -> Self {
+        Self::Parameter { name, reason: reason.into() }
+    }
+
+    pub(crate) fn format(what: &'static str, reason: impl ToString) -> Self {
+        Self::Format { what, reason: reason.to_string() }
+    }
+}
+
+/// Returns `value` if it lies in `range`.
+pub(crate) fn in_range(
+    name: &'static str,
+    value: usize,
+    range: std::ops::RangeInclusive<usize>,
+) -> Result<usize> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let (low, high) = range.into_inner();
+    Err(Error::parameter(name, format!("{value} is not between {low} and {high}")))
+}

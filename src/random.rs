@@ -1,0 +1,51 @@
+//! Seeded randomness. Users store seeds, so every stream here is fixed for all releases.
+
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+/// What a stream is for. The same seed gives unrelated streams for different purposes.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Modulus = 1,
+    Code = 2,
+    Error = 3,
+}
+
+/// A node in a tree of seeds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seed(u64);
+
+impl Seed {
+    pub(crate) fn new(purpose: Purpose, seed: u64) -> Self {
+        Self(0).branch(purpose as u64).branch(seed)
+    }
+
+    /// A child seed. Different labels give different children.
+    pub(crate) fn branch(self, label: u64) -> Self {
+        Self(SplitMix64::seed_from_u64(self.0 ^ label).next_u64())
+    }
+
+    pub(crate) fn stream(self) -> Stream {
+        Stream(Xoshiro256PlusPlus::seed_from_u64(self.0))
+    }
+}
+
+/// The xoshiro256++ generator.
+#[derive(Clone, Debug)]
+pub(crate) struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    pub(crate) fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// Uniform below `bound`, with a bias under `bound`/2^64.
+    pub(crate) fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+    }
+
+    /// `count` uniform elements of GF(q).
+    pub(crate) fn digits(&mut self, q: usize, count: usize) -> Vec<u8> {
+        (0..count).map(|_| self.below(q) as u8).collect()
+    }
+}

@@ -1,0 +1,221 @@
+//! Seeded property tests that hold every backend to the reference decoder.
+
+mod common;
+
+use bdlrpc::{Algorithm, Channel, Code, Decoder, DecoderBuilder, Encoder, Outcome};
+use common::{backends, codewords, noise, seeded, syndromes};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+/// Around the widths of every backend's vectors.
+const SIZES: [usize; 15] = [0, 1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33];
+
+fn code() -> impl Strategy<Value = Code> {
+    let m =
+        prop_oneof![2..=62usize, select(&[63, 64, 65, 128, 129, 192, 193, 256][..]), 66..=256usize];
+    let d = prop_oneof![6 => 2..=5usize, 1 => 6..=16usize];
+    let alpha = proptest::option::weighted(0.3, any::<[u64; 4]>());
+    let parameters = (m, 2..=40usize, 0.0..1.0, d, alpha, any::<u64>());
+    parameters.prop_filter_map("no such code", |(m, n, rate, d, alpha, seed)| {
+        let k = 1 + (rate * (n - n.div_ceil(d)) as f64) as usize;
+        let builder = Code::builder(m, n, k, d).seed(seed);
+        let Some(mut alpha) = alpha else { return builder.build().ok() };
+        alpha[(m - 1) / 64] &= u64::MAX >> (63 - (m - 1) % 64);
+        builder.alpha(&alpha[..m.div_ceil(64)]).build().ok()
+    })
+}
+
+#[derive(Clone, Debug)]
+struct Case {
+    code: Code,
+    expansion: usize,
+    max_rank: Option<usize>,
+    /// For each word, what kind of damage it gets and how much.
+    damage: Vec<(u8, f64)>,
+    seed: u64,
+}
+
+fn case() -> impl Strategy<Value = Case> {
+    let damage =
+        select(&SIZES[..]).prop_flat_map(|size| prop::collection::vec((0..10u8, 0.0..1.0), size));
+    let max_rank = proptest::option::weighted(0.3, 0..8usize);
+    (code(), 1..=5usize, max_rank, damage, any::<u64>()).prop_map(
+        |(code, expansion, max_rank, damage, seed)| Case {
+            code,
+            expansion,
+            max_rank,
+            damage,
+            seed,
+        },
+    )
+}
+
+impl Case {
+    fn builder(&self, algorithm: Algorithm) -> DecoderBuilder {
+        let builder = Decoder::builder(&self.code).algorithm(algorithm);
+        builder.expansion(self.expansion).max_rank(self.max_rank)
+    }
+
+    fn word_limbs(&self) -> usize {
+        self.code.n() * self.code.limbs()
+    }
+
+    /// The words sent, and a mix of clean words, noise, bit flips and errors around the radius.
+    fn words(&self) -> (Vec<u64>, Vec<u64>) {
+        let Self { code, seed, .. } = self;
+        let (m, n) = (code.m(), code.n());
+        let sent = codewords(code, self.damage.len(), *seed);
+        let mut received = sent.clone();
+        let radius = (m / (code.d() + 1)).min(n - code.k());
+        let words = received.chunks_mut(self.word_limbs()).zip(&self.damage);
+        for (index, (word, &(kind, amount))) in (0..).zip(words) {
+            match kind {
+                0 => {}
+                1 => word.copy_from_slice(&noise(code, 1, seed ^ index)),
+                // Flipped bits put the pivots in any limb, where uniform errors rarely do.
+                2 | 3 => {
+                    for flip in 1..=usize::from(kind) {
+                        let place = (amount * 1e9) as usize / flip;
+                        word[place / m % n * code.limbs() + place % m / 64] ^=
+                            1 << (place % m % 64);
+                    }
+                }
+                _ => {
+                    let rank = (1 + (amount * (radius + 1) as f64) as usize).min(m.min(n));
+                    Channel::new(code, rank, *seed).unwrap().corrupt(word, index).unwrap();
+                }
+            }
+        }
+        (sent, received)
+    }
+}
+
+fn decoded(builder: DecoderBuilder, received: &[u64]) -> (Vec<u64>, Vec<Outcome>) {
+    let mut words = received.to_vec();
+    let outcomes = builder.build().unwrap().decode(&mut words).unwrap();
+    (words, outcomes)
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn successive_equals_the_reference(case in case()) {
+        let (_, received) = case.words();
+        let expected = decoded(case.builder(Algorithm::Reference), &received);
+        for backend in backends() {
+            let found = decoded(case.builder(Algorithm::Successive).backend(backend), &received);
+            prop_assert_eq!(&found, &expected, "on {}", backend);
+        }
+    }
+
+    #[test]
+    fn auto_decodes_what_successive_does_whatever_the_backend_and_neighbours(case in case()) {
+        let (sent, received) = case.words();
+        let auto = decoded(case.builder(Algorithm::Auto), &received);
+        for backend in backends() {
+            let found = decoded(case.builder(Algorithm::Auto).backend(backend), &received);
+            prop_assert_eq!(&found, &auto, "on {}", backend);
+        }
+
+        let (successive, outcomes) = decoded(case.builder(Algorithm::Successive), &received);
+        let mut workspace = case.builder(Algorithm::Auto).build().unwrap().workspace();
+        for index in (0..outcomes.len()).rev() {
+            let word = index * case.word_limbs()..(index + 1) * case.word_limbs();
+            if successive[word.clone()] == sent[word.clone()] {
+                prop_assert_eq!(&auto.0[word.clone()], &sent[word.clone()]);
+                prop_assert_eq!(auto.1[index], outcomes[index]);
+            }
+            let (mut alone, mut outcome) = (received[word.clone()].to_vec(), [Outcome::Clean]);
+            workspace.decode_into(&mut alone, &mut outcome).unwrap();
+            prop_assert_eq!((&alone[..], outcome[0]), (&auto.0[word], auto.1[index]));
+        }
+    }
+
+    #[test]
+    fn a_word_becomes_a_codeword_or_is_left_alone(case in case()) {
+        let (_, received) = case.words();
+        let (words, outcomes) = decoded(case.builder(Algorithm::Auto), &received);
+        let pairs = words.chunks(case.word_limbs()).zip(received.chunks(case.word_limbs()));
+        let checks = syndromes(&case.code, &words);
+        let checks = checks.chunks((case.code.n() - case.code.k()) * case.code.limbs());
+        for (((word, before), outcome), syndrome) in pairs.zip(outcomes).zip(checks) {
+            prop_assert_eq!(syndrome.iter().any(|&limb| limb != 0), outcome.is_failure());
+            prop_assert_eq!(word != before, matches!(outcome, Outcome::Corrected { .. }));
+        }
+    }
+
+    #[test]
+    fn syndromes_give_the_errors_that_words_do(case in case()) {
+        let (_, received) = case.words();
+        let syndromes = syndromes(&case.code, &received);
+        for algorithm in [Algorithm::Auto, Algorithm::Reference] {
+            let (words, expected) = decoded(case.builder(algorithm), &received);
+            let (mut errors, mut outcomes) = (vec![!0; words.len()], vec![Outcome::Clean; expected.len()]);
+            let decoder = case.builder(algorithm).build().unwrap();
+            decoder.decode_syndromes(&syndromes, &mut errors, &mut outcomes).unwrap();
+            prop_assert_eq!(outcomes, expected);
+            prop_assert_eq!(errors, words.iter().zip(&received).map(|(a, b)| a ^ b).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn every_encoder_makes_the_same_codewords(
+        code in code(),
+        count in select(&[0, 1, 2, 127, 128, 129, 255, 256, 257, 513][..]),
+    ) {
+        let messages = Encoder::new(&code).extract(&noise(&code, count, 5)).unwrap();
+        let expected = Encoder::new(&code).encode(&messages).unwrap();
+        let last = &expected[count.saturating_sub(1) * code.n() * code.limbs()..];
+        prop_assert!(syndromes(&code, last).iter().all(|&limb| limb == 0));
+        for backend in backends() {
+            let encoder = Encoder::with_backend(&code, backend).unwrap();
+            prop_assert_eq!(&encoder.encode(&messages).unwrap(), &expected, "on {}", backend);
+            prop_assert_eq!(&encoder.extract(&expected).unwrap(), &messages);
+        }
+    }
+}
+
+/// Supports of more than 64 dimensions, and coordinates of several limbs, take their own paths.
+#[test]
+fn large_ranks_equal_the_reference() {
+    for (m, n, k, d, ranks) in
+        [(256, 300, 140, 2, [63, 65, 78, 3]), (200, 130, 30, 3, [21, 22, 39, 70])]
+    {
+        let code = Code::builder(m, n, k, d).build().unwrap();
+        let sent = codewords(&code, ranks.len(), 1);
+        let mut received = sent.clone();
+        for (word, rank) in received.chunks_mut(n * code.limbs()).zip(ranks) {
+            Channel::new(&code, rank, 2).unwrap().corrupt(word, 0).unwrap();
+        }
+        let builder = Decoder::builder(&code).expansion(if d == 2 { 1 } else { 2 });
+        let expected = decoded(builder.clone().algorithm(Algorithm::Reference), &received);
+        assert_eq!(expected.0[..3 * n * code.limbs()], sent[..3 * n * code.limbs()]);
+        for backend in backends() {
+            let builder = builder.clone().algorithm(Algorithm::Successive).backend(backend);
+            assert_eq!(decoded(builder, &received), expected, "on {backend}");
+        }
+    }
+}
+
+#[test]
+fn results_do_not_depend_on_the_threads() {
+    let code = common::paper_code();
+    let run = |threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| {
+            let mut received = codewords(&code, 5001, 1);
+            // Stretches of each kind, so that the queues and the starting expansion both change.
+            for (part, rank) in received.chunks_mut(700 * 32).zip([8, 0, 2, 9, 5, 20, 7, 1]) {
+                Channel::new(&code, rank, 3).unwrap().corrupt(part, 0).unwrap();
+            }
+            let (mut errors, mut outcomes) = (received.clone(), vec![Outcome::Clean; 5001]);
+            let syndromes = syndromes(&code, &received);
+            Decoder::new(&code).decode_syndromes(&syndromes, &mut errors, &mut outcomes).unwrap();
+            let in_place = decoded(Decoder::builder(&code), &received);
+            assert_eq!(outcomes, in_place.1);
+            (in_place, errors)
+        })
+    };
+    assert_eq!(run(1), run(3));
+}
