@@ -40,13 +40,3 @@ pub(crate) fn members(mut set: LaneSet) -> impl Iterator<Item = usize> {
         lane
     })
 }
-
-/// The lanes of `values` that satisfy `condition`.
-#[inline(always)]
-pub(crate) fn lanes_where<I: Isa>(
-    values: &Vector<I>,
-    condition: impl Fn(usize) -> bool,
-) -> LaneSet {
-    let bits = values.lanes().iter().map(|&value| LaneSet::from(condition(value as usize)));
-    bits.enumerate().fold(0, |set, (lane, bit)| set | bit << lane)
-}

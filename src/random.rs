@@ -1,7 +1,7 @@
 //! Seeded randomness. Users store seeds, so every stream here is fixed for all releases.
 
+use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 /// What a stream is for. The same seed gives unrelated streams for different purposes.
 #[derive(Clone, Copy)]
@@ -26,15 +26,16 @@ impl Seed {
     }
 
     pub(crate) fn stream(self) -> Stream {
-        Stream(Xoshiro256PlusPlus::seed_from_u64(self.0))
+        Stream(SplitMix64::seed_from_u64(self.0))
     }
 }
 
-/// The xoshiro256++ generator.
+/// The SplitMix64 generator. Each word of a simulation starts its own, so starting must be cheap.
 #[derive(Clone, Debug)]
-pub(crate) struct Stream(Xoshiro256PlusPlus);
+pub(crate) struct Stream(SplitMix64);
 
 impl Stream {
+    #[inline]
     pub(crate) fn bits(&mut self) -> u64 {
         self.0.next_u64()
     }

@@ -1,6 +1,7 @@
 //! Known answers from independent implementations, on every backend.
 //!
-//! `BDLRPC_EXTRA_VECTORS` may name one more folder of the same form.
+//! `BDLRPC_EXTRA_VECTORS` may name one more folder of the same form. Under emulation,
+//! `BDLRPC_EXPECTED_BACKEND` names the backend that must be chosen.
 
 mod common;
 
@@ -96,4 +97,10 @@ fn sent_words_are_clean_and_code_files_round_trip() {
             assert!(outcomes.iter().all(|&outcome| outcome == Outcome::Clean), "{set:?}");
         }
     }
+}
+
+#[test]
+fn the_default_backend_is_the_widest_that_runs() {
+    let expected = std::env::var("BDLRPC_EXPECTED_BACKEND").unwrap_or(backends()[0].to_string());
+    assert_eq!(Decoder::new(&common::paper_code()).backend().unwrap().name(), expected);
 }

@@ -123,10 +123,10 @@ impl<I: Isa> BitslicedProduct<I> {
         for (group, lanes) in groups.chunks_exact_mut(length).enumerate() {
             let indices: [usize; MAX_LANES] =
                 std::array::from_fn(|lane| last.min(group * Vector::<I>::LANES + lane));
-            gather(self.isa, inputs, &indices, lanes);
+            gather(self.isa, (inputs, length), &indices, lanes);
         }
         for column in 0..length {
-            let mut square = std::array::from_fn(|group| groups[group * length + column]);
+            let mut square: [_; 64] = std::array::from_fn(|group| groups[group * length + column]);
             transpose_bits(self.isa, &mut square);
             let first = column % limbs * 64 * columns + column / limbs;
             for (plane, bits) in planes[first..].iter_mut().step_by(columns).zip(square) {

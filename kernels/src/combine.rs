@@ -1,59 +1,67 @@
-//! Linear combinations of rows, with other coefficients in each lane.
+//! Linear combinations of a few field elements, added to the symbols of one word.
 
-use crate::row::{self, Row};
-use crate::vector::PARTS;
-use crate::{Isa, Vector, vectorized};
+use crate::isa::{Isa, lanes, load};
 
-/// Sets each of `sums` to the sum of the rows of `basis` that its coefficient bits select.
+/// Symbols that one selector covers.
+pub const SELECTOR_BITS: usize = 32;
+
+/// Adds each element to the symbols of `word` that the set bits of its selector name.
 ///
-/// Bit `first_bit + u` of `coefficients[i]` selects `basis[u]` for `sums[i]`. A basis of more than
-/// 64 rows starts at bit 0, and each further 64 rows take their bits `stride` vectors further on.
-pub fn combine<I: Isa, const L: usize>(
+/// `terms(i)` gives the elements with their selectors for the symbols from 32·i on. This works
+/// along a word and not across lanes, so the result needs no transpose. Call it in a
+/// [`vectorized!`](crate::vectorized) block.
+#[inline(always)]
+pub fn add_combinations<I: Isa, const L: usize, T: Iterator<Item = ([u64; L], u32)> + Clone>(
     isa: I,
-    basis: &[Row<I, L>],
-    (coefficients, stride, first_bit): (&[Vector<I>], usize, usize),
-    sums: &mut [Row<I, L>],
+    terms: impl Fn(usize) -> T,
+    word: &mut [u64],
 ) {
-    assert!(first_bit == 0 || first_bit + basis.len() <= 64);
-    vectorized!(isa, {
-        let terms = Terms { isa, basis, coefficients, stride, first_bit };
+    for (index, symbols) in word.chunks_mut(SELECTOR_BITS * L).enumerate() {
+        let terms = terms(index);
         let mut done = 0;
-        if const { I::REGISTERS >= 8 * PARTS * (L + 1) } {
-            done = terms.sum_tiles::<4>(done, sums);
-        } else if const { I::REGISTERS >= 4 * PARTS * (L + 1) } {
-            done = terms.sum_tiles::<2>(done, sums);
+        if L == 1 {
+            done = add_tiles::<I, L, 4>(isa, &terms, done, symbols);
+        } else if L == 2 {
+            done = add_tiles::<I, L, 2>(isa, &terms, done, symbols);
         }
-        terms.sum_tiles::<1>(done, sums);
-    })
+        done = add_tiles::<I, L, 1>(isa, &terms, done, symbols);
+        if I::WIDTH > 1 {
+            add_tiles::<_, L, 1>(crate::isa::Scalar, &terms, done, symbols);
+        }
+    }
 }
 
-struct Terms<'a, I: Isa, const L: usize> {
+/// Goes on from symbol `done`, `N` registers of symbols at a time. Returns where it stopped.
+#[inline(always)]
+fn add_tiles<I: Isa, const L: usize, const N: usize>(
     isa: I,
-    basis: &'a [Row<I, L>],
-    coefficients: &'a [Vector<I>],
-    stride: usize,
-    first_bit: usize,
-}
-
-impl<I: Isa, const L: usize> Terms<'_, I, L> {
-    /// Fills `sums` from `start` on, `N` at a time. Returns where it stopped.
-    #[inline(always)]
-    fn sum_tiles<const N: usize>(&self, mut start: usize, sums: &mut [Row<I, L>]) -> usize {
-        for tile in sums[start..].as_chunks_mut::<N>().0 {
-            let mut sums = [row::zero(self.isa); N];
-            for (plane, rows) in self.basis.chunks(64).enumerate() {
-                let coefficients = &self.coefficients[plane * self.stride + start..][..N];
-                let mut bit = Vector::splat(self.isa, 1 << self.first_bit);
-                for row in rows {
-                    for i in 0..N {
-                        row::add_where(coefficients[i].test(bit), &mut sums[i], row);
-                    }
-                    bit = bit << 1;
+    terms: &(impl Iterator<Item = ([u64; L], u32)> + Clone),
+    mut done: usize,
+    symbols: &mut [u64],
+) -> usize {
+    for limbs in symbols[done * L..].chunks_exact_mut(N * L * I::WIDTH) {
+        let mut sums = [[isa.splat(0); L]; N];
+        for (element, selector) in terms.clone() {
+            for part in 0..L {
+                let (mut repeated, mut bits) = ([0; 8], [0; 8]);
+                for lane in 0..I::WIDTH {
+                    let limb = part * I::WIDTH + lane;
+                    (repeated[lane], bits[lane]) = (element[limb % L], 1 << (limb / L));
+                }
+                for i in 0..N {
+                    let selector = selector >> done >> (i * I::WIDTH);
+                    let mask = match L {
+                        1 => isa.mask_from_bits(selector),
+                        _ => isa.test(isa.splat(selector.into()), load::<I>(&bits)),
+                    };
+                    sums[i][part] = isa.xor_where(mask, sums[i][part], load::<I>(&repeated));
                 }
             }
-            *tile = sums;
-            start += N;
         }
-        start
+        for (limbs, &sum) in limbs.chunks_exact_mut(I::WIDTH).zip(sums.as_flattened()) {
+            limbs.copy_from_slice(lanes(&isa.xor(load::<I>(limbs), sum)));
+        }
+        done += N * I::WIDTH;
     }
+    done
 }

@@ -36,15 +36,15 @@ impl FieldMatrix<'_> {
     /// Uses carryless-multiply instructions where `backend` and the CPU have them, and bit planes
     /// elsewhere. Returns `None` if the CPU lacks the backend.
     pub fn prepare(self, backend: Backend) -> Option<Box<dyn MatrixProduct>> {
-        struct Prepare<'a>(FieldMatrix<'a>, Backend);
+        struct Prepare<'a>(FieldMatrix<'a>);
         impl Task for Prepare<'_> {
             type Output = Box<dyn MatrixProduct>;
             fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output {
-                clmul::prepare::<L>(&self.0, self.1)
+                clmul::prepare::<L>(&self.0, I::BACKEND)
                     .unwrap_or_else(|| Box::new(BitslicedProduct::new(isa, &self.0)))
             }
         }
-        dispatch(backend, self.limbs(), Prepare(self, backend))
+        dispatch(backend, self.limbs(), Prepare(self))
     }
 
     pub(crate) fn limbs(&self) -> usize {

@@ -12,13 +12,13 @@
 mod backend;
 mod bit_matrix;
 mod bitsliced;
+mod byte_matrix;
 mod clmul;
 mod combine;
 mod eliminate;
 mod field_matrix;
 mod isa;
 mod multiplier;
-mod reduce;
 pub mod row;
 mod transpose;
 mod vector;
@@ -26,14 +26,14 @@ mod vector;
 pub use backend::{Backend, Task, dispatch};
 pub use bit_matrix::{BitMatrix, SumTable};
 pub use bitsliced::{BitslicedMatrix, BitslicedScratch};
-pub use combine::combine;
-pub use eliminate::{echelon, echelon_tagged, keep_relations};
+pub use byte_matrix::{ByteMatrix, Screened};
+pub use combine::{SELECTOR_BITS, add_combinations};
+pub use eliminate::Eliminator;
 pub use field_matrix::{Destination, FieldMatrix, MatrixProduct};
 pub use isa::Isa;
 pub use multiplier::{Modulus, Multiplier};
-pub use reduce::{reduce, reduce_tagged};
 pub use row::Row;
-pub use transpose::{gather, scatter_add};
+pub use transpose::{gather, prefetch, transpose_bits};
 pub use vector::{LaneSet, MAX_LANES, Mask, Vector};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.

@@ -19,7 +19,7 @@ impl<const L: usize> Modulus<L> {
     }
 
     /// The bit of an element's last limb that multiplication by x carries out of the field.
-    fn top_bit(&self) -> u64 {
+    pub(crate) fn top_bit(&self) -> u64 {
         1 << ((self.degree - 1) % 64)
     }
 

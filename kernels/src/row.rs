@@ -31,13 +31,18 @@ pub fn any_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> LaneSe
     any.nonzero().to_set()
 }
 
-/// The number of rows that are not zero, in each lane.
-pub fn count_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> Vector<I> {
+/// In each lane, the number of rows with a set bit below `bits`, which ends in the last limb.
+pub fn count_nonzero_below<I: Isa, const L: usize>(
+    isa: I,
+    rows: &[Row<I, L>],
+    bits: usize,
+) -> Vector<I> {
     vectorized!(isa, {
-        let zero = Vector::zero(isa);
+        let (zero, last) = (Vector::zero(isa), Vector::splat(isa, u64::MAX >> (64 * L - bits)));
         let mut count = zero;
-        for row in rows {
-            count = count - zero.xor_where(nonzero(row), !zero);
+        for &(mut row) in rows {
+            row[L - 1] = row[L - 1] & last;
+            count = count - zero.xor_where(nonzero(&row), !zero);
         }
         count
     })
@@ -64,22 +69,19 @@ pub(crate) fn add_where<I: Isa, const L: usize>(
     other: &Row<I, L>,
 ) {
     for limb in 0..L {
-        row[limb] = row[limb].xor_where(mask, other[limb]);
+        row[limb] = match L {
+            1 => row[limb].xor_where(mask, other[limb]),
+            _ => row[limb].xor_where_shared(mask, other[limb]),
+        };
     }
 }
 
-/// Exchanges two rows in the lanes of `mask`.
+/// Zero in the lanes of `mask`, and `row` elsewhere.
 #[inline(always)]
-pub(crate) fn swap_where<I: Isa, const L: usize>(
-    mask: Mask<I>,
-    a: &mut Row<I, L>,
-    b: &mut Row<I, L>,
-) {
-    for limb in 0..L {
-        let difference = a[limb] ^ b[limb];
-        a[limb] = a[limb].xor_where(mask, difference);
-        b[limb] = b[limb].xor_where(mask, difference);
-    }
+pub(crate) fn clear_where<I: Isa, const L: usize>(mask: Mask<I>, row: &Row<I, L>) -> Row<I, L> {
+    let mut cleared = *row;
+    add_where(mask, &mut cleared, row);
+    cleared
 }
 
 /// The lowest set bit of the row, alone.
@@ -111,10 +113,16 @@ pub(crate) fn has_pivot<I: Isa, const L: usize, const P: usize>(
     common.nonzero()
 }
 
-/// Whether every lane's bits lie in the first limb. Testing one limb is cheaper than testing all.
+/// `union` with the bits of every limb of `row` but the first.
 #[inline(always)]
-pub(crate) fn in_first_limb<I: Isa, const L: usize>(isa: I, row: &Row<I, L>) -> bool {
-    L == 1 || any_nonzero(isa, row[1..].as_chunks::<1>().0) == 0
+pub(crate) fn or_high_limbs<I: Isa, const L: usize>(
+    mut union: Vector<I>,
+    row: &Row<I, L>,
+) -> Vector<I> {
+    for limb in 1..L {
+        union = union | row[limb];
+    }
+    union
 }
 
 /// Tags of no bits for `count` rows, which take no memory and no work.

@@ -2,12 +2,30 @@
 
 use bytemuck::Zeroable;
 
-use crate::isa::{lanes, load};
+use crate::isa::load;
 use crate::vector::PARTS;
 use crate::{Isa, Vector, vectorized};
 
-/// Loads word `indices[lane]` of `words` into each lane. A word has `columns.len()` limbs.
-pub fn gather<I: Isa>(isa: I, words: &[u64], indices: &[usize], columns: &mut [Vector<I>]) {
+/// Asks for `limbs` to be brought into the cache. Hardware does not foresee [`gather`]'s strides.
+#[inline]
+pub fn prefetch(limbs: &[u64]) {
+    #[cfg(target_arch = "x86_64")]
+    for line in limbs.chunks(8) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 CPU has SSE, and a prefetch neither reads nor faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = limbs;
+}
+
+/// Loads the start of word `indices[lane]` into each lane, from `words` of `stride` limbs.
+pub fn gather<I: Isa>(
+    isa: I,
+    (words, stride): (&[u64], usize),
+    indices: &[usize],
+    columns: &mut [Vector<I>],
+) {
     let length = columns.len();
     let squared = length - length % I::WIDTH;
     vectorized!(isa, {
@@ -16,7 +34,7 @@ pub fn gather<I: Isa>(isa: I, words: &[u64], indices: &[usize], columns: &mut [V
             for first in (0..squared).step_by(I::WIDTH) {
                 let mut square = I::Square::zeroed();
                 for (register, index) in square.as_mut().iter_mut().zip(indices) {
-                    *register = load::<I>(&words[index * length + first..]);
+                    *register = load::<I>(&words[index * stride + first..]);
                 }
                 let square = isa.transpose(square);
                 let columns = &mut columns[first..][..I::WIDTH];
@@ -27,53 +45,53 @@ pub fn gather<I: Isa>(isa: I, words: &[u64], indices: &[usize], columns: &mut [V
         }
         for column in squared..length {
             for (lane, index) in columns[column].lanes_mut().iter_mut().zip(indices) {
-                *lane = words[index * length + column];
+                *lane = words[index * stride + column];
             }
         }
     })
 }
 
-/// Adds each lane to word `indices[lane]` of `words`: the way back from [`gather`].
-pub fn scatter_add<I: Isa>(isa: I, columns: &[Vector<I>], indices: &[usize], words: &mut [u64]) {
-    let length = columns.len();
-    let squared = length - length % I::WIDTH;
+/// Transposes the `N`×`N` bit matrices that lie side by side in each lane, for `N` of 32 or 64.
+///
+/// Bit i of vector j trades with bit j of vector i.
+pub fn transpose_bits<I: Isa, const N: usize>(isa: I, square: &mut [Vector<I>; N]) {
     vectorized!(isa, {
+        if N == 64 {
+            exchange::<I, 2, N>(isa, square, 32);
+        }
+        exchange::<I, 4, N>(isa, square, 8);
+        exchange::<I, 8, N>(isa, square, 1);
+    })
+}
+
+/// The rounds of a bit transpose that mix `K` vectors, `distance` apart, while they are in registers.
+#[inline(always)]
+fn exchange<I: Isa, const K: usize, const N: usize>(
+    isa: I,
+    square: &mut [Vector<I>; N],
+    distance: usize,
+) {
+    for set in 0..N / K {
+        let first = set / distance * distance * K + set % distance;
         for part in 0..PARTS {
-            let indices = &indices[part * I::WIDTH..][..I::WIDTH];
-            for first in (0..squared).step_by(I::WIDTH) {
-                let mut square = I::Square::zeroed();
-                let columns = &columns[first..][..I::WIDTH];
-                for (register, column) in square.as_mut().iter_mut().zip(columns) {
-                    *register = column.parts[part];
-                }
-                let square = isa.transpose(square);
-                for (register, index) in square.as_ref().iter().zip(indices) {
-                    let limbs = &mut words[index * length + first..][..I::WIDTH];
-                    limbs.copy_from_slice(lanes(&isa.xor(load::<I>(limbs), *register)));
-                }
+            let mut rows = [isa.splat(0); K];
+            for i in 0..K {
+                rows[i] = square[first + i * distance].parts[part];
             }
-        }
-        for column in squared..length {
-            for (lane, index) in columns[column].lanes().iter().zip(indices) {
-                words[index * length + column] ^= lane;
-            }
-        }
-    })
-}
-
-/// Transposes the 64×64 bit matrix in each lane: bit i of vector j trades with bit j of vector i.
-pub(crate) fn transpose_bits<I: Isa>(isa: I, square: &mut [Vector<I>; 64]) {
-    vectorized!(isa, {
-        for half in [32, 16, 8, 4, 2, 1] {
-            let low_halves = Vector::splat(isa, u64::MAX / ((1 << half) + 1));
-            for block in square.chunks_exact_mut(2 * half) {
-                let (upper, lower) = block.split_at_mut(half);
-                for (upper, lower) in upper.iter_mut().zip(lower) {
-                    let difference = (*upper >> half ^ *lower) & low_halves;
-                    *lower ^= difference;
-                    *upper ^= difference << half;
+            for round in 0..K.ilog2() {
+                let (step, shift) = (1 << round, (distance as u32) << round);
+                let low_halves = isa.splat(u64::MAX / ((1 << shift) + 1));
+                for pair in 0..K / 2 {
+                    let i = pair / step * 2 * step + pair % step;
+                    let moved =
+                        isa.and(isa.xor(isa.shr(rows[i], shift), rows[i + step]), low_halves);
+                    rows[i + step] = isa.xor(rows[i + step], moved);
+                    rows[i] = isa.xor(rows[i], isa.shl(moved, shift));
                 }
             }
+            for i in 0..K {
+                square[first + i * distance].parts[part] = rows[i];
+            }
         }
-    })
+    }
 }

@@ -88,10 +88,23 @@ impl<I: Isa> Vector<I> {
         self.test(self)
     }
 
+    /// The lanes that exceed `limit`, for values below 2^63.
+    #[inline(always)]
+    pub fn above(self, limit: usize) -> LaneSet {
+        let limit = Self::splat(self.isa, (limit as u64).min(u64::MAX >> 1));
+        (limit - self).test(Self::splat(self.isa, 1 << 63)).to_set()
+    }
+
     /// `self ^ other` in the lanes of `mask`, and `self` elsewhere.
     #[inline(always)]
     pub fn xor_where(self, mask: Mask<I>, other: Self) -> Self {
         partwise!(Self, self.isa, xor_where(mask, self, other))
+    }
+
+    /// [`Self::xor_where`] for a mask that serves several vectors.
+    #[inline(always)]
+    pub(crate) fn xor_where_shared(self, mask: Mask<I>, other: Self) -> Self {
+        partwise!(Self, self.isa, xor_where_shared(mask, self, other))
     }
 
     /// Zero in the lanes of `mask`, and `self` elsewhere.
@@ -118,16 +131,7 @@ impl<I: Isa> Mask<I> {
     /// True in the lanes of `set`.
     #[inline(always)]
     pub fn from_set(isa: I, set: LaneSet) -> Self {
-        const LANE_BITS: [u64; MAX_LANES] = {
-            let mut bits = [1; MAX_LANES];
-            let mut lane = 0;
-            while lane < MAX_LANES {
-                bits[lane] <<= lane;
-                lane += 1;
-            }
-            bits
-        };
-        Vector::splat(isa, set.into()).test(Vector::load(isa, &LANE_BITS))
+        Self { parts: [isa.mask_from_bits(set), isa.mask_from_bits(set >> I::WIDTH)], isa }
     }
 
     /// The lanes that are true.

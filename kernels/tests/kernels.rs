@@ -87,7 +87,7 @@ kernel_test! {
         for count in 0..40 {
             let before = rows::<I, L>(isa, random, count, 64 * L);
             let mut after = before.clone();
-            let length = echelon(isa, &mut after);
+            let length = Eliminator::new(isa, count).echelon(&mut after);
             let ranks = (0..Vector::<I>::LANES).map(|index| {
                 let (before, after) = (lane(&before, index), lane(&after, index));
                 let dimension = rank(&before);
@@ -105,10 +105,11 @@ kernel_test! {
         for count in 0..40 {
             let mut basis = rows::<I, L>(isa, random, 12, 64 * L);
             let before = [basis.clone(), rows(isa, random, count, 64 * L)].concat();
-            echelon(isa, &mut basis);
+            let mut eliminator = Eliminator::new(isa, 12);
+            eliminator.echelon(&mut basis);
             let units: Vec<_> = (0..12).map(|i| [Vector::splat(isa, 1 << i)]).collect();
             let (mut after, mut tags) = (before.clone(), vec![units[0]; before.len()]);
-            reduce_tagged(isa, (&basis, &units), &mut basis.clone(), (&mut after, &mut tags));
+            eliminator.reduce_tagged((&basis, &units), (&mut after, &mut tags));
             for index in 0..Vector::<I>::LANES {
                 let [basis, before, after] = [&basis, &before, &after].map(|rows| lane(rows, index));
                 for (i, tag) in lane(&tags, index).into_iter().enumerate() {
@@ -126,7 +127,7 @@ kernel_test! {
             let images = rows::<I, L>(isa, random, count, 64 * L);
             let mut units = vec![row::zero::<I, L>(isa); count];
             (0..count).for_each(|i| units[i][0] = Vector::splat(isa, 1 << i));
-            let length = keep_relations(isa, &mut images.clone(), &mut units);
+            let length = Eliminator::new(isa, count).keep_relations(&mut images.clone(), &mut units);
             for index in 0..Vector::<I>::LANES {
                 let (images, kernel) = (lane(&images, index), lane(&units[..length], index));
                 assert!(is_triangular(&kernel) && kernel.iter().all(|&x| select(&images, x) == 0));
@@ -137,23 +138,74 @@ kernel_test! {
 }
 
 kernel_test! {
-    fn bit_matrices_and_combinations_select_rows(isa, random) {
+    fn bit_matrices_select_rows(isa, random) {
         let mut table = SumTable::new(isa);
         for columns in (1..=70).rev() {
             let input = rows::<I, L>(isa, random, columns, 64 * L);
-            let bits = rows::<I, 2>(isa, random, 7, 128);
-            let matrix = BitMatrix::from_fn(7, columns, |i, j| lane(&bits, 0)[i] >> j & 1 == 1);
-            let (mut product, mut sums) = (vec![input[0]; 7], vec![input[0]; 7]);
-            matrix.apply(isa, &mut table, &input, &mut product);
-            let planes: Vec<_> = (0..14).map(|i| bits[i % 7][i / 7]).collect();
-            combine(isa, &input, (&planes, 7, 0), &mut sums);
+            let bits = lane(&rows::<I, 2>(isa, random, 7, 128), 0);
+            let mut product = vec![input[0]; 7];
+            BitMatrix::from_fn(7, columns, |i, j| bits[i] >> j & 1 == 1).apply(isa, &mut table, &input, &mut product);
             for index in 0..Vector::<I>::LANES {
-                let expected = |of| -> Vec<_> {
-                    lane(&bits, of).iter().map(|&bits| select(&lane(&input, index), bits)).collect()
-                };
-                assert_eq!((lane(&product, index), lane(&sums, index)), (expected(0), expected(index)));
+                let expected: Vec<_> = bits.iter().map(|&bits| select(&lane(&input, index), bits)).collect();
+                assert_eq!(lane(&product, index), expected);
             }
         }
+    }
+}
+
+kernel_test! {
+    fn combinations_reach_the_symbols_that_their_selectors_name(isa, random) {
+        for length in 1..=70 {
+            let terms: Vec<([u64; L], [u32; 3])> = (0..5)
+                .map(|_| (std::array::from_fn(|_| random.next_u64()), [0; 3].map(|_| random.next_u32())))
+                .collect();
+            let mut word = vec![7; length * L];
+            add_combinations::<I, L, _>(isa, |i| terms.iter().map(move |term| (term.0, term.1[i])), &mut word);
+            for (place, limb) in word.into_iter().enumerate() {
+                let chosen = terms.iter().filter(|term| term.1[place / L / 32] >> (place / L % 32) & 1 == 1);
+                assert_eq!(limb, chosen.fold(7, |sum, term| sum ^ term.0[place % L]));
+            }
+        }
+    }
+}
+
+#[test]
+fn byte_matrices_agree_with_schoolbook_products() {
+    let random = &mut Random::seed_from_u64(1);
+    let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| 5 * lane % 17);
+    for (modulus, height, width) in
+        [(1u128 << 37 | 0x53, 16, 32), (1 << 64 | 0x1b, 9, 23), (0x13, 1, 3)]
+    {
+        let m = modulus.ilog2() as usize;
+        let entries: Vec<_> =
+            (0..height * width).map(|_| u128::from(random.next_u32() % 8)).collect();
+        let entry =
+            |v: usize, row: usize, column: usize| entries[row * width + column] >> v & 1 == 1;
+        let Some(mut matrix) =
+            ByteMatrix::new(Modulus::new(m, &[modulus as u64]), (3, height, width), entry)
+        else {
+            return println!("skipped GFNI");
+        };
+        let mut words: Vec<_> = (0..17 * width).map(|_| random.next_u64() >> (64 - m)).collect();
+        words[..width].fill(0);
+        let screened = matrix.apply(&words, &indices);
+        for (lane, product) in matrix.products().chunks(height.next_multiple_of(8)).enumerate() {
+            let word = &words[indices[lane] * width..][..width];
+            let dot = |row: &[u128]| {
+                row.iter().zip(word).fold(0, |sum, (&a, &b)| sum ^ multiply(a, b.into(), modulus))
+            };
+            let expected: Vec<_> = entries.chunks(width).map(|row| dot(row) as u64).collect();
+            assert_eq!(product[..height], expected);
+            assert_eq!(
+                screened.nonzero >> lane & 1 == 1,
+                expected.iter().any(|&symbol| symbol != 0)
+            );
+        }
+        words[6 * width - 1] |= 1 << 63;
+        assert_eq!(
+            (screened.oversized, matrix.apply(&words, &indices).oversized),
+            (0, if m < 64 { 2 } else { 0 })
+        );
     }
 }
 
@@ -177,21 +229,30 @@ kernel_test! {
 }
 
 kernel_test! {
-    fn words_go_to_lanes_and_back(isa, random) {
+    fn words_go_to_lanes(isa, random) {
         let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| (5 * lane + 3) % 17);
         for length in 1..=33 {
-            let mut words: Vec<_> = (0..17 * length).map(|_| random.next_u64() | 1).collect();
+            let words: Vec<_> = (0..17 * length).map(|_| random.next_u64() | 1).collect();
             let mut columns = vec![[Vector::zero(isa)]; length];
-            gather(isa, &words, &indices, columns.as_flattened_mut());
+            gather(isa, (&words, length), &indices, columns.as_flattened_mut());
             for (index, word) in indices[..Vector::<I>::LANES].iter().enumerate() {
                 let expected = words[word * length..][..length].iter().map(|&limb| u128::from(limb));
                 assert!(lane(&columns, index).into_iter().eq(expected));
             }
-            scatter_add(isa, columns.as_flattened(), &indices, &mut words);
-            for (word, limbs) in words.chunks(length).enumerate() {
-                let cancelled = indices[..Vector::<I>::LANES].contains(&word);
-                assert!(limbs.iter().all(|&limb| (limb == 0) == cancelled));
-            }
+        }
+    }
+}
+
+kernel_test! {
+    fn bit_squares_transpose(isa, random) {
+        let before: [_; 64] = std::array::from_fn(|_| random.next_u64());
+        let (mut whole, mut halves) = (before.map(|x| Vector::splat(isa, x)), [Vector::zero(isa); 32]);
+        halves.copy_from_slice(&whole[..32]);
+        transpose_bits(isa, &mut whole);
+        transpose_bits(isa, &mut halves);
+        for (i, j) in (0..64).flat_map(|i| (0..64).map(move |j| (i, j))) {
+            assert!(whole[j].lanes().iter().all(|lane| lane >> i & 1 == before[i] >> j & 1));
+            assert!(i >= 32 || halves[j % 32].lanes()[1] >> (j / 32 * 32 + i) & 1 == before[i] >> j & 1);
         }
     }
 }

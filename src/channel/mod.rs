@@ -1,6 +1,6 @@
 //! Uniform random errors of a given rank.
 
-mod lanes;
+mod binary;
 
 use rayon::prelude::*;
 
@@ -49,7 +49,7 @@ impl Channel {
             return;
         }
         if self.code.q() == 2 {
-            return lanes::add_errors(self, words, first_word);
+            return binary::add_errors(self, words, first_word);
         }
         let (field, m, n) = (self.code.field(), self.code.m(), self.code.n());
         for (offset, word) in (0..).zip(words.chunks_exact_mut(self.code.word_limbs())) {

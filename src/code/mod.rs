@@ -149,6 +149,12 @@ impl Code {
         crate::batch::check_symbols(self.field(), words, self.n()).map(|()| count)
     }
 
+    /// Whether this is a BD-LRPC code with α = x, whose products are shifts.
+    pub(crate) fn has_alpha_x(&self) -> bool {
+        self.family() == Family::BoundedDegree
+            && self.checks().support[1] == self.field().monomial(1)
+    }
+
     /// The symbols in a syndrome, n − k.
     pub(crate) fn redundancy(&self) -> usize {
         self.n() - self.k()

@@ -10,12 +10,27 @@ pub(super) struct Batch<'a> {
     pub(super) outcomes: &'a mut [Outcome],
 }
 
+impl Batch<'_> {
+    /// Asks for up to `count` words from `first` on to be brought into the cache.
+    pub(super) fn prefetch(&self, first: usize, count: usize) {
+        let limbs = self.words.len() / self.outcomes.len();
+        let rest = self.words.get(first * limbs..).unwrap_or_default();
+        bdlrpc_kernels::prefetch(&rest[..rest.len().min(count * limbs)]);
+    }
+}
+
 /// A decoder with its scratch space.
 pub(super) trait Engine: Send + Sync {
     /// Subtracts each word's error, or writes the error itself if the batch has syndromes.
     ///
     /// Returns whether every symbol was an element of the field.
     fn decode(&mut self, batch: Batch<'_>) -> bool;
+
+    /// The name and the time of each phase, if the engine has any.
+    #[cfg(feature = "unstable-phase-timing")]
+    fn time_phases(&mut self, _: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
+        Vec::new()
+    }
 
     /// Another engine, for another thread.
     fn fork(&self) -> Box<dyn Engine>;

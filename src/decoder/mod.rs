@@ -128,6 +128,14 @@ impl Decoder {
 }
 
 impl Workspace {
+    /// The name and the time of each phase of a first attempt at `words`.
+    #[cfg(feature = "unstable-phase-timing")]
+    #[doc(hidden)]
+    pub fn time_phases(&mut self, words: &mut [u64]) -> Vec<(&'static str, std::time::Duration)> {
+        let outcomes = &mut vec![Outcome::Clean; words.len() / self.code.word_limbs()];
+        self.engine.time_phases(Batch { syndromes: None, words, outcomes })
+    }
+
     /// [`Decoder::decode_into`] on this thread.
     pub fn decode_into(&mut self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
         let batch = Batch { syndromes: None, words, outcomes };

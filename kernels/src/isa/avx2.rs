@@ -5,6 +5,7 @@ use std::arch::x86_64::__m256i;
 use bytemuck::cast;
 
 use super::Isa;
+use crate::Backend;
 
 pulp::simd_type! {
     /// Proof that the CPU has AVX2.
@@ -20,6 +21,7 @@ impl Isa for Avx2 {
     type Mask = __m256i;
     type Square = [__m256i; 4];
 
+    const BACKEND: Backend = Backend::Avx2;
     const REGISTERS: usize = 16;
 
     #[inline(always)]
@@ -75,6 +77,21 @@ impl Isa for Avx2 {
     #[inline(always)]
     fn mask_bits(self, mask: __m256i) -> u32 {
         self.avx._mm256_movemask_pd(cast(mask)) as u32 ^ 0b1111
+    }
+
+    #[inline(always)]
+    fn mask_from_bits(self, bits: u32) -> __m256i {
+        #[repr(align(32))]
+        struct Masks([[u64; 4]; 16]);
+        static MASKS: Masks = {
+            let (mut masks, mut i) = ([[0; 4]; 16], 0);
+            while i < 64 {
+                masks[i / 4][i % 4] = ((i as u64 / 4) >> (i % 4) & 1).wrapping_sub(1);
+                i += 1;
+            }
+            Masks(masks)
+        };
+        cast(MASKS.0[bits as usize % 16])
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::arch::x86_64::{__m512i, __mmask8};
 use bytemuck::cast;
 
 use super::Isa;
+use crate::Backend;
 
 pulp::simd_type! {
     /// Proof that the CPU has AVX-512F.
@@ -18,6 +19,7 @@ impl Isa for Avx512 {
     type Mask = __mmask8;
     type Square = [__m512i; 8];
 
+    const BACKEND: Backend = Backend::Avx512;
     const REGISTERS: usize = 32;
 
     #[inline(always)]
@@ -76,16 +78,24 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
+    fn mask_from_bits(self, bits: u32) -> __mmask8 {
+        bits as u8
+    }
+
+    #[inline(always)]
     fn transpose(self, mut square: [__m512i; 8]) -> [__m512i; 8] {
-        // Three rounds of taking even lanes, then odd lanes, rotate the six index bits by three.
-        let even: __m512i = cast([0u64, 2, 4, 6, 8, 10, 12, 14]);
-        let odd: __m512i = cast([1u64, 3, 5, 7, 9, 11, 13, 15]);
-        for _ in 0..3 {
+        // Each round sorts even from odd: first single lanes, then pairs of lanes twice.
+        let avx = self.avx512f;
+        let source = square;
+        for i in 0..4 {
+            square[i] = avx._mm512_unpacklo_epi64(source[2 * i], source[2 * i + 1]);
+            square[i + 4] = avx._mm512_unpackhi_epi64(source[2 * i], source[2 * i + 1]);
+        }
+        for _ in 0..2 {
             let source = square;
             for i in 0..4 {
-                let (a, b) = (source[2 * i], source[2 * i + 1]);
-                square[i] = self.avx512f._mm512_permutex2var_epi64(a, even, b);
-                square[i + 4] = self.avx512f._mm512_permutex2var_epi64(a, odd, b);
+                square[i] = avx._mm512_shuffle_i64x2::<0x88>(source[2 * i], source[2 * i + 1]);
+                square[i + 4] = avx._mm512_shuffle_i64x2::<0xdd>(source[2 * i], source[2 * i + 1]);
             }
         }
         square

@@ -11,6 +11,8 @@ mod scalar;
 
 use bytemuck::Pod;
 
+use crate::Backend;
+
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
 #[cfg(target_arch = "x86_64")]
@@ -28,6 +30,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
 
     /// Lanes in a register.
     const WIDTH: usize = size_of::<Self::Register>() / size_of::<u64>();
+    /// The backend that it implements.
+    const BACKEND: Backend;
     /// Registers that the architecture names, which sizes the tiles that kernels keep in them.
     const REGISTERS: usize;
 
@@ -53,8 +57,24 @@ pub trait Isa: Copy + Send + Sync + 'static {
     fn test(self, a: Self::Register, b: Self::Register) -> Self::Mask;
     /// `a ^ b` in the lanes of `mask`, and `a` elsewhere.
     fn xor_where(self, mask: Self::Mask, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// [`Self::xor_where`] for a mask that serves several registers.
+    #[inline(always)]
+    fn xor_where_shared(
+        self,
+        mask: Self::Mask,
+        a: Self::Register,
+        b: Self::Register,
+    ) -> Self::Register {
+        self.xor_where(mask, a, b)
+    }
     /// The mask as an integer, lane 0 in bit 0.
     fn mask_bits(self, mask: Self::Mask) -> u32;
+
+    /// The mask with the lowest bits of `bits`, lane 0 in bit 0.
+    #[inline(always)]
+    fn mask_from_bits(self, bits: u32) -> Self::Mask {
+        self.test(self.splat(bits.into()), load::<Self>(&[1, 2, 4, 8, 16, 32, 64, 128]))
+    }
 
     /// Exchanges lane i of register j with lane j of register i.
     fn transpose(self, square: Self::Square) -> Self::Square;

@@ -5,6 +5,7 @@ use std::arch::aarch64::uint64x2_t;
 use bytemuck::cast;
 
 use super::Isa;
+use crate::Backend;
 
 pulp::simd_type! {
     /// Proof that the CPU has NEON.
@@ -18,6 +19,7 @@ impl Isa for Neon {
     type Mask = uint64x2_t;
     type Square = [uint64x2_t; 2];
 
+    const BACKEND: Backend = Backend::Neon;
     const REGISTERS: usize = 32;
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 use wide::u64x2;
 
 use super::Isa;
+use crate::Backend;
 
 /// The instruction set that the build assumes.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +15,7 @@ impl Isa for Portable {
     type Mask = u64x2;
     type Square = [u64x2; 2];
 
+    const BACKEND: Backend = Backend::Portable;
     const REGISTERS: usize = 16;
 
     #[inline(always)]

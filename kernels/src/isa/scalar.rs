@@ -1,6 +1,7 @@
 //! One lane, in a general-purpose register.
 
 use super::Isa;
+use crate::Backend;
 
 /// Plain 64-bit integer instructions.
 #[derive(Clone, Copy, Debug)]
@@ -11,6 +12,7 @@ impl Isa for Scalar {
     type Mask = bool;
     type Square = [u64; 1];
 
+    const BACKEND: Backend = Backend::Scalar;
     const REGISTERS: usize = 16;
 
     #[inline(always)]
@@ -64,6 +66,11 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
+    fn xor_where_shared(self, mask: bool, a: u64, b: u64) -> u64 {
+        a ^ opaque(u64::from(mask).wrapping_neg()) & b
+    }
+
+    #[inline(always)]
     fn mask_bits(self, mask: bool) -> u32 {
         mask.into()
     }
@@ -72,4 +79,18 @@ impl Isa for Scalar {
     fn transpose(self, square: [u64; 1]) -> [u64; 1] {
         square
     }
+}
+
+/// Hides that a mask has two values. The x86-64 compiler would branch on one that is used several
+/// times, and miss half the time.
+#[inline(always)]
+fn opaque(value: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the block is empty, so it leaves the register as it was.
+    let value = unsafe {
+        let mut value = value;
+        std::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
+        value
+    };
+    value
 }

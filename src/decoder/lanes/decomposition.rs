@@ -1,23 +1,20 @@
 //! The first half of phase three: the syndrome's coordinates over the products α^v·ε_u.
 
-use bdlrpc_kernels::{
-    Isa, LaneSet, Row, Vector, echelon, echelon_tagged, reduce_tagged, row, vectorized,
-};
+use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Row, Vector, row, vectorized};
 
 use super::factors::Factors;
 use crate::Code;
-use crate::group::{lanes_where, members};
 
 #[derive(Clone)]
 pub(super) struct Decomposer<I: Isa, const L: usize> {
     isa: I,
+    m: usize,
     d: usize,
     /// Above this dimension, a support has more products than the field has room for.
     max_dimension: usize,
     products: Vec<Row<I, L>>,
     product_tags: Vec<Vector<I>>,
-    pivots: Vec<Row<I, L>>,
-    remainders: Vec<Row<I, L>>,
+    eliminator: Eliminator<I, L>,
     coordinates: Vec<Vector<I>>,
 }
 
@@ -26,23 +23,14 @@ pub(super) struct Decomposition<'a, I: Isa, const L: usize> {
     /// The r rows ε_u. A lane of lower dimension has zeros among them.
     pub(super) support: &'a [Row<I, L>],
     pub(super) dimensions: Vector<I>,
-    /// `limbs` vectors for each syndrome symbol. Bit `v * r + u` is the coordinate at α^v·ε_u.
+    /// `limbs` vectors for each syndrome symbol. Bit `first_bit + v * r + u` is at α^v·ε_u.
     pub(super) coordinates: &'a [Vector<I>],
     pub(super) limbs: usize,
+    pub(super) first_bit: usize,
     /// The lanes whose products are dependent, so that coordinates are not unique.
     pub(super) degenerate: LaneSet,
     /// The lanes whose products do not span the syndrome.
     pub(super) incomplete: LaneSet,
-}
-
-impl<I: Isa, const L: usize> Decomposition<'_, I, L> {
-    pub(super) fn highest_dimension(&self, lanes: LaneSet) -> usize {
-        highest(&self.dimensions, lanes)
-    }
-}
-
-fn highest<I: Isa>(values: &Vector<I>, lanes: LaneSet) -> usize {
-    members(lanes).map(|lane| values.lanes()[lane]).max().unwrap_or(0) as usize
 }
 
 impl<I: Isa, const L: usize> Decomposer<I, L> {
@@ -50,75 +38,105 @@ impl<I: Isa, const L: usize> Decomposer<I, L> {
         let (m, redundancy) = (code.m(), code.redundancy());
         Self {
             isa,
+            m,
             d: code.d(),
             max_dimension: m / code.d(),
             products: vec![row::zero(isa); m],
             product_tags: vec![Vector::zero(isa); m * L],
-            pivots: vec![row::zero(isa); m],
-            remainders: vec![row::zero(isa); redundancy],
+            eliminator: Eliminator::new(isa, m),
             coordinates: vec![Vector::zero(isa); redundancy * L],
         }
     }
 
-    /// `support` holds triangular rows, and is rearranged.
+    /// `support` holds a basis in each lane, followed by zeros. `syndrome` is overwritten.
     pub(super) fn decompose<'a>(
         &'a mut self,
         factors: &Factors<L>,
         support: &'a mut [Row<I, L>],
-        syndrome: &[Row<I, L>],
+        syndrome: &'a mut [Row<I, L>],
     ) -> Decomposition<'a, I, L> {
         let (isa, all) = (self.isa, Vector::<I>::ALL_LANES);
-        let dimensions = row::count_nonzero(isa, support);
-        let oversized = lanes_where(&dimensions, |dimension| dimension > self.max_dimension);
-        row::clear_lanes(isa, support, oversized);
-        let rank = highest(&dimensions, all & !oversized);
-        if rank < support.len() {
-            echelon(isa, support);
+        let dimensions = row::count_nonzero_below(isa, support, self.m);
+        let (mut oversized, mut rank) = (0, support.len());
+        let limit = self.max_dimension;
+        if rank > limit {
+            oversized = vectorized!(isa, dimensions.above(limit));
+            row::clear_lanes(isa, support, oversized);
+            rank = self.eliminator.compact(support);
         }
         let support = &support[..rank];
 
-        let limbs = if self.d * rank <= 64 { 1 } else { L };
-        let (dependent, incomplete) = match (rank, limbs) {
-            (0, _) => (0, all),
-            (_, 1) => self.solve::<1>(factors, support, &dimensions, syndrome),
+        // Coordinates that fit above a symbol's m bits ride along in its last limb at no cost.
+        let (count, spare) = (self.d * rank, 64 * L - self.m);
+        let (dependent, incomplete) = match count {
+            0 => (0, all),
+            _ if count <= spare => self.solve::<0>(factors, support, &dimensions, syndrome),
+            1..=64 => self.solve::<1>(factors, support, &dimensions, syndrome),
             _ => self.solve::<L>(factors, support, &dimensions, syndrome),
         };
-        let (coordinates, degenerate) = (&self.coordinates, oversized | dependent);
-        Decomposition { support, dimensions, coordinates, limbs, degenerate, incomplete }
+        let (coordinates, limbs, first_bit) = match count {
+            _ if count <= spare => (syndrome.as_flattened(), L, self.m),
+            ..=64 => (&self.coordinates[..], 1, 0),
+            _ => (&self.coordinates[..], L, 0),
+        };
+        let degenerate = oversized | dependent;
+        Decomposition { support, dimensions, coordinates, limbs, first_bit, degenerate, incomplete }
     }
 
-    /// Finds coordinates of `T` limbs. Returns the degenerate lanes and the incomplete ones.
+    /// Finds coordinates in `T` limbs of their own, or in the spare bits if `T` is 0.
+    ///
+    /// Returns the degenerate lanes and the incomplete ones.
     fn solve<const T: usize>(
         &mut self,
         factors: &Factors<L>,
         support: &[Row<I, L>],
         dimensions: &Vector<I>,
-        syndrome: &[Row<I, L>],
+        syndrome: &mut [Row<I, L>],
     ) -> (LaneSet, LaneSet) {
         let (isa, count) = (self.isa, self.d * support.len());
         vectorized!(isa, {
             let products = &mut self.products[..count];
             factors.spread(isa, support, products);
-            let tags = &mut self.product_tags.as_chunks_mut::<T>().0[..count];
-            for (index, tag) in tags.iter_mut().enumerate() {
+            let mut spare = (Vec::new(), Vec::new());
+            let tags = tag_rows::<I, T>(isa, &mut self.product_tags, count, &mut spare.0);
+            for (index, (product, tag)) in products.iter_mut().zip(&mut *tags).enumerate() {
                 *tag = row::zero(isa);
-                tag[index / 64] = Vector::splat(isa, 1 << (index % 64));
+                match tag.get_mut(index / 64) {
+                    Some(limb) => *limb = Vector::splat(isa, 1 << (index % 64)),
+                    None => product[L - 1] ^= Vector::splat(isa, 1 << (self.m % 64 + index)),
+                }
             }
-            echelon_tagged(isa, products, tags);
-            let mut missing = row::count_nonzero(isa, products);
+            self.eliminator.triangulate(products, tags);
+            let coordinates = tag_rows(isa, &mut self.coordinates, syndrome.len(), &mut spare.1);
+            self.eliminator.reduce_tagged((products, tags), (syndrome, coordinates));
+
+            let mut missing = row::count_nonzero_below(isa, products, self.m);
             for _ in 0..self.d {
                 missing = missing - *dimensions;
             }
-
-            self.remainders.copy_from_slice(syndrome);
-            let coordinates = &mut self.coordinates.as_chunks_mut::<T>().0[..syndrome.len()];
-            reduce_tagged(
-                isa,
-                (products, tags),
-                &mut self.pivots,
-                (&mut self.remainders, coordinates),
-            );
-            (missing.nonzero().to_set(), row::any_nonzero(isa, &self.remainders))
+            let mut strays = row::zero::<I, L>(isa);
+            for remainder in &*syndrome {
+                for (strays, &limb) in strays.iter_mut().zip(remainder) {
+                    *strays = *strays | limb;
+                }
+            }
+            strays[L - 1] = strays[L - 1] << (64 * L - self.m);
+            (missing.nonzero().to_set(), row::nonzero(&strays).to_set())
         })
     }
+}
+
+/// `count` tags of `T` limbs. Tags of no limbs cannot be cut from `vectors`, so `empty` holds them.
+#[inline(always)]
+fn tag_rows<'a, I: Isa, const T: usize>(
+    isa: I,
+    vectors: &'a mut [Vector<I>],
+    count: usize,
+    empty: &'a mut Vec<Row<I, T>>,
+) -> &'a mut [Row<I, T>] {
+    if T > 0 {
+        return &mut vectors.as_chunks_mut().0[..count];
+    }
+    empty.resize(count, row::zero(isa));
+    empty
 }

@@ -4,12 +4,13 @@
 //! a lane. So groups wait here until their directions fill the lanes, and share one solve.
 
 use bdlrpc_kernels::{
-    BitMatrix, Isa, LaneSet, Row, SumTable, Vector, combine, row, scatter_add, vectorized,
+    BitMatrix, Isa, Row, SELECTOR_BITS, SumTable, Vector, add_combinations, row, transpose_bits,
+    vectorized,
 };
 
 use super::decomposition::Decomposition;
 use crate::decoder::engine::Batch;
-use crate::group::{Group, lanes_where, members};
+use crate::group::{Group, members};
 use crate::{Code, Failure, Outcome};
 
 /// A support has at most m/2 ≤ 128 directions, which take this many limbs.
@@ -18,6 +19,7 @@ const PLANES: usize = 2;
 #[derive(Clone)]
 pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     isa: I,
+    n: usize,
     redundancy: usize,
     max_rank: usize,
     /// The place of equation `v * (n - k) + j` in a plane: n independent equations come first.
@@ -32,7 +34,8 @@ pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     waiting: Vec<Waiting<I>>,
     groups: usize,
     bits: usize,
-    errors: Vec<Row<I, L>>,
+    /// For each 32 symbols and each direction, the symbols that have it, in the low half of a lane.
+    selectors: Vec<[Vector<I>; PLANES * 64]>,
 }
 
 #[derive(Clone, Copy)]
@@ -59,13 +62,14 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         let nobody = Group::new(1, |_| 0);
         Self {
             isa,
+            n,
             redundancy,
             max_rank,
             places,
             matrix: BitMatrix::from_fn(equations, n, entry),
             table: SumTable::new(isa),
             right_sides: vec![Vector::zero(isa); PLANES * equations],
-            solutions: vec![Vector::zero(isa); PLANES * equations],
+            solutions: vec![Vector::zero(isa); equations.next_multiple_of(SELECTOR_BITS)],
             directions: vec![row::zero(isa); PLANES * 64],
             waiting: vec![
                 Waiting { group: nobody, ranks: Vector::zero(isa), first_bit: 0, bits: 0 };
@@ -73,7 +77,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             ],
             groups: 0,
             bits: 0,
-            errors: vec![row::zero(isa); n],
+            selectors: vec![[Vector::zero(isa); PLANES * 64]; n.div_ceil(SELECTOR_BITS)],
         }
     }
 
@@ -98,13 +102,18 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             for (v, places) in self.places.chunks_exact(self.redundancy).enumerate() {
                 let mut done = 0;
                 while done < rank {
-                    let (from, to) = (v * rank + done, self.bits + done);
+                    let (from, to) = (found.first_bit + v * rank + done, self.bits + done);
                     let run = (rank - done).min(64 - from % 64).min(64 - to % 64);
-                    let mask = Vector::splat(isa, u64::MAX >> (64 - run));
+                    let mask = Vector::splat(isa, u64::MAX >> (64 - run) << (to % 64));
                     let plane = &mut self.right_sides[to / 64 * equations..][..equations];
-                    for (j, &place) in places.iter().enumerate() {
-                        let coordinates = found.coordinates[j * found.limbs + from / 64];
-                        plane[place] ^= (coordinates >> (from % 64) & mask) << (to % 64);
+                    let symbols = found.coordinates.chunks_exact(found.limbs);
+                    let (source, rise) = (from / 64, (to % 64) as isize - (from % 64) as isize);
+                    for (symbol, &place) in symbols.zip(places) {
+                        plane[place] ^= mask
+                            & match rise {
+                                0.. => symbol[source] << rise.unsigned_abs(),
+                                _ => symbol[source] >> rise.unsigned_abs(),
+                            };
                     }
                     done += run;
                 }
@@ -114,62 +123,83 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
 
     /// Solves for the waiting groups, corrects their words and writes their outcomes.
     pub(super) fn flush(&mut self, batch: &mut Batch<'_>) {
-        let mismatches = self.solve();
-        for index in 0..self.groups {
-            let waiting = self.waiting[index];
-            self.finish(&waiting, inconsistent(self.isa, &mismatches, &waiting), batch);
+        let mut mismatches = [Vector::zero(self.isa); PLANES];
+        for (plane, mismatches) in mismatches.iter_mut().enumerate().take(self.bits.div_ceil(64)) {
+            *mismatches = self.solve(plane);
+        }
+        for waiting in &self.waiting[..self.groups] {
+            self.finish(waiting, &mismatches, batch);
         }
         (self.groups, self.bits) = (0, 0);
     }
 
-    /// Returns the bits of each plane at which some equation fails, and clears the right-hand sides.
-    fn solve(&mut self) -> [Vector<I>; PLANES] {
-        let (isa, n, equations) = (self.isa, self.errors.len(), self.places.len());
+    /// Fills a plane's selectors and clears its right-hand sides. Returns the bits with no solution.
+    fn solve(&mut self, plane: usize) -> Vector<I> {
+        let (isa, n, equations) = (self.isa, self.n, self.places.len());
         vectorized!(isa, {
-            let mut mismatches = row::zero(isa);
-            let planes =
-                self.right_sides.chunks_mut(equations).zip(self.solutions.chunks_mut(equations));
-            for (plane, (right_side, solution)) in planes.take(self.bits.div_ceil(64)).enumerate() {
-                let (input, output) = (right_side[..n].as_chunks().0, solution.as_chunks_mut().0);
-                self.matrix.apply::<I, 1>(isa, &mut self.table, input, output);
-                for (&given, &implied) in right_side[n..].iter().zip(&solution[n..]) {
-                    mismatches[plane] = mismatches[plane] | given ^ implied;
+            let right_side = &mut self.right_sides[plane * equations..][..equations];
+            let solution = &mut self.solutions[..equations];
+            let (input, output) = (right_side[..n].as_chunks().0, solution.as_chunks_mut().0);
+            self.matrix.apply::<I, 1>(isa, &mut self.table, input, output);
+            let mut mismatches = Vector::zero(isa);
+            for (&given, &implied) in right_side[n..].iter().zip(&solution[n..]) {
+                mismatches = mismatches | given ^ implied;
+            }
+            right_side.fill(Vector::zero(isa));
+
+            let squares = self.solutions.as_chunks_mut::<SELECTOR_BITS>().0;
+            for (square, selectors) in squares.iter_mut().zip(&mut self.selectors) {
+                transpose_bits(isa, square);
+                let (low, high) = selectors[plane * 64..][..64].split_at_mut(SELECTOR_BITS);
+                for ((low, high), &both) in low.iter_mut().zip(high).zip(&*square) {
+                    (*low, *high) = (both, both >> SELECTOR_BITS);
                 }
-                right_side.fill(Vector::zero(isa));
             }
             mismatches
         })
     }
 
-    fn finish(&mut self, waiting: &Waiting<I>, inconsistent: LaneSet, batch: &mut Batch<'_>) {
-        let Waiting { group, ranks, first_bit, bits } = waiting;
-        let too_high = lanes_where(ranks, |rank| rank > self.max_rank) & !inconsistent;
-        let corrected = group.lanes & !(inconsistent | too_high);
-        for (lanes, failure) in
-            [(inconsistent, Failure::Inconsistent), (too_high, Failure::RankTooHigh)]
-        {
-            for word in group.words_in(lanes) {
-                batch.outcomes[word] = Outcome::Failed(failure);
+    fn finish(
+        &self,
+        waiting: &Waiting<I>,
+        mismatches: &[Vector<I>; PLANES],
+        batch: &mut Batch<'_>,
+    ) {
+        let Waiting { ref group, ref ranks, first_bit, bits } = *waiting;
+        let (isa, word_limbs) = (self.isa, self.n * L);
+        let own = u128::MAX >> (128 - bits) << first_bit;
+        vectorized!(isa, {
+            let low = mismatches[0] & Vector::splat(isa, own as u64);
+            let high = mismatches[1] & Vector::splat(isa, (own >> 64) as u64);
+            let inconsistent = (low | high).nonzero().to_set();
+            let too_high = ranks.above(self.max_rank) & !inconsistent;
+            for (lanes, failure) in
+                [(inconsistent, Failure::Inconsistent), (too_high, Failure::RankTooHigh)]
+            {
+                for word in group.words_in(lanes) {
+                    batch.outcomes[word] = Outcome::Failed(failure);
+                }
             }
-        }
-        for lane in members(corrected) {
-            batch.outcomes[group.words[lane]] = Outcome::corrected(ranks.lanes()[lane] as usize);
-        }
 
-        let support = &mut self.directions[*first_bit..][..*bits];
-        row::clear_lanes(self.isa, support, Vector::<I>::ALL_LANES & !corrected);
-        let coefficients = (self.solutions.as_slice(), self.places.len(), *first_bit);
-        combine(self.isa, support, coefficients, &mut self.errors);
-        scatter_add(self.isa, self.errors.as_flattened(), &group.words, batch.words);
+            let directions = &self.directions[first_bit..][..bits];
+            for lane in members(group.lanes & !(inconsistent | too_high)) {
+                let (word, lane) = (group.words[lane], lane % Vector::<I>::LANES);
+                batch.outcomes[word] = Outcome::corrected(ranks.lanes()[lane] as usize);
+                let terms = |index: usize| {
+                    let pairs = directions.iter().zip(&self.selectors[index][first_bit..]);
+                    pairs.map(move |(direction, selector)| {
+                        (
+                            std::array::from_fn(|limb| direction[limb].lanes()[lane]),
+                            selector.lanes()[lane] as u32,
+                        )
+                    })
+                };
+                add_combinations::<I, L, _>(
+                    isa,
+                    terms,
+                    &mut batch.words[word * word_limbs..][..word_limbs],
+                );
+            }
+        })
     }
-}
-
-/// The lanes of a group for which some equation failed.
-fn inconsistent<I: Isa>(isa: I, mismatches: &[Vector<I>; PLANES], waiting: &Waiting<I>) -> LaneSet {
-    let own = u128::MAX >> (128 - waiting.bits) << waiting.first_bit;
-    vectorized!(isa, {
-        let low = mismatches[0] & Vector::splat(isa, own as u64);
-        let high = mismatches[1] & Vector::splat(isa, (own >> 64) as u64);
-        (low | high).nonzero().to_set()
-    })
 }

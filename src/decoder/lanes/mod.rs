@@ -10,6 +10,8 @@ mod factors;
 mod queues;
 mod support;
 mod syndrome;
+#[cfg(feature = "unstable-phase-timing")]
+mod timing;
 
 use bdlrpc_kernels::{Isa, LaneSet, Task, dispatch};
 
@@ -62,11 +64,11 @@ impl<I: Isa, const L: usize> Pipeline<I, L> {
     /// Looks at fresh words. Returns the lanes with a symbol that is too large.
     fn admit(&mut self, mut group: Group, batch: &mut Batch<'_>) -> LaneSet {
         let loaded = self.syndromes.load(&self.factors, &group, batch);
-        for word in group.words_in(loaded.malformed) {
+        for word in group.words_in(loaded.oversized) {
             batch.outcomes[word] = Outcome::Failed(Failure::SymbolTooLarge);
         }
         let words = group.lanes.count_ones();
-        group.lanes &= loaded.dirty;
+        group.lanes &= loaded.nonzero & !loaded.oversized;
         // Queueing costs a second syndrome, so it pays only when many lanes would idle.
         if 4 * group.lanes.count_ones() >= 3 * words {
             self.attempt(group, self.strategy.start, batch);
@@ -75,7 +77,7 @@ impl<I: Isa, const L: usize> Pipeline<I, L> {
                 self.queues.push(self.strategy.start, word);
             }
         }
-        loaded.malformed
+        loaded.oversized
     }
 
     /// Runs the later phases on the group whose syndromes are loaded.
@@ -98,7 +100,8 @@ impl<I: Isa, const L: usize> Pipeline<I, L> {
             group.lanes &= !lanes;
         }
         if group.lanes != 0 {
-            self.strategy.observe(found.highest_dimension(group.lanes));
+            self.strategy
+                .observe(found.dimensions.lanes()[group.lanes.trailing_zeros() as usize] as usize);
             self.erasure.submit(group, &found, batch);
         }
     }
@@ -124,6 +127,11 @@ impl<I: Isa, const L: usize> Engine for Pipeline<I, L> {
         }
         self.erasure.flush(&mut batch);
         malformed == 0
+    }
+
+    #[cfg(feature = "unstable-phase-timing")]
+    fn time_phases(&mut self, batch: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
+        self.time(batch).to_vec()
     }
 
     fn fork(&self) -> Box<dyn Engine> {

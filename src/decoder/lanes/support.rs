@@ -1,6 +1,6 @@
 //! Phases one and two: from a syndrome to a candidate for the error's support.
 
-use bdlrpc_kernels::{Isa, Multiplier, Row, echelon, keep_relations, reduce, row};
+use bdlrpc_kernels::{Eliminator, Isa, Multiplier, Row, row};
 
 use super::factors::Factors;
 use crate::Code;
@@ -15,7 +15,7 @@ pub(super) struct SupportFinder<I: Isa, const L: usize> {
     /// After an expansion, the first `levels[i]` rows span V_i·S.
     levels: Vec<usize>,
     images: Vec<Row<I, L>>,
-    pivots: Vec<Row<I, L>>,
+    eliminator: Eliminator<I, L>,
 }
 
 impl<I: Isa, const L: usize> SupportFinder<I, L> {
@@ -30,8 +30,8 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
             basis: rows.clone(),
             length: 0,
             levels: vec![0; max_expansion + 1],
-            images: rows.clone(),
-            pivots: rows,
+            images: rows,
+            eliminator: Eliminator::new(isa, capacity),
         }
     }
 
@@ -61,15 +61,15 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
     fn expand(&mut self, alpha: &Multiplier<L>, syndrome: &[Row<I, L>], expansion: usize) {
         let rows = &mut self.basis[..syndrome.len()];
         rows.copy_from_slice(syndrome);
-        self.length = echelon(self.isa, rows);
+        self.length = self.eliminator.echelon(rows);
         self.levels[1] = self.length;
         for level in 2..=expansion {
             let (basis, free) = self.basis.split_at_mut(self.length);
             let newest = &basis[self.levels[level - 2]..];
             let rows = &mut free[..newest.len()];
             alpha.apply(self.isa, 1, newest, rows);
-            reduce(self.isa, basis, &mut self.pivots, rows);
-            self.length += echelon(self.isa, rows);
+            self.eliminator.reduce(basis, rows);
+            self.length += self.eliminator.echelon(rows);
             self.levels[level] = self.length;
         }
     }
@@ -79,7 +79,7 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
         let basis = &mut self.basis[..self.length];
         let images = &mut self.images[..self.length - sure];
         factor.apply(self.isa, power, &basis[sure..], images);
-        reduce(self.isa, basis, &mut self.pivots, images);
-        self.length = sure + keep_relations(self.isa, images, &mut basis[sure..]);
+        self.eliminator.reduce(basis, images);
+        self.length = sure + self.eliminator.keep_relations(images, &mut basis[sure..]);
     }
 }

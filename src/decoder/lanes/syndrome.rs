@@ -1,6 +1,9 @@
 //! From the caller's words to their syndromes: s = Σ α^v·(H_v·y), with binary matrices H_v.
 
-use bdlrpc_kernels::{BitMatrix, Isa, LaneSet, Row, SumTable, Vector, gather, row, vectorized};
+use bdlrpc_kernels::{
+    Backend, BitMatrix, ByteMatrix, Isa, LaneSet, MAX_LANES, Modulus, Row, Screened, SumTable,
+    Vector, gather, row, vectorized,
+};
 
 use super::factors::Factors;
 use crate::Code;
@@ -16,39 +19,52 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
     /// H_0 above H_1, and so on.
     matrix: BitMatrix,
     table: SumTable<I>,
+    /// Takes the place of `matrix` where the code and the CPU allow it.
+    bytewise: Option<ByteMatrix>,
+    /// Whether the syndromes are still in `bytewise`. Those of clean words never leave it.
+    pending: bool,
+    oversized: LaneSet,
     symbols: Vec<Row<I, L>>,
     /// The products with each H_v; then the syndrome, in the first block.
     parts: Vec<Row<I, L>>,
 }
 
-/// What a look at a group found.
-pub(super) struct Loaded {
-    /// The lanes whose syndrome is not zero.
-    pub(super) dirty: LaneSet,
-    /// The lanes with a symbol too large for the field. Their syndromes read as zero.
-    pub(super) malformed: LaneSet,
-}
-
 impl<I: Isa, const L: usize> Syndromes<I, L> {
     pub(super) fn new(isa: I, code: &Code) -> Self {
         let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
-        let entry = |row: usize, column: usize| {
-            code.checks().extended[row % redundancy * d + row / redundancy][column] == 1
-        };
+        let entry =
+            |v: usize, row: usize, column: usize| code.checks().extended[row * d + v][column] == 1;
+        let suits_bytes = I::BACKEND == Backend::Avx512 && L == 1 && code.has_alpha_x();
+        let bytewise =
+            || ByteMatrix::new(Modulus::new(code.m(), &code.modulus()), (d, redundancy, n), entry);
         Self {
             isa,
             redundancy,
             excess: !(u64::MAX >> (64 * L - code.m())),
-            matrix: BitMatrix::from_fn(d * redundancy, n, entry),
+            matrix: BitMatrix::from_fn(d * redundancy, n, |i, j| {
+                entry(i / redundancy, i % redundancy, j)
+            }),
+            bytewise: suits_bytes.then(bytewise).flatten(),
+            pending: false,
+            oversized: 0,
             table: SumTable::new(isa),
             symbols: vec![row::zero(isa); n],
             parts: vec![row::zero(isa); d * redundancy],
         }
     }
 
-    /// The syndromes of the group loaded last.
-    pub(super) fn rows(&self) -> &[Row<I, L>] {
-        &self.parts[..self.redundancy]
+    /// The syndromes of the group loaded last. Those of words with an oversized symbol read as zero.
+    pub(super) fn rows(&mut self) -> &mut [Row<I, L>] {
+        let rows = &mut self.parts[..self.redundancy];
+        if std::mem::take(&mut self.pending)
+            && let Some(bytewise) = &self.bytewise
+        {
+            let products = (bytewise.products(), bytewise.products().len() / MAX_LANES);
+            let in_order: [usize; MAX_LANES] = std::array::from_fn(|lane| lane);
+            gather(self.isa, products, &in_order, rows.as_flattened_mut());
+        }
+        row::clear_lanes(self.isa, rows, self.oversized);
+        rows
     }
 
     pub(super) fn load(
@@ -56,21 +72,37 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         factors: &Factors<L>,
         group: &Group,
         batch: &Batch<'_>,
-    ) -> Loaded {
+    ) -> Screened {
+        self.pending = self.bytewise.is_some() && batch.syndromes.is_none();
+        let screened = match &mut self.bytewise {
+            Some(bytewise) if self.pending => bytewise.apply(batch.words, &group.words),
+            _ => self.load_lanes(factors, group, batch),
+        };
+        self.oversized = screened.oversized;
+        screened
+    }
+
+    fn load_lanes(&mut self, factors: &Factors<L>, group: &Group, batch: &Batch<'_>) -> Screened {
         let isa = self.isa;
         vectorized!(isa, {
-            let malformed = if let Some(syndromes) = batch.syndromes {
+            let oversized = if let Some(syndromes) = batch.syndromes {
                 let rows = &mut self.parts[..self.redundancy];
-                gather(isa, syndromes, &group.words, rows.as_flattened_mut());
+                gather(
+                    isa,
+                    (syndromes, self.redundancy * L),
+                    &group.words,
+                    rows.as_flattened_mut(),
+                );
                 with_excess(isa, rows, self.excess)
             } else {
-                gather(isa, batch.words, &group.words, self.symbols.as_flattened_mut());
+                let symbols = self.symbols.as_flattened_mut();
+                gather(isa, (batch.words, symbols.len()), &group.words, symbols);
+                batch.prefetch(group.words[0] + Vector::<I>::LANES, Vector::<I>::LANES);
                 self.matrix.apply(isa, &mut self.table, &self.symbols, &mut self.parts);
                 factors.fold(isa, &mut self.parts, self.redundancy);
                 with_excess(isa, &self.symbols, self.excess)
             };
-            row::clear_lanes(isa, &mut self.parts[..self.redundancy], malformed);
-            Loaded { dirty: row::any_nonzero(isa, self.rows()), malformed }
+            Screened { nonzero: row::any_nonzero(isa, &self.parts[..self.redundancy]), oversized }
         })
     }
 }

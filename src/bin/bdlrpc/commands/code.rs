@@ -23,8 +23,7 @@ pub enum CodeCommand {
 #[command(
     after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 --seed 1 -o code.json"
 )]
-#[command(mut_arg("m", required), mut_arg("n", required))]
-#[command(mut_arg("k", required), mut_arg("d", required))]
+#[command(mut_args(require_sizes))]
 pub struct New {
     #[command(flatten)]
     drawn: DrawnCode,
@@ -48,8 +47,12 @@ pub struct Info {
     file: PathBuf,
 }
 
-pub fn required(argument: Arg) -> Arg {
-    argument.default_value(None).required(true)
+/// A stored code should not depend on defaults.
+fn require_sizes(argument: Arg) -> Arg {
+    match argument.get_id().as_str() {
+        "m" | "n" | "k" | "d" => argument.default_value(None).required(true),
+        _ => argument,
+    }
 }
 
 impl CodeCommand {

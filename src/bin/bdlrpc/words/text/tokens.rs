@@ -61,7 +61,7 @@ impl Tokens {
         loop {
             match self.ahead(WINDOW)? {
                 [b'#', ..] => self.skip_line()?,
-                [b'\n' | b'\r', ..] => drop(self.next()?),
+                [b'\n' | b'\r', ..] => _ = self.next()?,
                 [b' ' | b'\t' | b',' | b';', ..] => self.position += 1,
                 _ => break,
             }

@@ -1,0 +1,109 @@
+//! Each kernel on each backend, at the sizes of the paper's code. Rates are in words a second.
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use bdlrpc_kernels::*;
+use criterion::measurement::WallTime;
+use criterion::{BenchmarkGroup, Criterion, Throughput};
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+const M: usize = 37;
+const MODULUS: [u64; 1] = [1 << M | 0x53];
+const WORDS: usize = 1024;
+
+struct Kernels<'a> {
+    group: BenchmarkGroup<'a, WallTime>,
+    /// Random symbols for `WORDS` words of 32.
+    symbols: Vec<u64>,
+}
+
+impl Kernels<'_> {
+    fn time<T>(&mut self, name: &str, words: usize, mut kernel: impl FnMut() -> T) {
+        self.group.throughput(Throughput::Elements(words as u64));
+        self.group.bench_function(name, |bencher| bencher.iter(&mut kernel));
+    }
+
+    fn in_lanes<I: Isa>(&mut self, isa: I) {
+        let (symbols, lanes) = (self.symbols.clone(), Vector::<I>::LANES);
+        let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| lane);
+        let mut source = [row::zero::<I, 1>(isa); 32];
+        gather(isa, (&symbols, 32), &indices, source.as_flattened_mut());
+        let (mut rows, mut table) = (source, SumTable::new(isa));
+
+        self.time("gather", lanes, || {
+            gather(isa, (&symbols, 32), &indices, black_box(&mut rows).as_flattened_mut())
+        });
+        let mut square = source.map(|[vector]| vector);
+        self.time("transpose-bits", lanes, || transpose_bits(isa, black_box(&mut square)));
+        let matrix = BitMatrix::from_fn(32, 32, |i, j| symbols[i] >> j & 1 == 1);
+        self.time("bit-matrix", lanes, || {
+            matrix.apply(isa, &mut table, &source, black_box(&mut rows))
+        });
+        for (name, factor) in [("times-x", 2), ("times-constant", symbols[0])] {
+            let multiplier = Multiplier::new(Modulus::new(M, &MODULUS), &[factor]);
+            self.time(name, lanes, || multiplier.apply(isa, 1, &source, black_box(&mut rows)));
+        }
+
+        let (mut eliminator, mut basis) = (Eliminator::new(isa, 32), source);
+        eliminator.echelon(&mut basis[..16]);
+        self.time("echelon", lanes, || eliminator.echelon(&mut black_box(source)[..16]));
+        self.time("reduce", lanes, || {
+            eliminator.reduce(&basis[..16], &mut black_box(source)[16..])
+        });
+        self.time("keep-relations", lanes, || {
+            eliminator.keep_relations(&mut black_box(source)[..16], &mut black_box(basis)[..16])
+        });
+    }
+
+    fn along_words<I: Isa>(&mut self, isa: I) {
+        let (symbols, mut words) = (self.symbols.clone(), vec![0; WORDS * 32]);
+        self.time("add-combinations", 1, || {
+            let (terms, word) = black_box((&symbols[..5], &mut words[..32]));
+            let terms = |_| terms.iter().map(|&symbol| ([symbol], symbol as u32));
+            vectorized!(isa, add_combinations::<I, 1, _>(isa, terms, word));
+        });
+
+        let matrix =
+            FieldMatrix { degree: M, modulus: &MODULUS, columns: 16, entries: &symbols[..256] };
+        let (product, positions) = (matrix.prepare(I::BACKEND).unwrap(), Vec::from_iter(16..32));
+        self.time("field-matrix", WORDS, || {
+            let destination = Destination { words: &mut words, stride: 32, positions: &positions };
+            product.apply(&symbols[..WORDS * 16], destination);
+        });
+
+        let entry = |v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
+        if I::BACKEND == Backend::Avx512
+            && let Some(mut matrix) = ByteMatrix::new(Modulus::new(M, &MODULUS), (2, 16, 32), entry)
+        {
+            let indices = std::array::from_fn(|lane| lane);
+            self.time("byte-matrix", MAX_LANES, || matrix.apply(&symbols, &indices).nonzero);
+        }
+    }
+}
+
+impl Task for Kernels<'_> {
+    type Output = ();
+
+    fn run<I: Isa, const L: usize>(mut self, isa: I) {
+        self.in_lanes(isa);
+        self.along_words(isa);
+    }
+}
+
+fn main() {
+    let short = Duration::from_millis(300);
+    let mut criterion =
+        Criterion::default().warm_up_time(short).measurement_time(short).configure_from_args();
+    for backend in Backend::available() {
+        let mut random = SplitMix64::seed_from_u64(1);
+        let symbols = (0..WORDS * 32).map(|_| random.next_u64() >> (64 - M)).collect();
+        dispatch(
+            backend,
+            1,
+            Kernels { group: criterion.benchmark_group(format!("kernel/{backend}")), symbols },
+        );
+    }
+    criterion.final_summary();
+}

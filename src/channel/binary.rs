@@ -1,0 +1,94 @@
+//! Errors over GF(2^m).
+
+use bdlrpc_kernels::{Backend, Isa, Task, add_combinations, dispatch, vectorized};
+
+use super::Channel;
+use crate::field::BaseField;
+use crate::linear;
+use crate::random::Stream;
+
+pub(super) fn add_errors(channel: &Channel, words: &mut [u64], first_word: u64) {
+    dispatch(Backend::best(), channel.code.limbs(), AddErrors { channel, words, first_word })
+        .expect("the best backend is available");
+}
+
+struct AddErrors<'a> {
+    channel: &'a Channel,
+    words: &'a mut [u64],
+    first_word: u64,
+}
+
+impl Task for AddErrors<'_> {
+    type Output = ();
+
+    fn run<I: Isa, const L: usize>(self, isa: I) {
+        let Self { channel: Channel { code, rank, seed }, words, first_word } = self;
+        let mut support = Independent::new(*rank, code.m());
+        let mut coordinates = Independent::new(*rank, code.n());
+        vectorized!(isa, {
+            for (offset, word) in (0..).zip(words.chunks_exact_mut(code.word_limbs())) {
+                let stream = &mut seed.branch(first_word.wrapping_add(offset)).stream();
+                support.draw(&code.field().base, stream);
+                coordinates.draw(&code.field().base, stream);
+                let terms = |half: usize| {
+                    let elements = (0..*rank).map(|u| std::array::from_fn(|l| support.limb(l)[u]));
+                    let limbs = coordinates.limb(half / 2).iter();
+                    elements.zip(limbs.map(move |limb| (limb >> (half % 2 * 32)) as u32))
+                };
+                add_combinations::<I, L, _>(isa, terms, word);
+            }
+        })
+    }
+}
+
+/// Uniform independent vectors of bits.
+struct Independent {
+    count: usize,
+    bits: usize,
+    /// The first limb of every vector, then the second, and so on.
+    limbs: Vec<u64>,
+    scratch: Vec<u64>,
+}
+
+impl Independent {
+    fn new(count: usize, bits: usize) -> Self {
+        Self { count, bits, limbs: vec![0; count * bits.div_ceil(64)], scratch: vec![0; count] }
+    }
+
+    #[inline]
+    fn limb(&self, index: usize) -> &[u64] {
+        &self.limbs[index * self.count..][..self.count]
+    }
+
+    fn draw(&mut self, base: &BaseField, stream: &mut Stream) {
+        let last = self.limbs.len() - self.count;
+        let mask = u64::MAX >> (self.bits.wrapping_neg() % 64);
+        loop {
+            for (index, limb) in self.limbs.iter_mut().enumerate() {
+                *limb = stream.bits() & if index < last { u64::MAX } else { mask };
+            }
+            if self.first_limbs_are_independent() || self.bits > 64 && self.rank(base) == self.count
+            {
+                return;
+            }
+        }
+    }
+
+    fn first_limbs_are_independent(&mut self) -> bool {
+        (0..self.count).all(|i| {
+            // Where the limb has the earlier one's lowest bit, the negation covers all its bits.
+            let reduce = |limb: u64, &earlier: &u64| {
+                limb ^ earlier & (limb & earlier & earlier.wrapping_neg()).wrapping_neg()
+            };
+            self.scratch[i] = self.scratch[..i].iter().fold(self.limbs[i], reduce);
+            self.scratch[i] != 0
+        })
+    }
+
+    #[cold]
+    fn rank(&self, base: &BaseField) -> usize {
+        let digits =
+            |u: usize| (0..self.bits).map(move |i| (self.limb(i / 64)[u] >> (i % 64)) as u8 & 1);
+        linear::span(base, (0..self.count).map(|u| digits(u).collect()).collect()).len()
+    }
+}
