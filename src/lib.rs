@@ -34,6 +34,7 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod bounds;
 mod channel;
 mod code;
 mod decoder;
@@ -44,10 +45,13 @@ mod group;
 mod linear;
 mod random;
 mod reference;
+mod simulation;
 
 pub use bdlrpc_kernels::Backend;
+pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};
 pub use channel::Channel;
 pub use code::{Code, CodeBuilder, Family};
 pub use decoder::{Algorithm, Decoder, DecoderBuilder, Failure, Outcome, Workspace};
 pub use encoder::Encoder;
 pub use error::{Error, Result};
+pub use simulation::{Point, Results, Simulation, SimulationBuilder};

@@ -9,6 +9,7 @@ pub(crate) enum Purpose {
     Modulus = 1,
     Code = 2,
     Error = 3,
+    Fingerprint = 4,
 }
 
 /// A node in a tree of seeds.

@@ -1,4 +1,5 @@
-//! Algorithm 1 of the paper, in plain code for any q. It shares no kernel with the fast path.
+//! Algorithm 1 of the paper and its rivals, in plain code for any q. It shares no kernel with the
+//! fast path.
 
 use crate::field::Element;
 use crate::linear::{self, Basis};
@@ -13,6 +14,15 @@ pub(crate) struct Reference {
     h: Vec<Vec<Element>>,
 }
 
+/// H·e = s for the e with symbols in a space, over the coordinates of e.
+pub(crate) struct DirectSystem {
+    space: Space,
+    /// The span of its products with the code's support.
+    products: Space,
+    /// The syndrome of each basis element at each position, unless they are dependent.
+    syndromes: Option<Basis>,
+}
+
 impl Reference {
     pub(crate) fn new(code: &Code) -> Self {
         Self { code: code.clone(), h: code.checks().rows().collect() }
@@ -25,13 +35,42 @@ impl Reference {
 
     /// Phases one and two: expands the syndrome's support S to V_t·S, and intersects it down to F_1.
     pub(crate) fn successive(&self, syndrome: &[Element], t: usize) -> Space {
-        let field = self.code.field();
         let alpha = &self.code.checks().support[1];
-        let mut f = self.span(self.products(&field.powers(alpha, t), syndrome));
+        let mut f = self.expanded(syndrome, t);
         for _ in 2..=self.code.d() + t - 1 {
             f = self.intersection(&self.divided(&f, alpha), &f);
         }
         f
+    }
+
+    /// Franch and Li: F ∩ α^−(w−1)·F, for F = V_t·S and w = d + t − 1.
+    pub(crate) fn franch_li(&self, syndrome: &[Element], t: usize) -> Space {
+        let (f, w) = (self.expanded(syndrome, t), self.code.d() + t - 1);
+        let powers = self.code.field().powers(&self.code.checks().support[1], w);
+        self.intersection(&self.divided(&f, &powers[w - 1]), &f)
+    }
+
+    /// Gaborit et al.: the intersection of f^−1·S over the basis f of the code's support.
+    pub(crate) fn classical(&self, s: &Space) -> Space {
+        let quotients = self.code.checks().support.iter().map(|f| self.divided(s, f));
+        quotients.reduce(|a, b| self.intersection(&a, &b)).unwrap_or_default()
+    }
+
+    /// After Aragon et al.: adds each F·(f_i^−1·S ∩ f_j^−1·S) that keeps S within `limit`.
+    pub(crate) fn grown(&self, mut s: Space, limit: usize) -> Space {
+        let f = &self.code.checks().support;
+        let mut before = 0;
+        while before < s.len() && s.len() < limit {
+            before = s.len();
+            for (i, j) in (0..f.len()).flat_map(|j| (0..j).map(move |i| (i, j))) {
+                let pair = self.intersection(&self.divided(&s, &f[i]), &self.divided(&s, &f[j]));
+                let larger = self.span([s.clone(), self.products(f, &pair)].concat());
+                if larger.len() <= limit {
+                    s = larger;
+                }
+            }
+        }
+        s
     }
 
     /// Phase three: the error with this syndrome whose symbols lie in `support`.
@@ -60,6 +99,44 @@ impl Reference {
         let solutions: Option<Vec<_>> = linear::transpose(&right_side).iter().map(solve).collect();
         let coordinates = linear::transpose(&solutions.ok_or(Failure::Inconsistent)?);
         Ok(coordinates.into_iter().map(|e| base.combine(self.code.m(), e, support)).collect())
+    }
+
+    pub(crate) fn direct_system(&self, space: &Space) -> DirectSystem {
+        let (field, n) = (self.code.field(), self.code.n());
+        let syndrome = |i: usize, w: &Element| {
+            self.h.iter().flat_map(|row| field.multiply(&row[i], w)).collect()
+        };
+        let syndromes: Vec<_> =
+            (0..n).flat_map(|i| space.iter().map(move |w| syndrome(i, w))).collect();
+        let products = self.span(self.products(&self.code.checks().support, space));
+        DirectSystem {
+            space: space.clone(),
+            products,
+            syndromes: Basis::new(&field.base, &syndromes),
+        }
+    }
+
+    /// The one error with this syndrome whose symbols lie in the system's space.
+    pub(crate) fn solve_directly(
+        &self,
+        system: &DirectSystem,
+        syndrome: &[Element],
+    ) -> Result<Vec<Element>, Failure> {
+        let (base, DirectSystem { space, products, syndromes }) = (&self.code.field().base, system);
+        if self.span([products, syndrome].concat()).len() > products.len() {
+            return Err(Failure::IncompleteSupport);
+        }
+        let syndromes = syndromes.as_ref().ok_or(Failure::DegenerateSupport)?;
+        let coordinates =
+            syndromes.coordinates(base, &syndrome.concat()).ok_or(Failure::Inconsistent)?;
+        let symbol = |coordinates: &[u8]| base.combine(self.code.m(), coordinates.to_vec(), space);
+        Ok(coordinates.chunks(space.len()).map(symbol).collect())
+    }
+
+    /// V_t·S.
+    fn expanded(&self, syndrome: &[Element], t: usize) -> Space {
+        let alpha = &self.code.checks().support[1];
+        self.span(self.products(&self.code.field().powers(alpha, t), syndrome))
     }
 
     pub(crate) fn span(&self, elements: Vec<Element>) -> Space {

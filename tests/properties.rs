@@ -2,7 +2,7 @@
 
 mod common;
 
-use bdlrpc::{Algorithm, Channel, Code, Decoder, DecoderBuilder, Encoder, Outcome};
+use bdlrpc::{Algorithm, Channel, Code, Decoder, DecoderBuilder, Encoder, Family, Outcome};
 use common::{backends, codewords, noise, seeded, syndromes};
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -90,6 +90,18 @@ impl Case {
     }
 }
 
+/// A case on a code of either family.
+fn any_family() -> impl Strategy<Value = Case> {
+    (case(), any::<bool>()).prop_map(|(case, classical)| {
+        let (code, seed) = (&case.code, case.seed);
+        let builder =
+            Code::builder(code.m(), code.n(), code.k(), code.d()).family(Family::Classical);
+        let code =
+            classical.then(|| builder.seed(seed).build().ok()).flatten().unwrap_or(case.code);
+        Case { code, ..case }
+    })
+}
+
 fn decoded(builder: DecoderBuilder, received: &[u64]) -> (Vec<u64>, Vec<Outcome>) {
     let mut words = received.to_vec();
     let outcomes = builder.build().unwrap().decode(&mut words).unwrap();
@@ -133,7 +145,7 @@ proptest! {
     }
 
     #[test]
-    fn a_word_becomes_a_codeword_or_is_left_alone(case in case()) {
+    fn a_word_becomes_a_codeword_or_is_left_alone(case in any_family()) {
         let (_, received) = case.words();
         let (words, outcomes) = decoded(case.builder(Algorithm::Auto), &received);
         let pairs = words.chunks(case.word_limbs()).zip(received.chunks(case.word_limbs()));
@@ -146,13 +158,14 @@ proptest! {
     }
 
     #[test]
-    fn syndromes_give_the_errors_that_words_do(case in case()) {
+    fn syndromes_give_the_errors_that_words_do(case in any_family()) {
         let (_, received) = case.words();
         let syndromes = syndromes(&case.code, &received);
-        for algorithm in [Algorithm::Auto, Algorithm::Reference] {
-            let (words, expected) = decoded(case.builder(algorithm), &received);
+        for plain in [false, true] {
+            let builder = case.builder(if plain { Algorithm::Classical } else { Algorithm::Auto }).plain(plain);
+            let (words, expected) = decoded(builder.clone(), &received);
             let (mut errors, mut outcomes) = (vec![!0; words.len()], vec![Outcome::Clean; expected.len()]);
-            let decoder = case.builder(algorithm).build().unwrap();
+            let decoder = builder.build().unwrap();
             decoder.decode_syndromes(&syndromes, &mut errors, &mut outcomes).unwrap();
             prop_assert_eq!(outcomes, expected);
             prop_assert_eq!(errors, words.iter().zip(&received).map(|(a, b)| a ^ b).collect::<Vec<_>>());
@@ -176,11 +189,82 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn the_rivals_equal_their_plain_forms(
+        case in any_family().prop_filter("plain growth is slow", |case| case.code.d() <= 6),
+        algorithm in select(&[Algorithm::Auto, Algorithm::FranchLi, Algorithm::Classical, Algorithm::ClassicalExpanded][..]),
+    ) {
+        prop_assume!(algorithm.suits(case.code.family()));
+        let ((_, received), builder) = (case.words(), case.builder(algorithm).rescue(false));
+        let expected = decoded(builder.clone().plain(true), &received);
+        for backend in backends() {
+            prop_assert_eq!(&decoded(builder.clone().backend(backend), &received), &expected, "on {}", backend);
+        }
+    }
+
+    #[test]
+    fn the_direct_solve_equals_its_plain_form(case in any_family(), count in 0..7usize) {
+        let ((sent, received), limbs) = (case.words(), case.code.limbs());
+        // Some symbols of the last error, and the code's support, which brings relations.
+        let error = sent.iter().zip(&received).map(|(a, b)| a ^ b).skip(sent.len().saturating_sub(case.word_limbs()));
+        let superspace: Vec<_> = error.take(count * limbs).chain(case.code.support().into_iter().take(count % 3 * limbs)).collect();
+        let solve = |builder: DecoderBuilder| {
+            let mut words = received.clone();
+            (builder.build().unwrap().decode_in_superspace(&mut words, &superspace).unwrap(), words)
+        };
+        let expected = solve(case.builder(Algorithm::Auto).plain(true));
+        for backend in backends() {
+            prop_assert_eq!(&solve(case.builder(Algorithm::Auto).backend(backend)), &expected, "on {}", backend);
+        }
+    }
+}
+
+/// Random cases seldom reach growth or the rescue, so these sit where the syndrome is deficient.
+#[test]
+fn deficient_syndromes_are_recovered_alike_on_every_path() {
+    for (m, family, algorithm) in [
+        (61, Family::Classical, Algorithm::ClassicalExpanded),
+        (130, Family::BoundedDegree, Algorithm::ClassicalExpanded),
+        (70, Family::BoundedDegree, Algorithm::Auto),
+        (200, Family::BoundedDegree, Algorithm::Auto),
+    ] {
+        let (redundancy, rival) =
+            if algorithm == Algorithm::Auto { (7, algorithm) } else { (12, Algorithm::Classical) };
+        let mut code = Code::builder(m, 2 * redundancy, redundancy, 4).family(family);
+        if m == 200 {
+            code = code.alpha(&[0x1234_5678_9abc, 77]);
+        }
+        let code = code.build().unwrap();
+        let mut received = vec![0; 100 * code.n() * code.limbs()];
+        Channel::new(&code, 3, 1).unwrap().corrupt(&mut received, 0).unwrap();
+        let builder = Decoder::builder(&code).algorithm(algorithm).max_rank(3);
+        let expected = decoded(builder.clone().plain(algorithm != Algorithm::Auto), &received);
+        let without = decoded(builder.clone().algorithm(rival).rescue(false), &received);
+        let left = |words: &[u64]| {
+            words
+                .chunks(words.len() / 100)
+                .filter(|word| word.iter().any(|&limb| limb != 0))
+                .count()
+        };
+        assert!(2 * left(&expected.0) < left(&without.0), "{code:?}");
+        for backend in backends() {
+            assert_eq!(
+                decoded(builder.clone().backend(backend), &received),
+                expected,
+                "on {backend}"
+            );
+        }
+    }
+}
+
 /// Supports of more than 64 dimensions, and coordinates of several limbs, take their own paths.
 #[test]
 fn large_ranks_equal_the_reference() {
     for (m, n, k, d, ranks) in
-        [(256, 300, 140, 2, [63, 65, 78, 3]), (200, 130, 30, 3, [21, 22, 39, 70])]
+        [(256, 300, 140, 2, [63, 65, 78, 3]), (200, 130, 30, 3, [21, 22, 37, 70])]
     {
         let code = Code::builder(m, n, k, d).build().unwrap();
         let sent = codewords(&code, ranks.len(), 1);
@@ -193,7 +277,10 @@ fn large_ranks_equal_the_reference() {
         assert_eq!(expected.0[..3 * n * code.limbs()], sent[..3 * n * code.limbs()]);
         for backend in backends() {
             let builder = builder.clone().algorithm(Algorithm::Successive).backend(backend);
-            assert_eq!(decoded(builder, &received), expected, "on {backend}");
+            assert_eq!(decoded(builder.clone(), &received), expected, "on {backend}");
+            if d == 2 {
+                assert_eq!(decoded(builder.algorithm(Algorithm::FranchLi), &received), expected);
+            }
         }
     }
 }

@@ -38,9 +38,9 @@ fn check(set: &Path, code: &Code, name: &str, algorithm: Algorithm) -> usize {
         let Ok(expected) = fs::read_to_string(&path) else { continue };
         assert_eq!(expected.lines().count() * length, received.len());
         files += 1;
-        for backend in backends() {
+        for backend in backends().into_iter().map(Some).chain([None]) {
             let builder = Decoder::builder(code).algorithm(algorithm).expansion(expansion);
-            let decoder = builder.backend(backend).build().unwrap();
+            let decoder = builder.backend(backend).plain(backend.is_none()).build().unwrap();
             let mut decoded = received.clone();
             let outcomes = decoder.decode(&mut decoded).unwrap();
             for (index, line) in expected.lines().enumerate() {
@@ -77,6 +77,12 @@ fn the_reference_reproduces_the_vectors() {
 }
 
 #[test]
+fn the_rivals_reproduce_the_vectors() {
+    assert!(check_all("franch-li", Algorithm::FranchLi) >= 10);
+    assert!(check_all("classical", Algorithm::Classical) >= 11);
+}
+
+#[test]
 fn encoding_reproduces_the_sent_words() {
     for (set, code) in sets().into_iter().filter(|(set, _)| set.join("messages.txt").exists()) {
         let (messages, sent) = (words(&set, "messages.txt", &code), words(&set, "sent.txt", &code));
@@ -92,10 +98,8 @@ fn encoding_reproduces_the_sent_words() {
 fn sent_words_are_clean_and_code_files_round_trip() {
     for (set, code) in sets() {
         assert_eq!(Code::from_json(&code.to_json()).unwrap(), code, "{set:?}");
-        if code.family() == bdlrpc::Family::BoundedDegree {
-            let outcomes = Decoder::new(&code).decode(&mut words(&set, "sent.txt", &code)).unwrap();
-            assert!(outcomes.iter().all(|&outcome| outcome == Outcome::Clean), "{set:?}");
-        }
+        let outcomes = Decoder::new(&code).decode(&mut words(&set, "sent.txt", &code)).unwrap();
+        assert!(outcomes.iter().all(|&outcome| outcome == Outcome::Clean), "{set:?}");
     }
 }
 

@@ -59,6 +59,20 @@ impl<const L: usize> Multiplier<L> {
         Self { modulus, tables }
     }
 
+    /// The product with a single element.
+    #[inline]
+    pub fn times(&self, element: [u64; L]) -> [u64; L] {
+        if self.tables.is_empty() {
+            return self.modulus.times_x(element);
+        }
+        let mut product = [0; L];
+        for (index, table) in self.tables.iter().enumerate() {
+            let bits = (element[index / 16] >> (index % 16 * 4)) as usize % 16;
+            (0..L).for_each(|limb| product[limb] ^= table[limb][bits]);
+        }
+        product
+    }
+
     /// Sets `target` to `source` times the constant's `power`.
     pub fn apply<I: Isa>(
         &self,

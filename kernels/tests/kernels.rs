@@ -223,6 +223,8 @@ kernel_test! {
             for index in 0..Vector::<I>::LANES {
                 let expected: Vec<_> = lane(&source, index).iter().map(|&x| multiply(x, factor, modulus)).collect();
                 assert_eq!(lane(&target, index), expected);
+                let single = multiplier.times(source[0].map(|limb| limb.lanes()[index]));
+                assert_eq!(single, limbs(multiply(lane(&source, index)[0], constant, modulus))[..L]);
             }
         }
     }

@@ -7,27 +7,30 @@ use crate::field::BaseField;
 use crate::linear;
 use crate::random::Stream;
 
-pub(super) fn add_errors(channel: &Channel, words: &mut [u64], first_word: u64) {
-    dispatch(Backend::best(), channel.code.limbs(), AddErrors { channel, words, first_word })
+pub(super) fn add_errors(
+    channel: &Channel,
+    words: &mut [u64],
+    streams: impl Iterator<Item = Stream>,
+) {
+    dispatch(Backend::best(), channel.code.limbs(), AddErrors { channel, words, streams })
         .expect("the best backend is available");
 }
 
-struct AddErrors<'a> {
+struct AddErrors<'a, S> {
     channel: &'a Channel,
     words: &'a mut [u64],
-    first_word: u64,
+    streams: S,
 }
 
-impl Task for AddErrors<'_> {
+impl<S: Iterator<Item = Stream>> Task for AddErrors<'_, S> {
     type Output = ();
 
     fn run<I: Isa, const L: usize>(self, isa: I) {
-        let Self { channel: Channel { code, rank, seed }, words, first_word } = self;
+        let Self { channel: Channel { code, rank, .. }, words, streams } = self;
         let mut support = Independent::new(*rank, code.m());
         let mut coordinates = Independent::new(*rank, code.n());
         vectorized!(isa, {
-            for (offset, word) in (0..).zip(words.chunks_exact_mut(code.word_limbs())) {
-                let stream = &mut seed.branch(first_word.wrapping_add(offset)).stream();
+            for (ref mut stream, word) in streams.zip(words.chunks_exact_mut(code.word_limbs())) {
                 support.draw(&code.field().base, stream);
                 coordinates.draw(&code.field().base, stream);
                 let terms = |half: usize| {

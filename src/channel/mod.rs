@@ -32,28 +32,29 @@ impl Channel {
     /// batches gets the same errors as it would in one.
     pub fn corrupt(&self, words: &mut [u64], first_word: u64) -> Result<()> {
         match batch::words_per_task(self.code.check_words(words)?) {
-            None => self.add_errors(words, first_word),
+            None => self.add_errors(words, first_word, 1),
             Some(task) => {
                 let tasks = words.par_chunks_mut(task * self.code.word_limbs()).enumerate();
                 tasks.for_each(|(index, words)| {
-                    self.add_errors(words, first_word.wrapping_add((index * task) as u64));
+                    self.add_errors(words, first_word.wrapping_add((index * task) as u64), 1);
                 });
             }
         }
         Ok(())
     }
 
-    /// [`Self::corrupt`] on this thread, for words that are known to be well formed.
-    pub(crate) fn add_errors(&self, words: &mut [u64], first_word: u64) {
+    /// [`Self::corrupt`] on this thread, for well-formed words whose numbers are `step` apart.
+    pub(crate) fn add_errors(&self, words: &mut [u64], first_word: u64, step: u64) {
         if self.rank == 0 {
             return;
         }
+        let streams =
+            (0..).map(|i: u64| self.seed.branch(first_word.wrapping_add(i * step)).stream());
         if self.code.q() == 2 {
-            return binary::add_errors(self, words, first_word);
+            return binary::add_errors(self, words, streams);
         }
         let (field, m, n) = (self.code.field(), self.code.m(), self.code.n());
-        for (offset, word) in (0..).zip(words.chunks_exact_mut(self.code.word_limbs())) {
-            let stream = &mut self.seed.branch(first_word.wrapping_add(offset)).stream();
+        for (ref mut stream, word) in streams.zip(words.chunks_exact_mut(self.code.word_limbs())) {
             let support = independent(&field.base, stream, self.rank, m);
             let coordinates = linear::transpose(&independent(&field.base, stream, self.rank, n));
             let mut symbols = field.read(word).expect("the words were checked");

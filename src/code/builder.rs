@@ -92,7 +92,8 @@ impl CodeBuilder {
 
     /// Checks everything and builds the code.
     ///
-    /// A drawn code also has the maximal-row-span property.
+    /// A drawn code also has the maximal-row-span property. For q = 2 it is
+    /// [rescuable](Code::is_rescuable) where such codes exist.
     pub fn build(self) -> Result<Code> {
         let field = self.field()?;
         self.build_over(field)

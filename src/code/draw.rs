@@ -16,13 +16,17 @@ pub(super) fn code(checks: Checks, n: usize, k: usize, stream: &mut Stream) -> R
         let reason = format!("a row of {n} entries cannot span a support of dimension {d}");
         return Err(Error::parameter("d", reason));
     }
-    let mut attempt = || {
+    let screened = checks.field.q() == 2;
+    let mut attempt = |index: usize| {
         let rows = (k..n).flat_map(|_| independent(&checks.field.base, stream, d, n));
-        Code::new(Checks { extended: rows.collect(), ..checks.clone() }).ok()
+        let checks = Checks { extended: rows.collect(), ..checks.clone() };
+        // Where counting allows a rescuable code but none turns up, any code will do.
+        let wanted = screened && index < ATTEMPTS && checks.may_be_rescuable();
+        if wanted && !checks.is_rescuable() { None } else { Code::new(checks).ok() }
     };
-    (0..ATTEMPTS)
-        .find_map(|_| attempt())
-        .ok_or_else(|| Error::parameter("parameters", format!("no code found in {ATTEMPTS} draws")))
+    (0..2 * ATTEMPTS)
+        .find_map(&mut attempt)
+        .ok_or_else(|| Error::parameter("parameters", "no draw gave such a code"))
 }
 
 /// `count` uniform independent vectors of `length` digits, with `count` at most `length`.

@@ -14,6 +14,7 @@ pub(crate) use systematic::Systematic;
 
 use crate::field::{Element, Field};
 use crate::linear::{self, Basis};
+use crate::random::{Purpose, Seed};
 use crate::{Error, Result};
 
 /// Where the entries of a parity-check matrix lie.
@@ -55,6 +56,28 @@ impl Checks {
     /// For each row of H, its d rows of H_ext.
     fn blocks(&self) -> impl ExactSizeIterator<Item = &[Vec<u8>]> {
         self.extended.chunks(self.support.len())
+    }
+
+    /// Whether counting allows a BD-LRPC code of this size to be [rescuable](Self::is_rescuable).
+    fn may_be_rescuable(&self) -> bool {
+        let equations = self.extended.len() + self.blocks().len();
+        self.family == Family::BoundedDegree && equations >= 2 * self.extended[0].len()
+    }
+
+    /// Whether no polynomial vector a + b·z has H(z)·(a + b·z) = 0, besides zero.
+    fn is_rescuable(&self) -> bool {
+        let syndrome = |(column, shift): (usize, usize)| {
+            let coefficients = |block: &[Vec<u8>]| {
+                let mut coefficients: Vec<_> = block.iter().map(|row| row[column]).collect();
+                coefficients.insert(if shift == 0 { block.len() } else { 0 }, 0);
+                coefficients
+            };
+            self.blocks().flat_map(coefficients).collect()
+        };
+        let units = (0..self.extended[0].len()).flat_map(|column| [(column, 0), (column, 1)]);
+        self.may_be_rescuable()
+            && linear::span(&self.field.base, units.map(syndrome).collect()).len()
+                == 2 * self.extended[0].len()
     }
 
     /// The rows of H.
@@ -141,6 +164,41 @@ impl Code {
     /// Whether every row of H spans the whole support, as the failure bounds assume.
     pub fn has_maximal_row_span(&self) -> bool {
         self.checks().blocks().all(|block| Basis::new(&self.field().base, block).is_some())
+    }
+
+    /// Whether H_ext, stacked with its own shift by α, has independent columns.
+    ///
+    /// The last stage of the default decoder needs that to recover a direction that the syndrome
+    /// hides. It takes a BD-LRPC code with (d+1)(n−k) ≥ 2n.
+    pub fn is_rescuable(&self) -> bool {
+        self.checks().is_rescuable()
+    }
+
+    /// The highest rank r that the parameters allow the decoders to correct.
+    ///
+    /// For a BD-LRPC code some t has r(d+t−1) ≤ t(n−k) and (d+t)r ≤ m. For a classical code
+    /// dr ≤ n−k and (d+1)r ≤ m. Failures are common at the radius itself.
+    pub fn decoding_radius(&self) -> usize {
+        let (m, d, redundancy) = (self.m(), self.d(), self.redundancy());
+        let expansions = 1..=if self.family() == Family::Classical { 1 } else { m };
+        expansions.map(|t| (t * redundancy / (d + t - 1)).min(m / (d + t))).max().unwrap_or(0)
+    }
+
+    /// A hash of all that defines the code, the same in every release.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        let Checks { field, family, support, extended } = self.checks();
+        let classical = usize::from(*family == Family::Classical);
+        let sizes =
+            [self.q(), self.m(), self.n(), self.k(), self.d(), classical].map(|size| size as u64);
+        let moduli = field
+            .base
+            .modulus()
+            .into_iter()
+            .flat_map(|base| base.to_u64_digits())
+            .chain(self.modulus());
+        let digits = support.iter().chain(extended).flatten().map(|&digit| u64::from(digit));
+        let values = sizes.into_iter().chain(moduli).chain(digits);
+        values.fold(Seed::new(Purpose::Fingerprint, 0), Seed::branch).stream().bits()
     }
 
     /// Checks that `words` holds whole words of n symbols, each an element of the field.

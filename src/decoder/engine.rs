@@ -26,6 +26,12 @@ pub(super) trait Engine: Send + Sync {
     /// Returns whether every symbol was an element of the field.
     fn decode(&mut self, batch: Batch<'_>) -> bool;
 
+    /// [`Self::decode`] for errors whose symbols lie in the span of an independent `basis`.
+    fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> bool;
+
+    /// For words that are errors of `rank`, counts those whose last candidate is their support.
+    fn count_exact_supports(&mut self, batch: Batch<'_>, rank: usize) -> usize;
+
     /// The name and the time of each phase, if the engine has any.
     #[cfg(feature = "unstable-phase-timing")]
     fn time_phases(&mut self, _: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {

@@ -13,10 +13,14 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use engine::{Batch, Engine};
+pub(crate) use options::default_expansion;
 pub use options::{Algorithm, DecoderBuilder};
 pub use outcome::{Failure, Outcome};
 
-use crate::{Backend, Code, Result, batch};
+use crate::{Backend, Code, Error, Result, batch, linear};
+
+/// The direct solve takes time in the cube of this.
+const MOST_UNKNOWNS: usize = 8192;
 
 /// Decodes batches of words, on the current [`rayon`] pool when they are large.
 ///
@@ -37,7 +41,7 @@ pub struct Decoder {
     idle: Mutex<Vec<Box<dyn Engine>>>,
 }
 
-/// A decoder for one thread. For q = 2 its calls allocate nothing, unless it is the reference.
+/// A decoder for one thread. On the SIMD path its calls allocate nothing.
 pub struct Workspace {
     code: Code,
     engine: Box<dyn Engine>,
@@ -74,6 +78,11 @@ impl Decoder {
         self.backend
     }
 
+    /// The name of that backend, or `reference`.
+    pub fn path(&self) -> &'static str {
+        self.backend.map_or("reference", Backend::name)
+    }
+
     /// Corrects `words` in place, and returns an outcome for each.
     pub fn decode(&self, words: &mut [u64]) -> Result<Vec<Outcome>> {
         let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
@@ -94,6 +103,35 @@ impl Decoder {
     ) -> Result<()> {
         let batch = Batch { syndromes: Some(syndromes), words: errors, outcomes };
         checked(&self.code, batch, |batch| self.spread(batch))
+    }
+
+    /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.
+    ///
+    /// This solves H·e = s directly, whatever the algorithm. A word fails unless there is exactly
+    /// one solution and it is within the rank limit. n times the dimension is at most 8192.
+    pub fn decode_in_superspace(
+        &self,
+        words: &mut [u64],
+        superspace: &[u64],
+    ) -> Result<Vec<Outcome>> {
+        let (field, refuse) = (self.code.field(), |reason| Error::parameter("superspace", reason));
+        batch::count("superspace", superspace.len(), self.code.limbs())?;
+        let elements = field
+            .read(superspace)
+            .ok_or_else(|| refuse("a symbol is too large for the field".into()))?;
+        let basis = linear::span(&field.base, elements);
+        if self.code.n() * basis.len() > MOST_UNKNOWNS {
+            return Err(refuse(format!(
+                "n times its dimension, {}, exceeds {MOST_UNKNOWNS}",
+                basis.len()
+            )));
+        }
+        let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
+        let batch = Batch { syndromes: None, words, outcomes: &mut outcomes };
+        let solve = |batch: Batch<'_>| {
+            self.with_engine(|engine| engine.decode_within(batch, &field.symbols(&basis)))
+        };
+        checked(&self.code, batch, solve).map(|()| outcomes)
     }
 
     /// Allocates what one thread needs to decode on its own.
@@ -117,13 +155,29 @@ impl Decoder {
         results.reduce(|| true, |a, b| a & b)
     }
 
+    /// Decodes well-formed words on this thread.
+    pub(crate) fn decode_locally(&self, words: &mut [u64], outcomes: &mut [Outcome]) {
+        self.decode_here(Batch { syndromes: None, words, outcomes });
+    }
+
+    /// Counts the `errors`, all of `rank`, for which the second phase returns exactly the support.
+    pub(crate) fn count_exact_supports(&self, errors: &mut [u64], rank: usize) -> usize {
+        let outcomes = &mut vec![Outcome::Clean; errors.len() / self.code.word_limbs()];
+        let batch = Batch { syndromes: None, words: errors, outcomes };
+        self.with_engine(|engine| engine.count_exact_supports(batch, rank))
+    }
+
     fn decode_here(&self, batch: Batch<'_>) -> bool {
+        self.with_engine(|engine| engine.decode(batch))
+    }
+
+    fn with_engine<T>(&self, work: impl FnOnce(&mut dyn Engine) -> T) -> T {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let reused = idle().pop();
         let mut engine = reused.unwrap_or_else(|| self.engine.fork());
-        let well_formed = engine.decode(batch);
+        let result = work(&mut *engine);
         idle().push(engine);
-        well_formed
+        result
     }
 }
 

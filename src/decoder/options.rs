@@ -11,19 +11,36 @@ use crate::{Backend, Code, Error, Family, Result};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// Algorithm 1 at whichever expansion suits each word. It decodes every word that
-    /// [`Self::Successive`] decodes with the same options.
+    /// On a BD-LRPC code, Algorithm 1 at whichever expansion suits each word, and then a
+    /// [rescue](DecoderBuilder::rescue). It decodes every word that [`Self::Successive`] decodes
+    /// with the same options. On a classical code, [`Self::Classical`] and then, for a support that
+    /// came out incomplete, [`Self::ClassicalExpanded`].
     #[default]
     Auto,
     /// Algorithm 1 of the paper, exactly: successive intersections at one expansion.
     Successive,
     /// The same as [`Self::Successive`], in plain code that shares no kernel with it.
     Reference,
+    /// Franch and Li's decoder: the same expansion, and a single intersection.
+    FranchLi,
+    /// The LRPC decoder of Gaborit et al., for a code of either family.
+    Classical,
+    /// [`Self::Classical`] after growing a deficient syndrome space, as in Aragon et al.
+    ///
+    /// The space grows up to d times the rank limit, or without one to the next multiple of d.
+    ClassicalExpanded,
 }
 
 impl Algorithm {
     /// Every algorithm.
-    pub const ALL: &'static [Self] = &[Self::Auto, Self::Successive, Self::Reference];
+    pub const ALL: &'static [Self] = &[
+        Self::Auto,
+        Self::Successive,
+        Self::Reference,
+        Self::FranchLi,
+        Self::Classical,
+        Self::ClassicalExpanded,
+    ];
 
     /// The algorithm's name on the command line.
     pub fn name(self) -> &'static str {
@@ -31,7 +48,16 @@ impl Algorithm {
             Self::Auto => "auto",
             Self::Successive => "successive",
             Self::Reference => "reference",
+            Self::FranchLi => "franch-li",
+            Self::Classical => "classical",
+            Self::ClassicalExpanded => "classical-expanded",
         }
+    }
+
+    /// Whether it decodes codes of `family`. Those that expand by powers of α need a BD-LRPC code.
+    pub fn suits(self, family: Family) -> bool {
+        family == Family::BoundedDegree
+            || matches!(self, Self::Auto | Self::Classical | Self::ClassicalExpanded)
     }
 }
 
@@ -50,12 +76,22 @@ pub struct DecoderBuilder {
     expansion: Option<usize>,
     max_rank: Option<usize>,
     backend: Option<Backend>,
+    rescue: bool,
+    plain: bool,
 }
 
 impl DecoderBuilder {
     pub(super) fn new(code: &Code) -> Self {
         let (code, algorithm) = (code.clone(), Algorithm::default());
-        Self { code, algorithm, expansion: None, max_rank: None, backend: None }
+        Self {
+            code,
+            algorithm,
+            expansion: None,
+            max_rank: None,
+            backend: None,
+            rescue: true,
+            plain: false,
+        }
     }
 
     /// The default is [`Algorithm::Auto`].
@@ -81,6 +117,19 @@ impl DecoderBuilder {
         Self { backend: backend.into(), ..self }
     }
 
+    /// Whether [`Algorithm::Auto`] solves directly for the words on which every expansion fails.
+    ///
+    /// It does by default, on the SIMD path, for BD-LRPC codes with d(n−k) > n. It accepts only an
+    /// error within the rank limit, or without one within [`Code::decoding_radius`].
+    pub fn rescue(self, rescue: bool) -> Self {
+        Self { rescue, ..self }
+    }
+
+    /// Runs any algorithm in the plain reference code, as q > 2 always does. It has no rescue.
+    pub fn plain(self, plain: bool) -> Self {
+        Self { plain, ..self }
+    }
+
     /// Checks the options and prepares the decoder.
     pub fn build(self) -> Result<Decoder> {
         let Self { code, algorithm, max_rank, .. } = self;
@@ -88,7 +137,7 @@ impl DecoderBuilder {
         if !backend.is_available() {
             return Err(Error::BackendUnavailable(backend));
         }
-        if code.family() == Family::Classical {
+        if !algorithm.suits(code.family()) {
             let reason = format!("{algorithm} needs alpha, and this is a classical code");
             return Err(Error::parameter("decoder", reason));
         }
@@ -98,9 +147,12 @@ impl DecoderBuilder {
             (None, None) => 2,
         };
         let strategy = Strategy::new(&code, algorithm, expansion, max_rank);
-        let backend = (code.q() == 2 && algorithm != Algorithm::Reference).then_some(backend);
+        let backend =
+            (code.q() == 2 && algorithm != Algorithm::Reference && !self.plain).then_some(backend);
+        let rescue =
+            self.rescue && algorithm == Algorithm::Auto && code.family() == Family::BoundedDegree;
         let engine = match backend {
-            Some(backend) => lanes::engine(&code, strategy, backend)?,
+            Some(backend) => lanes::engine(&code, strategy, backend, rescue)?,
             None => plain::engine(&code, strategy),
         };
         Ok(Decoder { code, algorithm, expansion, backend, engine, idle: Default::default() })

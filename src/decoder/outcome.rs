@@ -14,6 +14,11 @@ pub enum Outcome {
     Corrected {
         /// The rank of that error.
         rank: u16,
+        /// The dimension of the space that the error was found in: its rank, unless the decoder
+        /// worked in a superspace of its support.
+        space_dimension: u16,
+        /// Whether it took the last stage of [`Algorithm::Auto`](crate::Algorithm::Auto).
+        rescued: bool,
     },
     /// It could not be decoded, and is unchanged.
     Failed(Failure),
@@ -42,8 +47,8 @@ impl Outcome {
         matches!(self, Self::Failed(_))
     }
 
-    pub(crate) fn corrected(rank: usize) -> Self {
-        Self::Corrected { rank: rank as u16 }
+    pub(crate) fn solved(rank: usize, space_dimension: usize, rescued: bool) -> Self {
+        Self::Corrected { rank: rank as u16, space_dimension: space_dimension as u16, rescued }
     }
 }
 

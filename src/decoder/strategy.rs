@@ -1,23 +1,37 @@
-//! Which expansions a decoder tries on a word, and in what order.
+//! Which attempts a decoder makes on a word, and in what order.
 //!
-//! F_1 only grows with the expansion t. So as t rises, a word's results run: incomplete support;
-//! then one verdict, the same at each such t; then degenerate support. A walk from any start finds
-//! that verdict if there is one, so the start affects the speed and never the result.
+//! Each step's candidate support contains that of the step before. So along the steps a word's
+//! results run: incomplete support; then one verdict, the same at each such step; then degenerate
+//! support. A walk from any start finds that verdict if there is one, so the start affects the
+//! speed and never the result.
 
-use std::ops::RangeInclusive;
-
-use crate::{Algorithm, Code, Failure, Outcome};
+use crate::{Algorithm, Code, Failure, Family, Outcome};
 
 /// With this many more generators than dimensions, an expansion is complete 15 times in 16.
 const SPARE_GENERATORS: usize = 4;
 
+/// One way from a syndrome to a candidate support.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Step {
+    /// Successive intersections, at an expansion.
+    Successive(usize),
+    /// Franch and Li's single intersection, at an expansion.
+    FranchLi(usize),
+    /// The intersection of the syndrome space's quotients by the code's support.
+    Classical,
+    /// The same, but no candidate for a syndrome space that [`Self::Grown`] might grow.
+    ClassicalIfComplete,
+    /// The same, after growing the syndrome space.
+    Grown,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Strategy {
-    pub(super) expansions: RangeInclusive<usize>,
-    pub(super) max_rank: usize,
-    /// For each rank, the cheapest expansion that is likely to do.
+    pub(super) steps: Vec<Step>,
+    pub(super) max_rank: Option<usize>,
+    /// For each rank, the cheapest step that is likely to do.
     likely: Vec<usize>,
-    /// Where the next word starts.
+    /// The step at which the next word starts.
     pub(super) start: usize,
 }
 
@@ -31,20 +45,58 @@ impl Strategy {
         let (m, d, redundancy) = (code.m(), code.d(), code.redundancy());
         // Past r(d−1) the first phase gains nothing, and past m/r − d + 1 the field is too small.
         let useful = |rank: usize| (rank * (d - 1)).min((m / rank + 1).saturating_sub(d)).max(1);
-        let ranks = 1..=max_rank.unwrap_or(m).min(redundancy);
-        let expansions = match algorithm {
-            Algorithm::Auto => 1..=ranks.map(useful).fold(expansion, usize::max),
-            _ => expansion..=expansion,
+        let bounded_degree = code.family() == Family::BoundedDegree;
+        // On a BD-LRPC code the classical intersection is the first of the successive ones.
+        let classical = if bounded_degree { Step::Successive(1) } else { Step::Classical };
+        let mut likely = vec![0; m + 1];
+        let steps = match algorithm {
+            Algorithm::Auto if bounded_degree => {
+                for (rank, step) in likely.iter_mut().enumerate().skip(1) {
+                    let suffices =
+                        |t: &usize| t * redundancy >= (d + t - 1) * rank + SPARE_GENERATORS;
+                    *step = (1..useful(rank)).find(suffices).unwrap_or(useful(rank)) - 1;
+                }
+                let ranks = 1..=max_rank.unwrap_or(m).min(redundancy);
+                (1..=ranks.map(useful).fold(expansion, usize::max)).map(Step::Successive).collect()
+            }
+            Algorithm::Successive | Algorithm::Reference => vec![Step::Successive(expansion)],
+            Algorithm::FranchLi => vec![Step::FranchLi(expansion)],
+            // At d = 2 the only pairwise intersection is the candidate, whose products add nothing.
+            _ if algorithm == Algorithm::Classical || d == 2 => vec![classical],
+            Algorithm::Auto => vec![classical, Step::Grown],
+            _ => vec![Step::ClassicalIfComplete, Step::Grown],
         };
-        let likely = |rank: usize| {
-            let suffices = |t: &usize| t * redundancy >= (d + t - 1) * rank + SPARE_GENERATORS;
-            let highest = useful(rank.max(1));
-            let t = (1..highest).find(suffices).unwrap_or(highest);
-            t.clamp(*expansions.start(), *expansions.end())
-        };
-        let likely: Vec<_> = (0..=m).map(likely).collect();
+        likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
         let start = likely[max_rank.unwrap_or(0).min(m)];
-        Self { expansions, max_rank: max_rank.unwrap_or(usize::MAX), likely, start }
+        Self { steps, max_rank, likely, start }
+    }
+
+    /// The highest expansion of any step.
+    pub(super) fn max_expansion(&self) -> usize {
+        match self.last() {
+            Step::Successive(expansion) | Step::FranchLi(expansion) => expansion,
+            _ => 1,
+        }
+    }
+
+    pub(super) fn last(&self) -> Step {
+        self.steps[self.steps.len() - 1]
+    }
+
+    /// The dimension up to which a syndrome space of `dimension` may grow.
+    ///
+    /// Without a rank limit, it is that of the lowest rank that could explain the syndrome.
+    pub(super) fn growth_limit(&self, d: usize, dimension: usize) -> usize {
+        d.saturating_mul(self.max_rank.unwrap_or(dimension.div_ceil(d)))
+    }
+
+    /// Passes a rank that is within the limit.
+    pub(super) fn allow(&self, rank: usize) -> Result<usize, Failure> {
+        if self.max_rank.is_some_and(|limit| rank > limit) {
+            Err(Failure::RankTooHigh)
+        } else {
+            Ok(rank)
+        }
     }
 
     /// Notes the rank of a recent error: the next words are probably alike.
@@ -52,12 +104,12 @@ impl Strategy {
         self.start = self.likely[rank];
     }
 
-    /// Records a `failure` at `expansion`, and returns the expansion to try next, if any.
+    /// Records a `failure` at `step`, and returns the step to try next, if any.
     ///
     /// `outcome` holds the word's previous failure, or is clean at its first attempt.
     pub(super) fn after(
         &self,
-        expansion: usize,
+        step: usize,
         failure: Failure,
         outcome: &mut Outcome,
     ) -> Option<usize> {
@@ -66,11 +118,11 @@ impl Strategy {
             (Outcome::Failed(TooSmall), TooLarge) | (Outcome::Failed(TooLarge), TooSmall) => {
                 (TooLarge, None)
             }
-            (_, TooSmall) => (failure, Some(expansion + 1)),
-            (_, TooLarge) => (failure, Some(expansion - 1)),
+            (_, TooSmall) => (failure, Some(step + 1)),
+            (_, TooLarge) => (failure, step.checked_sub(1)),
             _ => (failure, None),
         };
         *outcome = Outcome::Failed(reason);
-        next.filter(|next| self.expansions.contains(next))
+        next.filter(|&next| next < self.steps.len())
     }
 }

@@ -5,7 +5,7 @@ pub(crate) mod modulus;
 
 use num_bigint::BigUint;
 
-pub(crate) use base::BaseField;
+pub(crate) use base::{BaseField, prime_power};
 
 use crate::{Error, Result};
 

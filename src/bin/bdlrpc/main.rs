@@ -5,6 +5,9 @@
 mod commands;
 mod files;
 mod options;
+mod plot;
+mod report;
+mod table;
 mod terminal;
 mod words;
 
@@ -29,6 +32,7 @@ fn main() -> ExitCode {
     match Arguments::parse().command.run() {
         Ok(Status::Done) => ExitCode::SUCCESS,
         Ok(Status::SomeLost) => ExitCode::from(1),
+        Ok(Status::Interrupted) => ExitCode::from(130),
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::note(format_args!("error: {error:#}"));

@@ -1,6 +1,7 @@
 //! Options that several commands share.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use anyhow::{Context, Result};
 use bdlrpc::{Algorithm, Backend, Code, CodeBuilder, Decoder, Family};
@@ -14,15 +15,15 @@ use crate::files;
 #[command(next_help_heading = "Code")]
 pub struct CodeChoice {
     /// Read the code from a file, instead of drawing one
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["q", "m", "n", "k", "d", "family"])]
-    code: Option<PathBuf>,
+    #[arg(long = "code", value_name = "FILE", conflicts_with_all = ["q", "m", "n", "k", "d", "family"])]
+    pub file: Option<PathBuf>,
     #[command(flatten)]
     pub drawn: DrawnCode,
 }
 
 impl CodeChoice {
     pub fn load(&self) -> Result<Code> {
-        match &self.code {
+        match &self.file {
             Some(path) => files::read_code(path),
             None => Ok(self.drawn.builder().build()?),
         }
@@ -85,6 +86,9 @@ pub struct Decoding {
     /// Fail a word whose error has a higher rank
     #[arg(long, value_name = "R")]
     pub max_rank: Option<usize>,
+    /// Skip the last stage of auto, which solves directly for words that failed
+    #[arg(long)]
+    pub no_rescue: bool,
     #[command(flatten)]
     pub machine: Machine,
 }
@@ -93,7 +97,7 @@ impl Decoding {
     /// The rank limit defaults to `injected_rank`.
     pub fn build(&self, code: &Code, injected_rank: Option<usize>) -> Result<Decoder> {
         let builder = Decoder::builder(code).algorithm(self.decoder).expansion(self.expansion);
-        let builder = builder.max_rank(self.max_rank.or(injected_rank));
+        let builder = builder.max_rank(self.max_rank.or(injected_rank)).rescue(!self.no_rescue);
         Ok(builder.backend(self.machine.backend()).build()?)
     }
 }
@@ -121,12 +125,32 @@ impl Machine {
     }
 }
 
-/// The name of the code path that a decoder runs on.
-pub fn path_name(backend: Option<Backend>) -> &'static str {
-    backend.map_or("reference", Backend::name)
+/// Ranks, written like `1-10` or `2,4-6`.
+#[derive(Clone)]
+pub struct Ranks(Vec<usize>);
+
+impl Ranks {
+    pub fn or_default(ranks: Option<Self>, highest: usize) -> Vec<usize> {
+        ranks.map_or_else(|| (1..=highest.min(10)).collect(), |ranks| ranks.0)
+    }
 }
 
-pub fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
+impl FromStr for Ranks {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let range = |part: &str| {
+            let (first, last) = part.split_once('-').unwrap_or((part, part));
+            let [first, last] =
+                [first, last].map(|rank| rank.trim().parse::<u16>().ok().map(usize::from));
+            Some(first?..=last?).filter(|range| !range.is_empty())
+        };
+        let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
+        Ok(Self(ranges.ok_or("write it like 5, 1-10 or 2,4-6")?.into_iter().flatten().collect()))
+    }
+}
+
+fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
     choice(Algorithm::ALL, Algorithm::name)
 }
 

@@ -9,12 +9,14 @@ use bdlrpc_kernels::{
 };
 
 use super::decomposition::Decomposition;
+use super::rank::Ranker;
 use crate::decoder::engine::Batch;
+use crate::decoder::strategy::{Step, Strategy};
 use crate::group::{Group, members};
 use crate::{Code, Failure, Outcome};
 
 /// A support has at most m/2 ≤ 128 directions, which take this many limbs.
-const PLANES: usize = 2;
+pub(super) const PLANES: usize = 2;
 
 #[derive(Clone)]
 pub(super) struct ErasureSolver<I: Isa, const L: usize> {
@@ -22,6 +24,7 @@ pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     n: usize,
     redundancy: usize,
     max_rank: usize,
+    ranker: Option<Ranker<I, L>>,
     /// The place of equation `v * (n - k) + j` in a plane: n independent equations come first.
     places: Vec<usize>,
     /// From those n equations to the n unknowns, and then to what the other equations must say.
@@ -41,13 +44,21 @@ pub(super) struct ErasureSolver<I: Isa, const L: usize> {
 #[derive(Clone, Copy)]
 struct Waiting<I: Isa> {
     group: Group,
-    ranks: Vector<I>,
+    dimensions: Vector<I>,
     first_bit: usize,
     bits: usize,
 }
 
+impl<I: Isa> Waiting<I> {
+    /// The group's bits in each plane.
+    fn own_bits(&self) -> [u64; PLANES] {
+        let bits = u128::MAX >> (128 - self.bits) << self.first_bit;
+        [bits as u64, (bits >> 64) as u64]
+    }
+}
+
 impl<I: Isa, const L: usize> ErasureSolver<I, L> {
-    pub(super) fn new(isa: I, code: &Code, max_rank: usize) -> Self {
+    pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
         let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
         let (columns, equations) = (code.extended_columns(), d * redundancy);
         let others = (0..equations).filter(|equation| !columns.pivots.contains(equation));
@@ -64,7 +75,10 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             isa,
             n,
             redundancy,
-            max_rank,
+            max_rank: strategy.max_rank.unwrap_or(usize::MAX),
+            // Other candidates are spanned by any error that they yield.
+            ranker: matches!(strategy.last(), Step::FranchLi(_) | Step::Grown)
+                .then(|| Ranker::new(isa, n)),
             places,
             matrix: BitMatrix::from_fn(equations, n, entry),
             table: SumTable::new(isa),
@@ -72,7 +86,12 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             solutions: vec![Vector::zero(isa); equations.next_multiple_of(SELECTOR_BITS)],
             directions: vec![row::zero(isa); PLANES * 64],
             waiting: vec![
-                Waiting { group: nobody, ranks: Vector::zero(isa), first_bit: 0, bits: 0 };
+                Waiting {
+                    group: nobody,
+                    dimensions: Vector::zero(isa),
+                    first_bit: 0,
+                    bits: 0
+                };
                 64
             ],
             groups: 0,
@@ -90,7 +109,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         self.deposit(found);
         self.directions[self.bits..][..bits].copy_from_slice(found.support);
         self.waiting[self.groups] =
-            Waiting { group, ranks: found.dimensions, first_bit: self.bits, bits };
+            Waiting { group, dimensions: found.dimensions, first_bit: self.bits, bits };
         self.groups += 1;
         self.bits += bits;
     }
@@ -128,7 +147,11 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             *mismatches = self.solve(plane);
         }
         for waiting in &self.waiting[..self.groups] {
-            self.finish(waiting, &mismatches, batch);
+            let ranks = match &mut self.ranker {
+                Some(ranker) => ranker.ranks(waiting.own_bits()),
+                None => waiting.dimensions,
+            };
+            self.finish(waiting, &ranks, &mismatches, batch);
         }
         (self.groups, self.bits) = (0, 0);
     }
@@ -146,6 +169,9 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                 mismatches = mismatches | given ^ implied;
             }
             right_side.fill(Vector::zero(isa));
+            if let Some(ranker) = &mut self.ranker {
+                ranker.keep(plane, &solution[..n]);
+            }
 
             let squares = self.solutions.as_chunks_mut::<SELECTOR_BITS>().0;
             for (square, selectors) in squares.iter_mut().zip(&mut self.selectors) {
@@ -162,15 +188,16 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
     fn finish(
         &self,
         waiting: &Waiting<I>,
+        ranks: &Vector<I>,
         mismatches: &[Vector<I>; PLANES],
         batch: &mut Batch<'_>,
     ) {
-        let Waiting { ref group, ref ranks, first_bit, bits } = *waiting;
+        let Waiting { ref group, ref dimensions, first_bit, bits } = *waiting;
         let (isa, word_limbs) = (self.isa, self.n * L);
-        let own = u128::MAX >> (128 - bits) << first_bit;
+        let own = waiting.own_bits();
         vectorized!(isa, {
-            let low = mismatches[0] & Vector::splat(isa, own as u64);
-            let high = mismatches[1] & Vector::splat(isa, (own >> 64) as u64);
+            let low = mismatches[0] & Vector::splat(isa, own[0]);
+            let high = mismatches[1] & Vector::splat(isa, own[1]);
             let inconsistent = (low | high).nonzero().to_set();
             let too_high = ranks.above(self.max_rank) & !inconsistent;
             for (lanes, failure) in
@@ -184,7 +211,11 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             let directions = &self.directions[first_bit..][..bits];
             for lane in members(group.lanes & !(inconsistent | too_high)) {
                 let (word, lane) = (group.words[lane], lane % Vector::<I>::LANES);
-                batch.outcomes[word] = Outcome::corrected(ranks.lanes()[lane] as usize);
+                batch.outcomes[word] = Outcome::solved(
+                    ranks.lanes()[lane] as usize,
+                    dimensions.lanes()[lane] as usize,
+                    false,
+                );
                 let terms = |index: usize| {
                     let pairs = directions.iter().zip(&self.selectors[index][first_bit..]);
                     pairs.map(move |(direction, selector)| {

@@ -1,22 +1,57 @@
 //! Multiplication by the code's support.
+//!
+//! Dividing H by the support's first element gives the same code, with a support that starts at 1.
+//! That saves a d-th of all products. For a BD-LRPC code it changes nothing.
 
 use bdlrpc_kernels::{Isa, Modulus, Multiplier, Row};
 
-use crate::Code;
+use crate::field::Element;
+use crate::{Code, Family};
 
-/// The d elements 1, α, …, α^(d−1).
+/// The d elements 1, g_1, …, g_(d−1). For a BD-LRPC code, g_v is α^v.
 #[derive(Clone)]
 pub(super) struct Factors<const L: usize> {
-    pub(super) alpha: Multiplier<L>,
+    /// g_1 onwards.
+    pub(super) after_one: Vec<Multiplier<L>>,
+    /// What brings the caller's syndromes to the scale of the divided H, unless they are powers.
+    pub(super) rescale: Option<Multiplier<L>>,
+}
+
+pub(super) fn multiplier<const L: usize>(code: &Code, factor: Element) -> Multiplier<L> {
+    Multiplier::new(Modulus::new(code.m(), &code.modulus()), &code.field().symbols(&[factor]))
+}
+
+/// The multiplier by the inverse of an element that is not zero.
+pub(super) fn divider<const L: usize>(code: &Code, divisor: &[u8]) -> Multiplier<L> {
+    multiplier(code, code.field().inverse(divisor).expect("the divisor is not zero"))
+}
+
+/// g_1 onwards, as elements.
+pub(super) fn after_one(code: &Code) -> Vec<Element> {
+    let (field, support) = (code.field(), &code.checks().support);
+    let scale = field.inverse(&support[0]).expect("a basis has no zero");
+    support[1..].iter().map(|factor| field.multiply(factor, &scale)).collect()
 }
 
 impl<const L: usize> Factors<L> {
     pub(super) fn new(code: &Code) -> Self {
-        let modulus = Modulus::new(code.m(), &code.modulus());
-        Self { alpha: Multiplier::new(modulus, &code.support()[L..2 * L]) }
+        let classical = code.family() == Family::Classical;
+        Self {
+            after_one: after_one(code).into_iter().map(|factor| multiplier(code, factor)).collect(),
+            rescale: classical.then(|| divider(code, &code.checks().support[0])),
+        }
     }
 
-    /// Fills each block of `products` with one factor times `elements`.
+    /// α, for a BD-LRPC code.
+    pub(super) fn alpha(&self) -> &Multiplier<L> {
+        &self.after_one[0]
+    }
+
+    pub(super) fn are_powers(&self) -> bool {
+        self.rescale.is_none()
+    }
+
+    /// Fills each block of `products` with one factor times `elements`, of which there are some.
     pub(super) fn spread<I: Isa>(
         &self,
         isa: I,
@@ -25,19 +60,23 @@ impl<const L: usize> Factors<L> {
     ) {
         let (mut previous, blocks) = products.split_at_mut(elements.len());
         previous.copy_from_slice(elements);
-        for block in blocks.chunks_exact_mut(elements.len()) {
-            self.alpha.apply(isa, 1, previous, block);
+        for (block, factor) in blocks.chunks_exact_mut(elements.len()).zip(&self.after_one) {
+            match self.are_powers() {
+                true => self.alpha().apply(isa, 1, previous, block),
+                false => factor.apply(isa, 1, elements, block),
+            }
             previous = block;
         }
     }
 
     /// Multiplies each block of `length` rows by its factor, and sums them into the first block.
     pub(super) fn fold<I: Isa>(&self, isa: I, blocks: &mut [Row<I, L>], length: usize) {
-        let mut blocks = blocks.chunks_exact_mut(length).rev();
-        let Some(mut higher) = blocks.next() else { return };
-        for block in blocks {
-            self.alpha.apply_add(isa, higher, block);
-            higher = block;
+        for (v, factor) in self.after_one.iter().enumerate().rev() {
+            let (lower, higher) = blocks.split_at_mut((v + 1) * length);
+            match self.are_powers() {
+                true => self.alpha().apply_add(isa, &higher[..length], &mut lower[v * length..]),
+                false => factor.apply_add(isa, &higher[..length], &mut lower[..length]),
+            }
         }
     }
 }

@@ -1,15 +1,13 @@
 //! Words waiting for enough company to fill a vector.
 
 use std::marker::PhantomData;
-use std::ops::RangeInclusive;
 
 use bdlrpc_kernels::{Isa, Vector};
 
 use crate::group::Group;
 
-/// A queue of words for each expansion. It never allocates once it exists.
+/// A queue of words for each step. It never allocates once it exists.
 pub(super) struct Queues<I> {
-    expansions: RangeInclusive<usize>,
     waiting: Vec<Vec<usize>>,
     /// How many queues hold a full group.
     full: usize,
@@ -19,25 +17,25 @@ pub(super) struct Queues<I> {
 impl<I: Isa> Queues<I> {
     const LANES: usize = Vector::<I>::LANES;
 
-    pub(super) fn new(expansions: RangeInclusive<usize>) -> Self {
+    pub(super) fn new(steps: usize) -> Self {
         // Words are admitted a group at a time while no queue is full, which bounds their total.
-        let capacity = (expansions.clone().count() + 1) * Self::LANES;
-        let waiting = expansions.clone().map(|_| Vec::with_capacity(capacity)).collect();
-        Self { expansions, waiting, full: 0, lanes: PhantomData }
+        let capacity = (steps + 1) * Self::LANES;
+        let waiting = (0..steps).map(|_| Vec::with_capacity(capacity)).collect();
+        Self { waiting, full: 0, lanes: PhantomData }
     }
 
-    pub(super) fn push(&mut self, expansion: usize, word: usize) {
-        let queue = &mut self.waiting[expansion - self.expansions.start()];
+    pub(super) fn push(&mut self, step: usize, word: usize) {
+        let queue = &mut self.waiting[step];
         queue.push(word);
         self.full += usize::from(queue.len() == Self::LANES);
     }
 
-    /// A full group and its expansion, if there is one.
+    /// A full group and its step, if there is one.
     pub(super) fn pop_full(&mut self) -> Option<(Group, usize)> {
         if self.full == 0 { None } else { self.pop(Self::LANES) }
     }
 
-    /// Any waiting words and their expansion.
+    /// Any waiting words and their step.
     pub(super) fn pop_any(&mut self) -> Option<(Group, usize)> {
         self.pop(1)
     }
@@ -50,13 +48,13 @@ impl<I: Isa> Queues<I> {
         let group = Group::new(count, |lane| queue[left + lane]);
         queue.truncate(left);
         self.full -= usize::from(count == Self::LANES && left < Self::LANES);
-        Some((group, self.expansions.start() + index))
+        Some((group, index))
     }
 }
 
 /// Queues are empty between batches. A derived clone would lose their capacity.
 impl<I: Isa> Clone for Queues<I> {
     fn clone(&self) -> Self {
-        Self::new(self.expansions.clone())
+        Self::new(self.waiting.len())
     }
 }

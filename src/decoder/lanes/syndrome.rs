@@ -1,4 +1,4 @@
-//! From the caller's words to their syndromes: s = Σ α^v·(H_v·y), with binary matrices H_v.
+//! From the caller's words to their syndromes: s = Σ g_v·(H_v·y), with binary matrices H_v.
 
 use bdlrpc_kernels::{
     Backend, BitMatrix, ByteMatrix, Isa, LaneSet, MAX_LANES, Modulus, Row, Screened, SumTable,
@@ -93,7 +93,13 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
                     &group.words,
                     rows.as_flattened_mut(),
                 );
-                with_excess(isa, rows, self.excess)
+                let oversized = with_excess(isa, rows, self.excess);
+                if let Some(rescale) = &factors.rescale {
+                    let given = &mut self.symbols[..self.redundancy];
+                    given.copy_from_slice(rows);
+                    rescale.apply(isa, 1, given, rows);
+                }
+                oversized
             } else {
                 let symbols = self.symbols.as_flattened_mut();
                 gather(isa, (batch.words, symbols.len()), &group.words, symbols);

@@ -22,7 +22,11 @@ impl<I: Isa, const L: usize> Pipeline<I, L> {
             self.syndromes.load(&self.factors, &group, &batch);
             let syndrome = self.syndromes.rows();
             lap(0);
-            let support = self.support.successive(&self.factors, syndrome, self.strategy.start);
+            let support = self.support.find(
+                (&self.factors, &self.strategy),
+                self.strategy.steps[self.strategy.start],
+                syndrome,
+            );
             lap(1);
             let found = self.decomposer.decompose(&self.factors, support, syndrome);
             lap(2);

@@ -7,7 +7,7 @@ use bdlrpc::{Channel, Code, Decoder, Encoder, Outcome};
 use clap::{Args, value_parser};
 use serde::Serialize;
 
-use crate::options::{CodeChoice, Decoding, path_name};
+use crate::options::{CodeChoice, Decoding};
 use crate::terminal;
 
 /// The default batch, lowered for long words to stay within [`DEFAULT_BYTES`].
@@ -93,7 +93,7 @@ impl Bench {
             miscorrections,
             ns_per_word: runs[runs.len() / 2].time.as_nanos() as f64 / count as f64,
             decoder: decoder.algorithm().name(),
-            backend: path_name(decoder.backend()),
+            backend: decoder.path(),
             threads: rayon::current_num_threads(),
         })
     }

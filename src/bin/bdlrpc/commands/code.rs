@@ -100,6 +100,8 @@ fn describe(code: &Code) -> Result<()> {
         ("full rank", yes_or_no(true)),
         ("unique decoding", yes_or_no(true)),
         ("maximal row span", yes_or_no(code.has_maximal_row_span())),
+        ("rescuable", yes_or_no(code.is_rescuable())),
+        ("decoding radius", code.decoding_radius().to_string()),
     ];
     facts.iter().try_for_each(|(name, value)| terminal::print(format_args!("{name:19}{value}")))
 }

@@ -8,9 +8,9 @@ use clap::Args;
 
 use super::Status;
 use crate::files::{self, Output};
-use crate::options::{Decoding, path_name};
+use crate::options::Decoding;
 use crate::terminal;
-use crate::words::{Shape, WordFiles};
+use crate::words::{Shape, WordFiles, parse_integer};
 
 /// Correct received words; a word that fails is written unchanged
 #[derive(Args)]
@@ -28,6 +28,9 @@ pub struct Decode {
     /// Write each word's k message symbols instead of all n
     #[arg(long)]
     messages: bool,
+    /// Solve directly for errors whose symbols lie in the span of these field elements
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = parse_integer, conflicts_with_all = ["decoder", "expansion"])]
+    superspace: Vec<Box<[u64]>>,
     #[command(flatten)]
     decoding: Decoding,
 }
@@ -40,6 +43,14 @@ impl Decode {
     fn decode(&self) -> Result<Status> {
         let code = files::read_code(&self.code)?;
         let decoder = self.decoding.build(&code, None)?;
+        let mut superspace = Vec::new();
+        for (symbol, excess) in self.superspace.iter().map(|limbs| limbs.split_at(code.limbs())) {
+            ensure!(
+                excess.iter().all(|&limb| limb == 0),
+                "--superspace: an element is too large for the field"
+            );
+            superspace.extend(symbol);
+        }
         let extractor = self.messages.then(|| Encoder::new(&code));
         let from = Shape::new(&code, code.n());
         let to = if self.messages { Shape::new(&code, code.k()) } else { from };
@@ -47,7 +58,10 @@ impl Decode {
 
         let (mut total, mut clean, mut failed) = (0, 0, 0);
         let writer = self.files.stream((from, to), |words, first_word, writer| {
-            let outcomes = decoder.decode(words)?;
+            let outcomes = match superspace.as_slice() {
+                [] => decoder.decode(words)?,
+                superspace => decoder.decode_in_superspace(words, superspace)?,
+            };
             total += outcomes.len() as u64;
             clean += outcomes.iter().filter(|&&outcome| outcome == Outcome::Clean).count() as u64;
             failed += outcomes.iter().filter(|outcome| outcome.is_failure()).count() as u64;
@@ -67,8 +81,8 @@ impl Decode {
             "{}: {clean} clean, {} corrected, {failed} failed ({} on {})",
             terminal::counted(total, "word"),
             total - clean - failed,
-            decoder.algorithm(),
-            path_name(decoder.backend()),
+            if superspace.is_empty() { decoder.algorithm().name() } else { "direct solve" },
+            decoder.path(),
         ));
         Ok(if failed == 0 { Status::Done } else { Status::SomeLost })
     }

@@ -1,18 +1,23 @@
 //! The commands, one in each file.
 
 mod bench;
+mod bounds;
 mod code;
 mod corrupt;
 mod decode;
+mod design;
 mod encode;
+mod merge;
+mod simulate;
 
 use anyhow::Result;
 use clap::Subcommand;
 
-/// How a command that ran to its end went.
+/// How a command that met no error went.
 pub enum Status {
     Done,
     SomeLost,
+    Interrupted,
 }
 
 #[derive(Subcommand)]
@@ -23,6 +28,10 @@ pub enum Command {
     Corrupt(corrupt::Corrupt),
     Decode(decode::Decode),
     Bench(bench::Bench),
+    Simulate(simulate::Simulate),
+    Merge(merge::Merge),
+    Bounds(bounds::Bounds),
+    Design(design::Design),
 }
 
 impl Command {
@@ -33,6 +42,10 @@ impl Command {
             Self::Corrupt(command) => command.run()?,
             Self::Decode(command) => return command.run(),
             Self::Bench(command) => command.run()?,
+            Self::Simulate(command) => return command.run(),
+            Self::Merge(command) => command.run()?,
+            Self::Bounds(command) => command.run()?,
+            Self::Design(command) => command.run()?,
         }
         Ok(Status::Done)
     }

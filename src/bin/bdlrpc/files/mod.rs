@@ -3,9 +3,9 @@
 mod input;
 mod output;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bdlrpc::Code;
 
 pub use input::{Input, read_text};
@@ -19,4 +19,19 @@ pub fn is_standard(path: &Path) -> bool {
 pub fn read_code(path: &Path) -> Result<Code> {
     let (name, text) = read_text(path)?;
     Code::from_json(&text).context(name)
+}
+
+/// Refuses to let two of the named files be the same one.
+pub fn check_distinct(files: &[(&str, Option<&PathBuf>)]) -> Result<()> {
+    let given: Vec<_> = files.iter().filter_map(|&(name, path)| Some((name, path?))).collect();
+    for (index, (name, path)) in given.iter().enumerate() {
+        for (other_name, other) in &given[..index] {
+            ensure!(
+                !same_file(path, other),
+                "{name} needs a file of its own: {} is {other_name} too",
+                path.display()
+            );
+        }
+    }
+    Ok(())
 }

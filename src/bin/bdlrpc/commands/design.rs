@@ -1,0 +1,67 @@
+//! `bdlrpc design`.
+
+use anyhow::{Result, ensure};
+use bdlrpc::DesignSearch;
+use clap::Args;
+
+use crate::table::{Cell, Style, json_array};
+
+/// List the codes with the shortest words that meet a failure rate, one for each d
+#[derive(Args)]
+#[command(after_help = "Example:\n  bdlrpc design --rank 4 --failure-rate 1e-6 --min-rate 0.5")]
+pub struct Design {
+    /// The rank of the errors to correct
+    #[arg(long, value_name = "R")]
+    rank: usize,
+    /// The highest bound on the failure rate, such as 1e-9 or 2^-64
+    #[arg(long, value_name = "P", visible_alias = "target", value_parser = parse_rate)]
+    failure_rate: f64,
+    /// The lowest k/n [default: the highest that each d allows]
+    #[arg(long, value_name = "RATE", value_parser = parse_rate)]
+    min_rate: Option<f64>,
+    /// The highest m
+    #[arg(long, value_name = "M", default_value_t = 256)]
+    max_m: usize,
+    /// The highest n
+    #[arg(long, value_name = "N", default_value_t = 1024)]
+    max_n: usize,
+    /// Order of the base field, a prime power
+    #[arg(long, default_value_t = 2)]
+    q: usize,
+    #[command(flatten)]
+    style: Style,
+}
+
+impl Design {
+    pub fn run(self) -> Result<()> {
+        let search =
+            DesignSearch::new(self.rank, self.failure_rate).q(self.q).min_rate(self.min_rate);
+        let designs = search.max_m(self.max_m).max_n(self.max_n).run()?;
+        ensure!(
+            !designs.is_empty(),
+            "no code meets these limits: allow a higher m, n or failure rate, or a lower rate"
+        );
+        let rows = designs.iter().map(|design| {
+            let [m, n, k, d, t] =
+                [design.m, design.n, design.k, design.d, design.expansion].map(Cell::from);
+            let [new, franch_li, classical] =
+                [design.d_new, design.d_fl, design.d_g].map(|d| Cell::Scientific(Some(d)));
+            [m, n, k, d, t, Cell::Fixed(Some(design.rate), 3), new, franch_li, classical]
+        });
+        let objects: Vec<_> =
+            designs.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
+        let header = ["m", "n", "k", "d", "expansion", "rate", "d_new", "d_fl", "d_g"];
+        self.style.print(|| json_array(objects.into_iter()), header, rows)
+    }
+}
+
+fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    let number = |text: &str| {
+        text.trim().parse::<f64>().map_err(|_| "write it like 0.5, 2/3, 1e-9 or 2^-64")
+    };
+    match (text.split_once('^'), text.split_once('/')) {
+        (Some((base, exponent)), _) => Ok(number(base)?.powf(number(exponent)?)),
+        (_, Some((above, below))) => Ok(number(above)? / number(below)?),
+        _ => number(text),
+    }
+}

@@ -1,0 +1,40 @@
+//! `bdlrpc merge`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+
+use crate::report::{Report, read_results};
+use crate::{files, terminal};
+
+/// Join the shards of a simulation
+#[derive(Args)]
+#[command(after_help = "Example:\n  bdlrpc merge part-1.json part-2.json --plot rates.svg")]
+pub struct Merge {
+    /// Checkpoints, or what `simulate --json` or `merge --json` printed
+    #[arg(value_name = "FILE", required = true)]
+    parts: Vec<PathBuf>,
+    #[command(flatten)]
+    report: Report,
+}
+
+impl Merge {
+    pub fn run(self) -> Result<()> {
+        for part in &self.parts {
+            files::check_distinct(&[
+                ("a part", Some(part)),
+                ("--plot", self.report.plot.as_ref()),
+            ])?;
+        }
+        let mut results = read_results(&self.parts[0])?;
+        for part in &self.parts[1..] {
+            results.merge(&read_results(part)?).with_context(|| part.display().to_string())?;
+        }
+        if results.missing_shards() > 0 {
+            let missing = terminal::counted(results.missing_shards(), "shard");
+            terminal::note(format_args!("note: these parts lack {missing} of the run"));
+        }
+        self.report.show(&results, self.report.open_plot()?)
+    }
+}

@@ -1,0 +1,195 @@
+//! `bdlrpc simulate`.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use bdlrpc::{Algorithm, Channel, Code, Results, Simulation};
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+
+use super::Status;
+use crate::files::{self, Output};
+use crate::options::{CodeChoice, Decoding, Ranks};
+use crate::report::{Report, read_results};
+use crate::terminal;
+use crate::words::{Shape, WordWriter};
+
+const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
+const PROGRESS_STEPS: f64 = 1000.0;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Measure the failure rates of decoders on the same random errors
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  bdlrpc simulate --ranks 1-10 --decoders all --words 1e6 --plot rates.svg"
+)]
+pub struct Simulate {
+    /// Ranks of the errors, such as 1-10 or 3,5,7 [default: from 1 to 10, or to m or n]
+    #[arg(long)]
+    ranks: Option<Ranks>,
+    /// Decoders to compare; all is every one that suits the code, but the reference
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "decoder", value_parser = decoder_names())]
+    decoders: Vec<String>,
+    /// End each point after this many words [default: 100000, if nothing else ends it]
+    #[arg(long, value_name = "W", value_parser = parse_count)]
+    words: Option<u64>,
+    /// End each point at this many failures and miscorrections
+    #[arg(long, value_name = "F", value_parser = parse_count)]
+    failures: Option<u64>,
+    /// End the run after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+    /// Run part I of N, counted from 0 or from 1, for `merge` to join
+    #[arg(long, value_name = "I/N", value_parser = parse_shard, default_value = "1/1")]
+    shard: (u64, u64),
+    /// Keep the counts in this file, and resume from it if it exists
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Write the words that failed or were miscorrected; the word sent is zero
+    #[arg(long, value_name = "FILE")]
+    dump: Option<PathBuf>,
+    /// The most words to dump for each decoder and rank
+    #[arg(long, value_name = "W", default_value_t = 10_000, requires = "dump")]
+    dump_limit: usize,
+    /// Only print word number I at each rank
+    #[arg(long, value_name = "I", conflicts_with_all = ["dump", "checkpoint", "plot", "json", "csv"])]
+    replay: Option<u64>,
+    #[command(flatten)]
+    report: Report,
+    #[command(flatten)]
+    code: CodeChoice,
+    #[command(flatten)]
+    decoding: Decoding,
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<Status> {
+        files::check_distinct(&[
+            ("--code", self.code.file.as_ref()),
+            ("--checkpoint", self.checkpoint.as_ref()),
+            ("--dump", self.dump.as_ref()),
+            ("--plot", self.report.plot.as_ref()),
+        ])?;
+        let code = self.code.load()?;
+        let ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
+        let word_file = |path| WordWriter::create(path, None, Shape::new(&code, code.n()));
+        if let Some(word) = self.replay {
+            self.write_words(&code, ranks.iter().map(|&rank| (rank, word)), word_file(None)?)?;
+            return Ok(Status::Done);
+        }
+
+        let simulation = self.simulation(&code, ranks)?;
+        let dump = self.dump.as_deref().map(|path| word_file(Some(path))).transpose()?;
+        let plot = self.report.open_plot()?;
+        let (results, saved) = self.decoding.machine.install(|| self.watch(&simulation))?;
+        let shown = self.report.show(&results, plot);
+        if let Some(dump) = dump {
+            let points = results.points().iter();
+            let lost =
+                points.flat_map(|point| point.failed_words.iter().map(|&word| (point.rank, word)));
+            self.write_words(&code, BTreeSet::from_iter(lost), dump)?;
+        }
+        saved.and(shown)?;
+        Ok(if INTERRUPTED.load(Ordering::Relaxed) { Status::Interrupted } else { Status::Done })
+    }
+
+    fn simulation(&self, code: &Code, ranks: Vec<usize>) -> Result<Simulation> {
+        let Decoding { decoder, expansion, max_rank, no_rescue, ref machine } = self.decoding;
+        let named = self.decoders.iter().flat_map(|name| {
+            Algorithm::ALL.iter().copied().filter(move |&algorithm| match name.as_str() {
+                "all" => algorithm != Algorithm::Reference && algorithm.suits(code.family()),
+                _ => algorithm.name() == name,
+            })
+        });
+        let builder = Simulation::builder(code, ranks)
+            .decoders(named.chain(self.decoders.is_empty().then_some(decoder)))
+            .expansion(expansion)
+            .max_rank(max_rank)
+            .rescue(!no_rescue)
+            .backend(machine.backend())
+            .seed(self.code.drawn.seed)
+            .words(self.words)
+            .failures(self.failures)
+            .time(self.time)
+            .shard(self.shard.0, self.shard.1)
+            .keep_failed(if self.dump.is_some() { self.dump_limit } else { 0 });
+        Ok(builder.build()?)
+    }
+
+    /// Runs with a progress bar and checkpoints. A checkpoint that cannot be saved ends the run.
+    fn watch(&self, simulation: &Simulation) -> Result<(Results, Result<()>)> {
+        let existing = self.checkpoint.as_deref().filter(|path| path.exists());
+        let earlier = existing.map(read_results).transpose()?;
+        let save = |results: &Results| match &self.checkpoint {
+            Some(path) => Output::save(Some(path), &results.to_json()),
+            None => Ok(()),
+        };
+        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
+            .context("cannot catch Ctrl-C")?;
+
+        let (start, bar) = (Instant::now(), terminal::progress(PROGRESS_STEPS as u64));
+        let (mut next_save, mut saved) = (start, Ok(()));
+        let results = simulation.resume(earlier, |results| {
+            let timed = self.time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
+            bar.set_position((simulation.progress(results).max(timed) * PROGRESS_STEPS) as u64);
+            bar.set_message(terminal::counted(
+                results.points().iter().map(|point| point.words).sum(),
+                "word",
+            ));
+            if Instant::now() >= next_save {
+                saved = save(results);
+                next_save = Instant::now() + CHECKPOINT_INTERVAL;
+            }
+            let stop = saved.is_err() || INTERRUPTED.load(Ordering::Relaxed);
+            if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        let results = results.with_context(|| {
+            format!("cannot resume from {}", existing.unwrap_or("".as_ref()).display())
+        })?;
+        let saved = saved.and_then(|()| save(&results));
+        Ok((results, saved))
+    }
+
+    /// Draws the words with these ranks and numbers again.
+    fn write_words(
+        &self,
+        code: &Code,
+        words: impl IntoIterator<Item = (usize, u64)>,
+        mut writer: WordWriter,
+    ) -> Result<()> {
+        for (rank, number) in words {
+            let mut word = vec![0; code.n() * code.limbs()];
+            Channel::new(code, rank, self.code.drawn.seed)?.corrupt(&mut word, number)?;
+            writer.write(&word)?;
+        }
+        writer.finish()
+    }
+}
+
+fn decoder_names() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        Algorithm::ALL.iter().map(|algorithm| algorithm.name()).chain(["all"]),
+    )
+}
+
+/// A whole number, which may be written like 1e9.
+fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let scientific =
+        || text.parse::<f64>().ok().filter(|&x| x >= 0.0 && x.fract() == 0.0).map(|x| x as u64);
+    text.parse().ok().or_else(scientific).ok_or("write a whole number, such as 5000 or 1e9")
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|time| !time.is_zero()).ok_or("write a positive number of seconds")
+}
+
+fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
+    numbers.ok_or("write it like 2/8")
+}

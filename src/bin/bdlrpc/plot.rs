@@ -1,0 +1,142 @@
+//! Failure rates against the rank, on a logarithmic scale, as SVG.
+
+use anyhow::Result;
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+/// From Okabe and Ito's palette, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(60, 60, 60),
+];
+pub const GREY: usize = COLOURS.len() - 1;
+
+const FONT: &str = "sans-serif";
+const LEGEND_WIDTH: u32 = 240;
+
+pub struct Curve {
+    pub label: String,
+    pub colour: usize,
+    /// Whether it is a formula, drawn dashed, and not a measurement.
+    pub dashed: bool,
+    pub marks: Vec<Mark>,
+}
+
+pub struct Mark {
+    pub rank: usize,
+    /// A rate of zero has no place on the scale; its interval shows as an upper limit.
+    pub rate: f64,
+    pub interval: Option<[f64; 2]>,
+}
+
+pub fn title([q, m, n, k, d]: [usize; 5]) -> String {
+    format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}")
+}
+
+pub fn svg(title: &str, curves: &[Curve]) -> Result<String> {
+    let mut svg = String::new();
+    let root = SVGBackend::with_string(&mut svg, (900, 500)).into_drawing_area();
+    root.fill(&WHITE)?;
+    let (plot, legend) = root.split_horizontally(900 - LEGEND_WIDTH);
+    draw_curves(&plot, title, curves)?;
+    draw_legend(&legend, curves)?;
+    root.present()?;
+    drop((root, plot, legend));
+    Ok(svg)
+}
+
+fn draw_curves(area: &DrawingArea<SVGBackend, Shift>, title: &str, curves: &[Curve]) -> Result<()> {
+    let marks = || curves.iter().flat_map(|curve| &curve.marks);
+    let ranks = || marks().map(|mark| mark.rank as f64);
+    let (first, last) = (ranks().reduce(f64::min).unwrap_or(0.0), ranks().fold(0.0, f64::max));
+    let rates = marks().flat_map(|mark| mark.interval.into_iter().flatten().chain([mark.rate]));
+    let floor = rates.filter(|&rate| rate > 0.0).fold(0.1, f64::min).log10().floor();
+
+    let mut chart = ChartBuilder::on(area)
+        .caption(title, (FONT, 20))
+        .margin(14)
+        .x_label_area_size(44)
+        .y_label_area_size(70)
+        .build_cartesian_2d(first - 0.5..last + 0.5, floor - 0.1..0.1)?;
+    let whole =
+        |value: f64, label: String| if value.fract() == 0.0 { label } else { String::new() };
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(BLACK.mix(0.1))
+        .label_style((FONT, 16))
+        .x_labels(((last - first) as usize + 2).min(16))
+        .y_labels((2 - floor as isize).min(12) as usize)
+        .x_label_formatter(&|&rank| whole(rank, format!("{}", rank.abs())))
+        .y_label_formatter(&|&power| {
+            whole(power, if power == 0.0 { "1".into() } else { format!("1e{power}") })
+        })
+        .x_desc("rank of the error")
+        .y_desc("failure rate")
+        .draw()?;
+
+    // Measurements that tie would hide each other, so each is shifted a little.
+    let measured = curves.iter().filter(|curve| !curve.dashed).count() as f64;
+    let mut shifts = (0..)
+        .map(|index| (f64::from(index) - (measured - 1.0) / 2.0) * 0.006 * (last - first + 1.0));
+    for curve in curves {
+        let style = COLOURS[curve.colour].stroke_width(2);
+        let shift = if curve.dashed { 0.0 } else { shifts.next().unwrap_or(0.0) };
+        let place = |mark: &Mark, rate: f64| (mark.rank as f64 + shift, rate.log10().max(floor));
+        let visible = curve.marks.iter().filter(|mark| mark.rate > 0.0);
+        let points: Vec<_> = visible.map(|mark| place(mark, mark.rate)).collect();
+        if curve.dashed {
+            chart.draw_series(DashedLineSeries::new(
+                points.clone(),
+                6,
+                4,
+                style.stroke_width(1),
+            ))?;
+            chart.draw_series(
+                points.into_iter().map(|point| Cross::new(point, 2, style.stroke_width(1))),
+            )?;
+            continue;
+        }
+        chart.draw_series(LineSeries::new(points, style.filled()).point_size(3))?;
+        for mark in &curve.marks {
+            let Some([low, high]) = mark.interval.map(|ends| ends.map(|end| place(mark, end)))
+            else {
+                continue;
+            };
+            match mark.rate > 0.0 {
+                true => chart.draw_series([PathElement::new([low, high], style)])?,
+                false => chart.draw_series([EmptyElement::at(high)
+                    + Polygon::new([(-5, 0), (5, 0), (0, 9)], style.filled())])?,
+            };
+        }
+    }
+    Ok(())
+}
+
+fn draw_legend(area: &DrawingArea<SVGBackend, Shift>, curves: &[Curve]) -> Result<()> {
+    let mut heights = (60..).step_by(24);
+    for (curve, y) in curves.iter().zip(&mut heights) {
+        let style = COLOURS[curve.colour].stroke_width(if curve.dashed { 1 } else { 2 });
+        for x in [0, 10, 20] {
+            area.draw(&PathElement::new(
+                [(x, y), (x + if curve.dashed { 6 } else { 10 }, y)],
+                style,
+            ))?;
+        }
+        area.draw(&Text::new(curve.label.as_str(), (38, y - 6), (FONT, 16)))?;
+    }
+    if curves.iter().any(|curve| !curve.dashed) {
+        for (note, y) in ["Bars: 95% intervals", "▼ upper limit, no failure seen"]
+            .into_iter()
+            .zip(heights.skip(1))
+        {
+            area.draw(&Text::new(note, (0, y), (FONT, 15)))?;
+        }
+    }
+    Ok(())
+}

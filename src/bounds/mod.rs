@@ -1,0 +1,202 @@
+//! The formulas of the paper, for any prime power q.
+
+mod design;
+mod expansion;
+mod probability;
+
+use num_bigint::BigUint;
+
+pub use design::{Design, DesignSearch};
+use expansion::FirstPhase;
+pub use probability::Probability;
+
+use crate::decoder::default_expansion;
+use crate::error::in_range;
+use crate::field::prime_power;
+use crate::{Code, Result};
+
+/// The success and failure probabilities of the codes of one size, under uniform errors.
+///
+/// ```
+/// let at_rank_5 = bdlrpc::Bounds::new(2, 37, 32, 16, 2)?.at(5, None)?;
+/// assert!(at_rank_5.d_new < 0.002);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bounds {
+    q: usize,
+    m: usize,
+    n: usize,
+    k: usize,
+    d: usize,
+}
+
+/// Every formula at one rank r and one expansion t. Below, u is n − k − r and w is d + t − 1.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RankBounds {
+    /// r.
+    pub rank: usize,
+    /// t.
+    pub expansion: usize,
+    /// The paper's choice of t, ⌈r(d−1)/u⌉ + 1, if u is positive.
+    pub recommended_expansion: Option<usize>,
+    /// P_1: that the syndrome spans the whole product space without expansion.
+    pub p1: Probability,
+    /// The simple lower bound on P_1.
+    pub p1_lower: Probability,
+    /// P_t, that the first phase succeeds, where a formula gives it exactly.
+    pub pt: Option<Probability>,
+    /// The lower bound 1 − min R_j on P_t.
+    pub pt_lower: Probability,
+    /// Its corollary, at the recommended t if that is 2 or at most u.
+    pub pt_lower_simple: Option<Probability>,
+    /// Franch and Li's lower bound, for d = 2 and r ≥ u at the recommended t.
+    pub pt_lower_d2: Option<Probability>,
+    /// The upper bound on P_t from the first and last blocks of M_t.
+    pub pt_upper: Probability,
+    /// P at t = r(d−1), which no t exceeds. Its complement is the ceiling of Algorithm 1.
+    pub pt_max: Probability,
+    /// The lower side of the bound on `pt_max`.
+    pub pt_max_lower: Probability,
+    /// The upper side.
+    pub pt_max_upper: Probability,
+    /// The K of Franch and Li's conjecture.
+    pub conjecture_k: Probability,
+    /// A lower bound on the probability that V_w·E has dimension rw.
+    pub product_dimension: Probability,
+    /// A lower bound on the probability that successive intersections recover E from V_w·E.
+    pub support_recovery: Probability,
+    /// Franch and Li's estimate of the same for their one intersection.
+    pub support_recovery_fl: Probability,
+    /// A lower bound for the classical intersection, from a product space of width d.
+    pub support_recovery_classical: Probability,
+    /// D_New, which bounds the failure rate of Algorithm 1. Each bound is 1 where it does not apply.
+    pub d_new: f64,
+    /// D_FL, which estimates how often Franch and Li's decoder misses the exact support.
+    pub d_fl: f64,
+    /// D_G, which bounds the failure rate of the classical decoder.
+    pub d_g: f64,
+}
+
+/// Keeps every exponent within 32 bits.
+const LARGEST_SIZE: usize = 4096;
+
+impl Bounds {
+    /// For codes over GF(q^m). q is a prime power below 2^32, and the sizes are at most 4096.
+    pub fn new(q: usize, m: usize, n: usize, k: usize, d: usize) -> Result<Self> {
+        check_order(q)?;
+        in_range("m", m, 2..=LARGEST_SIZE)?;
+        in_range("n", n, 2..=LARGEST_SIZE)?;
+        in_range("k", k, 1..=n - 1)?;
+        in_range("d", d, 2..=m.min(256))?;
+        Ok(Self { q, m, n, k, d })
+    }
+
+    /// For the codes of the same size as `code`.
+    pub fn of(code: &Code) -> Self {
+        Self { q: code.q(), m: code.m(), n: code.n(), k: code.k(), d: code.d() }
+    }
+
+    /// The formulas at `rank`. The expansion defaults to that of a decoder limited to this rank.
+    pub fn at(&self, rank: usize, expansion: impl Into<Option<usize>>) -> Result<RankBounds> {
+        let Self { m, n, k, d, .. } = *self;
+        in_range("rank", rank, 0..=m.min(n))?;
+        let expansion = match expansion.into() {
+            Some(expansion) => in_range("expansion", expansion, 1..=256)?,
+            None => default_expansion(m, n - k, d, rank),
+        };
+        let phase = self.first_phase(rank);
+        let (r, d, t, w) = (phase.r, phase.d, expansion as i32, (d + expansion - 1) as i32);
+        let (pt, pt_lower, [pt_max_lower, pt_max_upper]) =
+            (phase.exact(t), phase.lower(t), phase.highest_between());
+
+        let support_recovery = self.avoids(r, r * (w + 1));
+        let support_recovery_fl =
+            Probability::all_but(phase.q.powf((r * (2 * w - 1) - m as i32).into()));
+        let support_recovery_classical = self.avoids(r, r * (2 * d - 1));
+        let classical = [phase.p1_lower(), support_recovery_classical, self.avoids(r, r * d)];
+        let unique_decoding = self.d * (n - k) >= n;
+        let capped = |failure: f64| if unique_decoding { failure.min(1.0) } else { 1.0 };
+        let overall = |second: Probability| capped(second.and(pt.unwrap_or(pt_lower)).complement());
+        Ok(RankBounds {
+            rank,
+            expansion,
+            recommended_expansion: phase.recommended().map(|t| t as usize),
+            p1: phase.p1(),
+            p1_lower: phase.p1_lower(),
+            pt,
+            pt_lower,
+            pt_lower_simple: phase.corollary(t),
+            pt_lower_d2: phase.lower_for_two(t),
+            pt_upper: phase.upper(),
+            pt_max: phase.highest(),
+            pt_max_lower,
+            pt_max_upper,
+            conjecture_k: phase.conjecture(),
+            product_dimension: self.avoids(r, r * w),
+            support_recovery,
+            support_recovery_fl,
+            support_recovery_classical,
+            d_new: overall(support_recovery),
+            d_fl: overall(support_recovery_fl),
+            d_g: capped(classical.iter().map(|part| part.complement()).sum()),
+        })
+    }
+
+    fn first_phase(&self, rank: usize) -> FirstPhase {
+        FirstPhase {
+            q: self.q as f64,
+            redundancy: (self.n - self.k) as i32,
+            d: self.d as i32,
+            r: rank as i32,
+        }
+    }
+
+    /// 1 − q^`dimension`/(q^m − q^(r−1)).
+    fn avoids(&self, r: i32, dimension: i32) -> Probability {
+        let over_field = |exponent: i32| (self.q as f64).powf((exponent - self.m as i32).into());
+        Probability::all_but(over_field(dimension) / (1.0 - over_field(r - 1)))
+    }
+}
+
+impl RankBounds {
+    /// The formulas as a JSON object. Each probability p has 1 − p beside it, as `NAME_complement`.
+    pub fn to_json(&self) -> String {
+        let mut object = serde_json::json!({
+            "rank": self.rank,
+            "expansion": self.expansion,
+            "recommended_expansion": self.recommended_expansion,
+            "d_new": self.d_new,
+            "d_fl": self.d_fl,
+            "d_g": self.d_g,
+        });
+        macro_rules! insert {
+            ($($name:ident),*) => {$(
+                let probability = Option::<Probability>::from(self.$name);
+                object[stringify!($name)] = probability.map(Probability::value).into();
+                object[concat!(stringify!($name), "_complement")] = probability.map(Probability::complement).into();
+            )*};
+        }
+        insert!(p1, p1_lower, pt, pt_lower, pt_lower_simple, pt_lower_d2, pt_upper);
+        insert!(pt_max, pt_max_lower, pt_max_upper, conjecture_k, product_dimension);
+        insert!(support_recovery, support_recovery_fl, support_recovery_classical);
+        object.to_string()
+    }
+}
+
+/// The number of subspaces of dimension `k` in GF(q)^`n`, or infinity if no float holds it.
+pub fn gaussian_binomial(q: usize, n: usize, k: usize) -> Result<f64> {
+    check_order(q)?;
+    let Some(k) = n.checked_sub(k).map(|other| other.min(k)) else { return Ok(0.0) };
+    if k as f64 * (n - k) as f64 * (q as f64).log2() > f64::from(f64::MAX_EXP) {
+        return Ok(f64::INFINITY);
+    }
+    let nonzero = |dimension: usize| BigUint::from(q).pow(dimension as u32) - 1u8;
+    let count = (0..k).fold(BigUint::from(1u8), |count, i| count * nonzero(n - i) / nonzero(i + 1));
+    Ok(count.to_string().parse().expect("digits make a float"))
+}
+
+fn check_order(q: usize) -> Result<()> {
+    prime_power(in_range("q", q, 2..=u32::MAX as usize)? as u64).map(drop)
+}

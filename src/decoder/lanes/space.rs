@@ -1,0 +1,111 @@
+//! A subspace of the field in each lane, with the operations of phases one and two.
+
+use bdlrpc_kernels::{Eliminator, Isa, Multiplier, Row, row};
+
+use crate::Code;
+
+#[derive(Clone)]
+pub(super) struct Space<I: Isa, const L: usize> {
+    isa: I,
+    /// Triangular rows. The first `length` span the space; a lane may have zeros among them.
+    basis: Vec<Row<I, L>>,
+    length: usize,
+    /// After an expansion by V_t, the first `levels[i]` rows span V_i·S, for i up to t.
+    levels: Vec<usize>,
+    images: Vec<Row<I, L>>,
+    eliminator: Eliminator<I, L>,
+}
+
+impl<I: Isa, const L: usize> Space<I, L> {
+    /// Has room for expansions up to `max_expansion`, and for `spare` more rows.
+    pub(super) fn new(isa: I, code: &Code, max_expansion: usize, spare: usize) -> Self {
+        let capacity = Self::capacity(code, max_expansion) + spare;
+        let (rows, levels) = (vec![row::zero(isa); capacity], vec![0; max_expansion + 1]);
+        let eliminator = Eliminator::new(isa, capacity);
+        Self { isa, basis: rows.clone(), length: 0, levels, images: rows, eliminator }
+    }
+
+    /// The most rows that an expansion uses.
+    pub(super) fn capacity(code: &Code, max_expansion: usize) -> usize {
+        // No level adds more dimensions than the one before, so level i adds at most m/i.
+        let level = |i: usize| code.redundancy().min(code.m() / i);
+        code.redundancy() + (1..=max_expansion).map(level).sum::<usize>()
+    }
+
+    pub(super) fn rows(&self) -> &[Row<I, L>] {
+        &self.basis[..self.length]
+    }
+
+    pub(super) fn rows_mut(&mut self) -> &mut [Row<I, L>] {
+        &mut self.basis[..self.length]
+    }
+
+    /// Takes `rows` as the basis, as they stand.
+    pub(super) fn assign(&mut self, rows: &[Row<I, L>]) {
+        self.basis[..rows.len()].copy_from_slice(rows);
+        self.length = rows.len();
+    }
+
+    /// Becomes the span of `generators`.
+    pub(super) fn span(&mut self, generators: &[Row<I, L>]) {
+        self.assign(generators);
+        self.length = self.eliminator.echelon(&mut self.basis[..self.length]);
+    }
+
+    /// Becomes V_t·S. Each level needs only α times the rows that the one before added.
+    pub(super) fn expand(&mut self, alpha: &Multiplier<L>, syndrome: &[Row<I, L>], t: usize) {
+        self.span(syndrome);
+        self.levels[1] = self.length;
+        for level in 2..=t {
+            let (basis, free) = self.basis.split_at_mut(self.length);
+            let newest = &basis[self.levels[level - 2]..];
+            let rows = &mut free[..newest.len()];
+            alpha.apply(self.isa, 1, newest, rows);
+            self.eliminator.reduce(basis, rows);
+            self.length += self.eliminator.echelon(rows);
+            self.levels[level] = self.length;
+        }
+    }
+
+    /// After [`Self::expand`] to F, keeps the x with x, αx, …, α^last·x all in F.
+    ///
+    /// If A is the intersection of F, α^−1·F, …, α^−a·F, then A ∩ α^−s·A is that up to a + s, for
+    /// any s ≤ a + 1. So doubling steps reach the same space as the paper's single ones.
+    pub(super) fn intersect_successively(&mut self, alpha: &Multiplier<L>, t: usize, last: usize) {
+        let mut reached = 0;
+        while reached < last {
+            let step = (reached + 1).min(last - reached);
+            reached += step;
+            // V_(t−reached)·S survives by construction, so its rows need no test.
+            self.intersect(alpha, step, self.levels[t.saturating_sub(reached)]);
+        }
+    }
+
+    /// Keeps the x whose product with `factor`^`power` is in the space too, as the first `sure` are.
+    pub(super) fn intersect(&mut self, factor: &Multiplier<L>, power: usize, sure: usize) {
+        let basis = &mut self.basis[..self.length];
+        let images = &mut self.images[..self.length - sure];
+        factor.apply(self.isa, power, &basis[sure..], images);
+        self.eliminator.reduce(basis, images);
+        self.length = sure + self.eliminator.keep_relations(images, &mut basis[sure..]);
+    }
+
+    /// Keeps the x whose product with `factor` is in `target`. The rows need not be triangular.
+    pub(super) fn restrict(&mut self, factor: &Multiplier<L>, target: &Self) {
+        let (basis, images) = (&mut self.basis[..self.length], &mut self.images[..self.length]);
+        factor.apply(self.isa, 1, basis, images);
+        self.eliminator.reduce(target.rows(), images);
+        self.length = self.eliminator.keep_relations(images, basis);
+    }
+
+    /// Replaces `rows` by their remainders modulo the space.
+    pub(super) fn reduce(&mut self, rows: &mut [Row<I, L>]) {
+        self.eliminator.reduce(&self.basis[..self.length], rows);
+    }
+
+    /// Adds triangular rows that are already reduced modulo the space.
+    pub(super) fn extend(&mut self, rows: &[Row<I, L>]) {
+        self.basis[self.length..][..rows.len()].copy_from_slice(rows);
+        self.length = self.eliminator.compact(&mut self.basis[..self.length + rows.len()]);
+    }
+}

@@ -1,0 +1,241 @@
+//! What a simulation has counted, as a file that also serves as its checkpoint.
+
+use serde::{Deserialize, Serialize};
+
+use super::interval;
+use crate::{Error, Result};
+
+const WHAT: &str = "simulation result";
+pub(super) const VERSION: u64 = 1;
+
+/// The counts of a simulation, or of some of its shards.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Results {
+    /// At least one, all of the same run and shards.
+    pub(super) points: Vec<Point>,
+}
+
+/// The counts of one decoder at one rank.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Point {
+    /// The name of the [`Algorithm`](crate::Algorithm).
+    pub decoder: String,
+    /// The rank of each error.
+    pub rank: usize,
+    /// The decoder's t.
+    pub expansion: usize,
+    /// The decoder's rank limit.
+    pub max_rank: usize,
+    /// The words decoded.
+    pub words: u64,
+    /// Those that the decoder reported as failed.
+    pub failures: u64,
+    /// Those that it turned into, or took for, a codeword other than the one sent.
+    pub miscorrections: u64,
+    /// Those for which the second phase did not return exactly the error's support. For `auto`,
+    /// those that were not decoded in exactly their support.
+    pub support_misses: u64,
+    /// Those that the last stage of `auto` corrected.
+    pub rescued: u64,
+    /// The paper's bound for this decoder, unless the code or the rank limit rules it out.
+    pub bound: Option<f64>,
+    /// On a BD-LRPC code, the failure rate of the first phase at its best t: 1 − `pt_max`.
+    pub ceiling: Option<f64>,
+    /// The time spent in the decoder, summed over the threads.
+    pub decode_seconds: f64,
+    /// The backend, `reference` for plain code, or `mixed`.
+    pub backend: String,
+    /// The numbers of the first words that failed or were miscorrected, if they were asked for.
+    pub failed_words: Vec<u64>,
+    pub(super) version: u64,
+    pub(super) run: Run,
+    /// The remainders, modulo the number of shards, of the numbers of the words counted.
+    pub(super) shards: Vec<u64>,
+}
+
+/// What the parts of one run share.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Run {
+    pub(super) q: usize,
+    pub(super) m: usize,
+    pub(super) n: usize,
+    pub(super) k: usize,
+    pub(super) d: usize,
+    /// The code's fingerprint.
+    pub(super) code: String,
+    pub(super) seed: u64,
+    pub(super) rescue: bool,
+    pub(super) shard_count: u64,
+    pub(super) max_words: Option<u64>,
+    pub(super) max_failures: Option<u64>,
+}
+
+impl Point {
+    /// Failures and miscorrections together.
+    pub fn lost(&self) -> u64 {
+        self.failures + self.miscorrections
+    }
+
+    /// Their share of the words, if there were any words.
+    pub fn failure_rate(&self) -> Option<f64> {
+        (self.words > 0).then(|| self.lost() as f64 / self.words as f64)
+    }
+
+    /// The exact (Clopper–Pearson) 95% interval for that rate.
+    pub fn interval(&self) -> [f64; 2] {
+        interval::ninety_five_percent(self.lost(), self.words)
+    }
+
+    /// The decoder's time for a word on one core, if there were any words.
+    pub fn ns_per_word(&self) -> Option<f64> {
+        (self.words > 0).then(|| self.decode_seconds * 1e9 / self.words as f64)
+    }
+
+    /// q, m, n, k and d of the code.
+    pub fn sizes(&self) -> [usize; 5] {
+        [self.run.q, self.run.m, self.run.n, self.run.k, self.run.d]
+    }
+
+    /// Names the first thing, besides the limits and the shard, that tells two points apart.
+    fn difference(&self, other: &Self) -> Option<&'static str> {
+        let (a, b) = (&self.run, &other.run);
+        let differences = [
+            ("code", a.code != b.code),
+            ("seed", a.seed != b.seed),
+            ("number of shards", a.shard_count != b.shard_count),
+            ("decoders", self.decoder != other.decoder || a.rescue != b.rescue),
+            ("ranks", self.rank != other.rank),
+            ("expansion", self.expansion != other.expansion),
+            ("rank limit", self.max_rank != other.max_rank),
+        ];
+        differences.into_iter().find_map(|(name, differs)| differs.then_some(name))
+    }
+
+    fn is_possible(&self) -> bool {
+        let (shards, count) = (&self.shards, self.run.shard_count);
+        let lost = self.failures.checked_add(self.miscorrections);
+        lost.is_some_and(|lost| lost.max(self.support_misses).max(self.rescued) <= self.words)
+            && self.words <= super::MOST_WORDS
+            && self.decode_seconds >= 0.0
+            && shards.is_sorted_by(|a, b| a < b)
+            && shards.last().is_some_and(|&last| last < count)
+    }
+
+    pub(super) fn note_backend(&mut self, backend: &str) {
+        self.backend =
+            if self.words == 0 || self.backend == backend { backend } else { "mixed" }.into();
+    }
+}
+
+impl Results {
+    /// The points, by rank and then by decoder.
+    pub fn points(&self) -> &[Point] {
+        &self.points
+    }
+
+    /// How many of the run's shards these results lack.
+    pub fn missing_shards(&self) -> u64 {
+        self.points[0].run.shard_count - self.points[0].shards.len() as u64
+    }
+
+    /// Adds the counts of other shards of the same run. An error leaves `self` as it was.
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        self.check_same_run(other)?;
+        let (ours, theirs) = (&self.points[0], &other.points[0]);
+        if ours.run != theirs.run {
+            return Err(different("limits on words or failures"));
+        }
+        if let Some(shard) =
+            theirs.shards.iter().find(|shard| ours.shards.binary_search(shard).is_ok())
+        {
+            let reason = format!("shard {shard}/{} is there twice", ours.run.shard_count);
+            return Err(Error::parameter("results", reason));
+        }
+        if self.points.iter().zip(&other.points).any(|(a, b)| a.words + b.words > super::MOST_WORDS)
+        {
+            return Err(Error::parameter("results", "together they have too many words to count"));
+        }
+        for (sum, part) in self.points.iter_mut().zip(&other.points) {
+            if part.words > 0 {
+                sum.note_backend(&part.backend);
+            }
+            sum.words += part.words;
+            sum.failures += part.failures;
+            sum.miscorrections += part.miscorrections;
+            sum.support_misses += part.support_misses;
+            sum.rescued += part.rescued;
+            sum.decode_seconds += part.decode_seconds;
+            for (all, more) in
+                [(&mut sum.shards, &part.shards), (&mut sum.failed_words, &part.failed_words)]
+            {
+                all.extend(more);
+                all.sort_unstable();
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn check_same_run(&self, other: &Self) -> Result<()> {
+        let difference = self.points.iter().zip(&other.points).find_map(|(a, b)| a.difference(b));
+        match difference {
+            Some(name) => Err(different(name)),
+            None if self.points.len() != other.points.len() => Err(different("ranks or decoders")),
+            None => Ok(()),
+        }
+    }
+
+    /// An array with an object for each point, on a line of its own.
+    pub fn to_json(&self) -> String {
+        #[derive(Serialize)]
+        struct Row<'a> {
+            #[serde(flatten)]
+            point: &'a Point,
+            failure_rate: Option<f64>,
+            interval: [f64; 2],
+            ns_per_word: Option<f64>,
+        }
+        let row = |point: &Point| {
+            let (failure_rate, ns_per_word) = (point.failure_rate(), point.ns_per_word());
+            let row = Row { point, failure_rate, interval: point.interval(), ns_per_word };
+            serde_json::to_string(&row).expect("the keys are strings")
+        };
+        format!("[\n{}\n]\n", self.points.iter().map(row).collect::<Vec<_>>().join(",\n"))
+    }
+
+    /// Reads and checks what [`Self::to_json`] wrote.
+    pub fn from_json(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        #[serde(expecting = "an object for each decoder and rank")]
+        struct Header {
+            version: u64,
+        }
+        let (text, invalid) =
+            (text.trim_start_matches('\u{feff}'), |error| Error::format(WHAT, error));
+        let headers: Vec<Header> = serde_json::from_str(text).map_err(invalid)?;
+        if let Some(&Header { version }) = headers.iter().find(|header| header.version != VERSION) {
+            return Err(Error::Version { what: WHAT, version });
+        }
+        let points: Vec<Point> = serde_json::from_str(text).map_err(invalid)?;
+        let first = points.first().ok_or_else(|| Error::format(WHAT, "it has no points"))?;
+        for (index, point) in points.iter().enumerate() {
+            let reason = if !point.is_possible() {
+                "has impossible counts"
+            } else if (&point.run, &point.shards) != (&first.run, &first.shards) {
+                "belongs to another run or shard than the first"
+            } else if !crate::Algorithm::ALL.iter().any(|known| known.name() == point.decoder)
+                || !point.backend.bytes().all(|byte| byte.is_ascii_alphanumeric())
+            {
+                "names an unknown decoder or backend"
+            } else {
+                continue;
+            };
+            return Err(Error::format(WHAT, format!("point {index} (from 0) {reason}")));
+        }
+        Ok(Self { points })
+    }
+}
+
+pub(super) fn different(what: &str) -> Error {
+    Error::parameter("results", format!("they come from another run, which differs in its {what}"))
+}
