@@ -43,9 +43,11 @@ mod error;
 mod field;
 mod group;
 mod linear;
+pub mod net;
 mod random;
 mod reference;
 mod simulation;
+mod span;
 
 pub use bdlrpc_kernels::Backend;
 pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};

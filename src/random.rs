@@ -10,6 +10,9 @@ pub(crate) enum Purpose {
     Code = 2,
     Error = 3,
     Fingerprint = 4,
+    Mixing = 5,
+    Relay = 6,
+    Faults = 7,
 }
 
 /// A node in a tree of seeds.
@@ -44,6 +47,26 @@ impl Stream {
     /// Uniform below `bound`, with a bias under `bound`/2^64.
     pub(crate) fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+    }
+
+    /// Uniform from 0 up to 1.
+    pub(crate) fn fraction(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// A uniform subset of `count` things, as bits.
+    pub(crate) fn subset_or_empty(&mut self, count: usize) -> u128 {
+        (u128::from(self.bits()) << 64 | u128::from(self.bits())).unbounded_shr(128 - count as u32)
+    }
+
+    /// The same, but not empty unless `count` is 0.
+    pub(crate) fn subset(&mut self, count: usize) -> u128 {
+        loop {
+            let subset = self.subset_or_empty(count);
+            if subset != 0 || count == 0 {
+                return subset;
+            }
+        }
     }
 
     /// `count` uniform elements of GF(q).

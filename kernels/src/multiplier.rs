@@ -44,19 +44,29 @@ impl<const L: usize> Multiplier<L> {
     /// Prepares multiplication by the element with the limbs `constant`.
     pub fn new(modulus: Modulus<L>, constant: &[u64]) -> Self {
         let is_x = constant[0] == 2 && constant[1..].iter().all(|&limb| limb == 0);
-        let mut tables = vec![[[0; 16]; L]; if is_x { 0 } else { modulus.degree.div_ceil(4) }];
-        let mut product: [u64; L] = std::array::from_fn(|limb| constant[limb]);
-        for table in &mut tables {
+        let tables = vec![[[0; 16]; L]; if is_x { 0 } else { modulus.degree.div_ceil(4) }];
+        let mut multiplier = Self { modulus, tables };
+        multiplier.tabulate(std::array::from_fn(|limb| constant[limb]));
+        multiplier
+    }
+
+    /// Changes the constant. This allocates only if the multiplier was made for x.
+    pub fn set(&mut self, constant: [u64; L]) {
+        self.tables.resize(self.modulus.degree.div_ceil(4), [[0; 16]; L]);
+        self.tabulate(constant);
+    }
+
+    fn tabulate(&mut self, mut product: [u64; L]) {
+        for table in &mut self.tables {
             for bit in [1, 2, 4, 8] {
                 for (entries, limb) in table.iter_mut().zip(product) {
                     for lower in 0..bit {
                         entries[bit + lower] = entries[lower] ^ limb;
                     }
                 }
-                product = modulus.times_x(product);
+                product = self.modulus.times_x(product);
             }
         }
-        Self { modulus, tables }
     }
 
     /// The product with a single element.

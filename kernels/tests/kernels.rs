@@ -258,3 +258,35 @@ kernel_test! {
         }
     }
 }
+
+kernel_test! {
+    fn byte_rows_sum(_isa, random) {
+        let mut rows = ByteRows::new(I::BACKEND);
+        for (count, length) in [(0, 9), (1, 1), (3, 63), (64, 65), (130, 777)] {
+            rows.reshape(count, length);
+            (0..count).for_each(|index| random.fill_bytes(rows.row_mut(index)));
+            let mut sum = vec![9; length];
+            rows.sum(0..count, &mut sum);
+            assert!((0..length).all(|i| (0..count).fold(sum[i], |sum, index| sum ^ rows.row(index)[i]) == 0));
+        }
+    }
+}
+
+kernel_test! {
+    fn plane_products_agree_with_schoolbook_products(_isa, random) {
+        for (modulus, plane) in [(1u128 << 37 | 0x53, 11), (1 << 65 | 0x40001, 8), (0b11001, 70)] {
+            let (m, constant) = (modulus.ilog2() as usize, modulus / 3);
+            let mut products = PlaneProducts::new(I::BACKEND, m, &[modulus as u64, (modulus >> 64) as u64]);
+            products.reshape(2, plane);
+            (0..2).for_each(|index| random.fill_bytes(products.row_mut(index)));
+            let symbols = |row: &[u8]| -> Vec<u128> {
+                let symbol = |word: usize| (0..m).map(|bit| u128::from(row[bit * plane + word / 8] >> (word % 8) & 1) << bit).sum();
+                (0..8 * plane).map(symbol).collect()
+            };
+            let [a, b] = [0, 1].map(|index| symbols(products.row_mut(index)));
+            let terms = (0..m).filter(|bit| constant >> bit & 1 == 1).map(|bit| (1, bit)).chain([(0, 0)]);
+            let expected: Vec<_> = a.iter().zip(b).map(|(a, b)| a ^ multiply(b, constant, modulus)).collect();
+            assert_eq!(symbols(products.sum(terms)), expected);
+        }
+    }
+}

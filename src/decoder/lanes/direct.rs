@@ -6,7 +6,7 @@
 
 use bdlrpc_kernels::Multiplier;
 
-use super::span::{Span, Symbol, add, bits};
+use crate::span::{Span, Symbol, add, bits};
 use crate::{Code, Failure};
 
 /// Solves systems up to a size, without allocating.

@@ -12,7 +12,6 @@ mod queues;
 mod rank;
 mod rescue;
 mod space;
-mod span;
 mod support;
 mod syndrome;
 #[cfg(feature = "unstable-phase-timing")]
@@ -23,6 +22,7 @@ use bdlrpc_kernels::{Isa, LaneSet, MAX_LANES, Task, Vector, dispatch};
 use super::engine::{Batch, Engine};
 use super::strategy::Strategy;
 use crate::group::{Group, members};
+use crate::span::{self, Span};
 use crate::{Backend, Code, Error, Failure, Outcome, Result};
 use decomposition::Decomposer;
 use direct::DirectSolver;
@@ -30,7 +30,6 @@ use erasure::ErasureSolver;
 use factors::Factors;
 use queues::Queues;
 use rescue::Rescuer;
-use span::Span;
 use support::SupportFinder;
 use syndrome::Syndromes;
 

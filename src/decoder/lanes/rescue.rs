@@ -9,9 +9,9 @@ use bdlrpc_kernels::{Isa, LaneSet, Multiplier, Row, row};
 use super::direct::DirectSolver;
 use super::factors::{Factors, divider, multiplier};
 use super::space::Space;
-use super::span::{Span, Symbol, add, lane};
 use crate::decoder::engine::Batch;
 use crate::group::{Group, members};
+use crate::span::{Span, Symbol, add, lane};
 use crate::{Code, Outcome};
 
 /// Bounds the work on a word, and the memory of a thread.

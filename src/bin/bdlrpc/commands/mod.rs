@@ -8,6 +8,7 @@ mod decode;
 mod design;
 mod encode;
 mod merge;
+mod net;
 mod simulate;
 
 use anyhow::Result;
@@ -32,6 +33,8 @@ pub enum Command {
     Merge(merge::Merge),
     Bounds(bounds::Bounds),
     Design(design::Design),
+    #[command(subcommand)]
+    Net(net::NetCommand),
 }
 
 impl Command {
@@ -45,6 +48,7 @@ impl Command {
             Self::Simulate(command) => return command.run(),
             Self::Merge(command) => command.run()?,
             Self::Bounds(command) => command.run()?,
+            Self::Net(command) => return command.run(),
             Self::Design(command) => command.run()?,
         }
         Ok(Status::Done)

@@ -16,6 +16,8 @@ const LARGEST_TEXT: u64 = 256 << 20;
 pub struct Input {
     /// What messages call it.
     pub name: String,
+    /// Whether opening it again would give the same bytes.
+    pub is_file: bool,
     pub reader: Box<dyn Read + Send>,
 }
 
@@ -23,12 +25,16 @@ impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         if super::is_standard(path) {
             let reader = Box::new(terminal::byte_progress(None).wrap_read(io::stdin()));
-            return Ok(Self { name: "standard input".into(), reader });
+            return Ok(Self { name: "standard input".into(), is_file: false, reader });
         }
         let name = path.display().to_string();
         let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
         let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-        Ok(Self { name, reader: Box::new(terminal::byte_progress(length).wrap_read(file)) })
+        Ok(Self {
+            name,
+            is_file: length.is_some(),
+            reader: Box::new(terminal::byte_progress(length).wrap_read(file)),
+        })
     }
 
     /// The same stream as UTF-8 without a byte-order mark, if it was UTF-8 or UTF-16.
@@ -43,19 +49,26 @@ impl Input {
         let whole = Cursor::new([mark, &start[..length]].concat()).chain(self.reader);
         let reader =
             DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(whole);
-        Ok(Self { name: self.name, reader: Box::new(reader) })
+        Ok(Self { reader: Box::new(reader), ..self })
+    }
+
+    /// Reads what has come, which is nothing only at the end. Returns the bytes read.
+    pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize> {
+        loop {
+            match self.reader.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.with_context(|| format!("cannot read {}", self.name)),
+            }
+        }
     }
 
     /// Reads until `buffer` is full or the stream ends. Returns the bytes read.
     pub fn fill(&mut self, buffer: &mut [u8]) -> Result<usize> {
         let mut filled = 0;
-        while filled < buffer.len() {
-            match self.reader.read(&mut buffer[filled..]) {
-                Ok(0) => break,
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error).context(format!("cannot read {}", self.name)),
-            }
+        while filled < buffer.len()
+            && let count @ 1.. = self.read(&mut buffer[filled..])?
+        {
+            filled += count;
         }
         Ok(filled)
     }
@@ -63,7 +76,7 @@ impl Input {
 
 /// The name and the whole text of a file.
 pub fn read_text(path: &Path) -> Result<(String, String)> {
-    let Input { name, reader } = Input::open(path)?.decoded()?;
+    let Input { name, reader, .. } = Input::open(path)?.decoded()?;
     let mut bytes = Vec::new();
     reader.take(LARGEST_TEXT).read_to_end(&mut bytes).context(format!("cannot read {name}"))?;
     ensure!(bytes.len() < LARGEST_TEXT as usize, "{name}: it is too large for this kind of file");

@@ -50,6 +50,13 @@ impl Output {
         written.with_context(|| format!("cannot write {}", self.name))
     }
 
+    /// Writes, and lets a reader at the other end of a pipe see everything so far.
+    pub fn write_now(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write(bytes)?;
+        let Sink::Stream(stream) = &mut self.sink else { return Ok(()) };
+        stream.flush().with_context(|| format!("cannot write {}", self.name))
+    }
+
     /// Overwrites the first bytes of a file. Nothing may be written afterwards.
     pub fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
         let rewound = match &mut self.sink {

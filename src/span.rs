@@ -1,12 +1,12 @@
 //! A subspace of the field for a single word, for the few words that leave the lanes.
 
-use bdlrpc_kernels::{Isa, Row};
+use bdlrpc_kernels::{Isa, Multiplier, Row};
 
 /// A field element, or a vector of as many bits.
-pub(super) type Symbol<const L: usize> = [u64; L];
+pub(crate) type Symbol<const L: usize> = [u64; L];
 
 #[derive(Clone)]
-pub(super) struct Span<const L: usize> {
+pub(crate) struct Span<const L: usize> {
     /// The first `dimension` are the elements that were independent when they came.
     basis: Vec<Symbol<L>>,
     dimension: usize,
@@ -16,17 +16,17 @@ pub(super) struct Span<const L: usize> {
 
 impl<const L: usize> Span<L> {
     /// The zero subspace of GF(2^m).
-    pub(super) fn new(m: usize) -> Self {
+    pub(crate) fn new(m: usize) -> Self {
         Self { basis: vec![[0; L]; m], dimension: 0, by_lowest_bit: vec![[[0; L]; 2]; m] }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.dimension = 0;
         self.by_lowest_bit.fill([[0; L]; 2]);
     }
 
     /// Becomes the span of `elements`, and returns the first independent ones.
-    pub(super) fn of(&mut self, elements: impl IntoIterator<Item = Symbol<L>>) -> &[Symbol<L>] {
+    pub(crate) fn of(&mut self, elements: impl IntoIterator<Item = Symbol<L>>) -> &[Symbol<L>] {
         self.clear();
         for element in elements {
             self.insert(element);
@@ -34,12 +34,12 @@ impl<const L: usize> Span<L> {
         self.basis()
     }
 
-    pub(super) fn basis(&self) -> &[Symbol<L>] {
+    pub(crate) fn basis(&self) -> &[Symbol<L>] {
         &self.basis[..self.dimension]
     }
 
     /// Grows to hold `element`, and returns its coordinates.
-    pub(super) fn insert(&mut self, element: Symbol<L>) -> Symbol<L> {
+    pub(crate) fn insert(&mut self, element: Symbol<L>) -> Symbol<L> {
         let [remainder, mut coordinates] = self.reduce(element);
         let Some(lowest) = bits(&remainder).next() else { return coordinates };
         let mut unit = [0; L];
@@ -51,9 +51,15 @@ impl<const L: usize> Span<L> {
         unit
     }
 
-    pub(super) fn coordinates(&self, element: Symbol<L>) -> Option<Symbol<L>> {
+    pub(crate) fn coordinates(&self, element: Symbol<L>) -> Option<Symbol<L>> {
         let [remainder, coordinates] = self.reduce(element);
         (remainder == [0; L]).then_some(coordinates)
+    }
+
+    /// The inverse of an `element` of GF(2^m): the coordinates of 1 over its multiples by x^i.
+    pub(crate) fn inverse(&mut self, element: Symbol<L>, x: &Multiplier<L>, m: usize) -> Symbol<L> {
+        self.of(std::iter::successors(Some(element), |&multiple| Some(x.times(multiple))).take(m));
+        self.reduce(std::array::from_fn(|limb| u64::from(limb == 0)))[1]
     }
 
     fn reduce(&self, element: Symbol<L>) -> [Symbol<L>; 2] {
@@ -71,7 +77,7 @@ impl<const L: usize> Span<L> {
 }
 
 /// The elements that one lane of `rows` holds.
-pub(super) fn lane<I: Isa, const L: usize>(
+pub(crate) fn lane<I: Isa, const L: usize>(
     rows: &[Row<I, L>],
     lane: usize,
 ) -> impl Iterator<Item = Symbol<L>> + Clone {
@@ -80,13 +86,13 @@ pub(super) fn lane<I: Isa, const L: usize>(
 
 /// Adds `other` to the start of `sum`.
 #[inline]
-pub(super) fn add(sum: &mut [u64], other: &[u64]) {
+pub(crate) fn add(sum: &mut [u64], other: &[u64]) {
     sum.iter_mut().zip(other).for_each(|(sum, other)| *sum ^= other);
 }
 
 /// The positions of the set bits, in order.
 #[inline]
-pub(super) fn bits(limbs: &[u64]) -> impl Iterator<Item = usize> {
+pub(crate) fn bits(limbs: &[u64]) -> impl Iterator<Item = usize> + Clone {
     limbs.iter().enumerate().flat_map(|(index, &limb)| {
         let rests = std::iter::successors(Some(limb), |rest| Some(rest & rest.wrapping_sub(1)));
         rests

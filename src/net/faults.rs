@@ -1,0 +1,101 @@
+//! A model of a network that mixes, loses and corrupts packets.
+
+use super::Relay;
+use super::wire::{GenerationId, HEADER, Packet, Rejection};
+use crate::error::in_range;
+use crate::random::{Purpose, Seed, Stream};
+use crate::{Error, Result};
+
+/// A longer run of one generation passes in parts, so that memory stays bounded.
+const MOST_BYTES: usize = 16 << 20;
+
+/// Passes each run of packets of one generation along a chain of hops, for tests and measurements.
+///
+/// A hop is a link and then a [`Relay`], which sends as many packets as reach it. Each corruption
+/// strikes on a random link, and replaces a packet's coding vector and payload by noise.
+#[derive(Debug)]
+pub struct FaultyNetwork {
+    hops: usize,
+    loss: f64,
+    corrupt: usize,
+    relay: Relay,
+    random: Stream,
+    generation: Option<GenerationId>,
+    packets: Vec<u8>,
+}
+
+impl FaultyNetwork {
+    /// Each link loses a packet with probability `loss`, and `corrupt` packets of each generation
+    /// are corrupted in all. With no `hops` there is one link and no relay.
+    pub fn new(hops: usize, loss: f64, corrupt: usize, seed: u64) -> Result<Self> {
+        in_range("hops", hops, 0..=1000)?;
+        in_range("corrupt packets", corrupt, 0..=65_535)?;
+        if !(0.0..=1.0).contains(&loss) {
+            return Err(Error::parameter("loss", format!("{loss} is not between 0 and 1")));
+        }
+        let (relay, random) = (Relay::new(1, seed)?, Seed::new(Purpose::Faults, seed).stream());
+        Ok(Self { hops, loss, corrupt, relay, random, generation: None, packets: Vec::new() })
+    }
+
+    /// Takes a packet. If it starts another generation, `arrive` gets what became of the last one.
+    pub fn push(&mut self, packet: &[u8], arrive: impl FnMut(&[u8])) -> Result<(), Rejection> {
+        let id = Packet::parse(packet)?.id;
+        if self.generation != Some(id) || self.packets.len() > MOST_BYTES {
+            self.flush(arrive);
+        }
+        self.generation = Some(id);
+        self.packets.extend_from_slice(packet);
+        Ok(())
+    }
+
+    /// Passes on the packets that it holds.
+    pub fn flush(&mut self, arrive: impl FnMut(&[u8])) {
+        let Some(id) = self.generation.take() else { return };
+        let (size, mut faults) = (id.packet_size(), self.corrupt);
+        for links_left in (1..=self.hops.max(1)).rev() {
+            self.lose(size);
+            let here = (0..faults).filter(|_| self.random.below(links_left) == 0).count();
+            self.spoil(size, here);
+            faults -= here;
+            if self.hops > 0 {
+                self.remix(id);
+            }
+        }
+        self.packets.chunks_exact(size).for_each(arrive);
+        self.packets.clear();
+    }
+
+    fn lose(&mut self, size: usize) {
+        let mut kept = 0;
+        for start in (0..self.packets.len()).step_by(size) {
+            if self.random.fraction() >= self.loss {
+                self.packets.copy_within(start..start + size, kept);
+                kept += size;
+            }
+        }
+        self.packets.truncate(kept);
+    }
+
+    /// Corrupts a uniform choice of `count` packets, or all if there are fewer.
+    fn spoil(&mut self, size: usize, mut count: usize) {
+        let total = self.packets.len() / size;
+        for (index, packet) in self.packets.chunks_exact_mut(size).enumerate() {
+            if self.random.below(total - index) < count {
+                count -= 1;
+                for bytes in packet[HEADER..].chunks_mut(8) {
+                    bytes.copy_from_slice(&self.random.bits().to_le_bytes()[..bytes.len()]);
+                }
+            }
+        }
+    }
+
+    fn remix(&mut self, id: GenerationId) {
+        self.relay.clear();
+        for packet in self.packets.chunks_exact(id.packet_size()) {
+            self.relay.push(packet).expect("the headers are intact");
+        }
+        for packet in self.packets.chunks_exact_mut(id.packet_size()) {
+            self.relay.remix(id, packet).expect("the relay holds the generation");
+        }
+    }
+}

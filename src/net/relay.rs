@@ -1,0 +1,85 @@
+//! Mixing packets without decoding them.
+
+use std::collections::VecDeque;
+use std::fmt;
+
+use bdlrpc_kernels::add_bytes;
+
+use super::store::{Set, Store, members};
+use super::wire::{GenerationId, Packet, Rejection};
+use crate::error::in_range;
+use crate::random::{Purpose, Seed, Stream};
+use crate::{Error, Result};
+
+/// Holds the latest generations of any streams and codes, and makes random sums of their packets.
+pub struct Relay {
+    /// The most recently used comes first.
+    held: VecDeque<Held>,
+    window: usize,
+    random: Stream,
+}
+
+struct Held {
+    store: Store,
+    /// The store's rank at the last remix.
+    rank_sent: usize,
+}
+
+impl Relay {
+    /// A relay that holds up to `window` generations, from 1 to 4096, and mixes by `seed`.
+    pub fn new(window: usize, seed: u64) -> Result<Self> {
+        let held = VecDeque::with_capacity(in_range("window", window, 1..=4096)?);
+        Ok(Self { held, window, random: Seed::new(Purpose::Relay, seed).stream() })
+    }
+
+    /// Takes a packet, and names its generation. A new one replaces the least recently pushed.
+    pub fn push(&mut self, packet: &[u8]) -> Result<GenerationId, Rejection> {
+        let packet = Packet::parse(packet)?;
+        let known = self.held.iter().position(|held| held.store.id == packet.id);
+        let reused = known.or((self.held.len() == self.window).then_some(self.window - 1));
+        let mut held = match reused.and_then(|index| self.held.remove(index)) {
+            Some(held) => held,
+            None => Held { store: Store::new(packet.id), rank_sent: 0 },
+        };
+        if known.is_none() {
+            held.store.reset(packet.id);
+            held.rank_sent = 0;
+        }
+        held.store.insert(&packet);
+        self.held.push_front(held);
+        Ok(packet.id)
+    }
+
+    /// Writes a random sum of a generation's packets to the front of `packet`. Returns its size.
+    ///
+    /// A relay that remixes once after each push passes on the whole rank that it receives.
+    pub fn remix(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
+        let held = self.held.iter_mut().find(|held| held.store.id == generation);
+        let Held { store, rank_sent } =
+            held.ok_or_else(|| Error::parameter("generation", "the relay does not hold it"))?;
+        let newest: Set = if store.rank() == *rank_sent + 1 { 1 << *rank_sent } else { 0 };
+        let packets = self.random.subset(store.rank()) | newest;
+        let coding = members(packets).fold(0, |sum, index| sum ^ store.codings[index]);
+        let payload = generation.write(coding, packet)?;
+        store.payloads.sum(members(packets), payload);
+        // The relay cannot tell which packets are the corrupt ones, so it passes on the evidence.
+        let deviations = self.random.subset_or_empty(store.deviation_count());
+        members(deviations).for_each(|index| add_bytes(payload, store.deviations.row(index)));
+        *rank_sent = store.rank();
+        Ok(generation.packet_size())
+    }
+
+    /// Forgets every generation, but keeps its memory.
+    pub(super) fn clear(&mut self) {
+        for held in &mut self.held {
+            held.store.reset(held.store.id);
+            held.rank_sent = 0;
+        }
+    }
+}
+
+impl fmt::Debug for Relay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Relay").field("window", &self.window).finish_non_exhaustive()
+    }
+}

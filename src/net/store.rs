@@ -1,0 +1,126 @@
+//! The packets of one generation that a receiver or a relay holds.
+
+use bdlrpc_kernels::{Backend, ByteRows, add_bytes};
+
+use super::wire::{GenerationId, Packet};
+
+/// A set of at most n things: a coding vector, or a choice of rows.
+pub(super) type Set = u128;
+
+pub(super) fn members(mut set: Set) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let member = (set != 0).then_some(set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        member
+    })
+}
+
+/// Keeps only what is new in each packet, so duplicates and clean surplus take no room.
+pub(super) struct Store {
+    pub(super) id: GenerationId,
+    /// The payloads of the packets whose coding vectors were independent, as they came.
+    pub(super) payloads: ByteRows,
+    pub(super) codings: Vec<Set>,
+    /// The reduced echelon form of those vectors, by pivot; zeros where there is none.
+    pub(super) echelon: Vec<Combination>,
+    /// Independent payloads of sums whose coding vector is zero. Only errors can give such a sum.
+    pub(super) deviations: ByteRows,
+    /// For each, a byte and a bit of it that the later ones lack.
+    deviation_pivots: Vec<(usize, u8)>,
+}
+
+/// A sum of the stored packets.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Combination {
+    pub(super) coding: Set,
+    pub(super) packets: Set,
+}
+
+impl Combination {
+    fn add(&mut self, other: Self) {
+        self.coding ^= other.coding;
+        self.packets ^= other.packets;
+    }
+}
+
+impl Store {
+    pub(super) fn new(id: GenerationId) -> Self {
+        let rows = ByteRows::new(Backend::best());
+        let (codings, echelon, deviation_pivots) = Default::default();
+        let mut store = Self {
+            id,
+            payloads: rows.clone(),
+            codings,
+            echelon,
+            deviations: rows,
+            deviation_pivots,
+        };
+        store.reset(id);
+        store
+    }
+
+    /// Empties the store for another generation.
+    pub(super) fn reset(&mut self, id: GenerationId) {
+        self.id = id;
+        self.payloads.reshape(id.n, id.payload);
+        self.deviations.reshape(id.n, id.payload);
+        self.codings.clear();
+        self.codings.reserve(id.n);
+        self.echelon.clear();
+        self.echelon.resize(id.n, Combination::default());
+        self.deviation_pivots.clear();
+        self.deviation_pivots.reserve(id.n);
+    }
+
+    pub(super) fn rank(&self) -> usize {
+        self.codings.len()
+    }
+
+    pub(super) fn deviation_count(&self) -> usize {
+        self.deviation_pivots.len()
+    }
+
+    /// Grows with each packet that brings something new.
+    pub(super) fn size(&self) -> usize {
+        self.rank() + self.deviation_count()
+    }
+
+    pub(super) fn insert(&mut self, packet: &Packet<'_>) {
+        let mut sum = Combination { coding: packet.coding, packets: 0 };
+        members(packet.coding).for_each(|source| sum.add(self.echelon[source]));
+        let Some(pivot) = members(sum.coding).next() else {
+            return self.insert_deviation(sum.packets, packet.payload);
+        };
+        sum.packets |= 1 << self.rank();
+        self.payloads.row_mut(self.codings.len()).copy_from_slice(packet.payload);
+        self.codings.push(packet.coding);
+        for row in &mut self.echelon {
+            let has_pivot = (row.coding >> pivot & 1).wrapping_neg();
+            row.add(Combination {
+                coding: sum.coding & has_pivot,
+                packets: sum.packets & has_pivot,
+            });
+        }
+        self.echelon[pivot] = sum;
+    }
+
+    /// Keeps the difference between a `payload` and the sum of the `packets` that should equal it.
+    fn insert_deviation(&mut self, packets: Set, payload: &[u8]) {
+        let count = self.deviation_count();
+        if count == self.id.n {
+            return;
+        }
+        self.payloads.sum(members(packets), self.deviations.row_mut(count));
+        add_bytes(self.deviations.row_mut(count), payload);
+        for (index, &(byte, bit)) in self.deviation_pivots.iter().enumerate() {
+            if self.deviations.row(count)[byte] & bit != 0 {
+                self.deviations.add_row(index, count);
+            }
+        }
+        let row = self.deviations.row(count);
+        if row.iter().fold(0, |union, byte| union | byte) != 0 {
+            let byte = row.iter().take_while(|&&byte| byte == 0).count();
+            self.deviation_pivots.push((byte, row[byte] & row[byte].wrapping_neg()));
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The packet format, which `docs/network-coding.md` gives to the byte.
+
+use std::ops::Range;
+
+use twox_hash::XxHash3_64;
+
+use super::store::Set;
+use crate::{Error, Result};
+
+const MAGIC: [u8; 2] = [0xbd, 0x4c];
+const VERSION: u8 = 1;
+/// The bytes of the header that its check covers.
+const FIELDS: usize = 36;
+pub(super) const HEADER: usize = FIELDS + 4;
+
+/// The most bytes in a packet.
+pub const MAX_PACKET_SIZE: usize = 65_507;
+pub(super) const MAX_N: usize = Set::BITS as usize;
+/// The most bytes in the payloads of n packets, which bounds the memory that a generation takes.
+pub(super) const MAX_GENERATION_BYTES: usize = 1 << 20;
+/// Keeps every byte offset below 2^63.
+pub(super) const MAX_GENERATIONS: u64 = 1 << 43;
+const UNKNOWN_LENGTH: u64 = u64::MAX;
+
+/// Why a packet was set aside. It leaves its receiver or relay as it was.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Rejection {
+    /// It is no packet, or its header or size is damaged.
+    #[error("not a packet, or its header or size is damaged")]
+    Malformed,
+    /// It has a format version that this release does not know.
+    #[error("packet format version {0}, but this release reads version 1")]
+    UnknownVersion(u8),
+    /// It was sent with another code.
+    #[error("sent with another code")]
+    OtherCode,
+    /// It belongs to another stream.
+    #[error("from another stream")]
+    OtherStream,
+}
+
+/// Names a generation: what all its packets have in common.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct GenerationId {
+    pub(super) n: usize,
+    pub(super) payload: usize,
+    /// The low 48 bits of the code's fingerprint.
+    pub(super) code: u64,
+    pub(super) stream: u64,
+    pub(super) number: u64,
+    /// The stream's length. One that was not known at the start is stated by its last generation.
+    pub(super) length: Option<u64>,
+}
+
+pub(super) struct Packet<'a> {
+    pub(super) id: GenerationId,
+    pub(super) coding: Set,
+    pub(super) payload: &'a [u8],
+}
+
+impl GenerationId {
+    /// The identifier that the sender gave the stream.
+    pub fn stream(&self) -> u64 {
+        self.stream
+    }
+
+    /// The generation's place in the stream, from 0.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The bytes in each of its packets.
+    pub fn packet_size(&self) -> usize {
+        HEADER + self.n.div_ceil(8) + self.payload
+    }
+
+    /// The checksum of the generation's `data`, which also covers everything in the header.
+    pub(super) fn checksum(&self, data: &[u8]) -> [u8; 8] {
+        XxHash3_64::oneshot_with_seed(XxHash3_64::oneshot(&self.fields()), data).to_le_bytes()
+    }
+
+    /// Starts a packet at the front of `buffer`. Returns the place for its payload.
+    pub(super) fn write<'a>(&self, coding: Set, buffer: &'a mut [u8]) -> Result<&'a mut [u8]> {
+        let (length, expected) = (buffer.len(), self.packet_size());
+        let packet = buffer.get_mut(..expected).ok_or(Error::Length {
+            buffer: "packet",
+            length,
+            expected,
+        })?;
+        let (front, payload) = packet.split_at_mut(expected - self.payload);
+        let fields = self.fields();
+        front[..FIELDS].copy_from_slice(&fields);
+        front[FIELDS..HEADER].copy_from_slice(&check(&fields));
+        front[HEADER..].copy_from_slice(&coding.to_le_bytes()[..self.n.div_ceil(8)]);
+        Ok(payload)
+    }
+
+    fn fields(&self) -> [u8; FIELDS] {
+        let mut fields = [0; FIELDS];
+        fields[..4].copy_from_slice(&[MAGIC[0], MAGIC[1], VERSION, self.n as u8]);
+        let length = self.length.unwrap_or(UNKNOWN_LENGTH);
+        for (place, value) in PLACES.into_iter().zip([
+            self.payload as u64,
+            self.code,
+            self.stream,
+            self.number,
+            length,
+        ]) {
+            fields[place.clone()].copy_from_slice(&value.to_le_bytes()[..place.len()]);
+        }
+        fields
+    }
+
+    fn read(bytes: &[u8]) -> Result<Self, Rejection> {
+        let header = bytes.first_chunk::<HEADER>().ok_or(Rejection::Malformed)?;
+        if header[..2] != MAGIC || header[FIELDS..] != check(&header[..FIELDS]) {
+            return Err(Rejection::Malformed);
+        }
+        if header[2] != VERSION {
+            return Err(Rejection::UnknownVersion(header[2]));
+        }
+        let [payload, code, stream, number, length] =
+            PLACES.map(|place| integer(&header[place]) as u64);
+        let (n, payload) = (usize::from(header[3]), payload as usize);
+        let id = Self {
+            n,
+            payload,
+            code,
+            stream,
+            number,
+            length: (length != UNKNOWN_LENGTH).then_some(length),
+        };
+        let possible = (2..=MAX_N).contains(&n)
+            && (1..=MAX_GENERATION_BYTES / n).contains(&payload)
+            && id.packet_size() <= MAX_PACKET_SIZE
+            && number < MAX_GENERATIONS;
+        if possible { Ok(id) } else { Err(Rejection::Malformed) }
+    }
+}
+
+/// Where the payload's size, the code, the stream, the generation's number and the length stand.
+const PLACES: [Range<usize>; 5] = [4..6, 6..12, 12..20, 20..28, 28..36];
+
+impl<'a> Packet<'a> {
+    pub(super) fn parse(bytes: &'a [u8]) -> Result<Self, Rejection> {
+        let id = GenerationId::read(bytes)?;
+        if bytes.len() != id.packet_size() {
+            return Err(Rejection::Malformed);
+        }
+        let (coding, payload) = bytes[HEADER..].split_at(id.n.div_ceil(8));
+        Ok(Self { id, coding: integer(coding) & Set::MAX >> (MAX_N - id.n), payload })
+    }
+}
+
+/// Finds the first packet among bytes that hold packets back to back, and perhaps noise.
+///
+/// Everything before the range is noise. If the range ends beyond `bytes`, keep the bytes from its
+/// start and call again with more. A packet of an unknown version comes as its header alone.
+pub fn find_packet(bytes: &[u8]) -> Range<usize> {
+    let found = (0..bytes.len()).filter(|&start| bytes[start] == MAGIC[0]).find_map(|start| {
+        match GenerationId::read(&bytes[start..]) {
+            Ok(id) => Some(start..start + id.packet_size()),
+            Err(Rejection::Malformed) if start + HEADER <= bytes.len() => None,
+            Err(_) => Some(start..start + HEADER),
+        }
+    });
+    found.unwrap_or(bytes.len()..bytes.len() + HEADER)
+}
+
+fn check(fields: &[u8]) -> [u8; 4] {
+    (XxHash3_64::oneshot(fields) as u32).to_le_bytes()
+}
+
+fn integer(bytes: &[u8]) -> u128 {
+    bytes.iter().rfold(0, |high, &byte| high << 8 | u128::from(byte))
+}
