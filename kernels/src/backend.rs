@@ -1,6 +1,7 @@
 //! The run-time choice of instruction set.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use crate::isa::{self, Isa};
 
@@ -32,7 +33,8 @@ impl Backend {
 
     /// The widest backend that this CPU runs.
     pub fn best() -> Self {
-        Self::available().next().unwrap_or(Self::Scalar)
+        static BEST: OnceLock<Backend> = OnceLock::new();
+        *BEST.get_or_init(|| Self::available().next().unwrap_or(Self::Scalar))
     }
 
     /// Whether this CPU runs the backend.

@@ -117,7 +117,19 @@ impl PlaneProducts {
 
 /// Adds `other` to the start of `sum`.
 pub fn add_bytes(sum: &mut [u8], other: &[u8]) {
-    sum.iter_mut().zip(other).for_each(|(sum, other)| *sum ^= other);
+    struct Add<'a>(&'a mut [u8], &'a [u8]);
+    impl Task for Add<'_> {
+        type Output = ();
+        fn run<I: Isa, const L: usize>(self, isa: I) {
+            vectorized!(
+                isa,
+                for (sum, other) in self.0.iter_mut().zip(self.1) {
+                    *sum ^= other
+                }
+            )
+        }
+    }
+    dispatch(Backend::best(), 1, Add(sum, other));
 }
 
 /// Sets `sum` to the sum of the stretches of `bytes` at `starts`. Each may be read to a whole line.
@@ -158,7 +170,7 @@ impl Task for Sum<'_> {
                 if !self.add {
                     rest.fill(0);
                 }
-                add_bytes(rest, bytes_of(&tile));
+                rest.iter_mut().zip(bytes_of(&tile)).for_each(|(sum, byte)| *sum ^= byte);
             }
         })
     }

@@ -33,6 +33,7 @@
 //!
 //! The checksums guard against faults. They do not stop an attacker, who can compute them too.
 
+mod checks;
 mod faults;
 mod locate;
 mod profile;
@@ -42,6 +43,7 @@ mod repair;
 mod sender;
 mod store;
 mod wire;
+mod words;
 
 pub use faults::FaultyNetwork;
 pub use receiver::{Event, Receiver, ReceiverBuilder};

@@ -7,10 +7,20 @@ use super::wire::{GenerationId, Packet};
 /// A set of at most n things: a coding vector, or a choice of rows.
 pub(super) type Set = u128;
 
-pub(super) fn members(mut set: Set) -> impl Iterator<Item = usize> + Clone {
+pub(super) fn limbs(set: Set) -> [u64; 2] {
+    [set as u64, (set >> 64) as u64]
+}
+
+pub(super) fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
+    // Most sets end in the first limb, and a step on one limb has half the latency.
+    let [mut low, mut high] = limbs(set);
+    let mut first = 0;
     std::iter::from_fn(move || {
-        let member = (set != 0).then_some(set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
+        if low == 0 {
+            (low, high, first) = (high, 0, 64);
+        }
+        let member = (low != 0).then_some(first + low.trailing_zeros() as usize);
+        low &= low.wrapping_sub(1);
         member
     })
 }
@@ -94,8 +104,9 @@ impl Store {
         sum.packets |= 1 << self.rank();
         self.payloads.row_mut(self.codings.len()).copy_from_slice(packet.payload);
         self.codings.push(packet.coding);
+        let pivot_bit = 1 << pivot;
         for row in &mut self.echelon {
-            let has_pivot = (row.coding >> pivot & 1).wrapping_neg();
+            let has_pivot = Set::from(row.coding & pivot_bit != 0).wrapping_neg();
             row.add(Combination {
                 coding: sum.coding & has_pivot,
                 packets: sum.packets & has_pivot,
