@@ -33,6 +33,10 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 mod batch;
 mod bounds;
 mod channel;
@@ -48,6 +52,7 @@ mod random;
 mod reference;
 mod simulation;
 mod span;
+mod text;
 
 pub use bdlrpc_kernels::Backend;
 pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};

@@ -196,3 +196,31 @@ fn bench_counts_the_same_failures_on_any_backend() {
     let foreign = if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" };
     sandbox.refuse(&format!("bench --backend {foreign}"), &["cannot run"]);
 }
+
+#[test]
+fn every_command_has_an_example_and_completions() {
+    let (sandbox, mut pending, mut seen) = (Sandbox::empty(), vec![String::new()], 0);
+    let completions = sandbox.succeed("completions bash");
+    while let Some(command) = pending.pop() {
+        let help = sandbox.succeed(&format!("{command} --help"));
+        assert!(
+            help.split_once("Example:")
+                .is_some_and(|(_, text)| text.contains(&format!("bdlrpc{command}"))),
+            "{help}"
+        );
+        let listed = help
+            .lines()
+            .skip_while(|&line| line != "Commands:")
+            .skip(1)
+            .take_while(|line| !line.starts_with("  help"));
+        for name in listed
+            .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+            .filter(|name| !name.is_empty())
+        {
+            assert!(completions.contains(name));
+            pending.push(format!("{command} {name}"));
+        }
+        seen += 1;
+    }
+    assert_eq!(seen, 17);
+}

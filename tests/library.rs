@@ -76,7 +76,7 @@ fn damaged_code_files_are_refused_with_their_cause() {
         ("\"q\": 2", "\"q\": 4", "degree is 5"),
     ];
     for (from, to, cause) in cases {
-        assert_refused(Code::from_json(&json.replace(from, to)), cause);
+        assert_refused(Code::from_json(json.replace(from, to)), cause);
     }
     let saved =
         format!("\u{feff}# a \"code\"\n{json} # end").replace("0x", "0X").replace('\n', "\r\n");

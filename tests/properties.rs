@@ -301,6 +301,9 @@ fn results_do_not_depend_on_the_threads() {
             Decoder::new(&code).decode_syndromes(&syndromes, &mut errors, &mut outcomes).unwrap();
             let in_place = decoded(Decoder::builder(&code), &received);
             assert_eq!(outcomes, in_place.1);
+            let mut copy = vec![0; received.len()];
+            let outcomes = Decoder::new(&code).decode_copy(&received, &mut copy).unwrap();
+            assert!((copy, outcomes) == in_place);
             (in_place, errors)
         })
     };

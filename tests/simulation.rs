@@ -128,7 +128,7 @@ fn a_failed_word_can_be_drawn_again() {
 #[test]
 fn shards_add_up_to_the_whole_and_only_they_merge() {
     let shard = |builder: SimulationBuilder, index| {
-        Results::from_json(&run(builder.shard(index, 3)).to_json()).unwrap()
+        Results::from_json(run(builder.shard(index, 3)).to_json()).unwrap()
     };
     let mut merged = shard(small_run(), 3);
     merged.merge(&shard(small_run(), 1)).unwrap();
@@ -163,7 +163,7 @@ fn a_run_resumes_from_any_point_and_past_its_old_limits() {
             rounds.next().map_or(ControlFlow::Break(()), |_| ControlFlow::Continue(()))
         };
         saved =
-            Results::from_json(&whole.resume(Some(saved), stop_soon).unwrap().to_json()).unwrap();
+            Results::from_json(whole.resume(Some(saved), stop_soon).unwrap().to_json()).unwrap();
     }
     assert_eq!(counts(&saved), counts(&whole.run()));
     let shorter = small_run().words(10).build().unwrap();
@@ -182,7 +182,7 @@ fn damaged_results_are_refused_with_their_cause() {
         ("\"words\":5,", "", "missing field `words`"),
     ];
     for (from, to, cause) in damage {
-        let message = Results::from_json(&json.replacen(from, to, 1)).unwrap_err().to_string();
+        let message = Results::from_json(json.replacen(from, to, 1)).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
 }

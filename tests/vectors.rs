@@ -15,7 +15,7 @@ fn sets() -> Vec<(PathBuf, Code)> {
     let committed = fs::read_dir(common::vectors()).unwrap().map(|entry| entry.unwrap().path());
     let extra = std::env::var_os("BDLRPC_EXTRA_VECTORS").map(PathBuf::from);
     let load = |set: PathBuf| {
-        let code = Code::from_json(&fs::read_to_string(set.join("code.json")).unwrap()).unwrap();
+        let code = Code::from_json(fs::read_to_string(set.join("code.json")).unwrap()).unwrap();
         (set, code)
     };
     let sets: Vec<_> = committed.filter(|set| set.is_dir()).chain(extra).map(load).collect();
@@ -97,7 +97,7 @@ fn encoding_reproduces_the_sent_words() {
 #[test]
 fn sent_words_are_clean_and_code_files_round_trip() {
     for (set, code) in sets() {
-        assert_eq!(Code::from_json(&code.to_json()).unwrap(), code, "{set:?}");
+        assert_eq!(Code::from_json(code.to_json()).unwrap(), code, "{set:?}");
         let outcomes = Decoder::new(&code).decode(&mut words(&set, "sent.txt", &code)).unwrap();
         assert!(outcomes.iter().all(|&outcome| outcome == Outcome::Clean), "{set:?}");
     }

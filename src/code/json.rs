@@ -39,9 +39,9 @@ struct File<'a> {
 }
 
 impl Code {
-    /// Reads and checks a code file. A byte-order mark and `#` comments are ignored.
-    pub fn from_json(text: &str) -> Result<Self> {
-        let text = without_comments(text.trim_start_matches('\u{feff}'));
+    /// Reads and checks a code file. It may be UTF-8 or UTF-16, and `#` comments are ignored.
+    pub fn from_json(content: impl AsRef<[u8]>) -> Result<Self> {
+        let text = without_comments(&crate::text::decode(content.as_ref()));
         let header: Header = serde_json::from_str(&text).map_err(invalid)?;
         if header.format != FORMAT {
             return Err(invalid(format!("its format is {:?}, not {FORMAT:?}", header.format)));

@@ -94,6 +94,29 @@ impl Decoder {
         checked(&self.code, Batch { syndromes: None, words, outcomes }, |batch| self.spread(batch))
     }
 
+    /// Writes the corrected `received` words to `words`. It is faster than copying them first.
+    pub fn decode_copy(&self, received: &[u64], words: &mut [u64]) -> Result<Vec<Outcome>> {
+        /// A block is still in the second-level cache when it is decoded.
+        const BLOCK_LIMBS: usize = 1 << 16;
+
+        let limbs = self.code.word_limbs();
+        let mut outcomes = vec![Outcome::Clean; batch::count("received", received.len(), limbs)?];
+        batch::expect_length("words", words.len(), received.len())?;
+        let block = BLOCK_LIMBS
+            .div_ceil(limbs)
+            .min(batch::words_per_task(outcomes.len()).unwrap_or(usize::MAX));
+        let buffers = words.par_chunks_mut(block * limbs).zip(received.par_chunks(block * limbs));
+        let results =
+            buffers.zip(outcomes.par_chunks_mut(block)).map(|((words, received), outcomes)| {
+                words.copy_from_slice(received);
+                self.decode_here(Batch { syndromes: None, words, outcomes })
+            });
+        if !results.reduce(|| true, |a, b| a & b) {
+            self.code.check_words(received)?;
+        }
+        Ok(outcomes)
+    }
+
     /// Writes to `errors` the error e with e·Hᵀ = s for each syndrome s, or zeros where it fails.
     pub fn decode_syndromes(
         &self,

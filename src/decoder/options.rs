@@ -1,6 +1,7 @@
 //! The choices that make a decoder.
 
 use std::fmt;
+use std::str::FromStr;
 
 use super::strategy::Strategy;
 use super::{Decoder, lanes, plain};
@@ -58,6 +59,17 @@ impl Algorithm {
     pub fn suits(self, family: Family) -> bool {
         family == Family::BoundedDegree
             || matches!(self, Self::Auto | Self::Classical | Self::ClassicalExpanded)
+    }
+}
+
+impl FromStr for Algorithm {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|algorithm| algorithm.name()).collect();
+            Error::parameter("decoder", format!("{name:?} is not one of {}", names.join(", ")))
+        })
     }
 }
 

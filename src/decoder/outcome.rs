@@ -47,6 +47,15 @@ impl Outcome {
         matches!(self, Self::Failed(_))
     }
 
+    /// The rank of the error removed: 0 for a clean word, and `None` for one that failed.
+    pub fn rank(self) -> Option<u16> {
+        match self {
+            Self::Clean => Some(0),
+            Self::Corrected { rank, .. } => Some(rank),
+            Self::Failed(_) => None,
+        }
+    }
+
     pub(crate) fn solved(rank: usize, space_dimension: usize, rescued: bool) -> Self {
         Self::Corrected { rank: rank as u16, space_dimension: space_dimension as u16, rescued }
     }

@@ -203,15 +203,15 @@ impl Results {
         format!("[\n{}\n]\n", self.points.iter().map(row).collect::<Vec<_>>().join(",\n"))
     }
 
-    /// Reads and checks what [`Self::to_json`] wrote.
-    pub fn from_json(text: &str) -> Result<Self> {
+    /// Reads and checks what [`Self::to_json`] wrote, in UTF-8 or UTF-16.
+    pub fn from_json(content: impl AsRef<[u8]>) -> Result<Self> {
         #[derive(Deserialize)]
         #[serde(expecting = "an object for each decoder and rank")]
         struct Header {
             version: u64,
         }
         let (text, invalid) =
-            (text.trim_start_matches('\u{feff}'), |error| Error::format(WHAT, error));
+            (&crate::text::decode(content.as_ref()), |error| Error::format(WHAT, error));
         let headers: Vec<Header> = serde_json::from_str(text).map_err(invalid)?;
         if let Some(&Header { version }) = headers.iter().find(|header| header.version != VERSION) {
             return Err(Error::Version { what: WHAT, version });
@@ -223,7 +223,7 @@ impl Results {
                 "has impossible counts"
             } else if (&point.run, &point.shards) != (&first.run, &first.shards) {
                 "belongs to another run or shard than the first"
-            } else if !crate::Algorithm::ALL.iter().any(|known| known.name() == point.decoder)
+            } else if point.decoder.parse::<crate::Algorithm>().is_err()
                 || !point.backend.bytes().all(|byte| byte.is_ascii_alphanumeric())
             {
                 "names an unknown decoder or backend"

@@ -21,7 +21,8 @@ use commands::{Command, Status};
 /// Encode and decode BD-LRPC rank-metric codes, in batches
 #[derive(Parser)]
 #[command(version, max_term_width = 100)]
-#[command(after_help = "Exit status: 0 done, 1 some data could not be decoded, 2 bad usage, \
+#[command(after_help = "Example:\n  bdlrpc bench\n\n\
+                        Exit status: 0 done, 1 some data could not be decoded, 2 bad usage, \
                         bad input or an I/O error.")]
 struct Arguments {
     #[command(subcommand)]

@@ -55,8 +55,8 @@ impl Report {
 }
 
 pub fn read_results(path: &Path) -> Result<Results> {
-    let (name, text) = files::read_text(path)?;
-    Results::from_json(&text).context(name)
+    let (name, content) = files::read_whole(path)?;
+    Results::from_json(content).context(name)
 }
 
 fn cells(point: &Point) -> [Cell; 12] {

@@ -13,6 +13,9 @@ use crate::words::{format_symbols, parse_integer};
 
 /// Draw or inspect a code
 #[derive(Subcommand)]
+#[command(
+    after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 | bdlrpc code info -"
+)]
 pub enum CodeCommand {
     New(New),
     Info(Info),

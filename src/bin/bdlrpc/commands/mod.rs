@@ -3,6 +3,7 @@
 mod bench;
 mod bounds;
 mod code;
+mod completions;
 mod corrupt;
 mod decode;
 mod design;
@@ -35,6 +36,7 @@ pub enum Command {
     Design(design::Design),
     #[command(subcommand)]
     Net(net::NetCommand),
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -49,6 +51,7 @@ impl Command {
             Self::Merge(command) => command.run()?,
             Self::Bounds(command) => command.run()?,
             Self::Net(command) => return command.run(),
+            Self::Completions(command) => command.run()?,
             Self::Design(command) => command.run()?,
         }
         Ok(Status::Done)

@@ -74,14 +74,10 @@ impl Input {
     }
 }
 
-/// The name and the whole text of a file.
-pub fn read_text(path: &Path) -> Result<(String, String)> {
-    let Input { name, reader, .. } = Input::open(path)?.decoded()?;
-    let mut bytes = Vec::new();
+/// The name and the whole content of a file.
+pub fn read_whole(path: &Path) -> Result<(String, Vec<u8>)> {
+    let (Input { name, reader, .. }, mut bytes) = (Input::open(path)?, Vec::new());
     reader.take(LARGEST_TEXT).read_to_end(&mut bytes).context(format!("cannot read {name}"))?;
     ensure!(bytes.len() < LARGEST_TEXT as usize, "{name}: it is too large for this kind of file");
-    // Other encodings can only matter in comments: everything else is ASCII.
-    let text = String::from_utf8(bytes)
-        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned());
-    Ok((name, text))
+    Ok((name, bytes))
 }

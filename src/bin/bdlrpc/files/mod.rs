@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use bdlrpc::Code;
 
-pub use input::{Input, read_text};
+pub use input::{Input, read_whole};
 pub use output::{Output, same_file};
 
 /// Whether a path stands for standard input or output.
@@ -17,8 +17,8 @@ pub fn is_standard(path: &Path) -> bool {
 }
 
 pub fn read_code(path: &Path) -> Result<Code> {
-    let (name, text) = read_text(path)?;
-    Code::from_json(&text).context(name)
+    let (name, content) = read_whole(path)?;
+    Code::from_json(content).context(name)
 }
 
 /// Refuses to let two of the named files be the same one.

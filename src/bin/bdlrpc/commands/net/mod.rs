@@ -16,6 +16,9 @@ use crate::files;
 
 /// Carry bytes through a network that mixes, loses and corrupts packets
 #[derive(Subcommand)]
+#[command(
+    after_help = "Example:\n  bdlrpc net send photo.jpg | bdlrpc net channel --corrupt 4 | bdlrpc net receive -o copy.jpg"
+)]
 pub enum NetCommand {
     Send(send::Send),
     Channel(channel::Channel),

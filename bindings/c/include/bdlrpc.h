@@ -1,0 +1,229 @@
+/* The C interface to bdlrpc. cbindgen generates this file; docs/c.md is the manual.
+ *
+ * Every pointer must be null or valid for the length given with it, and a handle must come from
+ * this library and not be freed yet. A null pointer gives BDLRPC_STATUS_BAD_POINTER, unless its
+ * length is 0. Threads may share a handle that a function takes as const. */
+
+#ifndef BDLRPC_H
+#define BDLRPC_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// The outcome of a word that could not be decoded, and is unchanged.
+#define BDLRPC_FAILED -1
+
+// Stands for a length that is not known.
+#define BDLRPC_UNKNOWN 18446744073709551615ull
+
+// How a call went. Later releases may add values.
+typedef enum BdlrpcStatus {
+  // It worked. Single words may still have failed.
+  BDLRPC_STATUS_OK = 0,
+  // A pointer is null or misaligned, or two buffers overlap.
+  BDLRPC_STATUS_BAD_POINTER = 1,
+  // A buffer's length does not suit the call.
+  BDLRPC_STATUS_BAD_LENGTH = 2,
+  // A parameter, a code or a symbol is not valid.
+  BDLRPC_STATUS_BAD_INPUT = 3,
+  // A file could not be read.
+  BDLRPC_STATUS_IO = 4,
+  // The packet is damaged, or of an unknown version. The handle is as it was.
+  BDLRPC_STATUS_BAD_PACKET = 5,
+  // The packet belongs to another code or stream. The handle is as it was.
+  BDLRPC_STATUS_FOREIGN_PACKET = 6,
+  // A fault in this library. Free the handle that the call took.
+  BDLRPC_STATUS_INTERNAL = 7,
+} BdlrpcStatus;
+
+// A code, with its encoder.
+typedef struct BdlrpcCode BdlrpcCode;
+
+// A decoder. It does not need the code that it was made from to stay.
+typedef struct BdlrpcDecoder BdlrpcDecoder;
+
+// Recovers one stream from its packets.
+typedef struct BdlrpcReceiver BdlrpcReceiver;
+
+// Mixes packets without knowing their code.
+typedef struct BdlrpcRelay BdlrpcRelay;
+
+// Cuts a stream into generations, and makes their packets.
+typedef struct BdlrpcSender BdlrpcSender;
+
+// The sizes of a code. A word is `n * limbs` values of `uint64_t`, and a message `k * limbs`.
+typedef struct BdlrpcSizes {
+  size_t q;
+  size_t m;
+  size_t n;
+  size_t k;
+  size_t d;
+  size_t limbs;
+} BdlrpcSizes;
+
+// What a sender is doing.
+typedef struct BdlrpcSenderState {
+  // The bytes in each packet.
+  size_t packet_size;
+  // The stream's bytes in each generation.
+  size_t capacity;
+  // Whether the last generation has been loaded.
+  bool finished;
+} BdlrpcSenderState;
+
+// Gets the next stretch of a stream: `length` bytes from `offset`.
+//
+// `bytes` is valid during the call, and null if the stretch is lost. The length of a lost end may
+// be `BDLRPC_UNKNOWN`. The function must not throw, nor use the receiver.
+typedef void (*BdlrpcDeliver)(void *context, uint64_t offset, const uint8_t *bytes, uint64_t length);
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Draws a BD-LRPC code over GF(2^m). A seed gives the same code as `bdlrpc code new` does.
+enum BdlrpcStatus bdlrpc_code_draw(size_t m,
+                                   size_t n,
+                                   size_t k,
+                                   size_t d,
+                                   uint64_t seed,
+                                   struct BdlrpcCode **out);
+
+// Reads a code from the text of a code file.
+enum BdlrpcStatus bdlrpc_code_from_json(const char *json, struct BdlrpcCode **out);
+
+// Reads a code file.
+enum BdlrpcStatus bdlrpc_code_load(const char *path, struct BdlrpcCode **out);
+
+// Gives the sizes of a code.
+enum BdlrpcStatus bdlrpc_code_sizes(const struct BdlrpcCode *code, struct BdlrpcSizes *out);
+
+// Frees a code. Like every `_free`, it ignores null.
+void bdlrpc_code_free(struct BdlrpcCode *code);
+
+// Writes the codewords of a batch of messages. Lengths count `uint64_t` values.
+enum BdlrpcStatus bdlrpc_encode(const struct BdlrpcCode *code,
+                                const uint64_t *messages,
+                                size_t messages_length,
+                                uint64_t *words,
+                                size_t words_length);
+
+// Writes the messages of a batch of codewords.
+enum BdlrpcStatus bdlrpc_extract(const struct BdlrpcCode *code,
+                                 const uint64_t *words,
+                                 size_t words_length,
+                                 uint64_t *messages,
+                                 size_t messages_length);
+
+// Adds a uniform error of `rank` to each word.
+enum BdlrpcStatus bdlrpc_corrupt(const struct BdlrpcCode *code,
+                                 size_t rank,
+                                 uint64_t seed,
+                                 uint64_t *words,
+                                 size_t words_length);
+
+// Makes a decoder. `algorithm` is a name such as "successive", or null for "auto". An error above
+// `max_rank` is a failure; `SIZE_MAX` sets no limit.
+enum BdlrpcStatus bdlrpc_decoder_new(const struct BdlrpcCode *code,
+                                     const char *algorithm,
+                                     size_t max_rank,
+                                     struct BdlrpcDecoder **out);
+
+// Corrects a batch of words in place, on all cores if it is large.
+//
+// Each word's outcome is the rank of the error removed, 0 if it was clean, or `BDLRPC_FAILED`.
+enum BdlrpcStatus bdlrpc_decode(const struct BdlrpcDecoder *decoder,
+                                uint64_t *words,
+                                size_t words_length,
+                                int32_t *outcomes,
+                                size_t outcomes_length);
+
+// Frees a decoder.
+void bdlrpc_decoder_free(struct BdlrpcDecoder *decoder);
+
+// Makes the network layer's default code.
+enum BdlrpcStatus bdlrpc_net_default_code(struct BdlrpcCode **out);
+
+// Makes a sender. Give each stream its own identifier, such as a random number.
+//
+// With a `length` of `BDLRPC_UNKNOWN`, the first short load ends the stream. A `packet_size` of 0
+// means 1,452 bytes.
+enum BdlrpcStatus bdlrpc_sender_new(const struct BdlrpcCode *code,
+                                    uint64_t stream,
+                                    uint64_t length,
+                                    size_t packet_size,
+                                    struct BdlrpcSender **out);
+
+// Gives a sender's state.
+enum BdlrpcStatus bdlrpc_sender_state(const struct BdlrpcSender *sender,
+                                      struct BdlrpcSenderState *out);
+
+// Encodes the next generation from the front of `data`, and gives the bytes that it took.
+enum BdlrpcStatus bdlrpc_sender_load(struct BdlrpcSender *sender,
+                                     const uint8_t *data,
+                                     size_t length,
+                                     size_t *taken);
+
+// Writes the loaded generation's next packet, and gives its size. Send n of them, or more.
+enum BdlrpcStatus bdlrpc_sender_emit(struct BdlrpcSender *sender,
+                                     uint8_t *packet,
+                                     size_t capacity,
+                                     size_t *size);
+
+// Frees a sender.
+void bdlrpc_sender_free(struct BdlrpcSender *sender);
+
+// Makes a relay that holds up to `window` generations.
+enum BdlrpcStatus bdlrpc_relay_new(size_t window, uint64_t seed, struct BdlrpcRelay **out);
+
+// Gives a relay a packet.
+enum BdlrpcStatus bdlrpc_relay_push(struct BdlrpcRelay *relay, const uint8_t *packet, size_t size);
+
+// Writes a random sum of the packets of the generation that was pushed last, and gives its size.
+enum BdlrpcStatus bdlrpc_relay_remix(struct BdlrpcRelay *relay,
+                                     uint8_t *packet,
+                                     size_t capacity,
+                                     size_t *size);
+
+// Frees a relay.
+void bdlrpc_relay_free(struct BdlrpcRelay *relay);
+
+// Makes a receiver that holds up to `window` generations.
+enum BdlrpcStatus bdlrpc_receiver_new(const struct BdlrpcCode *code,
+                                      size_t window,
+                                      struct BdlrpcReceiver **out);
+
+// Gives a receiver a packet, and `deliver` whatever that settles, in order.
+enum BdlrpcStatus bdlrpc_receiver_push(struct BdlrpcReceiver *receiver,
+                                       const uint8_t *packet,
+                                       size_t size,
+                                       BdlrpcDeliver deliver,
+                                       void *context);
+
+// Stops waiting for the generations that a receiver holds, as on a timeout.
+enum BdlrpcStatus bdlrpc_receiver_flush(struct BdlrpcReceiver *receiver,
+                                        BdlrpcDeliver deliver,
+                                        void *context);
+
+// Flushes, and reports the rest of the stream as lost. The receiver can then only be freed.
+enum BdlrpcStatus bdlrpc_receiver_finish(struct BdlrpcReceiver *receiver,
+                                         BdlrpcDeliver deliver,
+                                         void *context);
+
+// Gives whether every generation of the stream has been delivered or reported lost.
+enum BdlrpcStatus bdlrpc_receiver_is_finished(const struct BdlrpcReceiver *receiver, bool *out);
+
+// Frees a receiver.
+void bdlrpc_receiver_free(struct BdlrpcReceiver *receiver);
+
+// The cause of the last call on this thread that did not return `BDLRPC_STATUS_OK`.
+//
+// The text stays valid until the next such call.
+const char *bdlrpc_last_error(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* BDLRPC_H */

@@ -1,0 +1,14 @@
+"""Batch decoding of Bounded-Degree Low-Rank Parity-Check (BD-LRPC) rank-metric codes."""
+
+from importlib.metadata import version
+
+from . import net
+from ._code import Code
+from ._decoder import Decoded, Decoder
+from ._research import bounds, design, merge, simulate
+
+__all__ = ["Code", "Decoded", "Decoder", "bounds", "design", "merge", "net", "simulate"]
+__version__ = version("bdlrpc")
+
+# Pickles name a class by its module, so that must be the public one.
+Code.__module__ = __name__

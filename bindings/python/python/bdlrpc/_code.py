@@ -1,0 +1,247 @@
+"""Codes."""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import Batch, integers, join, natural, optional, split
+
+if TYPE_CHECKING:
+    from ._decoder import Decoded, Decoder
+
+Family = Literal["bd", "classical"]
+
+
+class Code:
+    """An LRPC code of length n and dimension k over GF(q^m), with a support of dimension d.
+
+    A symbol is the integer whose base-q digits are its coefficients. A batch has the shape
+    (words, n), or (n,) for one word. Symbols of more than 64 bits are Python integers, or, much
+    faster, a last axis of `limbs` uint64 values. Results come in the form of the input.
+    """
+
+    _inner: _native.Code
+    _decoder: "Decoder | None" = None
+
+    def __init__(
+        self,
+        m: int,
+        n: int,
+        k: int,
+        d: int,
+        *,
+        q: int = 2,
+        family: Family = "bd",
+        seed: int = 0,
+        modulus: SupportsIndex | None = None,
+        alpha: SupportsIndex | None = None,
+    ) -> None:
+        """Draws a code. A seed gives the same one as `bdlrpc code new` does."""
+        if family not in ("bd", "classical"):
+            raise ValueError(f"family: expected 'bd' or 'classical', not {family!r}")
+        self._inner = _build(
+            (m, n, k, d),
+            q,
+            modulus,
+            alpha,
+            classical=family == "classical",
+            seed=natural("seed", seed),
+        )
+
+    @classmethod
+    def from_parity_check(
+        cls,
+        h: Any,
+        *,
+        m: int,
+        modulus: SupportsIndex,
+        d: int | None = None,
+        alpha: SupportsIndex | None = None,
+        support: Iterable[SupportsIndex] | None = None,
+        q: int = 2,
+        base_modulus: int | None = None,
+    ) -> "Code":
+        """The code with the integer matrix `h`, such as a `galois` array.
+
+        A BD-LRPC code takes `d`, and `alpha` unless that is x. A classical code takes `support`.
+        """
+        matrix, basis = integers("h", h), None if support is None else list(support)
+        if matrix.ndim != 2 or matrix.shape[0] >= matrix.shape[1]:
+            raise ValueError(f"h: expected shape (n - k, n) with k at least 1, not {matrix.shape}")
+        if d is None and basis is None:
+            raise TypeError("give d for a BD-LRPC code, or support for a classical one")
+        checks, n = matrix.shape
+        # Sizes past the limits are refused below, and must not make this slow.
+        limbs = max(1, ((natural("q", q) ** min(natural("m", m), 256) - 1).bit_length() + 63) // 64)
+        native = _build(
+            (m, n, n - checks, len(basis or ()) if d is None else d),
+            q,
+            modulus,
+            alpha,
+            base_modulus=optional("base_modulus", base_modulus),
+            support=None if basis is None else split("support", basis, limbs).tolist(),
+            parity_check=split("h", matrix.flat, limbs).tolist(),
+        )
+        return cls._wrap(native)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Code":
+        """Reads the content of a code file."""
+        return cls._wrap(_native.Code.from_json(text.encode() if isinstance(text, str) else text))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Code":
+        """Reads a code file."""
+        try:
+            return cls.from_json(Path(path).read_bytes())
+        except ValueError as error:
+            raise ValueError(f"{path}: {error}") from None
+
+    @classmethod
+    def _wrap(cls, native: _native.Code) -> "Code":
+        code = cls.__new__(cls)
+        code._inner = native
+        return code
+
+    def to_json(self) -> str:
+        """The content of the code's file."""
+        return self._inner.to_json()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the code's file. An existing one is replaced only by a complete one."""
+        target = Path(path).resolve()
+        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            draft.write_text(self.to_json(), encoding="utf-8")
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    @property
+    def q(self) -> int:
+        return self._inner.sizes()[0]
+
+    @property
+    def m(self) -> int:
+        return self._inner.sizes()[1]
+
+    @property
+    def n(self) -> int:
+        return self._inner.sizes()[2]
+
+    @property
+    def k(self) -> int:
+        return self._inner.sizes()[3]
+
+    @property
+    def d(self) -> int:
+        return self._inner.sizes()[4]
+
+    @property
+    def limbs(self) -> int:
+        """The 64-bit limbs in a symbol."""
+        return self._inner.sizes()[5]
+
+    @property
+    def family(self) -> Family:
+        return "classical" if self._inner.is_classical() else "bd"
+
+    @property
+    def modulus(self) -> int:
+        """The field's modulus, with its leading term."""
+        return join(self._inner.modulus())
+
+    @property
+    def support(self) -> list[int]:
+        """The d elements that span the entries of H: for a BD-LRPC code, the powers of alpha."""
+        limbs = np.array(self._inner.support(), dtype=np.uint64)
+        return [join(element) for element in limbs.reshape(self.d, -1)]
+
+    @property
+    def parity_check(self) -> NDArray[Any]:
+        """H, of shape (n - k, n)."""
+        flat = np.array(self._inner.parity_check(), dtype=np.uint64)
+        return Batch(flat, (self.n - self.k,), self.limbs, limb_axis=False).like(flat, self.n)
+
+    def encode(self, messages: ArrayLike) -> NDArray[Any]:
+        """The codewords of messages of k symbols."""
+        batch = Batch.read("messages", messages, self.k, self.limbs)
+        words = batch.empty(self.n)
+        self._inner.encode(batch.flat, words)
+        return batch.like(words, self.n)
+
+    def extract(self, words: ArrayLike) -> NDArray[Any]:
+        """The messages of codewords."""
+        batch = Batch.read("words", words, self.n, self.limbs)
+        messages = batch.empty(self.k)
+        self._inner.extract(batch.flat, messages)
+        return batch.like(messages, self.k)
+
+    def corrupt(
+        self, words: ArrayLike, rank: int, *, seed: int = 0, first_word: int = 0
+    ) -> NDArray[Any]:
+        """A copy of `words`, each with a uniform error of `rank` that its number decides."""
+        batch = Batch.read("words", words, self.n, self.limbs)
+        received = batch.flat.copy()
+        self._inner.corrupt(
+            received,
+            natural("rank", rank),
+            natural("seed", seed),
+            natural("first_word", first_word),
+        )
+        return batch.like(received, self.n)
+
+    def decode(self, words: ArrayLike, *, inplace: bool = False) -> "Decoded":
+        """Decodes with the default `Decoder`."""
+        from ._decoder import Decoder
+
+        if self._decoder is None:
+            self._decoder = Decoder(self)
+        return self._decoder.decode(words, inplace=inplace)
+
+    def __reduce__(self) -> tuple[Callable[[str], "Code"], tuple[str]]:
+        return Code.from_json, (self.to_json(),)
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_json() == other.to_json() if isinstance(other, Code) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Code {self.family} over GF({self.q}^{self.m}), n={self.n}, k={self.k}, d={self.d}>"
+        )
+
+
+def _build(
+    sizes: tuple[int, int, int, int],
+    q: int,
+    modulus: SupportsIndex | None,
+    alpha: SupportsIndex | None,
+    **given: object,
+) -> _native.Code:
+    definition = {
+        "q": natural("q", q),
+        "classical": False,
+        "seed": 0,
+        "modulus": _polynomial("modulus", modulus),
+        "alpha": _polynomial("alpha", alpha),
+        **dict.fromkeys(["base_modulus", "support", "parity_check"]),
+        **given,
+    }
+    return _native.Code([natural(*pair) for pair in zip("mnkd", sizes, strict=True)], definition)
+
+
+def _polynomial(name: str, value: SupportsIndex | None) -> list[int] | None:
+    """The limbs of an integer, or of a `galois` polynomial or element."""
+    if value is None:
+        return None
+    number = natural(name, value, bits=None)
+    limbs: list[int] = split(name, [number], number.bit_length() // 64 + 1).tolist()
+    return limbs

@@ -1,0 +1,214 @@
+//! Codes and decoders.
+
+use bdlrpc::{Channel, Encoder, Failure, Family, Outcome};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::prelude::*;
+
+use crate::{backend, threads, value_error};
+
+#[pyclass(frozen, module = "bdlrpc._native")]
+pub struct Code {
+    pub code: bdlrpc::Code,
+    encoder: Encoder,
+}
+
+/// What may define a code besides its sizes. Integers come as limbs.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Definition {
+    q: usize,
+    classical: bool,
+    seed: u64,
+    base_modulus: Option<u64>,
+    modulus: Option<Vec<u64>>,
+    alpha: Option<Vec<u64>>,
+    support: Option<Vec<u64>>,
+    parity_check: Option<Vec<u64>>,
+}
+
+impl From<bdlrpc::Code> for Code {
+    fn from(code: bdlrpc::Code) -> Self {
+        Self { encoder: Encoder::new(&code), code }
+    }
+}
+
+#[pymethods]
+impl Code {
+    #[new]
+    fn new(py: Python<'_>, sizes: [usize; 4], definition: Definition) -> PyResult<Self> {
+        let ([m, n, k, d], Definition { q, seed, .. }) = (sizes, &definition);
+        let family = if definition.classical { Family::Classical } else { Family::BoundedDegree };
+        let mut builder = bdlrpc::Code::builder(m, n, k, d).q(*q).family(family).seed(*seed);
+        if let Some(base_modulus) = definition.base_modulus {
+            builder = builder.base_modulus(base_modulus);
+        }
+        if let Some(modulus) = &definition.modulus {
+            builder = builder.modulus(modulus);
+        }
+        if let Some(alpha) = &definition.alpha {
+            builder = builder.alpha(alpha);
+        }
+        if let Some(support) = &definition.support {
+            builder = builder.support(support);
+        }
+        if let Some(parity_check) = &definition.parity_check {
+            builder = builder.parity_check(parity_check);
+        }
+        py.detach(|| builder.build().map(Self::from)).map_err(value_error)
+    }
+
+    #[staticmethod]
+    fn from_json(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        py.detach(|| bdlrpc::Code::from_json(bytes).map(Self::from)).map_err(value_error)
+    }
+
+    fn to_json(&self) -> String {
+        self.code.to_json()
+    }
+
+    fn sizes(&self) -> [usize; 6] {
+        [
+            self.code.q(),
+            self.code.m(),
+            self.code.n(),
+            self.code.k(),
+            self.code.d(),
+            self.code.limbs(),
+        ]
+    }
+
+    fn is_classical(&self) -> bool {
+        self.code.family() == Family::Classical
+    }
+
+    fn modulus(&self) -> Vec<u64> {
+        self.code.modulus()
+    }
+
+    fn support(&self) -> Vec<u64> {
+        self.code.support()
+    }
+
+    fn parity_check(&self) -> Vec<u64> {
+        self.code.parity_check()
+    }
+
+    fn encode(
+        &self,
+        py: Python<'_>,
+        messages: PyReadonlyArray1<u64>,
+        mut words: PyReadwriteArray1<u64>,
+    ) -> PyResult<()> {
+        let (messages, words) = (messages.as_slice()?, words.as_slice_mut()?);
+        threads::run(py, None, || self.encoder.encode_into(messages, words))
+    }
+
+    fn extract(
+        &self,
+        py: Python<'_>,
+        words: PyReadonlyArray1<u64>,
+        mut messages: PyReadwriteArray1<u64>,
+    ) -> PyResult<()> {
+        let (words, messages) = (words.as_slice()?, messages.as_slice_mut()?);
+        py.detach(|| self.encoder.extract_into(words, messages)).map_err(value_error)
+    }
+
+    fn corrupt(
+        &self,
+        py: Python<'_>,
+        mut words: PyReadwriteArray1<u64>,
+        rank: usize,
+        seed: u64,
+        first_word: u64,
+    ) -> PyResult<()> {
+        let words = words.as_slice_mut()?;
+        threads::run(py, None, || Channel::new(&self.code, rank, seed)?.corrupt(words, first_word))
+    }
+}
+
+#[pyclass(frozen, module = "bdlrpc._native")]
+pub struct Decoder {
+    decoder: bdlrpc::Decoder,
+    threads: Option<usize>,
+}
+
+/// The options that decoders and simulations share.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Decoding {
+    pub expansion: Option<usize>,
+    pub max_rank: Option<usize>,
+    pub rescue: bool,
+    pub backend: String,
+    pub threads: Option<usize>,
+}
+
+/// A failed word's outcome is −1 minus the place of its reason here.
+const REASONS: [Failure; 4] = [
+    Failure::DegenerateSupport,
+    Failure::IncompleteSupport,
+    Failure::Inconsistent,
+    Failure::RankTooHigh,
+];
+/// Added to the rank of a word that was rescued.
+const RESCUED: i16 = 1 << 14;
+
+#[pymethods]
+impl Decoder {
+    #[classattr]
+    const RESCUED: i16 = RESCUED;
+
+    #[classattr]
+    #[pyo3(name = "REASONS")]
+    fn reasons() -> [&'static str; 4] {
+        REASONS.map(Failure::name)
+    }
+
+    #[new]
+    fn new(py: Python<'_>, code: &Code, algorithm: &str, options: Decoding) -> PyResult<Self> {
+        let builder =
+            bdlrpc::Decoder::builder(&code.code).algorithm(algorithm.parse().map_err(value_error)?);
+        let builder =
+            builder.expansion(options.expansion).max_rank(options.max_rank).rescue(options.rescue);
+        let builder = builder.backend(backend(&options.backend)?);
+        Ok(Self {
+            decoder: threads::run(py, options.threads, || builder.build())?,
+            threads: options.threads,
+        })
+    }
+
+    fn path(&self) -> &'static str {
+        self.decoder.path()
+    }
+
+    /// Decodes `words` in place, after filling it from `source` if there is one.
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        mut words: PyReadwriteArray1<u64>,
+        source: Option<PyReadonlyArray1<u64>>,
+        superspace: Option<Vec<u64>>,
+    ) -> PyResult<Bound<'py, PyArray1<i16>>> {
+        let (words, source) =
+            (words.as_slice_mut()?, source.as_ref().map(|source| source.as_slice()).transpose()?);
+        let outcomes = threads::run(py, self.threads, || {
+            let outcomes = match (source, &superspace) {
+                (Some(source), _) => self.decoder.decode_copy(source, words),
+                (None, Some(superspace)) => self.decoder.decode_in_superspace(words, superspace),
+                (None, None) => self.decoder.decode(words),
+            };
+            Ok(outcomes?.into_iter().map(number).collect())
+        })?;
+        Ok(PyArray1::from_vec(py, outcomes))
+    }
+}
+
+fn number(outcome: Outcome) -> i16 {
+    match outcome {
+        Outcome::Corrected { rank, rescued, .. } => rank as i16 + RESCUED * i16::from(rescued),
+        Outcome::Failed(reason) => {
+            -1 - REASONS.iter().take_while(|&&known| known != reason).count() as i16
+        }
+        _ => 0,
+    }
+}

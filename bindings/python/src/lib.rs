@@ -1,0 +1,37 @@
+//! The extension module. It works on flat arrays; the Python package shapes and checks them.
+
+#![forbid(unsafe_code)]
+
+mod codes;
+mod net;
+mod research;
+mod threads;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+fn value_error(error: impl ToString) -> PyErr {
+    PyValueError::new_err(error.to_string())
+}
+
+fn backend(name: &str) -> PyResult<Option<bdlrpc::Backend>> {
+    let named = bdlrpc::Backend::ALL.iter().copied().find(|backend| backend.name() == name);
+    if named.is_none() && name != "auto" {
+        let names: Vec<_> = bdlrpc::Backend::ALL.iter().map(|backend| backend.name()).collect();
+        return Err(value_error(format!(
+            "invalid backend: {name:?} is not auto or one of {}",
+            names.join(", ")
+        )));
+    }
+    Ok(named)
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::codes::{Code, Decoder};
+    #[pymodule_export]
+    use super::net::{FaultyNetwork, PacketError, Receiver, Relay, Sender, default_code};
+    #[pymodule_export]
+    use super::research::{bounds, design, merge, simulate};
+}

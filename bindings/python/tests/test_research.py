@@ -1,0 +1,70 @@
+import _thread
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from dask.distributed import Client, LocalCluster, WorkerPlugin
+
+import bdlrpc
+
+CODE = bdlrpc.Code(37, 32, 16, 2)
+RUN = {"ranks": [7, 8], "decoders": ["auto", "franch-li"], "words": 10_001, "seed": 3}
+
+
+def counts(rows):
+    fields = ["decoder", "rank", "words", "failures", "miscorrections", "support_misses"]
+    return [[row[field] for field in fields] for row in rows]
+
+
+@pytest.fixture(scope="module")
+def alone():
+    rows = bdlrpc.simulate(CODE, **RUN)
+    assert all(row["words"] == RUN["words"] and row["failures"] > 0 for row in rows)
+    return counts(rows)
+
+
+def test_bounds_and_designs():
+    (row,) = bdlrpc.bounds(61, 32, 16, 5, 5, expansion=2)
+    assert (round(row["pt_lower"], 5), row["pt"]) == (0.74854, None)
+    best = bdlrpc.design(4, 1e-6, min_rate=0.5)[0]
+    (row,) = bdlrpc.bounds(*(best[name] for name in "mnkd"), [4], expansion=best["expansion"])
+    assert row["d_new"] == best["d_new"] <= 1e-6
+
+
+def test_shards_merge(alone):
+    parts = [bdlrpc.simulate(CODE, **RUN, shard=(index, 3)) for index in range(3)]
+    assert counts(bdlrpc.merge(parts)) == alone
+    with pytest.raises(ValueError, match="twice"):
+        bdlrpc.merge(parts + parts)
+    with ThreadPoolExecutor(2) as executor:
+        assert counts(bdlrpc.simulate(CODE, **RUN, executor=executor, shards=5)) == alone
+
+
+def test_ctrl_c_interrupts_and_other_threads_run_meanwhile():
+    timer = threading.Timer(0.2, _thread.interrupt_main)
+    timer.start()
+    with pytest.raises(KeyboardInterrupt):
+        bdlrpc.simulate(CODE, 5, words=10**15)
+
+
+def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(alone, tmp_path):
+    marker = tmp_path / "killed"
+
+    class KillMidway(WorkerPlugin):
+        started = 0
+
+        def transition(self, key, start, finish, **kwargs):
+            self.started += finish == "executing"
+            if self.started == 3 and not marker.exists():
+                marker.touch()
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        executor = client.get_executor(pure=False)
+        assert counts(bdlrpc.simulate(CODE, **RUN, executor=executor, shards=16)) == alone
+        client.register_plugin(KillMidway())
+        assert counts(bdlrpc.simulate(CODE, **RUN, executor=executor, shards=16)) == alone
+    assert marker.exists()
