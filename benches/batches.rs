@@ -45,6 +45,11 @@ fn workloads(criterion: &mut Criterion) {
             let decoder = builder.clone().backend(backend).build().unwrap();
             decode(&mut group, backend, (&decoder, &received), (WORDS, 1));
         }
+        let without_rescue = builder.clone().rescue(false).build().unwrap();
+        decode(&mut group, "no-rescue", (&without_rescue, &received), (WORDS, 1));
+        let [m, n, k, d, _] = parameters;
+        let (_, noise) = prepare([m, n, k, d, m.min(n)], WORDS);
+        decode(&mut group, "noise", (&builder.build().unwrap(), &noise), (WORDS, 1));
     }
 }
 

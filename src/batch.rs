@@ -37,10 +37,13 @@ pub(crate) fn words_per_task(words: usize) -> Option<usize> {
     const SMALLEST: usize = 512;
     /// Enough tasks that a thread which starts late or runs slowly does not hold up the rest.
     const TASKS_PER_THREAD: usize = 8;
+    /// From here on a task runs at nearly the full rate, which is worth a coarser split.
+    const EFFICIENT: usize = 2048;
 
     if words <= SMALLEST {
         return None;
     }
     let threads = rayon::current_num_threads();
-    (threads > 1).then(|| words.div_ceil(threads * TASKS_PER_THREAD).next_multiple_of(SMALLEST))
+    let size = words.div_ceil(threads * TASKS_PER_THREAD).max(EFFICIENT.min(words / (2 * threads)));
+    (threads > 1).then(|| size.next_multiple_of(SMALLEST))
 }

@@ -19,16 +19,33 @@ pub fn add_combinations<I: Isa, const L: usize, T: Iterator<Item = ([u64; L], u3
     for (index, symbols) in word.chunks_mut(SELECTOR_BITS * L).enumerate() {
         let terms = terms(index);
         let mut done = 0;
-        if L == 1 {
+        if L == 1 && symbols.len() == SELECTOR_BITS {
+            // With a constant length, the tiles need no loop and the shifts no count.
+            match I::WIDTH {
+                4 => add_tiles::<I, L, 8>(isa, &terms, 0, &mut symbols[..SELECTOR_BITS]),
+                _ => add_tiles::<I, L, 4>(isa, &terms, 0, &mut symbols[..SELECTOR_BITS]),
+            };
+            continue;
+        } else if L == 1 {
             done = add_tiles::<I, L, 4>(isa, &terms, done, symbols);
         } else if L == 2 {
             done = add_tiles::<I, L, 2>(isa, &terms, done, symbols);
         }
         done = add_tiles::<I, L, 1>(isa, &terms, done, symbols);
-        if I::WIDTH > 1 {
-            add_tiles::<_, L, 1>(crate::isa::Scalar, &terms, done, symbols);
+        if I::WIDTH > 1 && done * L < symbols.len() {
+            add_singly(terms, done, symbols);
         }
     }
+}
+
+/// Inlined, this would be vectorised with gathers whose set-up every word would pay for.
+#[inline(never)]
+fn add_singly<const L: usize>(
+    terms: impl Iterator<Item = ([u64; L], u32)> + Clone,
+    done: usize,
+    symbols: &mut [u64],
+) {
+    add_tiles::<_, L, 1>(crate::isa::Scalar, &terms, done, symbols);
 }
 
 /// Goes on from symbol `done`, `N` registers of symbols at a time. Returns where it stopped.

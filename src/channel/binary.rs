@@ -50,12 +50,18 @@ struct Independent {
     bits: usize,
     /// The first limb of every vector, then the second, and so on.
     limbs: Vec<u64>,
-    scratch: Vec<u64>,
+    /// Reduced first limbs, each with its lowest bit.
+    scratch: Vec<(u64, u64)>,
 }
 
 impl Independent {
     fn new(count: usize, bits: usize) -> Self {
-        Self { count, bits, limbs: vec![0; count * bits.div_ceil(64)], scratch: vec![0; count] }
+        Self {
+            count,
+            bits,
+            limbs: vec![0; count * bits.div_ceil(64)],
+            scratch: vec![(0, 0); count],
+        }
     }
 
     #[inline]
@@ -63,9 +69,10 @@ impl Independent {
         &self.limbs[index * self.count..][..self.count]
     }
 
+    #[inline(always)]
     fn draw(&mut self, base: &BaseField, stream: &mut Stream) {
-        let last = self.limbs.len() - self.count;
-        let mask = u64::MAX >> (self.bits.wrapping_neg() % 64);
+        let (last, mask) =
+            (self.limbs.len() - self.count, u64::MAX >> (self.bits.wrapping_neg() % 64));
         loop {
             for (index, limb) in self.limbs.iter_mut().enumerate() {
                 *limb = stream.bits() & if index < last { u64::MAX } else { mask };
@@ -77,15 +84,19 @@ impl Independent {
         }
     }
 
+    #[inline(always)]
     fn first_limbs_are_independent(&mut self) -> bool {
-        (0..self.count).all(|i| {
-            // Where the limb has the earlier one's lowest bit, the negation covers all its bits.
-            let reduce = |limb: u64, &earlier: &u64| {
-                limb ^ earlier & (limb & earlier & earlier.wrapping_neg()).wrapping_neg()
-            };
-            self.scratch[i] = self.scratch[..i].iter().fold(self.limbs[i], reduce);
-            self.scratch[i] != 0
-        })
+        for (i, &(mut limb)) in self.limbs[..self.count].iter().enumerate() {
+            // Where the limb has an earlier one's lowest bit, the negation covers all that one's bits.
+            for &(earlier, lowest) in &self.scratch[..i] {
+                limb ^= earlier & (limb & lowest).wrapping_neg();
+            }
+            if limb == 0 {
+                return false;
+            }
+            self.scratch[i] = (limb, limb & limb.wrapping_neg());
+        }
+        true
     }
 
     #[cold]

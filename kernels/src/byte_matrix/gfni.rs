@@ -11,6 +11,7 @@ pulp::simd_type! {
     /// Proof that the CPU permutes bytes and multiplies bit matrices in 512-bit registers.
     pub struct Gfni {
         avx512f: "avx512f",
+        _bmi2: "bmi2",
         _avx512bw: "avx512bw",
         _avx512vbmi: "avx512vbmi",
         _gfni: "gfni",
@@ -81,15 +82,14 @@ impl ByteMatrix {
     fn slice(&mut self, words: &[u64], indices: &[usize; WORDS]) -> LaneSet {
         let (gfni, avx) = (self.gfni, self.gfni.avx512f);
         let antidiagonal = gfni.splat(0x0102_0408_1020_4080);
-        let mut sources = [words; WORDS];
+        let (mut sources, columns) = ([words; WORDS], self.columns);
         for (source, index) in sources.iter_mut().zip(indices) {
-            *source = &words[index * self.columns..][..self.columns];
+            *source = &words[index * columns..][..columns];
         }
         let mut unions = [gfni.splat(0); WORDS];
         for (block, planes) in self.planes.iter_mut().enumerate() {
-            let first = block * BLOCK;
             for word in 0..WORDS {
-                let symbols = gfni.load(sources[word], first, LANES * self.columns);
+                let symbols = gfni.load(sources[word], block * BLOCK, LANES * columns);
                 unions[word] = avx._mm512_or_epi64(unions[word], symbols);
                 planes[word] = gfni.times_transposed(antidiagonal, gfni.transpose_bytes(symbols));
             }
@@ -104,13 +104,15 @@ impl ByteMatrix {
         let (top_bit, modulus) =
             (gfni.splat(self.modulus.top_bit()), gfni.splat(self.modulus.limbs[0]));
         let (width, height) = (self.planes.len(), self.products.len() / LANES);
+        let (planes, products) =
+            (self.planes.as_slice(), &mut self.products[first_word * height..][..WORDS * height]);
         let mut unions = [zero; WORDS];
         let mut blocks = self.blocks.as_slice();
         for row in 0..height {
             let mut totals = [zero; WORDS];
             for term in 0..self.terms {
                 let mut sums = [zero; WORDS];
-                for (&block, planes) in blocks[..width].iter().zip(&self.planes) {
+                for (&block, planes) in blocks[..width].iter().zip(planes) {
                     for word in 0..WORDS {
                         let product = gfni.times_transposed(gfni.splat(block), planes[word]);
                         sums[word] = avx._mm512_xor_epi64(sums[word], product);
@@ -129,7 +131,7 @@ impl ByteMatrix {
                 }
             }
             for word in 0..WORDS {
-                self.products[(first_word + word) * height + row] = totals[word];
+                products[word * height + row] = totals[word];
                 unions[word] = avx._mm512_or_epi64(unions[word], totals[word]);
             }
         }

@@ -76,11 +76,14 @@ impl<I: Isa, const L: usize> Eliminator<I, L> {
     pub fn keep_relations(&mut self, images: &mut [Row<I, L>], rows: &mut [Row<I, L>]) -> usize {
         let Self { isa, ref mut pivots, ref mut holes } = *self;
         vectorized!(isa, {
-            let live = Sweep::<I, L, L, true>::new(isa, pivots).triangulate(images, rows);
-            for (image, row) in images.iter().zip(&mut *rows).rev().take(live) {
-                *row = row::clear_where(row::nonzero(image), row);
+            Sweep::<I, L, L, true>::new(isa, pivots).triangulate(images, rows);
+            // Clearing in place would compile to masked stores, which some CPUs run slowly.
+            for (image, row) in images.iter_mut().zip(&*rows) {
+                *image = row::clear_where(row::nonzero(image), row);
             }
-            compact::close_holes(isa, rows, holes)
+            let length = compact::close_holes(isa, images, holes);
+            rows[..length].copy_from_slice(&images[..length]);
+            length
         })
     }
 }

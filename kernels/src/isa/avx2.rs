@@ -8,10 +8,12 @@ use super::Isa;
 use crate::Backend;
 
 pulp::simd_type! {
-    /// Proof that the CPU has AVX2.
+    /// Proof that the CPU has AVX2, and the scalar bit instructions that came with it.
     pub struct Avx2 {
         avx: "avx",
         avx2: "avx2",
+        _bmi1: "bmi1",
+        _bmi2: "bmi2",
     }
 }
 

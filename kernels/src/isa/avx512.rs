@@ -8,9 +8,11 @@ use super::Isa;
 use crate::Backend;
 
 pulp::simd_type! {
-    /// Proof that the CPU has AVX-512F.
+    /// Proof that the CPU has AVX-512F, and the scalar bit instructions.
     pub struct Avx512 {
         avx512f: "avx512f",
+        _bmi1: "bmi1",
+        _bmi2: "bmi2",
     }
 }
 
@@ -64,7 +66,8 @@ impl Isa for Avx512 {
 
     #[inline(always)]
     fn test(self, a: __m512i, b: __m512i) -> __mmask8 {
-        self.avx512f._mm512_test_epi64_mask(a, b)
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { opaque(self.avx512f._mm512_test_epi64_mask(a, b)) }
     }
 
     #[inline(always)]
@@ -106,4 +109,16 @@ impl Isa for Avx512 {
         let [low, high]: [__m512i; 2] = cast(*table);
         self.avx512f._mm512_permutex2var_epi64(low, index, high)
     }
+}
+
+/// Hides where a mask came from. The compiler would invert one that is used twice, and then need
+/// two instructions for each masked XOR.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn opaque(mut mask: __mmask8) -> __mmask8 {
+    // SAFETY: the block is empty, so it leaves the register as it was.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(kreg) mask, options(pure, nomem, nostack, preserves_flags))
+    };
+    mask
 }

@@ -208,16 +208,18 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                 }
             }
 
-            let directions = &self.directions[first_bit..][..bits];
+            let (directions, selectors) =
+                (&self.directions[first_bit..][..bits], &self.selectors[..]);
+            let (words, outcomes) = (&mut *batch.words, &mut *batch.outcomes);
             for lane in members(group.lanes & !(inconsistent | too_high)) {
                 let (word, lane) = (group.words[lane], lane % Vector::<I>::LANES);
-                batch.outcomes[word] = Outcome::solved(
+                outcomes[word] = Outcome::solved(
                     ranks.lanes()[lane] as usize,
                     dimensions.lanes()[lane] as usize,
                     false,
                 );
                 let terms = |index: usize| {
-                    let pairs = directions.iter().zip(&self.selectors[index][first_bit..]);
+                    let pairs = directions.iter().zip(&selectors[index][first_bit..][..bits]);
                     pairs.map(move |(direction, selector)| {
                         (
                             std::array::from_fn(|limb| direction[limb].lanes()[lane]),
@@ -228,7 +230,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                 add_combinations::<I, L, _>(
                     isa,
                     terms,
-                    &mut batch.words[word * word_limbs..][..word_limbs],
+                    &mut words[word * word_limbs..][..word_limbs],
                 );
             }
         })

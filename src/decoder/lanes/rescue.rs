@@ -89,6 +89,11 @@ impl<I: Isa, const L: usize> Rescuer<I, L> {
         let mut searched = [(0, 0); bdlrpc_kernels::MAX_LANES];
         for t in 1..=self.max_expansion {
             space.expand(alpha, syndrome, t);
+            // An error of rank r keeps the expansion within (d + t − 1)·r dimensions. Noise stops here.
+            open &= !space.larger_than(self.search.max_rank.saturating_mul(self.d + t - 1));
+            if open == 0 {
+                return;
+            }
             space.intersect_successively(alpha, t, self.d + t - 3);
             let outer = &mut self.outer[..space.rows().len()];
             outer.copy_from_slice(space.rows());

@@ -1,6 +1,6 @@
 //! A subspace of the field in each lane, with the operations of phases one and two.
 
-use bdlrpc_kernels::{Eliminator, Isa, Multiplier, Row, row};
+use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Multiplier, Row, row, vectorized};
 
 use crate::Code;
 
@@ -38,6 +38,12 @@ impl<I: Isa, const L: usize> Space<I, L> {
 
     pub(super) fn rows_mut(&mut self) -> &mut [Row<I, L>] {
         &mut self.basis[..self.length]
+    }
+
+    /// The lanes where the dimension exceeds `limit`.
+    pub(super) fn larger_than(&self, limit: usize) -> LaneSet {
+        let dimensions = row::count_nonzero_below(self.isa, self.rows(), 64 * L);
+        vectorized!(self.isa, dimensions.above(limit))
     }
 
     /// Takes `rows` as the basis, as they stand.
