@@ -26,10 +26,8 @@ pub fn add_combinations<I: Isa, const L: usize, T: Iterator<Item = ([u64; L], u3
                 _ => add_tiles::<I, L, 4>(isa, &terms, 0, &mut symbols[..SELECTOR_BITS]),
             };
             continue;
-        } else if L == 1 {
+        } else if L <= 2 {
             done = add_tiles::<I, L, 4>(isa, &terms, done, symbols);
-        } else if L == 2 {
-            done = add_tiles::<I, L, 2>(isa, &terms, done, symbols);
         }
         done = add_tiles::<I, L, 1>(isa, &terms, done, symbols);
         if I::WIDTH > 1 && done * L < symbols.len() {
@@ -66,10 +64,10 @@ fn add_tiles<I: Isa, const L: usize, const N: usize>(
                     (repeated[lane], bits[lane]) = (element[limb % L], 1 << (limb / L));
                 }
                 for i in 0..N {
-                    let selector = selector >> done >> (i * I::WIDTH);
+                    let (selector, shift) = (selector >> done, (i * I::WIDTH) as u32);
                     let mask = match L {
-                        1 => isa.mask_from_bits(selector),
-                        _ => isa.test(isa.splat(selector.into()), load::<I>(&bits)),
+                        1 => isa.mask_from_bits(selector >> shift),
+                        _ => isa.test(isa.splat(selector.into()), isa.shl(load::<I>(&bits), shift)),
                     };
                     sums[i][part] = isa.xor_where(mask, sums[i][part], load::<I>(&repeated));
                 }

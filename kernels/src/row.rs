@@ -68,12 +68,27 @@ pub(crate) fn add_where<I: Isa, const L: usize>(
     row: &mut Row<I, L>,
     other: &Row<I, L>,
 ) {
+    add_tagged_where(mask, (row, &mut []), (other, &[]));
+}
+
+/// [`add_where`] on a row and its tag.
+#[inline(always)]
+pub(crate) fn add_tagged_where<I: Isa, const L: usize, const T: usize>(
+    mask: Mask<I>,
+    (row, tag): (&mut Row<I, L>, &mut Row<I, T>),
+    (other, other_tag): (&Row<I, L>, &Row<I, T>),
+) {
     for limb in 0..L {
-        row[limb] = match L {
-            1 => row[limb].xor_where(mask, other[limb]),
-            _ => row[limb].xor_where_shared(mask, other[limb]),
-        };
+        row[limb] = sum_where::<I, L>(mask, row[limb], other[limb]);
     }
+    for limb in 0..T {
+        tag[limb] = sum_where::<I, L>(mask, tag[limb], other_tag[limb]);
+    }
+}
+
+#[inline(always)]
+fn sum_where<I: Isa, const L: usize>(mask: Mask<I>, a: Vector<I>, b: Vector<I>) -> Vector<I> {
+    if L == 1 { a.xor_where(mask, b) } else { a.xor_where_shared(mask, b) }
 }
 
 /// Zero in the lanes of `mask`, and `row` elsewhere.

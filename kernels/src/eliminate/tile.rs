@@ -112,8 +112,11 @@ impl<'a, I: Isa, const L: usize, const T: usize, const BACKWARDS: bool>
                 let pivot = row::lowest_bit(&row);
                 for later in i + 1..N {
                     let hit = row::has_pivot::<I, L, L>(&tile.0[later], &pivot);
-                    row::add_where(hit, &mut tile.0[later], &row);
-                    row::add_where(hit, &mut tile.1[later], &tag);
+                    row::add_tagged_where(
+                        hit,
+                        (&mut tile.0[later], &mut tile.1[later]),
+                        (&row, &tag),
+                    );
                 }
                 (rows[place], tags[place], self.pivots[done + i]) = (row, tag, pivot);
                 high = row::or_high_limbs(high, &pivot);
@@ -158,8 +161,11 @@ impl<'a, I: Isa, const L: usize, const T: usize, const BACKWARDS: bool>
             let place = Self::place(step, self.live);
             for i in 0..N {
                 let hit = row::has_pivot::<I, L, P>(&tile.0[i], pivot);
-                row::add_where(hit, &mut tile.0[i], &rows[place]);
-                row::add_where(hit, &mut tile.1[i], &tags[place]);
+                row::add_tagged_where(
+                    hit,
+                    (&mut tile.0[i], &mut tile.1[i]),
+                    (&rows[place], &tags[place]),
+                );
             }
         }
         tile
