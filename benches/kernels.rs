@@ -75,7 +75,8 @@ impl Kernels<'_> {
 
         let entry = |v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
         if I::BACKEND == Backend::Avx512
-            && let Some(mut matrix) = ByteMatrix::new(Modulus::new(M, &MODULUS), (2, 16, 32), entry)
+            && let Some(mut matrix) =
+                ByteMatrix::<1>::new(Modulus::new(M, &MODULUS), (2, 16, 32), entry)
         {
             let indices = std::array::from_fn(|lane| lane);
             self.time("byte-matrix", MAX_LANES, || matrix.apply(&symbols, &indices).nonzero);

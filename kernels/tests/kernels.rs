@@ -169,44 +169,45 @@ kernel_test! {
     }
 }
 
+fn check_byte_matrix<const L: usize>(modulus: u128, height: usize, width: usize) {
+    let (random, m) = (&mut Random::seed_from_u64(1), modulus.ilog2() as usize);
+    let limbs = |symbols: &[u128]| -> Vec<u64> {
+        symbols.iter().flat_map(|&x| (0..L).map(move |limb| (x >> (64 * limb)) as u64)).collect()
+    };
+    let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| 5 * lane % 17);
+    let entries: Vec<_> = (0..height * width).map(|_| u128::from(random.next_u32() % 8)).collect();
+    let entry = |v: usize, row: usize, column: usize| entries[row * width + column] >> v & 1 == 1;
+    let Some(mut matrix) =
+        ByteMatrix::<L>::new(Modulus::new(m, &limbs(&[modulus])), (3, height, width), entry)
+    else {
+        return println!("skipped GFNI");
+    };
+    let mut draw =
+        || (u128::from(random.next_u64()) << 64 | u128::from(random.next_u64())) >> (128 - m);
+    let mut words: Vec<_> = (0..17 * width).map(|_| draw()).collect();
+    words[..width].fill(0);
+    let screened = matrix.apply(&limbs(&words), &indices);
+    for (lane, product) in matrix.products().chunks(height.next_multiple_of(8) * L).enumerate() {
+        let word = &words[indices[lane] * width..][..width];
+        let dot = |row: &[u128]| {
+            row.iter().zip(word).fold(0, |sum, (&a, &b)| sum ^ multiply(a, b, modulus))
+        };
+        let expected: Vec<_> = entries.chunks(width).map(dot).collect();
+        assert_eq!(product[..height * L], limbs(&expected));
+        assert_eq!(screened.nonzero >> lane & 1 == 1, expected.iter().any(|&symbol| symbol != 0));
+    }
+    words[6 * width - 1] |= 1 << (64 * L - 1);
+    let oversized = matrix.apply(&limbs(&words), &indices).oversized;
+    assert_eq!((screened.oversized, oversized), (0, if m < 64 * L { 2 } else { 0 }));
+}
+
 #[test]
 fn byte_matrices_agree_with_schoolbook_products() {
-    let random = &mut Random::seed_from_u64(1);
-    let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| 5 * lane % 17);
-    for (modulus, height, width) in
-        [(1u128 << 37 | 0x53, 16, 32), (1 << 64 | 0x1b, 9, 23), (0x13, 1, 3)]
-    {
-        let m = modulus.ilog2() as usize;
-        let entries: Vec<_> =
-            (0..height * width).map(|_| u128::from(random.next_u32() % 8)).collect();
-        let entry =
-            |v: usize, row: usize, column: usize| entries[row * width + column] >> v & 1 == 1;
-        let Some(mut matrix) =
-            ByteMatrix::new(Modulus::new(m, &[modulus as u64]), (3, height, width), entry)
-        else {
-            return println!("skipped GFNI");
-        };
-        let mut words: Vec<_> = (0..17 * width).map(|_| random.next_u64() >> (64 - m)).collect();
-        words[..width].fill(0);
-        let screened = matrix.apply(&words, &indices);
-        for (lane, product) in matrix.products().chunks(height.next_multiple_of(8)).enumerate() {
-            let word = &words[indices[lane] * width..][..width];
-            let dot = |row: &[u128]| {
-                row.iter().zip(word).fold(0, |sum, (&a, &b)| sum ^ multiply(a, b.into(), modulus))
-            };
-            let expected: Vec<_> = entries.chunks(width).map(|row| dot(row) as u64).collect();
-            assert_eq!(product[..height], expected);
-            assert_eq!(
-                screened.nonzero >> lane & 1 == 1,
-                expected.iter().any(|&symbol| symbol != 0)
-            );
-        }
-        words[6 * width - 1] |= 1 << 63;
-        assert_eq!(
-            (screened.oversized, matrix.apply(&words, &indices).oversized),
-            (0, if m < 64 { 2 } else { 0 })
-        );
-    }
+    check_byte_matrix::<1>(1 << 37 | 0x53, 16, 32);
+    check_byte_matrix::<1>(1 << 64 | 0x1b, 9, 23);
+    check_byte_matrix::<1>(0x13, 1, 3);
+    check_byte_matrix::<2>(1 << 127 | 3, 17, 43);
+    check_byte_matrix::<2>(1 << 65 | 0x40001, 5, 13);
 }
 
 kernel_test! {

@@ -23,29 +23,35 @@ const BLOCK: usize = 8;
 /// Words that share each load of the matrix.
 const WORDS: usize = 4;
 
-/// The matrix Σ x^v·M_v over GF(2^m), for binary matrices M_v and m ≤ 64.
+/// From 8 symbols of 2 limbs to a register for each limb, and back.
+const BY_LIMB: [[u64; BLOCK]; 2] = [[0, 2, 4, 6, 8, 10, 12, 14], [1, 3, 5, 7, 9, 11, 13, 15]];
+const BY_SYMBOL: [[u64; BLOCK]; 2] = [[0, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]];
+
+/// The matrix Σ x^v·M_v over GF(2^m), for binary matrices M_v and elements of 1 or 2 limbs.
 #[derive(Clone)]
-pub struct ByteMatrix {
+pub struct ByteMatrix<const L: usize> {
     gfni: Gfni,
-    modulus: Modulus<1>,
+    modulus: Modulus<L>,
     columns: usize,
     terms: usize,
     /// For each block of rows, each M_v from the highest down, and each block of columns: 8×8 bits.
     blocks: Vec<u64>,
-    /// For each block of columns, its bit planes in each of the words in progress.
-    planes: Vec<[__m512i; WORDS]>,
+    /// For each block of columns, the bit planes of each limb in each of the words in progress.
+    planes: Vec<[[__m512i; WORDS]; L]>,
     /// The products of the last call.
     products: Vec<__m512i>,
 }
 
-impl ByteMatrix {
-    /// `entry(v, row, column)` is an entry of M_v. Returns `None` if the CPU lacks the instructions.
+impl<const L: usize> ByteMatrix<L> {
+    /// `entry(v, row, column)` is an entry of M_v.
+    ///
+    /// Returns `None` if the CPU lacks the instructions, or elements have more than 2 limbs.
     pub fn new(
-        modulus: Modulus<1>,
+        modulus: Modulus<L>,
         (terms, rows, columns): (usize, usize, usize),
         entry: impl Fn(usize, usize, usize) -> bool,
     ) -> Option<Self> {
-        let gfni = Gfni::try_new()?;
+        let gfni = Gfni::try_new().filter(|_| L <= 2)?;
         let (height, width) = (rows.div_ceil(BLOCK), columns.div_ceil(BLOCK));
         let mut blocks = vec![0; height * terms * width];
         for v in 0..terms {
@@ -56,11 +62,11 @@ impl ByteMatrix {
             }
         }
         let zero = cast([0u64; BLOCK]);
-        let (planes, products) = (vec![[zero; WORDS]; width], vec![zero; LANES * height]);
+        let (planes, products) = (vec![[[zero; WORDS]; L]; width], vec![zero; LANES * height * L]);
         Some(Self { gfni, modulus, columns, terms, blocks, planes, products })
     }
 
-    /// The products of the last call, back to back, each padded with zeros to a multiple of 8.
+    /// The products of the last call, back to back, each padded with zeros to a multiple of 8 symbols.
     pub fn products(&self) -> &[u64] {
         cast_slice(&self.products)
     }
@@ -82,57 +88,69 @@ impl ByteMatrix {
     fn slice(&mut self, words: &[u64], indices: &[usize; WORDS]) -> LaneSet {
         let (gfni, avx) = (self.gfni, self.gfni.avx512f);
         let antidiagonal = gfni.splat(0x0102_0408_1020_4080);
-        let (mut sources, columns) = ([words; WORDS], self.columns);
+        let (mut sources, length) = ([words; WORDS], self.columns * L);
         for (source, index) in sources.iter_mut().zip(indices) {
-            *source = &words[index * columns..][..columns];
+            *source = &words[index * length..][..length];
         }
         let mut unions = [gfni.splat(0); WORDS];
         for (block, planes) in self.planes.iter_mut().enumerate() {
             for word in 0..WORDS {
-                let symbols = gfni.load(sources[word], block * BLOCK, LANES * columns);
-                unions[word] = avx._mm512_or_epi64(unions[word], symbols);
-                planes[word] = gfni.times_transposed(antidiagonal, gfni.transpose_bytes(symbols));
+                let mut limbs = [gfni.splat(0); L];
+                for part in 0..L {
+                    limbs[part] =
+                        gfni.load(sources[word], (block * L + part) * BLOCK, LANES * length);
+                }
+                limbs = gfni.permute(limbs, BY_LIMB);
+                unions[word] = avx._mm512_or_epi64(unions[word], limbs[L - 1]);
+                for limb in 0..L {
+                    planes[limb][word] =
+                        gfni.times_transposed(antidiagonal, gfni.transpose_bytes(limbs[limb]));
+                }
             }
         }
-        gfni.any_bits(unions, !(u64::MAX >> (64 - self.modulus.degree)))
+        gfni.any_bits(unions, !(u64::MAX >> (64 * L - self.modulus.degree)))
     }
 
     /// Multiplies the planes by Horner's rule in x. Returns the words whose product is not zero.
     #[inline(always)]
     fn multiply(&mut self, first_word: usize) -> LaneSet {
         let (gfni, avx, zero) = (self.gfni, self.gfni.avx512f, self.gfni.splat(0));
-        let (top_bit, modulus) =
-            (gfni.splat(self.modulus.top_bit()), gfni.splat(self.modulus.limbs[0]));
-        let (width, height) = (self.planes.len(), self.products.len() / LANES);
-        let (planes, products) =
-            (self.planes.as_slice(), &mut self.products[first_word * height..][..WORDS * height]);
+        let (modulus, planes) = (self.modulus, self.planes.as_slice());
+        let (width, height) = (planes.len(), self.products.len() / (LANES * L));
+        let products =
+            &mut self.products.as_chunks_mut::<L>().0[first_word * height..][..WORDS * height];
         let mut unions = [zero; WORDS];
         let mut blocks = self.blocks.as_slice();
         for row in 0..height {
-            let mut totals = [zero; WORDS];
+            let mut totals = [[zero; L]; WORDS];
             for term in 0..self.terms {
-                let mut sums = [zero; WORDS];
+                let mut sums = [[zero; L]; WORDS];
                 for (&block, planes) in blocks[..width].iter().zip(planes) {
                     for word in 0..WORDS {
-                        let product = gfni.times_transposed(gfni.splat(block), planes[word]);
-                        sums[word] = avx._mm512_xor_epi64(sums[word], product);
+                        for limb in 0..L {
+                            let product =
+                                gfni.times_transposed(gfni.splat(block), planes[limb][word]);
+                            sums[word][limb] = avx._mm512_xor_epi64(sums[word][limb], product);
+                        }
                     }
                 }
                 blocks = &blocks[width..];
                 for word in 0..WORDS {
-                    if term == 0 {
-                        totals[word] = gfni.transpose_bytes(sums[word]);
-                        continue;
+                    let shifted =
+                        if term == 0 { [zero; L] } else { gfni.times_x(totals[word], &modulus) };
+                    for limb in 0..L {
+                        totals[word][limb] = avx._mm512_xor_epi64(
+                            shifted[limb],
+                            gfni.transpose_bytes(sums[word][limb]),
+                        );
                     }
-                    let overflow = avx._mm512_test_epi64_mask(totals[word], top_bit);
-                    let doubled = avx._mm512_add_epi64(totals[word], totals[word]);
-                    let sum = avx._mm512_xor_epi64(doubled, gfni.transpose_bytes(sums[word]));
-                    totals[word] = avx._mm512_mask_xor_epi64(sum, overflow, sum, modulus);
                 }
             }
             for word in 0..WORDS {
-                products[word * height + row] = totals[word];
-                unions[word] = avx._mm512_or_epi64(unions[word], totals[word]);
+                products[word * height + row] = gfni.permute(totals[word], BY_SYMBOL);
+                for limb in totals[word] {
+                    unions[word] = avx._mm512_or_epi64(unions[word], limb);
+                }
             }
         }
         gfni.any_bits(unions, u64::MAX)
@@ -145,12 +163,49 @@ impl Gfni {
         self.avx512f._mm512_set1_epi64(value as i64)
     }
 
-    /// Up to 8 symbols from `first` on, followed by zeros. Also prefetches `ahead` symbols further.
+    /// Reorders the lanes of a pair of registers. A single one needs nothing.
     #[inline(always)]
-    fn load(self, symbols: &[u64], first: usize, ahead: usize) -> __m512i {
-        let present = (1u32 << symbols.len().saturating_sub(first).min(BLOCK)) - 1;
-        let start = symbols.as_ptr().wrapping_add(first);
-        // SAFETY: `self` proves AVX-512F. The mask reads only lanes within `symbols`, and a
+    fn permute<const L: usize>(
+        self,
+        mut registers: [__m512i; L],
+        order: [[u64; BLOCK]; 2],
+    ) -> [__m512i; L] {
+        if let [a, b] = &mut registers[..] {
+            let [low, high]: [__m512i; 2] = cast(order);
+            (*a, *b) = (
+                self.avx512f._mm512_permutex2var_epi64(*a, low, *b),
+                self.avx512f._mm512_permutex2var_epi64(*a, high, *b),
+            );
+        }
+        registers
+    }
+
+    #[inline(always)]
+    fn times_x<const L: usize>(self, limbs: [__m512i; L], modulus: &Modulus<L>) -> [__m512i; L] {
+        let (avx, mut product) = (self.avx512f, limbs);
+        let overflow = avx._mm512_test_epi64_mask(limbs[L - 1], self.splat(modulus.top_bit()));
+        for limb in 0..L {
+            let mut shifted = avx._mm512_add_epi64(limbs[limb], limbs[limb]);
+            if limb > 0 {
+                shifted =
+                    avx._mm512_or_epi64(shifted, avx._mm512_srli_epi64::<63>(limbs[limb - 1]));
+            }
+            product[limb] = avx._mm512_mask_xor_epi64(
+                shifted,
+                overflow,
+                shifted,
+                self.splat(modulus.limbs[limb]),
+            );
+        }
+        product
+    }
+
+    /// Up to 8 limbs from `first` on, followed by zeros. Also prefetches `ahead` limbs further.
+    #[inline(always)]
+    fn load(self, limbs: &[u64], first: usize, ahead: usize) -> __m512i {
+        let present = (1u32 << limbs.len().saturating_sub(first).min(BLOCK)) - 1;
+        let start = limbs.as_ptr().wrapping_add(first);
+        // SAFETY: `self` proves AVX-512F. The mask reads only lanes within `limbs`, and a
         // prefetch neither reads nor faults.
         unsafe {
             _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(ahead).cast());

@@ -24,11 +24,11 @@ mod absent {
     use crate::{MAX_LANES, Modulus};
 
     #[derive(Clone)]
-    pub enum ByteMatrix {}
+    pub enum ByteMatrix<const L: usize> {}
 
-    impl ByteMatrix {
+    impl<const L: usize> ByteMatrix<L> {
         pub fn new(
-            _: Modulus<1>,
+            _: Modulus<L>,
             _: (usize, usize, usize),
             _: impl Fn(usize, usize, usize) -> bool,
         ) -> Option<Self> {

@@ -20,7 +20,7 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
     matrix: BitMatrix,
     table: SumTable<I>,
     /// Takes the place of `matrix` where the code and the CPU allow it.
-    bytewise: Option<ByteMatrix>,
+    bytewise: Option<ByteMatrix<L>>,
     /// Whether the syndromes are still in `bytewise`. Those of clean words never leave it.
     pending: bool,
     oversized: LaneSet,
@@ -34,7 +34,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
         let entry =
             |v: usize, row: usize, column: usize| code.checks().extended[row * d + v][column] == 1;
-        let suits_bytes = I::BACKEND == Backend::Avx512 && L == 1 && code.has_alpha_x();
+        let suits_bytes = I::BACKEND == Backend::Avx512 && code.has_alpha_x();
         let bytewise =
             || ByteMatrix::new(Modulus::new(code.m(), &code.modulus()), (d, redundancy, n), entry);
         Self {
