@@ -101,6 +101,7 @@ fn bad_options_are_refused_with_their_cause() {
         ("simulate --ranks 33", "invalid rank"),
         ("simulate --ranks 1,1", "each once"),
         ("simulate --shard 3/2", "I ≤ N"),
+        ("simulate --checkpoint -", "needs a file"),
         ("simulate --words 0", "invalid words"),
         ("simulate --time -1", "-1"),
         ("simulate --plot nowhere/rates.svg", "nowhere/rates.svg"),

@@ -50,6 +50,21 @@ fn failure_rates_keep_to_the_bounds_and_come_close_to_them() {
 }
 
 #[test]
+fn a_bound_is_given_only_under_a_rank_limit_that_it_holds_for() {
+    let bounded = |max_rank| {
+        let builder = Simulation::builder(&paper_code(), [3])
+            .decoders([Algorithm::Classical, Algorithm::ClassicalExpanded]);
+        Vec::from_iter(
+            run(builder.max_rank(max_rank).words(1))
+                .points()
+                .iter()
+                .map(|point| point.bound.is_some()),
+        )
+    };
+    assert_eq!([2, 3, 4].map(bounded), [[false, false], [true, true], [true, false]]);
+}
+
+#[test]
 fn the_papers_code_fails_as_often_as_expected() {
     let builder = Simulation::builder(&paper_code(), [5, 8]).decoders([Algorithm::Successive]);
     let results = run(builder.expansion(2).words(200_000));

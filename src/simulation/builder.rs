@@ -192,6 +192,11 @@ impl SimulationBuilder {
             }
             _ => bounds.d_g,
         };
+        // Under a loose limit, growth can spoil a syndrome space that was already complete.
+        let limit_suits = match decoder.algorithm() {
+            Algorithm::ClassicalExpanded => max_rank == rank,
+            _ => max_rank >= rank,
+        };
         Ok(Point {
             decoder: decoder.algorithm().name().into(),
             rank,
@@ -202,7 +207,7 @@ impl SimulationBuilder {
             miscorrections: 0,
             support_misses: 0,
             rescued: 0,
-            bound: (max_rank >= rank && code.has_maximal_row_span()).then_some(bound),
+            bound: (limit_suits && code.has_maximal_row_span()).then_some(bound),
             ceiling: bounded_degree.then_some(bounds.pt_max.complement()),
             decode_seconds: 0.0,
             backend: decoder.path().into(),

@@ -43,10 +43,15 @@ def test_shards_merge(alone):
 
 
 def test_ctrl_c_interrupts_and_other_threads_run_meanwhile():
-    timer = threading.Timer(0.2, _thread.interrupt_main)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        bdlrpc.simulate(CODE, 5, words=10**15)
+    # A process started in the background inherits SIGINT as ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.2, _thread.interrupt_main).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            # Only the interrupt can end this run.
+            bdlrpc.simulate(CODE, 5, words=10**15)
+    finally:
+        signal.signal(signal.SIGINT, inherited)
 
 
 def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(alone, tmp_path):

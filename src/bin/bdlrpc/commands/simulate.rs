@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use bdlrpc::{Algorithm, Channel, Code, Results, Simulation};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
@@ -75,6 +75,10 @@ impl Simulate {
             ("--dump", self.dump.as_ref()),
             ("--plot", self.report.plot.as_ref()),
         ])?;
+        ensure!(
+            !self.checkpoint.as_deref().is_some_and(files::is_standard),
+            "--checkpoint needs a file that it can read back, not -"
+        );
         let code = self.code.load()?;
         let ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
         let word_file = |path| WordWriter::create(path, None, Shape::new(&code, code.n()));
