@@ -100,3 +100,8 @@ pub(crate) fn bits(limbs: &[u64]) -> impl Iterator<Item = usize> + Clone {
             .map(move |rest| 64 * index + rest.trailing_zeros() as usize)
     })
 }
+
+/// Each power x^b in symbol i of `symbols`, as (i, b).
+pub(crate) fn terms(symbols: &[u64], limbs: usize) -> Vec<(usize, usize)> {
+    bits(symbols).map(|bit| (bit / (64 * limbs), bit % (64 * limbs))).collect()
+}

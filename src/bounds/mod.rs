@@ -94,7 +94,7 @@ impl Bounds {
     }
 
     /// For the codes of the same size as `code`.
-    pub fn of(code: &Code) -> Self {
+    pub(crate) fn of(code: &Code) -> Self {
         Self { q: code.q(), m: code.m(), n: code.n(), k: code.k(), d: code.d() }
     }
 

@@ -94,7 +94,7 @@ impl Decoder {
         checked(&self.code, Batch { syndromes: None, words, outcomes }, |batch| self.spread(batch))
     }
 
-    /// Writes the corrected `received` words to `words`. It is faster than copying them first.
+    /// Writes the corrected `received` words to `words`.
     pub fn decode_copy(&self, received: &[u64], words: &mut [u64]) -> Result<Vec<Outcome>> {
         /// A block is still in the second-level cache when it is decoded.
         const BLOCK_LIMBS: usize = 1 << 16;

@@ -4,7 +4,7 @@ use bdlrpc_kernels::{Backend, ByteRows, PlaneProducts};
 
 use super::locate::Location;
 use super::store::{Set, Store, limbs, members};
-use crate::span::{Span, bits};
+use crate::span::{Span, bits, terms};
 use crate::{Code, Family};
 
 pub(super) struct Checks {
@@ -25,14 +25,11 @@ pub(super) struct Checks {
 
 impl Checks {
     pub(super) fn new(code: &Code) -> Self {
-        let (support, symbol_bits) = (code.support(), 64 * code.limbs());
         let set = |row: &Vec<u8>| row.iter().rfold(0, |set, &bit| set << 1 | Set::from(bit));
         Self {
             code: code.clone(),
             extended: code.checks().extended.iter().map(set).collect(),
-            support_terms: bits(&support)
-                .map(|bit| (bit / symbol_bits, bit % symbol_bits))
-                .collect(),
+            support_terms: terms(&code.support(), code.limbs()),
             products: PlaneProducts::new(Backend::best(), code.m(), &code.modulus()),
             rows: ByteRows::new(Backend::best()),
             dirty: Vec::new(),

@@ -9,8 +9,7 @@ use super::store::{Set, members};
 use super::wire::{GenerationId, HEADER, MAX_GENERATION_BYTES, MAX_GENERATIONS, MAX_PACKET_SIZE};
 use crate::error::in_range;
 use crate::random::{Purpose, Seed, Stream};
-use crate::span::bits;
-use crate::{Code, Error, Result};
+use crate::{Code, Error, Result, span};
 
 /// Fits a 1,500-byte MTU under the headers of UDP and IPv6.
 const DEFAULT_PACKET_SIZE: usize = 1452;
@@ -78,9 +77,8 @@ impl SenderBuilder {
         let mut sources = ByteRows::new(Backend::best());
         products.reshape(k, plane);
         sources.reshape(n, id.payload);
-        let powers =
-            |row: &[u64]| bits(row).map(|bit| (bit / (64 * limbs), bit % (64 * limbs))).collect();
-        let terms = code.systematic().matrix.chunks(k * limbs).map(powers).collect();
+        let terms =
+            code.systematic().matrix.chunks(k * limbs).map(|row| span::terms(row, limbs)).collect();
         let (message, random) =
             (vec![0; k * id.payload], Seed::new(Purpose::Mixing, *stream).stream());
         Ok(Sender {

@@ -60,16 +60,6 @@ pub(super) struct Packet<'a> {
 }
 
 impl GenerationId {
-    /// The identifier that the sender gave the stream.
-    pub fn stream(&self) -> u64 {
-        self.stream
-    }
-
-    /// The generation's place in the stream, from 0.
-    pub fn number(&self) -> u64 {
-        self.number
-    }
-
     /// The bytes in each of its packets.
     pub fn packet_size(&self) -> usize {
         HEADER + self.n.div_ceil(8) + self.payload

@@ -13,8 +13,7 @@ use crate::{Code, Failure};
 #[derive(Clone)]
 pub(super) struct DirectSolver<const L: usize> {
     code: Code,
-    max_unknowns: usize,
-    /// The w_u.
+    /// The w_u are the first `dimension`.
     basis: Vec<Symbol<L>>,
     dimension: usize,
     products: Span<L>,
@@ -58,7 +57,6 @@ impl<const L: usize> DirectSolver<L> {
         };
         Self {
             code: code.clone(),
-            max_unknowns: n * max_dimension,
             basis: vec![zero; max_dimension],
             dimension: 0,
             products: Span::new(code.m()),
@@ -72,7 +70,7 @@ impl<const L: usize> DirectSolver<L> {
     /// if the system is too large. `factors` are g_1 onwards, or α alone for its powers.
     pub(super) fn choose(&mut self, factors: &[Multiplier<L>], basis: &[Symbol<L>]) -> bool {
         let (d, unknowns) = (self.code.d(), self.code.n() * basis.len());
-        if unknowns > self.max_unknowns {
+        if basis.len() > self.basis.len() {
             return false;
         }
         self.dimension = basis.len();
@@ -108,7 +106,7 @@ impl<const L: usize> DirectSolver<L> {
             return Err(Failure::IncompleteSupport);
         }
         let relations = &self.relations[..self.code.d() * self.dimension];
-        if system.relations[..system.count] != *relations || relations.is_empty() {
+        if system.relations[..system.count] != *relations {
             system.build(&self.code, relations, self.products.basis().len());
         }
         if !system.unique {
