@@ -55,14 +55,21 @@ impl Kernels<'_> {
         self.time("keep-relations", lanes, || {
             eliminator.keep_relations(&mut black_box(source)[..16], &mut black_box(basis)[..16])
         });
+
+        let mut window = Window::new(isa, M);
+        window.set_basis(&source[..10]);
+        self.time("window-basis", lanes, || window.set_basis(&black_box(&source)[..10]));
+        self.time("window-coordinates", lanes, || {
+            window.coordinates(&source[16..], &mut black_box(&mut square)[..16])
+        });
     }
 
     fn along_words<I: Isa>(&mut self, isa: I) {
         let (symbols, mut words) = (self.symbols.clone(), vec![0; WORDS * 32]);
+        let terms: Vec<_> = symbols[..5].iter().map(|&x| [Vector::splat(isa, x)]).collect();
         self.time("add-combinations", 1, || {
-            let (terms, word) = black_box((&symbols[..5], &mut words[..32]));
-            let terms = |_| terms.iter().map(|&symbol| ([symbol], symbol as u32));
-            vectorized!(isa, add_combinations::<I, 1, _>(isa, terms, word));
+            let (terms, word) = black_box((&terms[..], &mut words[..32]));
+            vectorized!(isa, add_combinations(isa, (terms, |_| terms.as_flattened()), 0, word));
         });
 
         let matrix =
@@ -74,12 +81,10 @@ impl Kernels<'_> {
         });
 
         let entry = |v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
-        if I::BACKEND == Backend::Avx512
-            && let Some(mut matrix) =
-                ByteMatrix::<1>::new(Modulus::new(M, &MODULUS), (2, 16, 32), entry)
-        {
-            let indices = std::array::from_fn(|lane| lane);
-            self.time("byte-matrix", MAX_LANES, || matrix.apply(&symbols, &indices).nonzero);
+        let modulus = Modulus::<1>::new(M, &MODULUS);
+        if let Some(mut matrix) = ByteMatrix::new(isa, modulus, (2, 16, 32), entry) {
+            let (indices, lanes) = (std::array::from_fn(|lane| lane), Vector::<I>::LANES);
+            self.time("byte-matrix", lanes, || matrix.apply(&symbols, &indices).nonzero);
         }
     }
 }

@@ -25,10 +25,12 @@ impl Seed {
     }
 
     /// A child seed. Different labels give different children.
+    #[inline]
     pub(crate) fn branch(self, label: u64) -> Self {
         Self(SplitMix64::seed_from_u64(self.0 ^ label).next_u64())
     }
 
+    #[inline]
     pub(crate) fn stream(self) -> Stream {
         Stream(SplitMix64::seed_from_u64(self.0))
     }

@@ -29,7 +29,7 @@ pub use bit_matrix::{BitMatrix, SumTable};
 pub use bitsliced::{BitslicedMatrix, BitslicedScratch};
 pub use byte_matrix::{ByteMatrix, Screened};
 pub use combine::{SELECTOR_BITS, add_combinations};
-pub use eliminate::Eliminator;
+pub use eliminate::{Eliminator, Window};
 pub use field_matrix::{Destination, FieldMatrix, MatrixProduct};
 pub use isa::Isa;
 pub use multiplier::{Modulus, Multiplier};

@@ -18,6 +18,15 @@ impl<const L: usize> Modulus<L> {
         Self { degree, limbs: std::array::from_fn(|limb| limbs[limb]) }
     }
 
+    /// x^−1, which is the polynomial without its constant term, divided by x.
+    fn inverse_of_x(&self) -> [u64; L] {
+        let mut inverse = std::array::from_fn(|limb| {
+            self.limbs[limb] >> 1 | self.limbs.get(limb + 1).map_or(0, |next| next << 63)
+        });
+        inverse[L - 1] |= self.top_bit();
+        inverse
+    }
+
     /// The bit of an element's last limb that multiplication by x carries out of the field.
     pub(crate) fn top_bit(&self) -> u64 {
         1 << ((self.degree - 1) % 64)
@@ -36,23 +45,35 @@ impl<const L: usize> Modulus<L> {
 #[derive(Clone, Debug)]
 pub struct Multiplier<const L: usize> {
     modulus: Modulus<L>,
-    /// For each 4 bits of an element, each limb of their 16 products. Empty for x, which is a shift.
+    method: Method,
+    /// For each 4 bits of an element, each limb of their 16 products.
     tables: Vec<[[u64; 16]; L]>,
+}
+
+/// Multiplication by x or by its inverse is a shift, and any other goes through the tables.
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Up,
+    Down,
+    Tables,
 }
 
 impl<const L: usize> Multiplier<L> {
     /// Prepares multiplication by the element with the limbs `constant`.
     pub fn new(modulus: Modulus<L>, constant: &[u64]) -> Self {
-        let is_x = constant[0] == 2 && constant[1..].iter().all(|&limb| limb == 0);
-        let tables = vec![[[0; 16]; L]; if is_x { 0 } else { modulus.degree.div_ceil(4) }];
-        let mut multiplier = Self { modulus, tables };
-        multiplier.tabulate(std::array::from_fn(|limb| constant[limb]));
+        let tables = vec![[[0; 16]; L]; modulus.degree.div_ceil(4)];
+        let mut multiplier = Self { modulus, method: Method::Tables, tables };
+        multiplier.set(std::array::from_fn(|limb| constant[limb]));
         multiplier
     }
 
-    /// Changes the constant. This allocates only if the multiplier was made for x.
+    /// Changes the constant, without allocating.
     pub fn set(&mut self, constant: [u64; L]) {
-        self.tables.resize(self.modulus.degree.div_ceil(4), [[0; 16]; L]);
+        self.method = match constant.as_slice() {
+            [2, high @ ..] if high.iter().all(|&limb| limb == 0) => Method::Up,
+            _ if constant == self.modulus.inverse_of_x() => Method::Down,
+            _ => Method::Tables,
+        };
         self.tabulate(constant);
     }
 
@@ -72,7 +93,7 @@ impl<const L: usize> Multiplier<L> {
     /// The product with a single element.
     #[inline]
     pub fn times(&self, element: [u64; L]) -> [u64; L] {
-        if self.tables.is_empty() {
+        if let Method::Up = self.method {
             return self.modulus.times_x(element);
         }
         let mut product = [0; L];
@@ -108,40 +129,84 @@ impl<const L: usize> Multiplier<L> {
         target: &mut [Row<I, L>],
     ) {
         assert_eq!(source.len(), target.len());
-        let tables = self.tables.as_slice();
-        let top_bit = Vector::splat(isa, self.modulus.top_bit());
-        let mut modulus = row::zero(isa);
-        for limb in 0..L {
-            modulus[limb] = Vector::splat(isa, self.modulus.limbs[limb]);
+        let (modulus, rows) = (&self.modulus, (source, target));
+        match self.method {
+            Method::Up => {
+                let top_bit = Vector::splat(isa, modulus.top_bit());
+                let wrapped = row::splat(isa, modulus.limbs);
+                repeat::<I, L, ADD>(
+                    power,
+                    rows,
+                    #[inline(always)]
+                    |row| shift_up(row, top_bit, &wrapped),
+                )
+            }
+            Method::Down => {
+                let (one, wrapped) =
+                    (Vector::splat(isa, 1), row::splat(isa, modulus.inverse_of_x()));
+                repeat::<I, L, ADD>(
+                    power,
+                    rows,
+                    #[inline(always)]
+                    |row| shift_down(row, one, &wrapped),
+                )
+            }
+            Method::Tables => repeat::<I, L, ADD>(
+                power,
+                rows,
+                #[inline(always)]
+                |row| look_up(isa, row, &self.tables),
+            ),
         }
-        for (source, target) in source.iter().zip(target) {
-            let mut product = *source;
-            for _ in 0..power {
-                product = if tables.is_empty() {
-                    shift(&product, top_bit, &modulus)
-                } else {
-                    look_up(isa, &product, tables)
-                };
-            }
-            for limb in 0..L {
-                target[limb] = if ADD { target[limb] ^ product[limb] } else { product[limb] };
-            }
+    }
+}
+
+/// Applies `step` to each row of `source`, `power` times over. That is at least once.
+#[inline(always)]
+fn repeat<I: Isa, const L: usize, const ADD: bool>(
+    power: usize,
+    (source, target): (&[Row<I, L>], &mut [Row<I, L>]),
+    step: impl Fn(&Row<I, L>) -> Row<I, L>,
+) {
+    assert!(power > 0);
+    for (source, target) in source.iter().zip(target) {
+        let mut product = step(source);
+        for _ in 1..power {
+            product = step(&product);
+        }
+        for limb in 0..L {
+            target[limb] = if ADD { target[limb] ^ product[limb] } else { product[limb] };
         }
     }
 }
 
 #[inline(always)]
-fn shift<I: Isa, const L: usize>(
+pub(crate) fn shift_up<I: Isa, const L: usize>(
     element: &Row<I, L>,
     top_bit: Vector<I>,
-    modulus: &Row<I, L>,
+    wrapped: &Row<I, L>,
 ) -> Row<I, L> {
     let mut product = *element;
     product[0] = element[0] << 1;
     for limb in 1..L {
         product[limb] = element[limb] << 1 | element[limb - 1] >> 63;
     }
-    row::add_where(element[L - 1].test(top_bit), &mut product, modulus);
+    row::add_where(element[L - 1].test(top_bit), &mut product, wrapped);
+    product
+}
+
+#[inline(always)]
+fn shift_down<I: Isa, const L: usize>(
+    element: &Row<I, L>,
+    one: Vector<I>,
+    wrapped: &Row<I, L>,
+) -> Row<I, L> {
+    let mut product = *element;
+    product[L - 1] = element[L - 1] >> 1;
+    for limb in 1..L {
+        product[limb - 1] = element[limb - 1] >> 1 | element[limb] << 63;
+    }
+    row::add_where(element[0].test(one), &mut product, wrapped);
     product
 }
 

@@ -11,14 +11,26 @@ pub fn zero<I: Isa, const L: usize>(isa: I) -> Row<I, L> {
     [Vector::zero(isa); L]
 }
 
+/// The row with `limbs` in every lane.
+#[inline(always)]
+pub(crate) fn splat<I: Isa, const L: usize>(isa: I, limbs: [u64; L]) -> Row<I, L> {
+    let mut row = zero(isa);
+    for limb in 0..L {
+        row[limb] = Vector::splat(isa, limbs[limb]);
+    }
+    row
+}
+
 /// The lanes where the row is not zero.
 #[inline(always)]
 pub fn nonzero<I: Isa, const L: usize>(row: &Row<I, L>) -> Mask<I> {
-    let mut any = row[0];
-    for limb in 1..L {
-        any = any | row[limb];
-    }
-    any.nonzero()
+    union(row).nonzero()
+}
+
+/// The bits that some limb of the row has.
+#[inline(always)]
+pub(crate) fn union<I: Isa, const L: usize>(row: &Row<I, L>) -> Vector<I> {
+    or_high_limbs(row[0], row)
 }
 
 /// The lanes where some row is not zero.
@@ -31,18 +43,13 @@ pub fn any_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> LaneSe
     any.nonzero().to_set()
 }
 
-/// In each lane, the number of rows with a set bit below `bits`, which ends in the last limb.
-pub fn count_nonzero_below<I: Isa, const L: usize>(
-    isa: I,
-    rows: &[Row<I, L>],
-    bits: usize,
-) -> Vector<I> {
+/// In each lane, the number of rows that are not zero.
+pub fn count_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> Vector<I> {
     vectorized!(isa, {
-        let (zero, last) = (Vector::zero(isa), Vector::splat(isa, u64::MAX >> (64 * L - bits)));
+        let zero = Vector::zero(isa);
         let mut count = zero;
-        for &(mut row) in rows {
-            row[L - 1] = row[L - 1] & last;
-            count = count - zero.xor_where(nonzero(&row), !zero);
+        for row in rows {
+            count = count - zero.xor_where(nonzero(row), !zero);
         }
         count
     })
@@ -89,14 +96,6 @@ pub(crate) fn add_tagged_where<I: Isa, const L: usize, const T: usize>(
 #[inline(always)]
 fn sum_where<I: Isa, const L: usize>(mask: Mask<I>, a: Vector<I>, b: Vector<I>) -> Vector<I> {
     if L == 1 { a.xor_where(mask, b) } else { a.xor_where_shared(mask, b) }
-}
-
-/// Zero in the lanes of `mask`, and `row` elsewhere.
-#[inline(always)]
-pub(crate) fn clear_where<I: Isa, const L: usize>(mask: Mask<I>, row: &Row<I, L>) -> Row<I, L> {
-    let mut cleared = *row;
-    add_where(mask, &mut cleared, row);
-    cleared
 }
 
 /// The lowest set bit of the row, alone.

@@ -10,7 +10,7 @@ use crate::{Isa, Vector, vectorized};
 #[inline]
 pub fn prefetch(limbs: &[u64]) {
     #[cfg(target_arch = "x86_64")]
-    for line in limbs.chunks(8) {
+    for line in limbs.as_chunks::<8>().0 {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: every x86-64 CPU has SSE, and a prefetch neither reads nor faults.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };

@@ -88,11 +88,23 @@ impl<I: Isa> Vector<I> {
         self.test(self)
     }
 
+    /// The lanes where `self` is `other`.
+    #[inline(always)]
+    pub fn equals(self, other: Self) -> Mask<I> {
+        partwise!(Mask, self.isa, equals(self, other))
+    }
+
+    /// The lanes that are negative, as signed integers.
+    #[inline(always)]
+    pub fn negative(self) -> Mask<I> {
+        self.test(Self::splat(self.isa, 1 << 63))
+    }
+
     /// The lanes that exceed `limit`, for values below 2^63.
     #[inline(always)]
     pub fn above(self, limit: usize) -> LaneSet {
         let limit = Self::splat(self.isa, (limit as u64).min(u64::MAX >> 1));
-        (limit - self).test(Self::splat(self.isa, 1 << 63)).to_set()
+        (limit - self).negative().to_set()
     }
 
     /// `self ^ other` in the lanes of `mask`, and `self` elsewhere.
@@ -105,6 +117,12 @@ impl<I: Isa> Vector<I> {
     #[inline(always)]
     pub(crate) fn xor_where_shared(self, mask: Mask<I>, other: Self) -> Self {
         partwise!(Self, self.isa, xor_where_shared(mask, self, other))
+    }
+
+    /// In each half of a lane, adds `row` if `self` has the bit `pivot`.
+    #[inline(always)]
+    pub(crate) fn eliminate_halves(self, pivot: Self, row: Self) -> Self {
+        partwise!(Self, self.isa, eliminate_halves(self, pivot, row))
     }
 
     /// Zero in the lanes of `mask`, and `self` elsewhere.

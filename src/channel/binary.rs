@@ -1,9 +1,13 @@
-//! Errors over GF(2^m).
+//! Errors over GF(2^m), drawn for a word in each lane.
 
-use bdlrpc_kernels::{Backend, Isa, Task, add_combinations, dispatch, vectorized};
+use bdlrpc_kernels::{
+    Backend, Eliminator, Isa, LaneSet, Row, SELECTOR_BITS, Task, Vector, add_combinations,
+    dispatch, row, vectorized,
+};
 
 use super::Channel;
 use crate::field::BaseField;
+use crate::group::members;
 use crate::linear;
 use crate::random::Stream;
 
@@ -26,83 +30,99 @@ impl<S: Iterator<Item = Stream>> Task for AddErrors<'_, S> {
     type Output = ();
 
     fn run<I: Isa, const L: usize>(self, isa: I) {
-        let Self { channel: Channel { code, rank, .. }, words, streams } = self;
-        let mut support = Independent::new(*rank, code.m());
-        let mut coordinates = Independent::new(*rank, code.n());
-        vectorized!(isa, {
-            for (ref mut stream, word) in streams.zip(words.chunks_exact_mut(code.word_limbs())) {
-                support.draw(&code.field().base, stream);
-                coordinates.draw(&code.field().base, stream);
-                let terms = |half: usize| {
-                    let elements = (0..*rank).map(|u| std::array::from_fn(|l| support.limb(l)[u]));
-                    let limbs = coordinates.limb(half / 2).iter();
-                    elements.zip(limbs.map(move |limb| (limb >> (half % 2 * 32)) as u32))
-                };
-                add_combinations::<I, L, _>(isa, terms, word);
-            }
-        })
+        let Self { channel: Channel { code, rank, .. }, words, mut streams } = self;
+        let (rank, word_limbs) = (*rank, code.word_limbs());
+        let mut support = Independent::new(isa, rank, code.m());
+        let mut coordinates = Independent::new(isa, rank, code.n());
+        let mut elements = vec![row::zero::<I, L>(isa); rank];
+        let mut selectors = vec![Vector::zero(isa); rank * code.n().div_ceil(SELECTOR_BITS)];
+        let mut group = Vec::with_capacity(Vector::<I>::LANES);
+        for words in words.chunks_mut(Vector::<I>::LANES * word_limbs) {
+            group.clear();
+            group.extend(streams.by_ref().take(words.len() / word_limbs));
+            support.draw(&code.field().base, &mut group);
+            coordinates.draw(&code.field().base, &mut group);
+            let (support, coordinates) = (&support, &coordinates);
+            let (elements, selectors) = (&mut elements[..], &mut selectors[..]);
+            vectorized!(isa, {
+                for (u, element) in elements.iter_mut().enumerate() {
+                    (0..L).for_each(|limb| element[limb] = support.limb(limb)[u]);
+                }
+                for (half, selectors) in selectors.chunks_exact_mut(rank).enumerate() {
+                    for (selector, &limb) in selectors.iter_mut().zip(coordinates.limb(half / 2)) {
+                        *selector = limb >> (half % 2 * SELECTOR_BITS);
+                    }
+                }
+                for (lane, word) in words.chunks_exact_mut(word_limbs).enumerate() {
+                    let selectors = |index: usize| &selectors[index * rank..][..rank];
+                    add_combinations(isa, (elements, selectors), lane, word);
+                }
+            })
+        }
     }
 }
 
-/// Uniform independent vectors of bits.
-struct Independent {
+/// Uniform independent vectors of bits, in each lane.
+struct Independent<I: Isa> {
+    isa: I,
     count: usize,
     bits: usize,
     /// The first limb of every vector, then the second, and so on.
-    limbs: Vec<u64>,
-    /// Reduced first limbs, each with its lowest bit.
-    scratch: Vec<(u64, u64)>,
+    limbs: Vec<Vector<I>>,
+    scratch: Vec<Row<I, 1>>,
+    eliminator: Eliminator<I, 1>,
 }
 
-impl Independent {
-    fn new(count: usize, bits: usize) -> Self {
+impl<I: Isa> Independent<I> {
+    fn new(isa: I, count: usize, bits: usize) -> Self {
         Self {
+            isa,
             count,
             bits,
-            limbs: vec![0; count * bits.div_ceil(64)],
-            scratch: vec![(0, 0); count],
+            limbs: vec![Vector::zero(isa); count * bits.div_ceil(64)],
+            scratch: vec![row::zero(isa); count],
+            eliminator: Eliminator::new(isa, count),
         }
     }
 
     #[inline]
-    fn limb(&self, index: usize) -> &[u64] {
+    fn limb(&self, index: usize) -> &[Vector<I>] {
         &self.limbs[index * self.count..][..self.count]
     }
 
-    #[inline(always)]
-    fn draw(&mut self, base: &BaseField, stream: &mut Stream) {
-        let (last, mask) =
-            (self.limbs.len() - self.count, u64::MAX >> (self.bits.wrapping_neg() % 64));
-        loop {
-            for (index, limb) in self.limbs.iter_mut().enumerate() {
-                *limb = stream.bits() & if index < last { u64::MAX } else { mask };
+    /// Fills a lane from each of `streams`, again and again until its vectors are independent.
+    fn draw(&mut self, base: &BaseField, streams: &mut [Stream]) {
+        let last_mask = u64::MAX >> (self.bits.wrapping_neg() % 64);
+        let (last, mut open) = (self.limbs.len() - self.count, (1 << streams.len()) - 1);
+        while open != 0 {
+            for lane in members(open) {
+                let mut stream = streams[lane].clone();
+                for (index, limb) in self.limbs.iter_mut().enumerate() {
+                    let mask = if index < last { u64::MAX } else { last_mask };
+                    limb.lanes_mut()[lane] = stream.bits() & mask;
+                }
+                streams[lane] = stream;
             }
-            if self.first_limbs_are_independent() || self.bits > 64 && self.rank(base) == self.count
-            {
-                return;
+            open &= self.with_dependent_first_limbs();
+            if self.bits > 64 {
+                for lane in members(open).filter(|&lane| self.rank(base, lane) == self.count) {
+                    open &= !(1 << lane);
+                }
             }
         }
     }
 
-    #[inline(always)]
-    fn first_limbs_are_independent(&mut self) -> bool {
-        for (i, &(mut limb)) in self.limbs[..self.count].iter().enumerate() {
-            // Where the limb has an earlier one's lowest bit, the negation covers all that one's bits.
-            for &(earlier, lowest) in &self.scratch[..i] {
-                limb ^= earlier & (limb & lowest).wrapping_neg();
-            }
-            if limb == 0 {
-                return false;
-            }
-            self.scratch[i] = (limb, limb & limb.wrapping_neg());
-        }
-        true
+    fn with_dependent_first_limbs(&mut self) -> LaneSet {
+        self.scratch.as_flattened_mut().copy_from_slice(&self.limbs[..self.count]);
+        self.eliminator.triangulate(&mut self.scratch, &mut vec![[]; self.count]);
+        let (ranks, count) = (row::count_nonzero(self.isa, &self.scratch), self.count);
+        !vectorized!(self.isa, ranks.above(count - 1))
     }
 
     #[cold]
-    fn rank(&self, base: &BaseField) -> usize {
-        let digits =
-            |u: usize| (0..self.bits).map(move |i| (self.limb(i / 64)[u] >> (i % 64)) as u8 & 1);
-        linear::span(base, (0..self.count).map(|u| digits(u).collect()).collect()).len()
+    fn rank(&self, base: &BaseField, lane: usize) -> usize {
+        let bit = |u: usize, i: usize| (self.limb(i / 64)[u].lanes()[lane] >> (i % 64)) as u8 & 1;
+        let digits = |u: usize| (0..self.bits).map(|i| bit(u, i)).collect();
+        linear::span(base, (0..self.count).map(digits).collect()).len()
     }
 }

@@ -1,50 +1,39 @@
 //! Closing the holes among rows, in each lane.
 
 use crate::row::{self, Row};
-use crate::{Isa, Vector};
+use crate::{Isa, Mask, Vector};
 
-/// Moves each row up by the number of zero rows before it, one bit of that number in each pass.
+/// Moves the rows that `stays` selects to the front, in order. Returns the most that a lane has.
 ///
-/// The counts need not move with the rows: where a row lands, the count has the same higher bits.
-/// Returns the most rows that any lane has.
+/// A lane with fewer has zeros up to that count. The rows after it are left as they were.
 #[inline(always)]
-pub(super) fn close_holes<I: Isa, const L: usize>(
+pub(super) fn keep<I: Isa, const L: usize>(
     isa: I,
-    all: &mut [Row<I, L>],
-    holes: &mut [Vector<I>],
+    rows: &mut [Row<I, L>],
+    places: &mut [Vector<I>],
+    stays: impl Fn(usize, &Row<I, L>) -> Mask<I>,
 ) -> usize {
-    let mut dense = 0;
-    while dense < all.len() && row::nonzero(&all[dense]).to_set() == Vector::<I>::ALL_LANES {
-        dense += 1;
-    }
-    let rows = &mut all[dense..];
-    let holes = &mut holes[..rows.len()];
-
+    // Places count from 1, and a row that goes has none.
     let (zero, ones) = (Vector::zero(isa), !Vector::zero(isa));
-    let (mut count, mut distances) = (zero, zero);
-    for (row, holes) in rows.iter().zip(&mut *holes) {
-        let present = row::nonzero(row);
-        *holes = count;
-        distances = distances | zero.xor_where(present, count);
-        count = count - ones.clear_where(present);
+    let (mut count, mut settled, mut end) = (zero, 0, 0);
+    for (index, (row, place)) in rows.iter().zip(&mut places[..rows.len()]).enumerate() {
+        let stays = stays(index, row);
+        count = count - zero.xor_where(stays, ones);
+        *place = zero.xor_where(stays, count);
+        let lanes = stays.to_set();
+        settled += usize::from(settled == index && lanes == Vector::<I>::ALL_LANES);
+        end = if lanes == 0 { end } else { index + 1 };
     }
+    let length = count.lanes().iter().fold(0, |most, &count| most.max(count as u32)) as usize;
 
-    let mut step = 1;
-    while distances.test(Vector::splat(isa, (step as u64).wrapping_neg())).to_set() != 0 {
-        let bit = Vector::splat(isa, step as u64);
-        for i in 0..rows.len() {
-            let mut row = row::clear_where(holes[i].test(bit), &rows[i]);
-            if i + step < rows.len() {
-                row::add_where(holes[i + step].test(bit), &mut row, &rows[i + step]);
-            }
-            rows[i] = row;
+    // Rows only move up, so none is overwritten too soon.
+    let (rows, places) = (&mut rows[..end], &places[..end]);
+    for target in settled..length {
+        let (wanted, mut chosen) = (Vector::splat(isa, target as u64 + 1), row::zero(isa));
+        for (row, place) in rows[target..].iter().zip(&places[target..]) {
+            row::add_where(place.equals(wanted), &mut chosen, row);
         }
-        step *= 2;
-    }
-
-    let mut length = all.len();
-    while length > dense && row::nonzero(&all[length - 1]).to_set() == 0 {
-        length -= 1;
+        rows[target] = chosen;
     }
     length
 }

@@ -6,28 +6,28 @@
 
 mod compact;
 mod tile;
+mod window;
 
 use crate::row::{self, Row};
 use crate::{Isa, Vector, vectorized};
 use tile::Sweep;
+pub use window::Window;
 
 /// Scratch space for elimination on rows of `L` limbs.
 #[derive(Clone)]
 pub struct Eliminator<I: Isa, const L: usize> {
     isa: I,
     pivots: Vec<Row<I, L>>,
-    holes: Vec<Vector<I>>,
+    places: Vec<Vector<I>>,
 }
 
 impl<I: Isa, const L: usize> Eliminator<I, L> {
     /// Serves matrices of up to `rows` rows.
     pub fn new(isa: I, rows: usize) -> Self {
-        Self { isa, pivots: vec![row::zero(isa); rows], holes: vec![Vector::zero(isa); rows] }
+        Self { isa, pivots: vec![row::zero(isa); rows], places: vec![Vector::zero(isa); rows] }
     }
 
-    /// Replaces `rows` by a triangular basis of their span, followed by zeros in each lane.
-    ///
-    /// Returns the largest rank of any lane.
+    /// Puts a triangular basis of their span at the front of `rows`, as [`Self::compact`] does.
     pub fn echelon(&mut self, rows: &mut [Row<I, L>]) -> usize {
         let live = self.triangulate(rows, &mut row::no_tags(rows.len()));
         self.compact(&mut rows[..live])
@@ -42,13 +42,24 @@ impl<I: Isa, const L: usize> Eliminator<I, L> {
         tags: &mut [Row<I, T>],
     ) -> usize {
         let Self { isa, ref mut pivots, .. } = *self;
-        vectorized!(isa, Sweep::<I, L, T, false>::new(isa, pivots).triangulate(rows, tags))
+        vectorized!(isa, Sweep::<I, L, T, false>::new(isa, pivots).triangulate((rows, tags)))
     }
 
     /// Moves the rows that are not zero to the front, in order. Returns the most that a lane has.
+    ///
+    /// A lane with fewer has zeros up to that count. The rows after it mean nothing.
     pub fn compact(&mut self, rows: &mut [Row<I, L>]) -> usize {
-        let Self { isa, ref mut holes, .. } = *self;
-        vectorized!(isa, compact::close_holes(isa, rows, holes))
+        let Self { isa, ref mut places, .. } = *self;
+        vectorized!(
+            isa,
+            compact::keep(
+                isa,
+                rows,
+                places,
+                #[inline(always)]
+                |_, row| row::nonzero(row)
+            )
+        )
     }
 
     /// Replaces each of `rows` by its remainder modulo the span of the triangular `basis`.
@@ -71,19 +82,25 @@ impl<I: Isa, const L: usize> Eliminator<I, L> {
 
     /// Shrinks `rows` to the kernel of the linear map that sends row i to `images[i]`.
     ///
-    /// Returns how many leading rows now hold the kernel. Triangular rows stay triangular, because
-    /// each only gains later ones and their order is kept. `images` is overwritten.
+    /// The kernel ends at the front, as [`Self::compact`] leaves it. Triangular rows stay triangular,
+    /// because each only gains later ones and their order is kept. `images` is overwritten.
     pub fn keep_relations(&mut self, images: &mut [Row<I, L>], rows: &mut [Row<I, L>]) -> usize {
-        let Self { isa, ref mut pivots, ref mut holes } = *self;
+        let Self { isa, ref mut pivots, ref mut places } = *self;
         vectorized!(isa, {
-            Sweep::<I, L, L, true>::new(isa, pivots).triangulate(images, rows);
-            // Clearing in place would compile to masked stores, which some CPUs run slowly.
-            for (image, row) in images.iter_mut().zip(&*rows) {
-                *image = row::clear_where(row::nonzero(image), row);
+            // Remainders have few bits left in their first limb, and this mixing keeps the kernel.
+            if L > 1 {
+                for image in &mut *images {
+                    image[0] ^= image[1];
+                }
             }
-            let length = compact::close_holes(isa, images, holes);
-            rows[..length].copy_from_slice(&images[..length]);
-            length
+            Sweep::<I, L, L, true>::new(isa, pivots).triangulate((images, rows));
+            compact::keep(
+                isa,
+                rows,
+                places,
+                #[inline(always)]
+                |index, row| row::union(row).clear_where(row::nonzero(&images[index])).nonzero(),
+            )
         })
     }
 }

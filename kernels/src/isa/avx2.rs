@@ -6,6 +6,7 @@ use bytemuck::cast;
 
 use super::Isa;
 use crate::Backend;
+use crate::byte_matrix::Gfni256;
 
 pulp::simd_type! {
     /// Proof that the CPU has AVX2, and the scalar bit instructions that came with it.
@@ -22,6 +23,7 @@ impl Isa for Avx2 {
     /// All ones in the lanes that are *not* selected, as the comparison with zero leaves it.
     type Mask = __m256i;
     type Square = [__m256i; 4];
+    type Gfni = Gfni256;
 
     const BACKEND: Backend = Backend::Avx2;
     const REGISTERS: usize = 16;
@@ -72,8 +74,18 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn equals(self, a: __m256i, b: __m256i) -> __m256i {
+        self.xor(self.avx2._mm256_cmpeq_epi64(a, b), self.splat(!0))
+    }
+
+    #[inline(always)]
     fn xor_where(self, mask: __m256i, a: __m256i, b: __m256i) -> __m256i {
         self.xor(a, self.avx2._mm256_andnot_si256(mask, b))
+    }
+
+    #[inline(always)]
+    fn eliminate_halves(self, a: __m256i, pivot: __m256i, row: __m256i) -> __m256i {
+        self.xor_where(self.avx2._mm256_cmpeq_epi32(self.and(a, pivot), self.splat(0)), a, row)
     }
 
     #[inline(always)]
@@ -88,12 +100,23 @@ impl Isa for Avx2 {
         static MASKS: Masks = {
             let (mut masks, mut i) = ([[0; 4]; 16], 0);
             while i < 64 {
-                masks[i / 4][i % 4] = ((i as u64 / 4) >> (i % 4) & 1).wrapping_sub(1);
+                masks[i / 4][i % 4] = ((i as u64 / 4) >> (i % 4) & 1).wrapping_neg();
                 i += 1;
             }
             Masks(masks)
         };
-        cast(MASKS.0[bits as usize % 16])
+        // The inversion cancels against that of `xor_where`, whose AND then takes the load.
+        self.xor(cast(MASKS.0[bits as usize % 16]), self.splat(!0))
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        let avx2 = self.avx2;
+        let (even, odd) = (avx2._mm256_unpacklo_epi64(a, b), avx2._mm256_unpackhi_epi64(a, b));
+        [
+            avx2._mm256_permute2x128_si256::<0x20>(even, odd),
+            avx2._mm256_permute2x128_si256::<0x31>(even, odd),
+        ]
     }
 
     #[inline(always)]

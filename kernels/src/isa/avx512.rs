@@ -1,4 +1,4 @@
-//! AVX-512: eight lanes, with mask registers. Needs the foundation subset only.
+//! AVX-512: eight lanes, with mask registers. Needs the subsets F and DQ.
 
 use std::arch::x86_64::{__m512i, __mmask8};
 
@@ -6,11 +6,13 @@ use bytemuck::cast;
 
 use super::Isa;
 use crate::Backend;
+use crate::byte_matrix::Gfni512;
 
 pulp::simd_type! {
-    /// Proof that the CPU has AVX-512F, and the scalar bit instructions.
+    /// Proof that the CPU has AVX-512F and DQ, and the scalar bit instructions.
     pub struct Avx512 {
         avx512f: "avx512f",
+        _avx512dq: "avx512dq",
         _bmi1: "bmi1",
         _bmi2: "bmi2",
     }
@@ -20,6 +22,7 @@ impl Isa for Avx512 {
     type Register = __m512i;
     type Mask = __mmask8;
     type Square = [__m512i; 8];
+    type Gfni = Gfni512;
 
     const BACKEND: Backend = Backend::Avx512;
     const REGISTERS: usize = 32;
@@ -71,8 +74,19 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
+    fn equals(self, a: __m512i, b: __m512i) -> __mmask8 {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { opaque(self.avx512f._mm512_cmpeq_epi64_mask(a, b)) }
+    }
+
+    #[inline(always)]
     fn xor_where(self, mask: __mmask8, a: __m512i, b: __m512i) -> __m512i {
         self.avx512f._mm512_mask_xor_epi64(a, mask, a, b)
+    }
+
+    #[inline(always)]
+    fn eliminate_halves(self, a: __m512i, pivot: __m512i, row: __m512i) -> __m512i {
+        self.avx512f._mm512_mask_xor_epi32(a, self.avx512f._mm512_test_epi32_mask(a, pivot), a, row)
     }
 
     #[inline(always)]
@@ -83,6 +97,16 @@ impl Isa for Avx512 {
     #[inline(always)]
     fn mask_from_bits(self, bits: u32) -> __mmask8 {
         bits as u8
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        let [low, high]: [__m512i; 2] =
+            cast([[0u64, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]]);
+        [
+            self.avx512f._mm512_permutex2var_epi64(a, low, b),
+            self.avx512f._mm512_permutex2var_epi64(a, high, b),
+        ]
     }
 
     #[inline(always)]

@@ -12,6 +12,7 @@ mod scalar;
 use bytemuck::Pod;
 
 use crate::Backend;
+use crate::byte_matrix::Gfni;
 
 #[cfg(target_arch = "aarch64")]
 pub use neon::Neon;
@@ -27,6 +28,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
     type Mask: Copy;
     /// A square of [`Self::WIDTH`] registers.
     type Square: Pod + AsRef<[Self::Register]> + AsMut<[Self::Register]>;
+    /// The bit-matrix instructions that some CPUs have beside these.
+    type Gfni: Gfni<Self::Register>;
 
     /// Lanes in a register.
     const WIDTH: usize = size_of::<Self::Register>() / size_of::<u64>();
@@ -55,6 +58,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
 
     /// The lanes where `a & b` is not zero.
     fn test(self, a: Self::Register, b: Self::Register) -> Self::Mask;
+    /// The lanes where `a` is `b`.
+    fn equals(self, a: Self::Register, b: Self::Register) -> Self::Mask;
     /// `a ^ b` in the lanes of `mask`, and `a` elsewhere.
     fn xor_where(self, mask: Self::Mask, a: Self::Register, b: Self::Register) -> Self::Register;
     /// [`Self::xor_where`] for a mask that serves several registers.
@@ -67,6 +72,13 @@ pub trait Isa: Copy + Send + Sync + 'static {
     ) -> Self::Register {
         self.xor_where(mask, a, b)
     }
+    /// `a ^ row` in the 32-bit halves where `a & pivot` is not zero, and `a` elsewhere.
+    fn eliminate_halves(
+        self,
+        a: Self::Register,
+        pivot: Self::Register,
+        row: Self::Register,
+    ) -> Self::Register;
     /// The mask as an integer, lane 0 in bit 0.
     fn mask_bits(self, mask: Self::Mask) -> u32;
 
@@ -76,6 +88,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
         self.test(self.splat(bits.into()), load::<Self>(&[1, 2, 4, 8, 16, 32, 64, 128]))
     }
 
+    /// The lanes of `a` and of `b` in turn.
+    fn interleave(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2];
     /// Exchanges lane i of register j with lane j of register i.
     fn transpose(self, square: Self::Square) -> Self::Square;
 

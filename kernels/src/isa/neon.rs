@@ -6,6 +6,7 @@ use bytemuck::cast;
 
 use super::Isa;
 use crate::Backend;
+use crate::byte_matrix::Absent;
 
 pulp::simd_type! {
     /// Proof that the CPU has NEON.
@@ -18,6 +19,7 @@ impl Isa for Neon {
     type Register = uint64x2_t;
     type Mask = uint64x2_t;
     type Square = [uint64x2_t; 2];
+    type Gfni = Absent;
 
     const BACKEND: Backend = Backend::Neon;
     const REGISTERS: usize = 32;
@@ -68,13 +70,28 @@ impl Isa for Neon {
     }
 
     #[inline(always)]
+    fn equals(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        self.neon.vceqq_u64(a, b)
+    }
+
+    #[inline(always)]
     fn xor_where(self, mask: uint64x2_t, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
         self.xor(a, self.and(mask, b))
     }
 
     #[inline(always)]
+    fn eliminate_halves(self, a: uint64x2_t, pivot: uint64x2_t, row: uint64x2_t) -> uint64x2_t {
+        self.xor_where(cast(self.neon.vtstq_u32(cast(a), cast(pivot))), a, row)
+    }
+
+    #[inline(always)]
     fn mask_bits(self, mask: uint64x2_t) -> u32 {
         self.neon.vaddvq_u64(self.and(mask, cast([1u64, 2]))) as u32
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: uint64x2_t, b: uint64x2_t) -> [uint64x2_t; 2] {
+        self.transpose([a, b])
     }
 
     #[inline(always)]

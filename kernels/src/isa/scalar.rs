@@ -2,6 +2,7 @@
 
 use super::Isa;
 use crate::Backend;
+use crate::byte_matrix::Absent;
 
 /// Plain 64-bit integer instructions.
 #[derive(Clone, Copy, Debug)]
@@ -11,6 +12,7 @@ impl Isa for Scalar {
     type Register = u64;
     type Mask = bool;
     type Square = [u64; 1];
+    type Gfni = Absent;
 
     const BACKEND: Backend = Backend::Scalar;
     const REGISTERS: usize = 16;
@@ -61,6 +63,11 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
+    fn equals(self, a: u64, b: u64) -> bool {
+        a == b
+    }
+
+    #[inline(always)]
     fn xor_where(self, mask: bool, a: u64, b: u64) -> u64 {
         std::hint::select_unpredictable(mask, a ^ b, a)
     }
@@ -71,8 +78,19 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
+    fn eliminate_halves(self, a: u64, pivot: u64, row: u64) -> u64 {
+        let (hits, low) = (a & pivot, u64::from(u32::MAX));
+        self.xor_where(hits > low, self.xor_where(hits & low != 0, a, row & low), row & !low)
+    }
+
+    #[inline(always)]
     fn mask_bits(self, mask: bool) -> u32 {
         mask.into()
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: u64, b: u64) -> [u64; 2] {
+        [a, b]
     }
 
     #[inline(always)]

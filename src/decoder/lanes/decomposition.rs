@@ -1,19 +1,20 @@
 //! The first half of phase three: the syndrome's coordinates over the products α^v·ε_u.
 
-use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Row, Vector, row, vectorized};
+use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Row, Vector, Window, row, vectorized};
 
 use super::factors::Factors;
+use super::support::Candidate;
 use crate::Code;
 
 #[derive(Clone)]
 pub(super) struct Decomposer<I: Isa, const L: usize> {
     isa: I,
-    m: usize,
     d: usize,
     /// Above this dimension, a support has more products than the field has room for.
     max_dimension: usize,
     products: Vec<Row<I, L>>,
     product_tags: Vec<Vector<I>>,
+    window: Window<I>,
     eliminator: Eliminator<I, L>,
     coordinates: Vec<Vector<I>>,
 }
@@ -23,13 +24,12 @@ pub(super) struct Decomposition<'a, I: Isa, const L: usize> {
     /// The r rows ε_u. A lane of lower dimension has zeros among them.
     pub(super) support: &'a [Row<I, L>],
     pub(super) dimensions: Vector<I>,
-    /// `limbs` vectors for each syndrome symbol. Bit `first_bit + v * r + u` is at α^v·ε_u.
+    /// `limbs` vectors for each syndrome symbol. Bit `v * r + u` is at α^v·ε_u.
     pub(super) coordinates: &'a [Vector<I>],
     pub(super) limbs: usize,
-    pub(super) first_bit: usize,
     /// The lanes whose products are dependent, so that coordinates are not unique.
     pub(super) degenerate: LaneSet,
-    /// The lanes whose products do not span the syndrome.
+    /// Of the other lanes, those whose products do not span the syndrome.
     pub(super) incomplete: LaneSet,
 }
 
@@ -38,105 +38,97 @@ impl<I: Isa, const L: usize> Decomposer<I, L> {
         let (m, redundancy) = (code.m(), code.redundancy());
         Self {
             isa,
-            m,
             d: code.d(),
             max_dimension: m / code.d(),
             products: vec![row::zero(isa); m],
             product_tags: vec![Vector::zero(isa); m * L],
+            window: Window::new(isa, m),
             eliminator: Eliminator::new(isa, m),
             coordinates: vec![Vector::zero(isa); redundancy * L],
         }
     }
 
-    /// `support` holds a basis in each lane, followed by zeros. `syndrome` is overwritten.
+    /// `syndrome` may be overwritten.
     pub(super) fn decompose<'a>(
         &'a mut self,
         factors: &Factors<L>,
-        support: &'a mut [Row<I, L>],
-        syndrome: &'a mut [Row<I, L>],
+        Candidate { basis, origin }: Candidate<'a, I, L>,
+        syndrome: &mut [Row<I, L>],
     ) -> Decomposition<'a, I, L> {
-        let (isa, all) = (self.isa, Vector::<I>::ALL_LANES);
-        let dimensions = row::count_nonzero_below(isa, support, self.m);
-        let (mut oversized, mut rank) = (0, support.len());
-        let limit = self.max_dimension;
-        if rank > limit {
-            oversized = vectorized!(isa, dimensions.above(limit));
-            row::clear_lanes(isa, support, oversized);
-            rank = self.eliminator.compact(support);
+        let (isa, limit) = (self.isa, self.max_dimension);
+        let dimensions = row::count_nonzero(isa, basis);
+        let (crowded, unfilled) = vectorized!(
+            isa,
+            match origin {
+                Some(origin) => {
+                    let room = less(origin.dimensions, origin.width, dimensions);
+                    (room.negative().to_set(), Some(room.nonzero().to_set()))
+                }
+                None => (dimensions.above(limit), None),
+            }
+        );
+        let mut rank = basis.len();
+        if crowded != 0 {
+            row::clear_lanes(isa, basis, crowded);
+            rank = self.eliminator.compact(basis);
         }
-        let support = &support[..rank];
+        let (support, count) = (&basis[..rank], self.d * rank);
 
-        // Coordinates that fit above a symbol's m bits ride along in its last limb at no cost.
-        let (count, spare) = (self.d * rank, 64 * L - self.m);
-        let (dependent, incomplete) = match count {
-            0 => (0, all),
-            _ if count <= spare => self.solve::<0>(factors, support, &dimensions, syndrome),
-            1..=64 => self.solve::<1>(factors, support, &dimensions, syndrome),
-            _ => self.solve::<L>(factors, support, &dimensions, syndrome),
+        let (dependent, incomplete) = if count == 0 {
+            (0, Vector::<I>::ALL_LANES)
+        } else {
+            factors.spread(isa, support, &mut self.products[..count]);
+            match unfilled {
+                Some(unfilled) if self.window_takes(count, &dimensions, crowded) => {
+                    self.window.coordinates(syndrome, &mut self.coordinates[..syndrome.len()]);
+                    (0, unfilled)
+                }
+                _ if count <= 64 => self.solve::<1>(count, &dimensions, syndrome),
+                _ => self.solve::<L>(count, &dimensions, syndrome),
+            }
         };
-        let (coordinates, limbs, first_bit) = match count {
-            _ if count <= spare => (syndrome.as_flattened(), L, self.m),
-            ..=64 => (&self.coordinates[..], 1, 0),
-            _ => (&self.coordinates[..], L, 0),
-        };
-        let degenerate = oversized | dependent;
-        Decomposition { support, dimensions, coordinates, limbs, first_bit, degenerate, incomplete }
+        let (coordinates, limbs) = (&self.coordinates[..], if count <= 64 { 1 } else { L });
+        let degenerate = crowded | dependent;
+        Decomposition { support, dimensions, coordinates, limbs, degenerate, incomplete }
     }
 
-    /// Finds coordinates in `T` limbs of their own, or in the spare bits if `T` is 0.
-    ///
-    /// Returns the degenerate lanes and the incomplete ones.
+    /// Whether a window shows that the `count` products are independent, in all lanes but `ignored`.
+    fn window_takes(&mut self, count: usize, dimensions: &Vector<I>, ignored: LaneSet) -> bool {
+        count <= Window::<I>::MOST_ROWS && {
+            let (ranks, d) = (self.window.set_basis(&self.products[..count]), self.d);
+            vectorized!(self.isa, less(ranks, d, *dimensions).nonzero().to_set()) & !ignored == 0
+        }
+    }
+
+    /// Finds coordinates of `T` limbs at full width. Returns the dependent and the incomplete lanes.
     fn solve<const T: usize>(
         &mut self,
-        factors: &Factors<L>,
-        support: &[Row<I, L>],
+        count: usize,
         dimensions: &Vector<I>,
         syndrome: &mut [Row<I, L>],
     ) -> (LaneSet, LaneSet) {
-        let (isa, count) = (self.isa, self.d * support.len());
+        let isa = self.isa;
         vectorized!(isa, {
             let products = &mut self.products[..count];
-            factors.spread(isa, support, products);
-            let mut spare = (Vec::new(), Vec::new());
-            let tags = tag_rows::<I, T>(isa, &mut self.product_tags, count, &mut spare.0);
-            for (index, (product, tag)) in products.iter_mut().zip(&mut *tags).enumerate() {
+            let tags = &mut self.product_tags.as_chunks_mut::<T>().0[..count];
+            for (index, tag) in tags.iter_mut().enumerate() {
                 *tag = row::zero(isa);
-                match tag.get_mut(index / 64) {
-                    Some(limb) => *limb = Vector::splat(isa, 1 << (index % 64)),
-                    None => product[L - 1] ^= Vector::splat(isa, 1 << (self.m % 64 + index)),
-                }
+                tag[index / 64] = Vector::splat(isa, 1 << (index % 64));
             }
             self.eliminator.triangulate(products, tags);
-            let coordinates = tag_rows(isa, &mut self.coordinates, syndrome.len(), &mut spare.1);
+            let coordinates = &mut self.coordinates.as_chunks_mut().0[..syndrome.len()];
             self.eliminator.reduce_tagged((products, tags), (syndrome, coordinates));
-
-            let mut missing = row::count_nonzero_below(isa, products, self.m);
-            for _ in 0..self.d {
-                missing = missing - *dimensions;
-            }
-            let mut strays = row::zero::<I, L>(isa);
-            for remainder in &*syndrome {
-                for (strays, &limb) in strays.iter_mut().zip(remainder) {
-                    *strays = *strays | limb;
-                }
-            }
-            strays[L - 1] = strays[L - 1] << (64 * L - self.m);
-            (missing.nonzero().to_set(), row::nonzero(&strays).to_set())
+            let missing = less(row::count_nonzero(isa, products), self.d, *dimensions);
+            (missing.nonzero().to_set(), row::any_nonzero(isa, syndrome))
         })
     }
 }
 
-/// `count` tags of `T` limbs. Tags of no limbs cannot be cut from `vectors`, so `empty` holds them.
+/// `total − times·each`, in each lane.
 #[inline(always)]
-fn tag_rows<'a, I: Isa, const T: usize>(
-    isa: I,
-    vectors: &'a mut [Vector<I>],
-    count: usize,
-    empty: &'a mut Vec<Row<I, T>>,
-) -> &'a mut [Row<I, T>] {
-    if T > 0 {
-        return &mut vectors.as_chunks_mut().0[..count];
+fn less<I: Isa>(mut total: Vector<I>, times: usize, each: Vector<I>) -> Vector<I> {
+    for _ in 0..times {
+        total = total - each;
     }
-    empty.resize(count, row::zero(isa));
-    empty
+    total
 }

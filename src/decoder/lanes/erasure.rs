@@ -121,7 +121,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             for (v, places) in self.places.chunks_exact(self.redundancy).enumerate() {
                 let mut done = 0;
                 while done < rank {
-                    let (from, to) = (found.first_bit + v * rank + done, self.bits + done);
+                    let (from, to) = (v * rank + done, self.bits + done);
                     let run = (rank - done).min(64 - from % 64).min(64 - to % 64);
                     let mask = Vector::splat(isa, u64::MAX >> (64 - run) << (to % 64));
                     let plane = &mut self.right_sides[to / 64 * equations..][..equations];
@@ -218,20 +218,9 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                     dimensions.lanes()[lane] as usize,
                     false,
                 );
-                let terms = |index: usize| {
-                    let pairs = directions.iter().zip(&selectors[index][first_bit..][..bits]);
-                    pairs.map(move |(direction, selector)| {
-                        (
-                            std::array::from_fn(|limb| direction[limb].lanes()[lane]),
-                            selector.lanes()[lane] as u32,
-                        )
-                    })
-                };
-                add_combinations::<I, L, _>(
-                    isa,
-                    terms,
-                    &mut words[word * word_limbs..][..word_limbs],
-                );
+                let selectors = |index: usize| &selectors[index][first_bit..][..bits];
+                let word = &mut words[word * word_limbs..][..word_limbs];
+                add_combinations(isa, (directions, selectors), lane, word);
             }
         })
     }

@@ -13,6 +13,8 @@ use crate::{Code, Family};
 pub(super) struct Factors<const L: usize> {
     /// g_1 onwards.
     pub(super) after_one: Vec<Multiplier<L>>,
+    /// The inverse of g_1.
+    pub(super) inverse: Multiplier<L>,
     /// What brings the caller's syndromes to the scale of the divided H, unless they are powers.
     pub(super) rescale: Option<Multiplier<L>>,
 }
@@ -38,6 +40,7 @@ impl<const L: usize> Factors<L> {
         let classical = code.family() == Family::Classical;
         Self {
             after_one: after_one(code).into_iter().map(|factor| multiplier(code, factor)).collect(),
+            inverse: divider(code, &after_one(code)[0]),
             rescale: classical.then(|| divider(code, &code.checks().support[0])),
         }
     }

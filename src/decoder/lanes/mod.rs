@@ -195,7 +195,8 @@ impl<I: Isa, const L: usize> Engine for Pipeline<I, L> {
         for group in Group::cover::<I>(batch.outcomes.len()) {
             self.syndromes.load(&self.factors, &group, &batch);
             let tools = (&self.factors, &self.strategy);
-            let support = self.support.find(tools, self.strategy.last(), self.syndromes.rows());
+            let support =
+                self.support.find(tools, self.strategy.last(), self.syndromes.rows()).basis;
             for lane in members(group.lanes) {
                 let candidate = span::lane(support, lane).filter(|element| *element != [0; L]);
                 let error =

@@ -36,6 +36,6 @@ impl<I: Isa, const L: usize> Ranker<I, L> {
             }
         });
         let length = self.eliminator.echelon(&mut self.scratch);
-        row::count_nonzero_below(isa, &self.scratch[..length], 64 * L)
+        row::count_nonzero(isa, &self.scratch[..length])
     }
 }

@@ -1,6 +1,6 @@
 //! A subspace of the field in each lane, with the operations of phases one and two.
 
-use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Multiplier, Row, row, vectorized};
+use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Multiplier, Row, Vector, row, vectorized};
 
 use crate::Code;
 
@@ -40,10 +40,13 @@ impl<I: Isa, const L: usize> Space<I, L> {
         &mut self.basis[..self.length]
     }
 
+    pub(super) fn dimensions(&self) -> Vector<I> {
+        row::count_nonzero(self.isa, self.rows())
+    }
+
     /// The lanes where the dimension exceeds `limit`.
     pub(super) fn larger_than(&self, limit: usize) -> LaneSet {
-        let dimensions = row::count_nonzero_below(self.isa, self.rows(), 64 * L);
-        vectorized!(self.isa, dimensions.above(limit))
+        vectorized!(self.isa, self.dimensions().above(limit))
     }
 
     /// Takes `rows` as the basis, as they stand.
@@ -94,6 +97,12 @@ impl<I: Isa, const L: usize> Space<I, L> {
         factor.apply(self.isa, power, &basis[sure..], images);
         self.eliminator.reduce(basis, images);
         self.length = sure + self.eliminator.keep_relations(images, &mut basis[sure..]);
+    }
+
+    /// Multiplies the space by `factor`^`power`. Its rows are then no longer triangular.
+    pub(super) fn scale(&mut self, factor: &Multiplier<L>, power: usize) {
+        factor.apply(self.isa, power, &self.basis[..self.length], &mut self.images[..self.length]);
+        std::mem::swap(&mut self.basis, &mut self.images);
     }
 
     /// Keeps the x whose product with `factor` is in `target`. The rows need not be triangular.

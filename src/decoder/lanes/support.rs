@@ -10,12 +10,28 @@ use crate::decoder::strategy::{Step, Strategy};
 #[derive(Clone)]
 pub(super) struct SupportFinder<I: Isa, const L: usize> {
     isa: I,
-    m: usize,
     d: usize,
     pub(super) candidate: Space<I, L>,
     /// S, for the classical decoders.
     syndrome_space: Space<I, L>,
     growth: Option<Growth<I, L>>,
+}
+
+/// A candidate support in each lane.
+pub(super) struct Candidate<'a, I: Isa, const L: usize> {
+    /// Its basis. A lane of lower dimension has zeros among the rows.
+    pub(super) basis: &'a mut [Row<I, L>],
+    pub(super) origin: Option<Origin<I>>,
+}
+
+/// The space that a candidate was cut from, which holds the candidate's products with `width` factors.
+///
+/// If the candidate's dimension times `width` exceeds the space's, its products with the code's
+/// support are dependent. If they are independent, they span the syndrome exactly when the two
+/// are equal. `docs/decoding.md` has the proof.
+pub(super) struct Origin<I: Isa> {
+    pub(super) dimensions: Vector<I>,
+    pub(super) width: usize,
 }
 
 /// What [`Step::Grown`] needs.
@@ -37,25 +53,31 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
         });
         let spare = if growth.is_some() { 2 * m } else { 0 };
         let candidate = Space::new(isa, code, strategy.max_expansion(), spare);
-        Self { isa, m, d, candidate, syndrome_space: Space::new(isa, code, 1, spare), growth }
+        Self { isa, d, candidate, syndrome_space: Space::new(isa, code, 1, spare), growth }
     }
 
-    /// The candidate's basis in each lane, followed by zeros.
     pub(super) fn find(
         &mut self,
         (factors, strategy): (&Factors<L>, &Strategy),
         step: Step,
         syndrome: &[Row<I, L>],
-    ) -> &mut [Row<I, L>] {
-        let (alpha, d) = (factors.alpha(), self.d);
-        match step {
+    ) -> Candidate<'_, I, L> {
+        // Division keeps the low bits of triangular rows clear, which lets reductions skip pivots.
+        // So the steps run on α^−1. They then find α^(d−1) times the candidate, and scale it back.
+        let (inverse, d) = (&factors.inverse, self.d);
+        let origin = match step {
             Step::Successive(t) => {
-                self.candidate.expand(alpha, syndrome, t);
-                self.candidate.intersect_successively(alpha, t, d + t - 2);
+                self.candidate.expand(inverse, syndrome, t);
+                let dimensions = self.candidate.dimensions();
+                self.candidate.intersect_successively(inverse, t, d + t - 2);
+                self.candidate.scale(inverse, d - 1);
+                Some(Origin { dimensions, width: d + t - 1 })
             }
             Step::FranchLi(t) => {
-                self.candidate.expand(alpha, syndrome, t);
-                self.candidate.intersect(alpha, d + t - 2, 0);
+                self.candidate.expand(inverse, syndrome, t);
+                self.candidate.intersect(inverse, d + t - 2, 0);
+                self.candidate.scale(inverse, d - 1);
+                None
             }
             Step::Classical | Step::ClassicalIfComplete | Step::Grown => {
                 self.syndrome_space.span(syndrome);
@@ -71,9 +93,11 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
                 for factor in &factors.after_one {
                     self.candidate.restrict(factor, &self.syndrome_space);
                 }
+                let origin = || Origin { dimensions: self.syndrome_space.dimensions(), width: d };
+                (step != Step::Grown).then(origin)
             }
-        }
-        self.candidate.rows_mut()
+        };
+        Candidate { basis: self.candidate.rows_mut(), origin }
     }
 
     /// Adds F·(g_i^−1·S ∩ g_j^−1·S) to S wherever that fits its limit, until no pair adds anything.
@@ -91,7 +115,7 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
     }
 
     fn add_pair(&mut self, factors: &Factors<L>, (i, j): (usize, usize), room: &mut Vector<I>) {
-        let Self { isa, m, d, ref mut candidate, ref mut syndrome_space, .. } = *self;
+        let Self { isa, d, ref mut candidate, ref mut syndrome_space, .. } = *self;
         let Some(Growth { inverses, products, gain }) = &mut self.growth else { return };
         candidate.assign(syndrome_space.rows());
         if i > 0 {
@@ -106,7 +130,7 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
         syndrome_space.reduce(products);
         gain.span(products);
 
-        let (gains, mut too_large) = (row::count_nonzero_below(isa, gain.rows(), m), 0);
+        let (gains, mut too_large) = (gain.dimensions(), 0);
         for (lane, (room, &gain)) in room.lanes_mut().iter_mut().zip(gains.lanes()).enumerate() {
             match room.checked_sub(gain) {
                 Some(left) => *room = left,
@@ -119,7 +143,7 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
 
     /// The dimensions that S may still gain, in each lane.
     fn room(&self, strategy: &Strategy) -> Vector<I> {
-        let mut room = row::count_nonzero_below(self.isa, self.syndrome_space.rows(), self.m);
+        let mut room = self.syndrome_space.dimensions();
         for lane in room.lanes_mut() {
             let dimension = *lane as usize;
             *lane = strategy.growth_limit(self.d, dimension).saturating_sub(dimension) as u64;

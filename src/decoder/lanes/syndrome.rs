@@ -1,8 +1,8 @@
 //! From the caller's words to their syndromes: s = Σ g_v·(H_v·y), with binary matrices H_v.
 
 use bdlrpc_kernels::{
-    Backend, BitMatrix, ByteMatrix, Isa, LaneSet, MAX_LANES, Modulus, Row, Screened, SumTable,
-    Vector, gather, row, vectorized,
+    BitMatrix, ByteMatrix, Isa, LaneSet, MAX_LANES, Modulus, Row, Screened, SumTable, Vector,
+    gather, row, vectorized,
 };
 
 use super::factors::Factors;
@@ -20,7 +20,7 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
     matrix: BitMatrix,
     table: SumTable<I>,
     /// Takes the place of `matrix` where the code and the CPU allow it.
-    bytewise: Option<ByteMatrix<L>>,
+    bytewise: Option<ByteMatrix<I, L>>,
     /// Whether the syndromes are still in `bytewise`. Those of clean words never leave it.
     pending: bool,
     oversized: LaneSet,
@@ -34,9 +34,9 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
         let entry =
             |v: usize, row: usize, column: usize| code.checks().extended[row * d + v][column] == 1;
-        let suits_bytes = I::BACKEND == Backend::Avx512 && code.has_alpha_x();
-        let bytewise =
-            || ByteMatrix::new(Modulus::new(code.m(), &code.modulus()), (d, redundancy, n), entry);
+        let bytewise = || {
+            ByteMatrix::new(isa, Modulus::new(code.m(), &code.modulus()), (d, redundancy, n), entry)
+        };
         Self {
             isa,
             redundancy,
@@ -44,7 +44,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             matrix: BitMatrix::from_fn(d * redundancy, n, |i, j| {
                 entry(i / redundancy, i % redundancy, j)
             }),
-            bytewise: suits_bytes.then(bytewise).flatten(),
+            bytewise: code.has_alpha_x().then(bytewise).flatten(),
             pending: false,
             oversized: 0,
             table: SumTable::new(isa),
@@ -59,9 +59,8 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         if std::mem::take(&mut self.pending)
             && let Some(bytewise) = &self.bytewise
         {
-            let products = (bytewise.products(), bytewise.products().len() / MAX_LANES);
             let in_order: [usize; MAX_LANES] = std::array::from_fn(|lane| lane);
-            gather(self.isa, products, &in_order, rows.as_flattened_mut());
+            gather(self.isa, bytewise.products(), &in_order, rows.as_flattened_mut());
         }
         row::clear_lanes(self.isa, rows, self.oversized);
         rows
