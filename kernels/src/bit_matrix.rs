@@ -66,9 +66,8 @@ impl BitMatrix {
         output: &mut [Row<I, L>],
     ) {
         assert!(input.len() == self.columns && output.len() == self.rows);
-        let panels = input.chunks(PANEL).zip(self.panels.chunks_exact(self.rows));
-        for (panel, (input, rows)) in panels.enumerate() {
-            let add = ADD || panel > 0;
+        for (panel, input) in input.chunks(PANEL).enumerate() {
+            let (rows, add) = (&self.panels[panel * self.rows..][..self.rows], ADD || panel > 0);
             for limb in 0..L {
                 table.fill(input, limb);
                 // A constant count unrolls the lookups.

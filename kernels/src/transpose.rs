@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use crate::isa::load;
 use crate::vector::PARTS;
-use crate::{Isa, Vector, vectorized};
+use crate::{Isa, MAX_LANES, Vector, vectorized};
 
 /// Asks for `limbs` to be brought into the cache. Hardware does not foresee [`gather`]'s strides.
 #[inline]
@@ -30,14 +30,18 @@ pub fn gather<I: Isa>(
     let squared = length - length % I::WIDTH;
     vectorized!(isa, {
         for part in 0..PARTS {
-            let indices = &indices[part * I::WIDTH..][..I::WIDTH];
-            for first in (0..squared).step_by(I::WIDTH) {
+            // Slices of one length share their bounds check.
+            let mut sources = [words; MAX_LANES];
+            for lane in 0..I::WIDTH {
+                sources[lane] = &words[indices[part * I::WIDTH + lane] * stride..][..length];
+            }
+            for first in (0..length / I::WIDTH).map(|square| square * I::WIDTH) {
                 let mut square = I::Square::zeroed();
-                for (register, index) in square.as_mut().iter_mut().zip(indices) {
-                    *register = load::<I>(&words[index * stride + first..]);
+                for (register, source) in square.as_mut().iter_mut().zip(&sources) {
+                    *register = load::<I>(&source[first..first + I::WIDTH]);
                 }
                 let square = isa.transpose(square);
-                let columns = &mut columns[first..][..I::WIDTH];
+                let columns = &mut columns[first..first + I::WIDTH];
                 for (column, register) in columns.iter_mut().zip(square.as_ref()) {
                     column.parts[part] = *register;
                 }

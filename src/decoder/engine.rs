@@ -11,9 +11,8 @@ pub(super) struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    /// Asks for up to `count` words from `first` on to be brought into the cache.
-    pub(super) fn prefetch(&self, first: usize, count: usize) {
-        let limbs = self.words.len() / self.outcomes.len();
+    /// Asks for up to `count` words of `limbs` limbs, from `first` on, to be brought into the cache.
+    pub(super) fn prefetch(&self, first: usize, count: usize, limbs: usize) {
         let rest = self.words.get(first * limbs..).unwrap_or_default();
         bdlrpc_kernels::prefetch(&rest[..rest.len().min(count * limbs)]);
     }

@@ -16,13 +16,23 @@ pub(super) fn keep<I: Isa, const L: usize>(
     // Places count from 1, and a row that goes has none.
     let (zero, ones) = (Vector::zero(isa), !Vector::zero(isa));
     let (mut count, mut settled, mut end) = (zero, 0, 0);
-    for (index, (row, place)) in rows.iter().zip(&mut places[..rows.len()]).enumerate() {
-        let stays = stays(index, row);
-        count = count - zero.xor_where(stays, ones);
-        *place = zero.xor_where(stays, count);
-        let lanes = stays.to_set();
-        settled += usize::from(settled == index && lanes == Vector::<I>::ALL_LANES);
-        end = if lanes == 0 { end } else { index + 1 };
+    let places = &mut places[..rows.len()];
+    for first in (0..rows.len()).step_by(64) {
+        // A bit for each row that stays, so that lanes are compared once and not at every row.
+        let (mut pattern, last) = (zero, rows.len().min(first + 64));
+        for index in first..last {
+            let stays = zero.xor_where(stays(index, &rows[index]), ones);
+            count = count - stays;
+            places[index] = count & stays;
+            pattern = (pattern << 1) - stays;
+        }
+        let (all, any) = pattern.lanes().iter().fold((!0, 0), |(a, b), lane| (a & lane, b | lane));
+        if settled == first {
+            settled += (all << (first + 64 - last)).leading_ones() as usize;
+        }
+        if any != 0 {
+            end = last - any.trailing_zeros() as usize;
+        }
     }
     let length = count.lanes().iter().fold(0, |most, &count| most.max(count as u32)) as usize;
 

@@ -18,6 +18,7 @@ pub struct Window<I: Isa> {
     isa: I,
     /// The bits that a row has.
     bits: usize,
+    /// A window of 32 bits is repeated in both halves of a lane, here and in `pivots`.
     basis: Vec<Row<I, 1>>,
     pivots: Vec<Row<I, 1>>,
     length: usize,
@@ -47,7 +48,13 @@ impl<I: Isa> Window<I> {
             }
             let mut sweep = Sweep::<I, 1, 0, false>::new(isa, pivots);
             sweep.triangulate_from::<1, true>(0, (basis, &mut row::no_tags(rows.len())));
-            row::count_nonzero(isa, pivots)
+            let ranks = row::count_nonzero(isa, pivots);
+            if halves {
+                for ([row], [pivot]) in basis.iter_mut().zip(pivots) {
+                    (*row, *pivot) = (*row | *row << 32, *pivot | *pivot << 32);
+                }
+            }
+            ranks
         })
     }
 
@@ -85,15 +92,16 @@ impl<I: Isa> Window<I> {
             let (rows, mut tile) = (&rows[done..][..N * R], [Vector::zero(isa); N]);
             for i in 0..N {
                 tile[i] = rows[i][0] << lift;
-                if R == 2 {
-                    tile[i] = tile[i] & low | rows[N + i][0] << (lift + 32);
+                // A row with no partner takes both halves, so that they agree on every pivot.
+                if R == 2 || self.takes_halves() {
+                    tile[i] = tile[i] & low | rows[(R - 1) * N + i][0] << (lift + 32);
                 }
             }
             for (&[row], &[pivot]) in self.basis[..self.length].iter().zip(&self.pivots) {
                 for sum in &mut tile {
                     *sum = match R {
                         1 => sum.xor_where(sum.test(pivot), row),
-                        _ => sum.eliminate_halves(pivot | pivot << 32, row | row << 32),
+                        _ => sum.eliminate_halves(pivot, row),
                     };
                 }
             }

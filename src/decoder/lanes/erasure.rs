@@ -118,20 +118,21 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
     fn deposit(&mut self, found: &Decomposition<I, L>) {
         let (isa, rank, equations) = (self.isa, found.support.len(), self.places.len());
         vectorized!(isa, {
-            for (v, places) in self.places.chunks_exact(self.redundancy).enumerate() {
+            for (v, places) in self.places.chunks(self.redundancy).enumerate() {
                 let mut done = 0;
                 while done < rank {
                     let (from, to) = (v * rank + done, self.bits + done);
                     let run = (rank - done).min(64 - from % 64).min(64 - to % 64);
                     let mask = Vector::splat(isa, u64::MAX >> (64 - run) << (to % 64));
                     let plane = &mut self.right_sides[to / 64 * equations..][..equations];
-                    let symbols = found.coordinates.chunks_exact(found.limbs);
                     let (source, rise) = (from / 64, (to % 64) as isize - (from % 64) as isize);
-                    for (symbol, &place) in symbols.zip(places) {
+                    let limbs = if L == 1 { 1 } else { found.limbs };
+                    for (symbol, &place) in places.iter().enumerate() {
+                        let bits = found.coordinates[symbol * limbs + source];
                         plane[place] ^= mask
                             & match rise {
-                                0.. => symbol[source] << rise.unsigned_abs(),
-                                _ => symbol[source] >> rise.unsigned_abs(),
+                                0.. => bits << rise.unsigned_abs(),
+                                _ => bits >> rise.unsigned_abs(),
                             };
                     }
                     done += run;

@@ -102,7 +102,11 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             } else {
                 let symbols = self.symbols.as_flattened_mut();
                 gather(isa, (batch.words, symbols.len()), &group.words, symbols);
-                batch.prefetch(group.words[0] + Vector::<I>::LANES, Vector::<I>::LANES);
+                batch.prefetch(
+                    group.words[0] + Vector::<I>::LANES,
+                    Vector::<I>::LANES,
+                    symbols.len(),
+                );
                 self.matrix.apply(isa, &mut self.table, &self.symbols, &mut self.parts);
                 factors.fold(isa, &mut self.parts, self.redundancy);
                 with_excess(isa, &self.symbols, self.excess)
