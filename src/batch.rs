@@ -1,5 +1,9 @@
 //! Checks and work splitting that all batch calls share.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use crate::field::Field;
 use crate::{Error, Result};
 
@@ -31,19 +35,56 @@ pub(crate) fn check_symbols(field: &Field, words: &[u64], length: usize) -> Resu
     }
 }
 
-/// How many words each parallel task should take, or `None` to stay on this thread.
-pub(crate) fn words_per_task(words: usize) -> Option<usize> {
-    /// Smaller tasks spend too much on waking a thread and on their last, part-filled vectors.
-    const SMALLEST: usize = 512;
-    /// Enough tasks that a thread which starts late or runs slowly does not hold up the rest.
-    const TASKS_PER_THREAD: usize = 8;
-    /// From here on a task runs at nearly the full rate, which is worth a coarser split.
-    const EFFICIENT: usize = 2048;
+/// Runs `work` on each task that `cut` makes of the next range of `words`, on the pool if they are many.
+///
+/// Returns whether `work` always returned true.
+pub(crate) fn spread<T: Send>(
+    words: usize,
+    mut cut: impl FnMut(Range<usize>) -> T + Send,
+    work: impl Fn(T) -> bool + Send + Sync,
+) -> bool {
+    /// Waking a thread takes about as long as decoding this many words.
+    const MOST_ALONE: usize = 512;
 
-    if words <= SMALLEST {
-        return None;
+    if words <= MOST_ALONE || rayon::current_num_threads() == 1 {
+        return work(cut(0..words));
     }
-    let threads = rayon::current_num_threads();
-    let size = words.div_ceil(threads * TASKS_PER_THREAD).max(EFFICIENT.min(words / (2 * threads)));
-    (threads > 1).then(|| size.next_multiple_of(SMALLEST))
+    let tasks = shrinking_ranges(words, rayon::current_num_threads()).map(cut);
+    tasks.par_bridge().map(work).reduce(|| true, |a, b| a & b)
+}
+
+/// Long tasks run at the full rate, and short ones at the end let the threads finish together.
+fn shrinking_ranges(words: usize, threads: usize) -> impl Iterator<Item = Range<usize>> {
+    /// Shorter tasks spend too much on their last, part-filled vectors.
+    const SHORTEST: usize = 256;
+    /// A task is this fraction of a thread's share of the rest, in case that thread runs slowly.
+    const FRACTION: usize = 4;
+
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let length = (words - start).div_ceil(FRACTION * threads).next_multiple_of(SHORTEST);
+        let range = start..words.min(start + length);
+        start = range.end;
+        (!range.is_empty()).then_some(range)
+    })
+}
+
+/// Takes the first `length` items off `buffer`.
+pub(crate) fn take<'a, T>(buffer: &mut &'a mut [T], length: usize) -> &'a mut [T] {
+    buffer.split_off_mut(..length).expect("the lengths of a batch are checked before it is cut")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_cover_a_batch_once_and_never_grow() {
+        for (words, threads) in [(513, 2), (1024, 64), (16_385, 2), (1_000_003, 7)] {
+            let ranges: Vec<_> = shrinking_ranges(words, threads).collect();
+            assert!(ranges.iter().cloned().flatten().eq(0..words));
+            assert!(ranges.is_sorted_by(|a, b| a.len() >= b.len()));
+            assert!(ranges.len() >= threads.min(words / 256));
+        }
+    }
 }

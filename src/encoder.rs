@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct};
-use rayon::prelude::*;
 
 use crate::field::{Element, Field};
 use crate::{Backend, Code, Error, Result, batch};
@@ -55,18 +54,20 @@ impl Encoder {
     }
 
     /// Writes the codewords of a batch of messages to `words`, which an error may leave part-filled.
-    pub fn encode_into(&self, messages: &[u64], words: &mut [u64]) -> Result<()> {
+    pub fn encode_into(&self, messages: &[u64], mut words: &mut [u64]) -> Result<()> {
         let (message_limbs, word_limbs) = (self.message_limbs(), self.code.word_limbs());
         let count = batch::count("messages", messages.len(), message_limbs)?;
         batch::expect_length("words", words.len(), count * word_limbs)?;
-        let encoded = match batch::words_per_task(count) {
-            None => self.encode_here(messages, words),
-            Some(task) => (messages.par_chunks(task * message_limbs))
-                .zip(words.par_chunks_mut(task * word_limbs))
-                .try_for_each(|(messages, words)| self.encode_here(messages, words)),
+        let cut = |range: Range<usize>| {
+            let messages = &messages[range.start * message_limbs..range.end * message_limbs];
+            (messages, batch::take(&mut words, range.len() * word_limbs))
         };
-        // A block counts words from its own start, so look again for the place in the batch.
-        encoded.or_else(|_| batch::check_symbols(self.code.field(), messages, self.code.k()))
+        if batch::spread(count, cut, |(messages, words)| self.encode_here(messages, words).is_ok())
+        {
+            return Ok(());
+        }
+        // A task counts words from its own start, so look again for the place in the batch.
+        batch::check_symbols(self.code.field(), messages, self.code.k())
     }
 
     /// The messages of a batch of codewords. It does not check that they are codewords.

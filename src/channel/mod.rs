@@ -2,7 +2,7 @@
 
 mod binary;
 
-use rayon::prelude::*;
+use std::ops::Range;
 
 use crate::code::independent;
 use crate::error::in_range;
@@ -30,16 +30,13 @@ impl Channel {
 
     /// Adds an error to each word. The words are numbered from `first_word`, so a stream cut into
     /// batches gets the same errors as it would in one.
-    pub fn corrupt(&self, words: &mut [u64], first_word: u64) -> Result<()> {
-        match batch::words_per_task(self.code.check_words(words)?) {
-            None => self.add_errors(words, first_word, 1),
-            Some(task) => {
-                let tasks = words.par_chunks_mut(task * self.code.word_limbs()).enumerate();
-                tasks.for_each(|(index, words)| {
-                    self.add_errors(words, first_word.wrapping_add((index * task) as u64), 1);
-                });
-            }
-        }
+    pub fn corrupt(&self, mut words: &mut [u64], first_word: u64) -> Result<()> {
+        let (count, limbs) = (self.code.check_words(words)?, self.code.word_limbs());
+        let cut = |range: Range<usize>| (range.start, batch::take(&mut words, range.len() * limbs));
+        batch::spread(count, cut, |(start, words)| {
+            self.add_errors(words, first_word.wrapping_add(start as u64), 1);
+            true
+        });
         Ok(())
     }
 

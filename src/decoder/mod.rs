@@ -8,9 +8,8 @@ mod plain;
 mod strategy;
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
-
-use rayon::prelude::*;
 
 use engine::{Batch, Engine};
 pub(crate) use options::default_expansion;
@@ -95,23 +94,30 @@ impl Decoder {
     }
 
     /// Writes the corrected `received` words to `words`.
-    pub fn decode_copy(&self, received: &[u64], words: &mut [u64]) -> Result<Vec<Outcome>> {
+    pub fn decode_copy(&self, received: &[u64], mut words: &mut [u64]) -> Result<Vec<Outcome>> {
         /// A block is still in the second-level cache when it is decoded.
         const BLOCK_LIMBS: usize = 1 << 16;
 
         let limbs = self.code.word_limbs();
         let mut outcomes = vec![Outcome::Clean; batch::count("received", received.len(), limbs)?];
         batch::expect_length("words", words.len(), received.len())?;
-        let block = BLOCK_LIMBS
-            .div_ceil(limbs)
-            .min(batch::words_per_task(outcomes.len()).unwrap_or(usize::MAX));
-        let buffers = words.par_chunks_mut(block * limbs).zip(received.par_chunks(block * limbs));
-        let results =
-            buffers.zip(outcomes.par_chunks_mut(block)).map(|((words, received), outcomes)| {
-                words.copy_from_slice(received);
-                self.decode_here(Batch { syndromes: None, words, outcomes })
-            });
-        if !results.reduce(|| true, |a, b| a & b) {
+        let (count, mut free) = (outcomes.len(), &mut outcomes[..]);
+        let cut = |range: Range<usize>| {
+            let received = &received[range.start * limbs..range.end * limbs];
+            (received, batch::take(&mut words, received.len()), batch::take(&mut free, range.len()))
+        };
+        let block = BLOCK_LIMBS.div_ceil(limbs);
+        let well_formed = batch::spread(count, cut, |(received, words, outcomes)| {
+            let buffers = words.chunks_mut(block * limbs).zip(received.chunks(block * limbs));
+            buffers.zip(outcomes.chunks_mut(block)).fold(
+                true,
+                |all, ((words, received), outcomes)| {
+                    words.copy_from_slice(received);
+                    all & self.decode_here(Batch { syndromes: None, words, outcomes })
+                },
+            )
+        });
+        if !well_formed {
             self.code.check_words(received)?;
         }
         Ok(outcomes)
@@ -162,20 +168,14 @@ impl Decoder {
         Workspace { code: self.code.clone(), engine: self.engine.fork() }
     }
 
-    fn spread(&self, batch: Batch<'_>) -> bool {
-        let Some(task) = batch::words_per_task(batch.outcomes.len()) else {
-            return self.decode_here(batch);
+    fn spread(&self, Batch { syndromes, mut words, mut outcomes }: Batch<'_>) -> bool {
+        let (count, limbs) = (outcomes.len(), self.code.redundancy() * self.code.limbs());
+        let cut = |range: Range<usize>| Batch {
+            syndromes: syndromes.map(|all| &all[range.start * limbs..range.end * limbs]),
+            words: batch::take(&mut words, range.len() * self.code.word_limbs()),
+            outcomes: batch::take(&mut outcomes, range.len()),
         };
-        let syndrome_limbs = self.code.redundancy() * self.code.limbs();
-        let tasks = batch.words.par_chunks_mut(task * self.code.word_limbs());
-        let decode = |(index, (words, outcomes)): (usize, (_, &mut [Outcome]))| {
-            let range = index * task * syndrome_limbs..;
-            let syndromes =
-                batch.syndromes.map(|all| &all[range][..outcomes.len() * syndrome_limbs]);
-            self.decode_here(Batch { syndromes, words, outcomes })
-        };
-        let results = tasks.zip(batch.outcomes.par_chunks_mut(task)).enumerate().map(decode);
-        results.reduce(|| true, |a, b| a & b)
+        batch::spread(count, cut, |task| self.decode_here(task))
     }
 
     /// Decodes well-formed words on this thread.
