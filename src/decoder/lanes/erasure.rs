@@ -22,15 +22,19 @@ pub(super) const PLANES: usize = 2;
 pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     isa: I,
     n: usize,
+    d: usize,
     redundancy: usize,
     max_rank: usize,
     ranker: Option<Ranker<I, L>>,
-    /// The place of equation `v * (n - k) + j` in a plane: n independent equations come first.
-    places: Vec<usize>,
+    /// The equations, with n independent ones first. Number `v * (n - k) + j` is row j of H_v.
+    order: Vec<usize>,
     /// From those n equations to the n unknowns, and then to what the other equations must say.
     matrix: BitMatrix,
     table: SumTable<I>,
+    /// For each plane, the right-hand side of each equation, by its number.
     right_sides: Vec<Vector<I>>,
+    /// One plane of them, in `order`.
+    ordered: Vec<Vector<I>>,
     solutions: Vec<Vector<I>>,
     /// The supports of the waiting groups. Row u belongs to bit u of the planes.
     directions: Vec<Row<I, L>>,
@@ -63,10 +67,6 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         let (columns, equations) = (code.extended_columns(), d * redundancy);
         let others = (0..equations).filter(|equation| !columns.pivots.contains(equation));
         let order: Vec<_> = columns.pivots.iter().copied().chain(others).collect();
-        let mut places = vec![0; equations];
-        for (place, equation) in order.iter().enumerate() {
-            places[equation % d * redundancy + equation / d] = place;
-        }
         let entry = |row: usize, column: usize| {
             columns.rows[column][if row < n { equations + row } else { order[row] }] == 1
         };
@@ -74,15 +74,17 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         Self {
             isa,
             n,
+            d,
             redundancy,
             max_rank: strategy.max_rank.unwrap_or(usize::MAX),
             // Other candidates are spanned by any error that they yield.
             ranker: matches!(strategy.last(), Step::FranchLi(_) | Step::Grown)
                 .then(|| Ranker::new(isa, n)),
-            places,
+            order: order.iter().map(|equation| equation % d * redundancy + equation / d).collect(),
             matrix: BitMatrix::from_fn(equations, n, entry),
             table: SumTable::new(isa),
             right_sides: vec![Vector::zero(isa); PLANES * equations],
+            ordered: vec![Vector::zero(isa); equations],
             solutions: vec![Vector::zero(isa); equations.next_multiple_of(SELECTOR_BITS)],
             directions: vec![row::zero(isa); PLANES * 64],
             waiting: vec![
@@ -116,20 +118,22 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
 
     /// Copies a group's coordinates to the next free bits of the right-hand sides.
     fn deposit(&mut self, found: &Decomposition<I, L>) {
-        let (isa, rank, equations) = (self.isa, found.support.len(), self.places.len());
+        let (isa, rank) = (self.isa, found.support.len());
+        let limbs = if L == 1 { 1 } else { found.limbs };
         vectorized!(isa, {
-            for (v, places) in self.places.chunks(self.redundancy).enumerate() {
+            for v in 0..self.d {
                 let mut done = 0;
                 while done < rank {
                     let (from, to) = (v * rank + done, self.bits + done);
                     let run = (rank - done).min(64 - from % 64).min(64 - to % 64);
                     let mask = Vector::splat(isa, u64::MAX >> (64 - run) << (to % 64));
-                    let plane = &mut self.right_sides[to / 64 * equations..][..equations];
-                    let (source, rise) = (from / 64, (to % 64) as isize - (from % 64) as isize);
-                    let limbs = if L == 1 { 1 } else { found.limbs };
-                    for (symbol, &place) in places.iter().enumerate() {
-                        let bits = found.coordinates[symbol * limbs + source];
-                        plane[place] ^= mask
+                    let sides = &mut self.right_sides[(to / 64 * self.d + v) * self.redundancy..]
+                        [..self.redundancy];
+                    let rise = (to % 64) as isize - (from % 64) as isize;
+                    for (side, &bits) in
+                        sides.iter_mut().zip(found.coordinates[from / 64..].iter().step_by(limbs))
+                    {
+                        *side ^= mask
                             & match rise {
                                 0.. => bits << rise.unsigned_abs(),
                                 _ => bits >> rise.unsigned_abs(),
@@ -159,9 +163,13 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
 
     /// Fills a plane's selectors and clears its right-hand sides. Returns the bits with no solution.
     fn solve(&mut self, plane: usize) -> Vector<I> {
-        let (isa, n, equations) = (self.isa, self.n, self.places.len());
+        let (isa, n, equations) = (self.isa, self.n, self.order.len());
         vectorized!(isa, {
-            let right_side = &mut self.right_sides[plane * equations..][..equations];
+            let (sides, right_side) =
+                (&mut self.right_sides[plane * equations..], &mut self.ordered);
+            for (side, &equation) in right_side.iter_mut().zip(&self.order) {
+                *side = std::mem::replace(&mut sides[equation], Vector::zero(isa));
+            }
             let solution = &mut self.solutions[..equations];
             let (input, output) = (right_side[..n].as_chunks().0, solution.as_chunks_mut().0);
             self.matrix.apply::<I, 1>(isa, &mut self.table, input, output);
@@ -169,7 +177,6 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             for (&given, &implied) in right_side[n..].iter().zip(&solution[n..]) {
                 mismatches = mismatches | given ^ implied;
             }
-            right_side.fill(Vector::zero(isa));
             if let Some(ranker) = &mut self.ranker {
                 ranker.keep(plane, &solution[..n]);
             }

@@ -102,12 +102,11 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             } else {
                 let symbols = self.symbols.as_flattened_mut();
                 gather(isa, (batch.words, symbols.len()), &group.words, symbols);
-                batch.prefetch(
-                    group.words[0] + Vector::<I>::LANES,
-                    Vector::<I>::LANES,
-                    symbols.len(),
-                );
+                // Two short bursts of requests hide more of the latency than one long one.
+                let (half, limbs) = (Vector::<I>::LANES / 2, symbols.len());
+                batch.prefetch(group.words[0] + 2 * half, half, limbs);
                 self.matrix.apply(isa, &mut self.table, &self.symbols, &mut self.parts);
+                batch.prefetch(group.words[0] + 3 * half, half, limbs);
                 factors.fold(isa, &mut self.parts, self.redundancy);
                 with_excess(isa, &self.symbols, self.excess)
             };
