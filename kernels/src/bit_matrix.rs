@@ -37,13 +37,15 @@ impl BitMatrix {
     }
 
     /// Sets `output` to the matrix times `input`.
+    ///
+    /// Returns the union of the last limbs of `input`, which costs nothing beside the stores.
     pub fn apply<I: Isa, const L: usize>(
         &self,
         isa: I,
         table: &mut SumTable<I>,
         input: &[Row<I, L>],
         output: &mut [Row<I, L>],
-    ) {
+    ) -> Vector<I> {
         vectorized!(isa, self.multiply::<I, L, false>(table, input, output))
     }
 
@@ -55,7 +57,7 @@ impl BitMatrix {
         input: &[Row<I, L>],
         output: &mut [Row<I, L>],
     ) {
-        vectorized!(isa, self.multiply::<I, L, true>(table, input, output))
+        vectorized!(isa, self.multiply::<I, L, true>(table, input, output));
     }
 
     #[inline(always)]
@@ -64,12 +66,16 @@ impl BitMatrix {
         table: &mut SumTable<I>,
         input: &[Row<I, L>],
         output: &mut [Row<I, L>],
-    ) {
+    ) -> Vector<I> {
         assert!(input.len() == self.columns && output.len() == self.rows);
+        let mut union = input[0][L - 1];
         for (panel, input) in input.chunks(PANEL).enumerate() {
             let (rows, add) = (&self.panels[panel * self.rows..][..self.rows], ADD || panel > 0);
             for limb in 0..L {
-                table.fill(input, limb);
+                let bits = table.fill(input, limb);
+                if limb == L - 1 {
+                    union = union | bits;
+                }
                 // A constant count unrolls the lookups.
                 match input.len().div_ceil(2 * GROUP) {
                     1 => table.sum::<L, 2>(rows, add, output, limb),
@@ -79,6 +85,7 @@ impl BitMatrix {
                 }
             }
         }
+        union
     }
 }
 
@@ -88,9 +95,10 @@ impl<I: Isa> SumTable<I> {
         Self(Box::new([[Vector::zero(isa); 1 << GROUP]; GROUPS]))
     }
 
-    /// Entry 0 of each group, the empty sum, is never written.
+    /// Returns the union of the inputs. Entry 0 of each group, the empty sum, is never written.
     #[inline(always)]
-    fn fill<const L: usize>(&mut self, input: &[Row<I, L>], limb: usize) {
+    fn fill<const L: usize>(&mut self, input: &[Row<I, L>], limb: usize) -> Vector<I> {
+        let mut union = self.0[0][0];
         for (sums, inputs) in self.0.iter_mut().zip(input.chunks(GROUP)) {
             let mut terms = [sums[0]; GROUP];
             for i in 0..GROUP {
@@ -99,6 +107,7 @@ impl<I: Isa> SumTable<I> {
                 }
             }
             let [a, b, c, d] = terms;
+            union = union | a | b | c | d;
             let (low, high) = ([a, b, a ^ b], [c, d, c ^ d]);
             for i in 0..3 {
                 sums[i + 1] = low[i];
@@ -108,6 +117,7 @@ impl<I: Isa> SumTable<I> {
                 }
             }
         }
+        union
     }
 
     #[inline(always)]

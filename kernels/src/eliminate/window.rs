@@ -9,16 +9,18 @@ use super::tile::{Sweep, tile_rows};
 use crate::row::{self, Row};
 use crate::{Isa, Vector, vectorized};
 
-/// Bits to spare, with which a random basis is dependent in a window about once in a thousand times.
-const MARGIN: usize = 14;
+/// Bits to spare, with which a random basis is dependent in a window about once in 500 times.
+const MARGIN: usize = 13;
+/// The width of a window in half of a lane, whose top bit may not be a pivot.
+const NARROW: usize = 31;
 
-/// A basis in each lane, seen through the lowest 32 or 64 bits of its rows.
+/// A basis in each lane, seen through the lowest 31 or 64 bits of its rows.
 #[derive(Clone)]
 pub struct Window<I: Isa> {
     isa: I,
     /// The bits that a row has.
     bits: usize,
-    /// A window of 32 bits is repeated in both halves of a lane, here and in `pivots`.
+    /// A narrow window is repeated in both halves of a lane, here and in `pivots`.
     basis: Vec<Row<I, 1>>,
     pivots: Vec<Row<I, 1>>,
     length: usize,
@@ -42,7 +44,7 @@ impl<I: Isa> Window<I> {
         let (isa, lift, halves) = (self.isa, self.lift(), self.takes_halves());
         let (basis, pivots) = (&mut self.basis[..rows.len()], &mut self.pivots[..rows.len()]);
         vectorized!(isa, {
-            let seen = Vector::splat(isa, if halves { u32::MAX.into() } else { u64::MAX });
+            let seen = Vector::splat(isa, if halves { (1 << NARROW) - 1 } else { u64::MAX });
             for (window, row) in basis.iter_mut().zip(rows) {
                 *window = [row[0] << lift & seen];
             }
@@ -113,15 +115,15 @@ impl<I: Isa> Window<I> {
         done
     }
 
-    /// Whether 32 bits are enough, so that a lane takes two rows at once.
+    /// Whether a narrow window is enough, so that a lane takes two rows at once.
     #[inline(always)]
     fn takes_halves(&self) -> bool {
-        self.length + MARGIN <= 32
+        self.length + MARGIN <= NARROW
     }
 
     /// Short rows move to the top of the window, where fewer of their bits fall below the marks.
     #[inline(always)]
     fn lift(&self) -> usize {
-        if self.takes_halves() { 32usize } else { 64 }.saturating_sub(self.bits)
+        if self.takes_halves() { NARROW } else { 64 }.saturating_sub(self.bits)
     }
 }

@@ -85,7 +85,8 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn eliminate_halves(self, a: __m256i, pivot: __m256i, row: __m256i) -> __m256i {
-        self.xor_where(self.avx2._mm256_cmpeq_epi32(self.and(a, pivot), self.splat(0)), a, row)
+        // The sign instruction keeps `row` where the hit is positive, which saves a comparison.
+        self.xor(a, self.avx2._mm256_sign_epi32(row, self.and(a, pivot)))
     }
 
     #[inline(always)]

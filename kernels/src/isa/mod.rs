@@ -73,6 +73,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
         self.xor_where(mask, a, b)
     }
     /// `a ^ row` in the 32-bit halves where `a & pivot` is not zero, and `a` elsewhere.
+    ///
+    /// The top bit of each half of `pivot` is clear.
     fn eliminate_halves(
         self,
         a: Self::Register,

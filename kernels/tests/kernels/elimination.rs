@@ -34,6 +34,27 @@ kernel_test! {
 }
 
 kernel_test! {
+    fn compact_keeps_the_order_of_many_rows(isa, random) {
+        let edges = [0, 1, 63, 64, 65, 128, 150];
+        for (solid, end) in edges.into_iter().flat_map(|solid| edges.map(|end| (solid, end))) {
+            let mut before = vec![row::zero::<I, L>(isa); 150];
+            for index in 0..Vector::<I>::LANES {
+                let value = |i| if i < solid || random.next_u32().is_multiple_of(2) { draw(random, 64 * L) } else { 0 };
+                set_lane(&mut before, index, &(0..end).map(value).collect::<Vec<_>>());
+            }
+            let mut after = before.clone();
+            let length = Eliminator::new(isa, 150).compact(&mut after);
+            for index in 0..Vector::<I>::LANES {
+                let mut expected = lane(&before, index);
+                expected.retain(|&row| row != 0);
+                expected.resize(length.max(expected.len()), 0);
+                assert_eq!(lane(&after[..length], index), expected);
+            }
+        }
+    }
+}
+
+kernel_test! {
     fn reduce_finds_remainders_and_coordinates(isa, random) {
         for count in 0..40 {
             let mut basis = rows::<I, L>(isa, random, 40 - count, 64 * L);

@@ -14,10 +14,12 @@ kernel_test! {
             let input = rows::<I, L>(isa, random, columns, 64 * L);
             let bits = lane(&rows::<I, 2>(isa, random, 7, 128), 0);
             let mut product = vec![input[0]; 7];
-            BitMatrix::from_fn(7, columns, |i, j| bits[i] >> j & 1 == 1).apply(isa, &mut table, &input, &mut product);
+            let union = BitMatrix::from_fn(7, columns, |i, j| bits[i] >> j & 1 == 1).apply(isa, &mut table, &input, &mut product);
             for index in 0..Vector::<I>::LANES {
                 let expected: Vec<_> = bits.iter().map(|&bits| select(&lane(&input, index), bits)).collect();
                 assert_eq!(lane(&product, index), expected);
+                let all = lane(&input, index).iter().fold(0, |all, row| all | row);
+                assert_eq!(u128::from(union.lanes()[index]), all >> (64 * (L - 1)));
             }
         }
     }

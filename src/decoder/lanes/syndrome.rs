@@ -84,7 +84,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     fn load_lanes(&mut self, factors: &Factors<L>, group: &Group, batch: &Batch<'_>) -> Screened {
         let isa = self.isa;
         vectorized!(isa, {
-            let oversized = if let Some(syndromes) = batch.syndromes {
+            let union = if let Some(syndromes) = batch.syndromes {
                 let rows = &mut self.parts[..self.redundancy];
                 gather(
                     isa,
@@ -92,34 +92,29 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
                     &group.words,
                     rows.as_flattened_mut(),
                 );
-                let oversized = with_excess(isa, rows, self.excess);
+                let mut union = Vector::zero(isa);
+                for symbol in &*rows {
+                    union = union | symbol[L - 1];
+                }
                 if let Some(rescale) = &factors.rescale {
                     let given = &mut self.symbols[..self.redundancy];
                     given.copy_from_slice(rows);
                     rescale.apply(isa, 1, given, rows);
                 }
-                oversized
+                union
             } else {
                 let symbols = self.symbols.as_flattened_mut();
                 gather(isa, (batch.words, symbols.len()), &group.words, symbols);
                 // Two short bursts of requests hide more of the latency than one long one.
                 let (half, limbs) = (Vector::<I>::LANES / 2, symbols.len());
                 batch.prefetch(group.words[0] + 2 * half, half, limbs);
-                self.matrix.apply(isa, &mut self.table, &self.symbols, &mut self.parts);
+                let union = self.matrix.apply(isa, &mut self.table, &self.symbols, &mut self.parts);
                 batch.prefetch(group.words[0] + 3 * half, half, limbs);
                 factors.fold(isa, &mut self.parts, self.redundancy);
-                with_excess(isa, &self.symbols, self.excess)
+                union
             };
+            let oversized = union.test(Vector::splat(isa, self.excess)).to_set();
             Screened { nonzero: row::any_nonzero(isa, &self.parts[..self.redundancy]), oversized }
         })
     }
-}
-
-#[inline(always)]
-fn with_excess<I: Isa, const L: usize>(isa: I, symbols: &[Row<I, L>], excess: u64) -> LaneSet {
-    let mut union = Vector::zero(isa);
-    for symbol in symbols {
-        union = union | symbol[L - 1];
-    }
-    union.test(Vector::splat(isa, excess)).to_set()
 }
