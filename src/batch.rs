@@ -35,15 +35,15 @@ pub(crate) fn check_symbols(field: &Field, words: &[u64], length: usize) -> Resu
     }
 }
 
-/// Runs `work` on each task that `cut` makes of the next range of `words`, on the pool if they are many.
+/// Runs `work` on a batch of `words`, on the pool if they are many. Returns whether it always succeeded.
 ///
-/// Returns whether `work` always returned true.
+/// `cut` makes a task of each range of words. It gets the ranges in order.
 pub(crate) fn spread<T: Send>(
     words: usize,
     mut cut: impl FnMut(Range<usize>) -> T + Send,
     work: impl Fn(T) -> bool + Send + Sync,
 ) -> bool {
-    /// Waking a thread takes about as long as decoding this many words.
+    /// Smaller batches gain too little to pay for waking a thread.
     const MOST_ALONE: usize = 512;
 
     if words <= MOST_ALONE || rayon::current_num_threads() == 1 {

@@ -109,13 +109,12 @@ impl Decoder {
         let block = BLOCK_LIMBS.div_ceil(limbs);
         let well_formed = batch::spread(count, cut, |(received, words, outcomes)| {
             let buffers = words.chunks_mut(block * limbs).zip(received.chunks(block * limbs));
-            buffers.zip(outcomes.chunks_mut(block)).fold(
-                true,
-                |all, ((words, received), outcomes)| {
-                    words.copy_from_slice(received);
-                    all & self.decode_here(Batch { syndromes: None, words, outcomes })
-                },
-            )
+            let mut well_formed = true;
+            for ((words, received), outcomes) in buffers.zip(outcomes.chunks_mut(block)) {
+                words.copy_from_slice(received);
+                well_formed &= self.decode_here(Batch { syndromes: None, words, outcomes });
+            }
+            well_formed
         });
         if !well_formed {
             self.code.check_words(received)?;

@@ -127,12 +127,11 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                     let (from, to) = (v * rank + done, self.bits + done);
                     let run = (rank - done).min(64 - from % 64).min(64 - to % 64);
                     let mask = Vector::splat(isa, u64::MAX >> (64 - run) << (to % 64));
-                    let sides = &mut self.right_sides[(to / 64 * self.d + v) * self.redundancy..]
-                        [..self.redundancy];
+                    let first = (to / 64 * self.d + v) * self.redundancy;
+                    let sides = &mut self.right_sides[first..][..self.redundancy];
+                    let sources = found.coordinates[from / 64..].iter().step_by(limbs);
                     let rise = (to % 64) as isize - (from % 64) as isize;
-                    for (side, &bits) in
-                        sides.iter_mut().zip(found.coordinates[from / 64..].iter().step_by(limbs))
-                    {
+                    for (side, &bits) in sides.iter_mut().zip(sources) {
                         *side ^= mask
                             & match rise {
                                 0.. => bits << rise.unsigned_abs(),
