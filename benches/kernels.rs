@@ -39,7 +39,7 @@ impl Kernels<'_> {
         self.time("transpose-bits", lanes, || transpose_bits(isa, black_box(&mut square)));
         let matrix = BitMatrix::from_fn(32, 32, |i, j| symbols[i] >> j & 1 == 1);
         self.time("bit-matrix", lanes, || {
-            matrix.apply(isa, &mut table, &source, black_box(&mut rows))
+            matrix.apply(isa, &mut table, source.as_flattened(), black_box(&mut square))
         });
         for (name, factor) in [("times-x", 2), ("times-constant", symbols[0])] {
             let multiplier = Multiplier::new(Modulus::new(M, &MODULUS), &[factor]);
@@ -82,8 +82,11 @@ impl Kernels<'_> {
 
         let entry = |v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
         let modulus = Modulus::<1>::new(M, &MODULUS);
+        let (indices, lanes) = (std::array::from_fn(|lane| lane), Vector::<I>::LANES);
+        let mut matrix = LaneMatrix::new(isa, modulus, (2, 16, 32), entry);
+        let mut products = [row::zero(isa); 16];
+        self.time("lane-matrix", lanes, || matrix.apply(&symbols, &indices, &mut products).nonzero);
         if let Some(mut matrix) = ByteMatrix::new(isa, modulus, (2, 16, 32), entry) {
-            let (indices, lanes) = (std::array::from_fn(|lane| lane), Vector::<I>::LANES);
             self.time("byte-matrix", lanes, || matrix.apply(&symbols, &indices).nonzero);
         }
     }

@@ -1,13 +1,7 @@
 //! A fixed binary matrix, applied by the method of the four Russians.
 
-use crate::{Isa, Row, Vector, vectorized};
-
-/// Columns that share one table of sums.
-const GROUP: usize = 4;
-/// Groups whose tables are in the first-level cache together.
-const GROUPS: usize = 8;
-/// Columns in one pass over the rows.
-const PANEL: usize = GROUP * GROUPS;
+use crate::sum_table::{GROUP, GROUPS, PANEL, SumTable};
+use crate::{Isa, Vector, vectorized};
 
 /// A matrix over GF(2), the same for every lane.
 #[derive(Clone, Debug)]
@@ -17,10 +11,6 @@ pub struct BitMatrix {
     /// For each panel of columns, each row's bits in it.
     panels: Vec<u32>,
 }
-
-/// Scratch space for [`BitMatrix`]: every sum of each group of inputs in a panel.
-#[derive(Clone)]
-pub struct SumTable<I: Isa>(Box<[[Vector<I>; 1 << GROUP]; GROUPS]>);
 
 impl BitMatrix {
     /// The matrix whose entries are `entry(row, column)`. Neither size may be zero.
@@ -36,105 +26,75 @@ impl BitMatrix {
         Self { rows, columns, panels }
     }
 
+    /// Each row's bits in a panel of columns.
+    #[inline(always)]
+    pub(crate) fn panel(&self, panel: usize) -> &[u32] {
+        &self.panels[panel * self.rows..][..self.rows]
+    }
+
     /// Sets `output` to the matrix times `input`.
-    ///
-    /// Returns the union of the last limbs of `input`, which costs nothing beside the stores.
-    pub fn apply<I: Isa, const L: usize>(
+    pub fn apply<I: Isa>(
         &self,
         isa: I,
         table: &mut SumTable<I>,
-        input: &[Row<I, L>],
-        output: &mut [Row<I, L>],
-    ) -> Vector<I> {
-        vectorized!(isa, self.multiply::<I, L, false>(table, input, output))
+        input: &[Vector<I>],
+        output: &mut [Vector<I>],
+    ) {
+        vectorized!(isa, self.multiply::<I, false>(isa, table, input, output));
     }
 
     /// Adds the matrix times `input` to `output`.
-    pub fn apply_add<I: Isa, const L: usize>(
+    pub(crate) fn apply_add<I: Isa>(
         &self,
         isa: I,
         table: &mut SumTable<I>,
-        input: &[Row<I, L>],
-        output: &mut [Row<I, L>],
+        input: &[Vector<I>],
+        output: &mut [Vector<I>],
     ) {
-        vectorized!(isa, self.multiply::<I, L, true>(table, input, output));
+        vectorized!(isa, self.multiply::<I, true>(isa, table, input, output));
     }
 
     #[inline(always)]
-    fn multiply<I: Isa, const L: usize, const ADD: bool>(
+    fn multiply<I: Isa, const ADD: bool>(
         &self,
+        isa: I,
         table: &mut SumTable<I>,
-        input: &[Row<I, L>],
-        output: &mut [Row<I, L>],
-    ) -> Vector<I> {
+        input: &[Vector<I>],
+        output: &mut [Vector<I>],
+    ) {
         assert!(input.len() == self.columns && output.len() == self.rows);
-        let mut union = input[0][L - 1];
         for (panel, input) in input.chunks(PANEL).enumerate() {
-            let (rows, add) = (&self.panels[panel * self.rows..][..self.rows], ADD || panel > 0);
-            for limb in 0..L {
-                let bits = table.fill(input, limb);
-                if limb == L - 1 {
-                    union = union | bits;
+            for (group, inputs) in input.chunks(GROUP).enumerate() {
+                let mut padded = [Vector::zero(isa); GROUP];
+                for i in 0..GROUP {
+                    if let Some(&input) = inputs.get(i) {
+                        padded[i] = input;
+                    }
                 }
-                // A constant count unrolls the lookups.
-                match input.len().div_ceil(2 * GROUP) {
-                    1 => table.sum::<L, 2>(rows, add, output, limb),
-                    2 => table.sum::<L, 4>(rows, add, output, limb),
-                    3 => table.sum::<L, 6>(rows, add, output, limb),
-                    _ => table.sum::<L, GROUPS>(rows, add, output, limb),
-                }
+                table.set(group, padded);
+            }
+            let (rows, add) = (self.panel(panel), ADD || panel > 0);
+            // A constant count unrolls the lookups.
+            match input.len().div_ceil(2 * GROUP) {
+                1 => look_up::<I, 2>(table, rows, add, output),
+                2 => look_up::<I, 4>(table, rows, add, output),
+                3 => look_up::<I, 6>(table, rows, add, output),
+                _ => look_up::<I, GROUPS>(table, rows, add, output),
             }
         }
-        union
     }
 }
 
-impl<I: Isa> SumTable<I> {
-    /// Allocates the table.
-    pub fn new(isa: I) -> Self {
-        Self(Box::new([[Vector::zero(isa); 1 << GROUP]; GROUPS]))
-    }
-
-    /// Returns the union of the inputs. Entry 0 of each group, the empty sum, is never written.
-    #[inline(always)]
-    fn fill<const L: usize>(&mut self, input: &[Row<I, L>], limb: usize) -> Vector<I> {
-        let mut union = self.0[0][0];
-        for (sums, inputs) in self.0.iter_mut().zip(input.chunks(GROUP)) {
-            let mut terms = [sums[0]; GROUP];
-            for i in 0..GROUP {
-                if let Some(input) = inputs.get(i) {
-                    terms[i] = input[limb];
-                }
-            }
-            let [a, b, c, d] = terms;
-            union = union | a | b | c | d;
-            let (low, high) = ([a, b, a ^ b], [c, d, c ^ d]);
-            for i in 0..3 {
-                sums[i + 1] = low[i];
-                sums[4 * (i + 1)] = high[i];
-                for j in 0..3 {
-                    sums[4 * (i + 1) + j + 1] = high[i] ^ low[j];
-                }
-            }
-        }
-        union
-    }
-
-    #[inline(always)]
-    fn sum<const L: usize, const N: usize>(
-        &self,
-        rows: &[u32],
-        add: bool,
-        output: &mut [Row<I, L>],
-        limb: usize,
-    ) {
-        let sums = &*self.0;
-        for (&bits, output) in rows.iter().zip(output) {
-            let mut sum = sums[0][bits as usize % 16];
-            for group in 1..N {
-                sum ^= sums[group][(bits >> (GROUP * group)) as usize % 16];
-            }
-            output[limb] = if add { output[limb] ^ sum } else { sum };
-        }
+/// Writes or adds to each output the sum that its row selects from `N` groups.
+#[inline(always)]
+fn look_up<I: Isa, const N: usize>(
+    table: &SumTable<I>,
+    rows: &[u32],
+    add: bool,
+    output: &mut [Vector<I>],
+) {
+    for (&bits, output) in rows.iter().zip(output) {
+        let sum = table.sum::<N>(bits);
+        *output = if add { *output ^ sum } else { sum };
     }
 }

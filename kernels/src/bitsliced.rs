@@ -15,7 +15,7 @@ const PLANES_AT_ONCE: usize = 320;
 /// Multiplying by x^b renames planes, so the product is m applications of one binary matrix, each
 /// added one plane higher, and then a reduction.
 #[derive(Clone, Debug)]
-pub struct BitslicedMatrix {
+struct BitslicedMatrix {
     degree: usize,
     rows: usize,
     columns: usize,
@@ -28,14 +28,14 @@ pub struct BitslicedMatrix {
 }
 
 /// Scratch space for one [`BitslicedMatrix`].
-pub struct BitslicedScratch<I: Isa> {
-    table: SumTable<I>,
+struct BitslicedScratch<I: Isa> {
+    table: Box<SumTable<I>>,
     unreduced: Vec<Row<I, 1>>,
 }
 
 impl BitslicedMatrix {
     /// Cuts the matrix into its bits.
-    pub fn new(matrix: &FieldMatrix<'_>) -> Self {
+    fn new(matrix: &FieldMatrix<'_>) -> Self {
         let (degree, rows, columns) = (matrix.degree, matrix.rows(), matrix.columns);
         let bit = |limbs: &[u64], i: usize| limbs[i / 64] >> (i % 64) & 1 == 1;
         let band_rows = rows.div_ceil(rows.div_ceil(PLANES_AT_ONCE.div_ceil(degree)));
@@ -56,13 +56,13 @@ impl BitslicedMatrix {
     }
 
     /// Allocates what [`Self::apply`] needs.
-    pub fn scratch<I: Isa>(&self, isa: I) -> BitslicedScratch<I> {
+    fn scratch<I: Isa>(&self, isa: I) -> BitslicedScratch<I> {
         let unreduced = vec![row::zero(isa); 2 * self.degree * self.band_rows];
-        BitslicedScratch { table: SumTable::new(isa), unreduced }
+        BitslicedScratch { table: Box::new(SumTable::new(isa)), unreduced }
     }
 
     /// Sets the planes of `output` to the matrix times the planes of `input`.
-    pub fn apply<I: Isa>(
+    fn apply<I: Isa>(
         &self,
         isa: I,
         scratch: &mut BitslicedScratch<I>,
@@ -76,8 +76,8 @@ impl BitslicedMatrix {
             let unreduced = &mut scratch.unreduced[..(2 * m - 1) * height];
             unreduced.fill(row::zero(isa));
             for (bit, planes) in input.chunks_exact(self.columns).enumerate() {
-                let shifted = &mut unreduced[bit * height..][..m * height];
-                band.apply_add(isa, &mut scratch.table, planes, shifted);
+                let shifted = unreduced[bit * height..][..m * height].as_flattened_mut();
+                band.apply_add(isa, &mut scratch.table, planes.as_flattened(), shifted);
             }
             self.reduce(isa, unreduced, height);
             for (output, planes) in output.chunks_mut(self.rows).zip(unreduced.chunks(height)) {

@@ -18,24 +18,27 @@ mod combine;
 mod eliminate;
 mod field_matrix;
 mod isa;
+mod lane_matrix;
 mod multiplier;
 mod packets;
 pub mod row;
+mod sum_table;
 mod transpose;
 mod vector;
 
 pub use backend::{Backend, Task, dispatch};
-pub use bit_matrix::{BitMatrix, SumTable};
-pub use bitsliced::{BitslicedMatrix, BitslicedScratch};
-pub use byte_matrix::{ByteMatrix, Screened};
+pub use bit_matrix::BitMatrix;
+pub use byte_matrix::ByteMatrix;
 pub use combine::{SELECTOR_BITS, add_combinations};
 pub use eliminate::{Eliminator, Window};
 pub use field_matrix::{Destination, FieldMatrix, MatrixProduct};
 pub use isa::Isa;
+pub use lane_matrix::{LaneMatrix, Screened};
 pub use multiplier::{Modulus, Multiplier};
 pub use packets::{ByteRows, PlaneProducts, add_bytes};
 pub use row::Row;
-pub use transpose::{gather, prefetch, transpose_bits};
+pub use sum_table::SumTable;
+pub use transpose::{gather, transpose_bits};
 pub use vector::{LaneSet, MAX_LANES, Mask, Vector};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.

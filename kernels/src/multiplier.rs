@@ -32,6 +32,11 @@ impl<const L: usize> Modulus<L> {
         1 << ((self.degree - 1) % 64)
     }
 
+    /// The bits of an element's last limb that lie outside the field.
+    pub fn excess(&self) -> u64 {
+        !(u64::MAX >> (64 * L - self.degree))
+    }
+
     pub(crate) fn times_x(&self, element: [u64; L]) -> [u64; L] {
         let overflow = u64::from(element[L - 1] & self.top_bit() != 0).wrapping_neg();
         std::array::from_fn(|limb| {

@@ -8,7 +8,7 @@ use crate::{Isa, MAX_LANES, Vector, vectorized};
 
 /// Asks for `limbs` to be brought into the cache. Hardware does not foresee [`gather`]'s strides.
 #[inline]
-pub fn prefetch(limbs: &[u64]) {
+pub(crate) fn prefetch(limbs: &[u64]) {
     #[cfg(target_arch = "x86_64")]
     for line in limbs.as_chunks::<8>().0 {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
@@ -19,40 +19,63 @@ pub fn prefetch(limbs: &[u64]) {
     let _ = limbs;
 }
 
-/// Loads the start of word `indices[lane]` into each lane, from `words` of `stride` limbs.
+/// Loads the start of word `indices[lane]` into each lane, from `words` and their stride.
 pub fn gather<I: Isa>(
     isa: I,
-    (words, stride): (&[u64], usize),
+    words: (&[u64], usize),
     indices: &[usize],
     columns: &mut [Vector<I>],
 ) {
-    let length = columns.len();
-    let squared = length - length % I::WIDTH;
-    vectorized!(isa, {
+    vectorized!(isa, Sources::new(isa, words, indices, columns.len()).read(0, columns))
+}
+
+/// The word that each lane loads from.
+pub(crate) struct Sources<'a, I> {
+    isa: I,
+    /// Slices of one length, which share their bounds check.
+    words: [&'a [u64]; MAX_LANES],
+}
+
+impl<'a, I: Isa> Sources<'a, I> {
+    /// The first `length` limbs of word `indices[lane]`, among `words` of `stride` limbs.
+    #[inline(always)]
+    pub(crate) fn new(
+        isa: I,
+        (words, stride): (&'a [u64], usize),
+        indices: &[usize],
+        length: usize,
+    ) -> Self {
+        let mut sources = Self { isa, words: [words; MAX_LANES] };
+        for lane in 0..Vector::<I>::LANES {
+            sources.words[lane] = &words[indices[lane] * stride..][..length];
+        }
+        sources
+    }
+
+    /// Fills `columns` with the limbs from `first` on.
+    #[inline(always)]
+    pub(crate) fn read(&self, first: usize, columns: &mut [Vector<I>]) {
+        let squares = columns.len() / I::WIDTH;
         for part in 0..PARTS {
-            // Slices of one length share their bounds check.
-            let mut sources = [words; MAX_LANES];
-            for lane in 0..I::WIDTH {
-                sources[lane] = &words[indices[part * I::WIDTH + lane] * stride..][..length];
-            }
-            for first in (0..length / I::WIDTH).map(|square| square * I::WIDTH) {
+            let words = &self.words[part * I::WIDTH..];
+            for start in (0..squares).map(|square| square * I::WIDTH) {
                 let mut square = I::Square::zeroed();
-                for (register, source) in square.as_mut().iter_mut().zip(&sources) {
-                    *register = load::<I>(&source[first..first + I::WIDTH]);
+                for (register, word) in square.as_mut().iter_mut().zip(words) {
+                    *register = load::<I>(&word[first + start..first + start + I::WIDTH]);
                 }
-                let square = isa.transpose(square);
-                let columns = &mut columns[first..first + I::WIDTH];
+                let square = self.isa.transpose(square);
+                let columns = &mut columns[start..start + I::WIDTH];
                 for (column, register) in columns.iter_mut().zip(square.as_ref()) {
                     column.parts[part] = *register;
                 }
             }
         }
-        for column in squared..length {
-            for (lane, index) in columns[column].lanes_mut().iter_mut().zip(indices) {
-                *lane = words[index * stride + column];
+        for column in squares * I::WIDTH..columns.len() {
+            for (lane, word) in columns[column].lanes_mut().iter_mut().zip(&self.words) {
+                *lane = word[first + column];
             }
         }
-    })
+    }
 }
 
 /// Transposes the `N`×`N` bit matrices that lie side by side in each lane, for `N` of 32 or 64.

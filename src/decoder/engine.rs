@@ -10,14 +10,6 @@ pub(super) struct Batch<'a> {
     pub(super) outcomes: &'a mut [Outcome],
 }
 
-impl Batch<'_> {
-    /// Asks for up to `count` words of `limbs` limbs, from `first` on, to be brought into the cache.
-    pub(super) fn prefetch(&self, first: usize, count: usize, limbs: usize) {
-        let rest = self.words.get(first * limbs..).unwrap_or_default();
-        bdlrpc_kernels::prefetch(&rest[..rest.len().min(count * limbs)]);
-    }
-}
-
 /// A decoder with its scratch space.
 pub(super) trait Engine: Send + Sync {
     /// Subtracts each word's error, or writes the error itself if the batch has syndromes.

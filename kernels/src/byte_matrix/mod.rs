@@ -15,8 +15,9 @@ pub use x86::{Gfni256, Gfni512};
 use crate::isa::load;
 use crate::multiplier::shift_up;
 use crate::row::{self, Row};
+use crate::transpose::prefetch;
 use crate::vector::PARTS;
-use crate::{Isa, LaneSet, MAX_LANES, Modulus, Vector, prefetch, vectorized};
+use crate::{Isa, LaneSet, MAX_LANES, Modulus, Screened, Vector, vectorized};
 
 /// Symbols in a block.
 const BLOCK: usize = 8;
@@ -27,14 +28,6 @@ const VECTORS: usize = 2;
 
 /// The same block of each word in progress.
 type Blocks<I, const L: usize> = [Row<I, L>; VECTORS];
-
-/// What multiplying a group of words showed.
-pub struct Screened {
-    /// The lanes whose product is not zero.
-    pub nonzero: LaneSet,
-    /// The lanes with a symbol too large for the field. Their products mean nothing.
-    pub oversized: LaneSet,
-}
 
 /// The matrix Σ x^v·M_v over GF(2^m), for binary matrices M_v and elements of 1 or 2 limbs.
 #[derive(Clone)]
@@ -205,7 +198,7 @@ impl<I: Isa, const L: usize> Unit<I, L> {
                 }
             }
         }
-        self.words_with(unions, !(u64::MAX >> (64 * L - modulus.degree)))
+        self.words_with(unions, modulus.excess())
     }
 
     /// One block of rows times a panel of each word, by Horner's rule in x.

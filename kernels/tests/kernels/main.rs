@@ -31,6 +31,7 @@ macro_rules! kernel_test {
 mod elimination;
 mod layouts;
 mod products;
+mod syndromes;
 
 fn lane<I: Isa, const L: usize>(rows: &[Row<I, L>], lane: usize) -> Vec<u128> {
     let value = |row: &Row<I, L>| {
@@ -71,4 +72,9 @@ fn rows<I: Isa, const L: usize>(
 
 fn select(values: &[u128], bits: u128) -> u128 {
     (0..values.len()).filter(|i| bits >> i & 1 == 1).fold(0, |sum, i| sum ^ values[i])
+}
+
+fn multiply(a: u128, b: u128, modulus: u128) -> u128 {
+    (0..modulus.ilog2())
+        .rfold(0, |sum, bit| (sum << 1).min(sum << 1 ^ modulus) ^ (a * (b >> bit & 1)))
 }

@@ -2,24 +2,18 @@
 
 use super::*;
 
-fn multiply(a: u128, b: u128, modulus: u128) -> u128 {
-    (0..modulus.ilog2())
-        .rfold(0, |sum, bit| (sum << 1).min(sum << 1 ^ modulus) ^ (a * (b >> bit & 1)))
-}
-
 kernel_test! {
     fn bit_matrices_select_rows(isa, random) {
         let mut table = SumTable::new(isa);
         for columns in (1..=70).rev() {
-            let input = rows::<I, L>(isa, random, columns, 64 * L);
+            let input = rows::<I, 1>(isa, random, columns, 64);
             let bits = lane(&rows::<I, 2>(isa, random, 7, 128), 0);
             let mut product = vec![input[0]; 7];
-            let union = BitMatrix::from_fn(7, columns, |i, j| bits[i] >> j & 1 == 1).apply(isa, &mut table, &input, &mut product);
+            let matrix = BitMatrix::from_fn(7, columns, |i, j| bits[i] >> j & 1 == 1);
+            matrix.apply(isa, &mut table, input.as_flattened(), product.as_flattened_mut());
             for index in 0..Vector::<I>::LANES {
                 let expected: Vec<_> = bits.iter().map(|&bits| select(&lane(&input, index), bits)).collect();
                 assert_eq!(lane(&product, index), expected);
-                let all = lane(&input, index).iter().fold(0, |all, row| all | row);
-                assert_eq!(u128::from(union.lanes()[index]), all >> (64 * (L - 1)));
             }
         }
     }
@@ -38,40 +32,6 @@ kernel_test! {
                 let chosen = lane(&selectors[symbol / 32], index).iter().rfold(0, |bits, x| bits << 1 | x >> (symbol % 32) & 1);
                 assert_eq!(limb, 7 ^ (select(&lane(&elements, index), chosen) >> (place % L * 64)) as u64);
             }
-        }
-    }
-}
-
-kernel_test! {
-    fn byte_matrices_agree_with_schoolbook_products(isa, random) {
-        let moduli: [u128; 3] = if L == 1 { [0x13, 1 << 37 | 0x53, 1 << 64 | 0x1b] } else { [1 << 65 | 0x40001, 1 << 127 | 3, 1 << 127 | 3] };
-        let limbs = |symbols: &[u128]| -> Vec<u64> {
-            symbols.iter().flat_map(|&x| (0..L).map(move |limb| (x >> (64 * limb)) as u64)).collect()
-        };
-        let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| 5 * lane % 17);
-        let sizes = [(1, 8), (5, 13), (9, 23), (16, 32), (17, 43), (8, 64), (7, 65), (20, 139)];
-        for (modulus, (height, width)) in moduli.into_iter().flat_map(|f| sizes.map(|size| (f, size))) {
-            let m = modulus.ilog2() as usize;
-            let entries: Vec<_> = (0..height * width).map(|_| draw(random, 3)).collect();
-            let entry = |v: usize, row: usize, column: usize| entries[row * width + column] >> v & 1 == 1;
-            let Some(mut matrix) = ByteMatrix::<I, L>::new(isa, Modulus::new(m, &limbs(&[modulus])), (3, height, width), entry) else {
-                return println!("skipped GFNI on {}", I::BACKEND);
-            };
-            let mut words: Vec<_> = (0..17 * width).map(|_| draw(random, m)).collect();
-            words[..width].fill(0);
-            let screened = matrix.apply(&limbs(&words), &indices);
-            let (products, stride) = matrix.products();
-            for lane in 0..Vector::<I>::LANES {
-                let word = &words[indices[lane] * width..][..width];
-                let dot = |row: &[u128]| row.iter().zip(word).fold(0, |sum, (&a, &b)| sum ^ multiply(a, b, modulus));
-                let expected: Vec<_> = entries.chunks(width).map(dot).collect();
-                assert_eq!(products[lane * stride..][..height * L], limbs(&expected));
-                assert_eq!(screened.nonzero >> lane & 1 == 1, expected.iter().any(|&symbol| symbol != 0));
-            }
-            // The last symbol of the word in lane 1, and the first of that in lane 3.
-            [6 * width - 1, 15 * width].into_iter().for_each(|place| words[place] |= 1 << (64 * L - 1));
-            let oversized = matrix.apply(&limbs(&words), &indices).oversized;
-            assert_eq!((screened.oversized, oversized), (0, if m < 64 * L { 0b1010 } else { 0 }));
         }
     }
 }

@@ -30,7 +30,7 @@ pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     order: Vec<usize>,
     /// From those n equations to the n unknowns, and then to what the other equations must say.
     matrix: BitMatrix,
-    table: SumTable<I>,
+    table: Box<SumTable<I>>,
     /// For each plane, the right-hand side of each equation, by its number.
     right_sides: Vec<Vector<I>>,
     /// One plane of them, in `order`.
@@ -82,7 +82,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                 .then(|| Ranker::new(isa, n)),
             order: order.iter().map(|equation| equation % d * redundancy + equation / d).collect(),
             matrix: BitMatrix::from_fn(equations, n, entry),
-            table: SumTable::new(isa),
+            table: Box::new(SumTable::new(isa)),
             right_sides: vec![Vector::zero(isa); PLANES * equations],
             ordered: vec![Vector::zero(isa); equations],
             solutions: vec![Vector::zero(isa); equations.next_multiple_of(SELECTOR_BITS)],
@@ -170,8 +170,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
                 *side = std::mem::replace(&mut sides[equation], Vector::zero(isa));
             }
             let solution = &mut self.solutions[..equations];
-            let (input, output) = (right_side[..n].as_chunks().0, solution.as_chunks_mut().0);
-            self.matrix.apply::<I, 1>(isa, &mut self.table, input, output);
+            self.matrix.apply(isa, &mut self.table, &right_side[..n], solution);
             let mut mismatches = Vector::zero(isa);
             for (&given, &implied) in right_side[n..].iter().zip(&solution[n..]) {
                 mismatches = mismatches | given ^ implied;

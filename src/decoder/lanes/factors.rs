@@ -3,7 +3,7 @@
 //! Dividing H by the support's first element gives the same code, with a support that starts at 1.
 //! That saves a d-th of all products. For a BD-LRPC code it changes nothing.
 
-use bdlrpc_kernels::{Isa, Modulus, Multiplier, Row};
+use bdlrpc_kernels::{Isa, Multiplier, Row};
 
 use crate::field::Element;
 use crate::{Code, Family};
@@ -20,7 +20,7 @@ pub(super) struct Factors<const L: usize> {
 }
 
 pub(super) fn multiplier<const L: usize>(code: &Code, factor: Element) -> Multiplier<L> {
-    Multiplier::new(Modulus::new(code.m(), &code.modulus()), &code.field().symbols(&[factor]))
+    Multiplier::new(code.kernel_modulus(), &code.field().symbols(&[factor]))
 }
 
 /// The multiplier by the inverse of an element that is not zero.

@@ -1,8 +1,7 @@
 //! From the caller's words to their syndromes: s = Σ g_v·(H_v·y), with binary matrices H_v.
 
 use bdlrpc_kernels::{
-    BitMatrix, ByteMatrix, Isa, LaneSet, MAX_LANES, Modulus, Row, Screened, SumTable, Vector,
-    gather, row, vectorized,
+    ByteMatrix, Isa, LaneMatrix, LaneSet, MAX_LANES, Row, Screened, Vector, gather, row, vectorized,
 };
 
 use super::factors::Factors;
@@ -16,39 +15,38 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
     redundancy: usize,
     /// The bits of a symbol's last limb that lie outside the field.
     excess: u64,
-    /// H_0 above H_1, and so on.
-    matrix: BitMatrix,
-    table: SumTable<I>,
+    /// H itself if α is x. Otherwise H_0 above H_1 and so on, whose products are then folded.
+    matrix: LaneMatrix<I, L>,
     /// Takes the place of `matrix` where the code and the CPU allow it.
     bytewise: Option<ByteMatrix<I, L>>,
     /// Whether the syndromes are still in `bytewise`. Those of clean words never leave it.
     pending: bool,
     oversized: LaneSet,
-    symbols: Vec<Row<I, L>>,
-    /// The products with each H_v; then the syndrome, in the first block.
+    /// The rows of `matrix`.
+    height: usize,
+    /// The products with `matrix`; then the syndrome, in the first block.
     parts: Vec<Row<I, L>>,
 }
 
 impl<I: Isa, const L: usize> Syndromes<I, L> {
     pub(super) fn new(isa: I, code: &Code) -> Self {
         let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
-        let entry =
-            |v: usize, row: usize, column: usize| code.checks().extended[row * d + v][column] == 1;
-        let bytewise = || {
-            ByteMatrix::new(isa, Modulus::new(code.m(), &code.modulus()), (d, redundancy, n), entry)
+        let (terms, rows) = if code.has_alpha_x() { (d, redundancy) } else { (1, d * redundancy) };
+        let entry = |term: usize, row: usize, column: usize| {
+            let v = term + row / redundancy;
+            code.checks().extended[row % redundancy * d + v][column] == 1
         };
+        let (modulus, shape) = (code.kernel_modulus(), (terms, rows, n));
+        let bytewise = || ByteMatrix::new(isa, modulus, shape, entry);
         Self {
             isa,
             redundancy,
-            excess: !(u64::MAX >> (64 * L - code.m())),
-            matrix: BitMatrix::from_fn(d * redundancy, n, |i, j| {
-                entry(i / redundancy, i % redundancy, j)
-            }),
+            excess: modulus.excess(),
+            matrix: LaneMatrix::new(isa, modulus, shape, entry),
             bytewise: code.has_alpha_x().then(bytewise).flatten(),
             pending: false,
             oversized: 0,
-            table: SumTable::new(isa),
-            symbols: vec![row::zero(isa); n],
+            height: rows,
             parts: vec![row::zero(isa); d * redundancy],
         }
     }
@@ -73,48 +71,43 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         batch: &Batch<'_>,
     ) -> Screened {
         self.pending = self.bytewise.is_some() && batch.syndromes.is_none();
-        let screened = match &mut self.bytewise {
-            Some(bytewise) if self.pending => bytewise.apply(batch.words, &group.words),
-            _ => self.load_lanes(factors, group, batch),
+        let screened = match (batch.syndromes, &mut self.bytewise) {
+            (Some(syndromes), _) => self.take(factors, group, syndromes),
+            (None, Some(bytewise)) => bytewise.apply(batch.words, &group.words),
+            (None, None) => self.compute(factors, group, batch.words),
         };
         self.oversized = screened.oversized;
         screened
     }
 
-    fn load_lanes(&mut self, factors: &Factors<L>, group: &Group, batch: &Batch<'_>) -> Screened {
-        let isa = self.isa;
+    fn compute(&mut self, factors: &Factors<L>, group: &Group, words: &[u64]) -> Screened {
+        let (isa, parts) = (self.isa, &mut self.parts[..self.height]);
+        let mut screened = self.matrix.apply(words, &group.words, parts);
+        if self.height > self.redundancy {
+            factors.fold(isa, parts, self.redundancy);
+            let syndrome = &parts[..self.redundancy];
+            screened.nonzero = vectorized!(isa, row::any_nonzero(isa, syndrome));
+        }
+        screened
+    }
+
+    /// Loads syndromes that the caller already has.
+    fn take(&mut self, factors: &Factors<L>, group: &Group, syndromes: &[u64]) -> Screened {
+        let Self { isa, redundancy, excess, .. } = *self;
+        let (rows, spare) = self.parts.split_at_mut(redundancy);
+        gather(isa, (syndromes, redundancy * L), &group.words, rows.as_flattened_mut());
         vectorized!(isa, {
-            let union = if let Some(syndromes) = batch.syndromes {
-                let rows = &mut self.parts[..self.redundancy];
-                gather(
-                    isa,
-                    (syndromes, self.redundancy * L),
-                    &group.words,
-                    rows.as_flattened_mut(),
-                );
-                let mut union = Vector::zero(isa);
-                for symbol in &*rows {
-                    union = union | symbol[L - 1];
-                }
-                if let Some(rescale) = &factors.rescale {
-                    let given = &mut self.symbols[..self.redundancy];
-                    given.copy_from_slice(rows);
-                    rescale.apply(isa, 1, given, rows);
-                }
-                union
-            } else {
-                let symbols = self.symbols.as_flattened_mut();
-                gather(isa, (batch.words, symbols.len()), &group.words, symbols);
-                // Two short bursts of requests hide more of the latency than one long one.
-                let (half, limbs) = (Vector::<I>::LANES / 2, symbols.len());
-                batch.prefetch(group.words[0] + 2 * half, half, limbs);
-                let union = self.matrix.apply(isa, &mut self.table, &self.symbols, &mut self.parts);
-                batch.prefetch(group.words[0] + 3 * half, half, limbs);
-                factors.fold(isa, &mut self.parts, self.redundancy);
-                union
-            };
-            let oversized = union.test(Vector::splat(isa, self.excess)).to_set();
-            Screened { nonzero: row::any_nonzero(isa, &self.parts[..self.redundancy]), oversized }
+            let mut last_limbs = Vector::zero(isa);
+            for symbol in &*rows {
+                last_limbs = last_limbs | symbol[L - 1];
+            }
+            if let Some(rescale) = &factors.rescale {
+                let given = &mut spare[..redundancy];
+                given.copy_from_slice(rows);
+                rescale.apply(isa, 1, given, rows);
+            }
+            let oversized = last_limbs.test(Vector::splat(isa, excess)).to_set();
+            Screened { nonzero: row::any_nonzero(isa, rows), oversized }
         })
     }
 }
