@@ -1,6 +1,6 @@
 //! A fixed binary matrix, applied by the method of the four Russians.
 
-use crate::sum_table::{GROUP, GROUPS, PANEL, SumTable};
+use crate::sum_table::{GROUP, GROUPS, PANEL, SumTable, cut_panels};
 use crate::{Isa, Vector, vectorized};
 
 /// A matrix over GF(2), the same for every lane.
@@ -15,21 +15,7 @@ pub struct BitMatrix {
 impl BitMatrix {
     /// The matrix whose entries are `entry(row, column)`. Neither size may be zero.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> bool) -> Self {
-        assert!(rows > 0 && columns > 0);
-        let mut panels = vec![0; columns.div_ceil(PANEL) * rows];
-        for row in 0..rows {
-            for column in 0..columns {
-                let bit = u32::from(entry(row, column));
-                panels[column / PANEL * rows + row] |= bit << (column % PANEL);
-            }
-        }
-        Self { rows, columns, panels }
-    }
-
-    /// Each row's bits in a panel of columns.
-    #[inline(always)]
-    pub(crate) fn panel(&self, panel: usize) -> &[u32] {
-        &self.panels[panel * self.rows..][..self.rows]
+        Self { rows, columns, panels: cut_panels(PANEL, (rows, columns), entry) }
     }
 
     /// Sets `output` to the matrix times `input`.
@@ -73,7 +59,7 @@ impl BitMatrix {
                 }
                 table.set(group, padded);
             }
-            let (rows, add) = (self.panel(panel), ADD || panel > 0);
+            let (rows, add) = (&self.panels[panel * self.rows..][..self.rows], ADD || panel > 0);
             // A constant count unrolls the lookups.
             match input.len().div_ceil(2 * GROUP) {
                 1 => look_up::<I, 2>(table, rows, add, output),

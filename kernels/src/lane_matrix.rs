@@ -5,9 +5,12 @@
 
 use crate::multiplier::shift_up;
 use crate::row::{self, Row};
-use crate::sum_table::{GROUP, GROUPS, PANEL, SumTable};
+use crate::sum_table::{GROUP, GROUPS, PANEL, SumTable, cut_panels};
 use crate::transpose::{Sources, prefetch};
-use crate::{BitMatrix, Isa, LaneSet, MAX_LANES, Modulus, Vector, vectorized};
+use crate::{Isa, LaneSet, MAX_LANES, Modulus, Vector, vectorized};
+
+/// Bytes in a common first-level data cache.
+const CACHE: usize = 32 << 10;
 
 /// Room for the symbols that are read together, on any backend.
 type Strip<I, const L: usize> = [Row<I, L>; 2 * GROUP];
@@ -26,14 +29,17 @@ pub struct LaneMatrix<I: Isa, const L: usize> {
     isa: I,
     modulus: Modulus<L>,
     terms: usize,
+    rows: usize,
     columns: usize,
-    /// For each row, its line in each M_v from the highest down.
-    lines: BitMatrix,
+    /// For each panel of columns, each row, and each M_v from the highest down: its bits.
+    lines: Vec<u32>,
     /// One for each limb.
     tables: Vec<SumTable<I>>,
 }
 
 impl<I: Isa, const L: usize> LaneMatrix<I, L> {
+    /// Columns in a panel. Long symbols take fewer, to keep their tables in the first-level cache.
+    const PANEL: usize = if L * size_of::<SumTable<I>>() < CACHE { PANEL } else { PANEL / 2 };
     /// Symbols that are read together, to make whole groups and whole squares of registers.
     const STRIP: usize = I::WIDTH.next_multiple_of(GROUP);
 
@@ -44,11 +50,11 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         (terms, rows, columns): (usize, usize, usize),
         entry: impl Fn(usize, usize, usize) -> bool,
     ) -> Self {
-        let lines = BitMatrix::from_fn(rows * terms, columns, |line, column| {
+        let lines = cut_panels(Self::PANEL, (rows * terms, columns), |line, column| {
             entry(terms - 1 - line % terms, line / terms, column)
         });
         let tables = vec![SumTable::new(isa); L];
-        Self { isa, modulus, terms, columns, lines, tables }
+        Self { isa, modulus, terms, rows, columns, lines, tables }
     }
 
     /// Sets each lane of `products` to the matrix times word `indices[lane]` of `words`.
@@ -61,8 +67,9 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         let (isa, length, lanes) = (self.isa, self.columns * L, Vector::<I>::LANES);
         vectorized!(isa, {
             let (mut last_limbs, mut union) = (Vector::zero(isa), Vector::zero(isa));
-            for panel in 0..self.columns.div_ceil(PANEL) {
-                let (first, width) = (panel * PANEL, PANEL.min(self.columns - panel * PANEL));
+            for panel in 0..self.columns.div_ceil(Self::PANEL) {
+                let first = panel * Self::PANEL;
+                let width = Self::PANEL.min(self.columns - first);
                 let sources = Sources::new(isa, (&words[first * L..], length), indices, width * L);
                 // The next group most likely follows this one. Each panel asks for its share of it.
                 let ahead = words.get((indices[0] + lanes) * length + lanes * first * L..);
@@ -134,8 +141,9 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         let (isa, modulus, tables) = (self.isa, self.modulus, &self.tables[..L]);
         let (top_bit, wrapped) =
             (Vector::splat(isa, modulus.top_bit()), row::splat(isa, modulus.limbs));
-        let (lines, mut union) = (self.lines.panel(panel), Vector::zero(isa));
-        assert_eq!(lines.len(), products.len() * terms);
+        assert_eq!(products.len(), self.rows);
+        let lines = &self.lines[panel * self.rows * terms..][..self.rows * terms];
+        let mut union = Vector::zero(isa);
         for (product, lines) in products.iter_mut().zip(lines.chunks_exact(terms)) {
             let mut total = row::zero::<I, L>(isa);
             for (term, &line) in lines.iter().enumerate() {

@@ -9,6 +9,23 @@ pub(crate) const GROUPS: usize = 8;
 /// Columns in one pass over the rows of a matrix.
 pub(crate) const PANEL: usize = GROUP * GROUPS;
 
+/// For each panel of `width` columns, each row's bits in it. Neither size may be zero.
+pub(crate) fn cut_panels(
+    width: usize,
+    (rows, columns): (usize, usize),
+    entry: impl Fn(usize, usize) -> bool,
+) -> Vec<u32> {
+    assert!(rows > 0 && columns > 0);
+    let mut panels = vec![0; columns.div_ceil(width) * rows];
+    for row in 0..rows {
+        for column in 0..columns {
+            let bit = u32::from(entry(row, column));
+            panels[column / width * rows + row] |= bit << (column % width);
+        }
+    }
+    panels
+}
+
 /// Every sum of each group of inputs in a panel.
 #[derive(Clone)]
 pub struct SumTable<I: Isa>([[Vector<I>; 1 << GROUP]; GROUPS]);
