@@ -12,8 +12,6 @@ pub use builder::CodeBuilder;
 pub(crate) use draw::independent;
 pub(crate) use systematic::Systematic;
 
-use bdlrpc_kernels::Modulus;
-
 use crate::field::{Element, Field};
 use crate::linear::{self, Basis};
 use crate::random::{Purpose, Seed};
@@ -213,11 +211,6 @@ impl Code {
     pub(crate) fn has_alpha_x(&self) -> bool {
         self.family() == Family::BoundedDegree
             && self.checks().support[1] == self.field().monomial(1)
-    }
-
-    /// The modulus as the kernels take it, for q = 2 and symbols of `L` limbs.
-    pub(crate) fn kernel_modulus<const L: usize>(&self) -> Modulus<L> {
-        Modulus::new(self.m(), &self.modulus())
     }
 
     /// The symbols in a syndrome, n − k.

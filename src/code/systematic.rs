@@ -21,8 +21,7 @@ impl Systematic {
         impl Task for InLanes<'_> {
             type Output = Option<Systematic>;
             fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output {
-                let modulus = self.0.field.modulus().to_u64_digits();
-                let modulus = Modulus::<L>::new(self.0.field.degree(), &modulus);
+                let modulus = self.0.field.kernel_modulus::<L>();
                 eliminate(&Lanes { isa, field: &self.0.field, modulus }, self.0)
             }
         }

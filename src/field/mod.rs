@@ -3,6 +3,7 @@
 mod base;
 pub(crate) mod modulus;
 
+use bdlrpc_kernels::Modulus;
 use num_bigint::BigUint;
 
 pub(crate) use base::{BaseField, prime_power};
@@ -84,6 +85,11 @@ impl Field {
 
     pub(crate) fn modulus(&self) -> BigUint {
         self.integer(&self.modulus)
+    }
+
+    /// The modulus as the kernels take it, for q = 2 and symbols of `L` limbs.
+    pub(crate) fn kernel_modulus<const L: usize>(&self) -> Modulus<L> {
+        Modulus::new(self.degree(), &self.modulus().to_u64_digits())
     }
 
     pub(crate) fn zero(&self) -> Element {

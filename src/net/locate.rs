@@ -45,7 +45,7 @@ impl<const L: usize> SyndromeSpace<L> {
         let (m, n, redundancy, h) = (code.m(), code.n(), code.redundancy(), code.parity_check());
         let (most, h) = (redundancy + n, h.as_chunks::<L>().0);
         let x = Multiplier::new(
-            code.kernel_modulus(),
+            code.field().kernel_modulus(),
             &code.field().symbols(&[code.field().monomial(1)]),
         );
         Self {
@@ -56,7 +56,7 @@ impl<const L: usize> SyndromeSpace<L> {
             basis: vec![vec![[0; L]; 2 * most]; most],
             pivots: Vec::with_capacity(most),
             vector: vec![[0; L]; 2 * most],
-            factor: Multiplier::new(code.kernel_modulus(), &[0; L]),
+            factor: Multiplier::new(code.field().kernel_modulus(), &[0; L]),
             x,
             span: Span::new(m),
             remainders: Vec::with_capacity(2 * n * most * L),

@@ -20,7 +20,7 @@ pub(super) struct Factors<const L: usize> {
 }
 
 pub(super) fn multiplier<const L: usize>(code: &Code, factor: Element) -> Multiplier<L> {
-    Multiplier::new(code.kernel_modulus(), &code.field().symbols(&[factor]))
+    Multiplier::new(code.field().kernel_modulus(), &code.field().symbols(&[factor]))
 }
 
 /// The multiplier by the inverse of an element that is not zero.

@@ -15,17 +15,20 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
     redundancy: usize,
     /// The bits of a symbol's last limb that lie outside the field.
     excess: u64,
-    /// H itself if α is x. Otherwise H_0 above H_1 and so on, whose products are then folded.
-    matrix: LaneMatrix<I, L>,
-    /// Takes the place of `matrix` where the code and the CPU allow it.
-    bytewise: Option<ByteMatrix<I, L>>,
-    /// Whether the syndromes are still in `bytewise`. Those of clean words never leave it.
+    matrix: Matrix<I, L>,
+    /// Whether the syndromes are still in a bytewise `matrix`. Those of clean words never leave it.
     pending: bool,
     oversized: LaneSet,
-    /// The rows of `matrix`.
-    height: usize,
     /// The products with `matrix`; then the syndrome, in the first block.
     parts: Vec<Row<I, L>>,
+}
+
+#[derive(Clone)]
+enum Matrix<I: Isa, const L: usize> {
+    /// H, where the code and the CPU allow it.
+    Bytewise(ByteMatrix<I, L>),
+    /// H if α is x. Otherwise H_0 above H_1 and so on, whose products are then folded.
+    Lanes(LaneMatrix<I, L>),
 }
 
 impl<I: Isa, const L: usize> Syndromes<I, L> {
@@ -36,18 +39,20 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             let v = term + row / redundancy;
             code.checks().extended[row % redundancy * d + v][column] == 1
         };
-        let (modulus, shape) = (code.kernel_modulus(), (terms, rows, n));
+        let (modulus, shape) = (code.field().kernel_modulus(), (terms, rows, n));
         let bytewise = || ByteMatrix::new(isa, modulus, shape, entry);
+        let matrix = match code.has_alpha_x().then(bytewise).flatten() {
+            Some(bytewise) => Matrix::Bytewise(bytewise),
+            None => Matrix::Lanes(LaneMatrix::new(isa, modulus, shape, entry)),
+        };
         Self {
             isa,
             redundancy,
             excess: modulus.excess(),
-            matrix: LaneMatrix::new(isa, modulus, shape, entry),
-            bytewise: code.has_alpha_x().then(bytewise).flatten(),
+            matrix,
             pending: false,
             oversized: 0,
-            height: rows,
-            parts: vec![row::zero(isa); d * redundancy],
+            parts: vec![row::zero(isa); rows],
         }
     }
 
@@ -55,7 +60,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     pub(super) fn rows(&mut self) -> &mut [Row<I, L>] {
         let rows = &mut self.parts[..self.redundancy];
         if std::mem::take(&mut self.pending)
-            && let Some(bytewise) = &self.bytewise
+            && let Matrix::Bytewise(bytewise) = &self.matrix
         {
             let in_order: [usize; MAX_LANES] = std::array::from_fn(|lane| lane);
             gather(self.isa, bytewise.products(), &in_order, rows.as_flattened_mut());
@@ -70,22 +75,24 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         group: &Group,
         batch: &Batch<'_>,
     ) -> Screened {
-        self.pending = self.bytewise.is_some() && batch.syndromes.is_none();
-        let screened = match (batch.syndromes, &mut self.bytewise) {
+        self.pending = matches!(self.matrix, Matrix::Bytewise(_)) && batch.syndromes.is_none();
+        let screened = match (batch.syndromes, &mut self.matrix) {
             (Some(syndromes), _) => self.take(factors, group, syndromes),
-            (None, Some(bytewise)) => bytewise.apply(batch.words, &group.words),
-            (None, None) => self.compute(factors, group, batch.words),
+            (None, Matrix::Bytewise(matrix)) => matrix.apply(batch.words, &group.words),
+            (None, Matrix::Lanes(matrix)) => {
+                let screened = matrix.apply(batch.words, &group.words, &mut self.parts);
+                self.fold(factors, screened)
+            }
         };
         self.oversized = screened.oversized;
         screened
     }
 
-    fn compute(&mut self, factors: &Factors<L>, group: &Group, words: &[u64]) -> Screened {
-        let (isa, parts) = (self.isa, &mut self.parts[..self.height]);
-        let mut screened = self.matrix.apply(words, &group.words, parts);
-        if self.height > self.redundancy {
-            factors.fold(isa, parts, self.redundancy);
-            let syndrome = &parts[..self.redundancy];
+    /// Sums the blocks of `parts` into the syndrome, if there are several.
+    fn fold(&mut self, factors: &Factors<L>, mut screened: Screened) -> Screened {
+        if self.parts.len() > self.redundancy {
+            factors.fold(self.isa, &mut self.parts, self.redundancy);
+            let (isa, syndrome) = (self.isa, &self.parts[..self.redundancy]);
             screened.nonzero = vectorized!(isa, row::any_nonzero(isa, syndrome));
         }
         screened
@@ -102,6 +109,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
                 last_limbs = last_limbs | symbol[L - 1];
             }
             if let Some(rescale) = &factors.rescale {
+                // Only a classical code is rescaled, and it has at least two blocks.
                 let given = &mut spare[..redundancy];
                 given.copy_from_slice(rows);
                 rescale.apply(isa, 1, given, rows);
