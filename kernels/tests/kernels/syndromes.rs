@@ -6,20 +6,21 @@ use super::*;
 type Shape = (usize, usize, usize);
 type Entry<'a> = &'a dyn Fn(usize, usize, usize) -> bool;
 
-const SHAPES: [Shape; 13] = [
-    (2, 1, 2),
-    (3, 2, 7),
-    (3, 1, 8),
-    (1, 5, 13),
-    (3, 9, 23),
-    (1, 32, 32),
-    (2, 16, 32),
-    (3, 16, 31),
-    (2, 17, 33),
-    (3, 17, 43),
-    (3, 8, 64),
-    (1, 7, 65),
-    (2, 20, 139),
+/// Rows and columns, around each width that a kernel works in.
+const SIZES: [(usize, usize); 13] = [
+    (1, 2),
+    (2, 7),
+    (1, 8),
+    (5, 13),
+    (9, 23),
+    (16, 31),
+    (16, 32),
+    (32, 32),
+    (17, 33),
+    (17, 43),
+    (8, 64),
+    (7, 65),
+    (20, 139),
 ];
 const WORDS: usize = 17;
 
@@ -38,7 +39,8 @@ fn check<I: Isa, const L: usize, M>(
         _ => &[1 << 65 | 0x40001, 1 << 127 | 3],
     };
     let indices = std::array::from_fn(|lane| 5 * lane % WORDS);
-    for (&modulus, shape) in moduli.iter().flat_map(|f| SHAPES.map(|shape| (f, shape))) {
+    let shapes = (1..=3).flat_map(|terms| SIZES.map(|(rows, columns)| (terms, rows, columns)));
+    for (&modulus, shape) in shapes.flat_map(|shape| moduli.iter().map(move |f| (f, shape))) {
         let (m, (terms, height, width)) = (modulus.ilog2() as usize, shape);
         let entries: Vec<_> = (0..height * width).map(|_| draw(random, terms)).collect();
         let entry = |v: usize, i: usize, j: usize| entries[i * width + j] >> v & 1 == 1;
@@ -69,6 +71,13 @@ fn check<I: Isa, const L: usize, M>(
             assert_eq!(apply(&mut matrix, &words, &indices, height).0.oversized, 0b10);
             words[last_limb] ^= stray;
         }
+
+        // The last symbol of the word in lane 1, and the first of that in lane 3.
+        for symbol in [6 * width - 1, 15 * width] {
+            words[(symbol + 1) * L - 1] |= 1 << 63;
+        }
+        let oversized = apply(&mut matrix, &words, &indices, height).0.oversized;
+        assert_eq!(oversized, if m < 64 * L { 0b1010 & Vector::<I>::ALL_LANES } else { 0 });
     }
 }
 
