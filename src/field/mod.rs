@@ -3,7 +3,7 @@
 mod base;
 pub(crate) mod modulus;
 
-use bdlrpc_kernels::Modulus;
+use bdlrpc_kernels::{Modulus, Multiplier};
 use num_bigint::BigUint;
 
 pub(crate) use base::{BaseField, prime_power};
@@ -90,6 +90,11 @@ impl Field {
     /// The modulus as the kernels take it, for q = 2 and symbols of `L` limbs.
     pub(crate) fn kernel_modulus<const L: usize>(&self) -> Modulus<L> {
         Modulus::new(self.degree(), &self.modulus().to_u64_digits())
+    }
+
+    /// The kernel that multiplies by `factor`, for q = 2 and symbols of `L` limbs.
+    pub(crate) fn multiplier<const L: usize>(&self, factor: Element) -> Multiplier<L> {
+        Multiplier::new(self.kernel_modulus(), &self.symbols(&[factor]))
     }
 
     pub(crate) fn zero(&self) -> Element {

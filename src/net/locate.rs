@@ -44,10 +44,7 @@ impl<const L: usize> SyndromeSpace<L> {
     pub(super) fn new(code: &Code) -> Self {
         let (m, n, redundancy, h) = (code.m(), code.n(), code.redundancy(), code.parity_check());
         let (most, h) = (redundancy + n, h.as_chunks::<L>().0);
-        let x = Multiplier::new(
-            code.field().kernel_modulus(),
-            &code.field().symbols(&[code.field().monomial(1)]),
-        );
+        let field = code.field();
         Self {
             m,
             redundancy,
@@ -56,8 +53,8 @@ impl<const L: usize> SyndromeSpace<L> {
             basis: vec![vec![[0; L]; 2 * most]; most],
             pivots: Vec::with_capacity(most),
             vector: vec![[0; L]; 2 * most],
-            factor: Multiplier::new(code.field().kernel_modulus(), &[0; L]),
-            x,
+            factor: field.multiplier(field.zero()),
+            x: field.multiplier(field.monomial(1)),
             span: Span::new(m),
             remainders: Vec::with_capacity(2 * n * most * L),
             remainder_rows: Vec::with_capacity(2 * n),

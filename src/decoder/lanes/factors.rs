@@ -19,13 +19,9 @@ pub(super) struct Factors<const L: usize> {
     pub(super) rescale: Option<Multiplier<L>>,
 }
 
-pub(super) fn multiplier<const L: usize>(code: &Code, factor: Element) -> Multiplier<L> {
-    Multiplier::new(code.field().kernel_modulus(), &code.field().symbols(&[factor]))
-}
-
 /// The multiplier by the inverse of an element that is not zero.
 pub(super) fn divider<const L: usize>(code: &Code, divisor: &[u8]) -> Multiplier<L> {
-    multiplier(code, code.field().inverse(divisor).expect("the divisor is not zero"))
+    code.field().multiplier(code.field().inverse(divisor).expect("the divisor is not zero"))
 }
 
 /// g_1 onwards, as elements.
@@ -38,9 +34,10 @@ pub(super) fn after_one(code: &Code) -> Vec<Element> {
 impl<const L: usize> Factors<L> {
     pub(super) fn new(code: &Code) -> Self {
         let classical = code.family() == Family::Classical;
+        let factors = after_one(code);
         Self {
-            after_one: after_one(code).into_iter().map(|factor| multiplier(code, factor)).collect(),
-            inverse: divider(code, &after_one(code)[0]),
+            inverse: divider(code, &factors[0]),
+            after_one: factors.into_iter().map(|factor| code.field().multiplier(factor)).collect(),
             rescale: classical.then(|| divider(code, &code.checks().support[0])),
         }
     }

@@ -7,7 +7,7 @@
 use bdlrpc_kernels::{Isa, LaneSet, Multiplier, Row, row};
 
 use super::direct::DirectSolver;
-use super::factors::{Factors, divider, multiplier};
+use super::factors::{Factors, divider};
 use super::space::Space;
 use crate::decoder::engine::Batch;
 use crate::group::{Group, members};
@@ -67,7 +67,7 @@ impl<I: Isa, const L: usize> Rescuer<I, L> {
             max_dimension,
             twists: twists
                 .iter()
-                .map(|p| [multiplier(code, p.clone()), divider(code, p)])
+                .map(|p| [code.field().multiplier(p.clone()), divider(code, p)])
                 .collect(),
             span: Span::new(m),
             solver: DirectSolver::new(code, max_dimension),
