@@ -15,12 +15,14 @@ use rayon::ThreadPoolBuilder;
 fn decode(
     group: &mut BenchmarkGroup<WallTime>,
     name: impl ToString,
-    (decoder, received): (&Decoder, &[u64]),
-    (size, threads): (usize, usize),
+    decoder: &Decoder,
+    received: &[u64],
+    size: usize,
+    threads: usize,
 ) {
     let mut words = vec![0; size * decoder.code().n() * decoder.code().limbs()];
-    let (mut batches, mut outcomes) =
-        (received.chunks_exact(words.len()).cycle(), vec![Outcome::Clean; size]);
+    let mut batches = received.chunks_exact(words.len()).cycle();
+    let mut outcomes = vec![Outcome::Clean; size];
     let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let mut time = || {
         words.copy_from_slice(batches.next().unwrap());
@@ -43,13 +45,13 @@ fn workloads(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(format!("decode/{name}"));
         for backend in Backend::available() {
             let decoder = builder.clone().backend(backend).build().unwrap();
-            decode(&mut group, backend, (&decoder, &received), (WORDS, 1));
+            decode(&mut group, backend, &decoder, &received, WORDS, 1);
         }
         let without_rescue = builder.clone().rescue(false).build().unwrap();
-        decode(&mut group, "no-rescue", (&without_rescue, &received), (WORDS, 1));
+        decode(&mut group, "no-rescue", &without_rescue, &received, WORDS, 1);
         let [m, n, k, d, _] = parameters;
         let (_, noise) = prepare([m, n, k, d, m.min(n)], WORDS);
-        decode(&mut group, "noise", (&builder.build().unwrap(), &noise), (WORDS, 1));
+        decode(&mut group, "noise", &builder.build().unwrap(), &noise, WORDS, 1);
     }
 }
 
@@ -59,7 +61,7 @@ fn sizes(criterion: &mut Criterion) {
     for threads in 1..=rayon::current_num_threads().min(4) {
         let mut group = criterion.benchmark_group(format!("size/threads-{threads}"));
         for size in [1, 16, 128, 1024, WORDS, 16 * WORDS] {
-            decode(&mut group, size, (&decoder, &received), (size, threads));
+            decode(&mut group, size, &decoder, &received, size, threads);
         }
     }
 }
@@ -67,14 +69,16 @@ fn sizes(criterion: &mut Criterion) {
 /// The passes that bound the speed, and the batches that come closest to them or stray furthest.
 fn limits(criterion: &mut Criterion) {
     let (builder, received) = prepare(WORKLOADS[0].1, WORDS);
-    let (decoder, mut words) = (builder.build().unwrap(), vec![0; received.len()]);
-    let (n, k) = (decoder.code().n(), decoder.code().k());
+    let decoder = builder.build().unwrap();
+    let mut words = vec![0; received.len()];
+    let n = decoder.code().n();
+    let k = decoder.code().k();
     let mut group = criterion.benchmark_group("limit");
-    decode(&mut group, "clean", (&decoder, &words), (WORDS, 1));
+    decode(&mut group, "clean", &decoder, &words, WORDS, 1);
     for (word, bad) in words.chunks_mut(n).zip(received.chunks(n)).step_by(100) {
         word.copy_from_slice(bad);
     }
-    decode(&mut group, "one-bad-in-100", (&decoder, &words), (WORDS, 1));
+    decode(&mut group, "one-bad-in-100", &decoder, &words, WORDS, 1);
     group.bench_function("copy", |bencher| {
         bencher.iter(|| black_box(&mut words).copy_from_slice(&received))
     });

@@ -26,14 +26,17 @@ impl Kernels<'_> {
     }
 
     fn in_lanes<I: Isa>(&mut self, isa: I) {
-        let (symbols, lanes) = (self.symbols.clone(), Vector::<I>::LANES);
+        let symbols = self.symbols.clone();
+        let lanes = Vector::<I>::LANES;
         let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| lane);
+        let words = Strided { limbs: &symbols, stride: 32 };
         let mut source = [row::zero::<I, 1>(isa); 32];
-        gather(isa, (&symbols, 32), &indices, source.as_flattened_mut());
-        let (mut rows, mut table) = (source, SumTable::new(isa));
+        gather(isa, words, &indices, source.as_flattened_mut());
+        let mut rows = source;
+        let mut table = SumTable::new(isa);
 
         self.time("gather", lanes, || {
-            gather(isa, (&symbols, 32), &indices, black_box(&mut rows).as_flattened_mut())
+            gather(isa, words, &indices, black_box(&mut rows).as_flattened_mut())
         });
         let mut square = source.map(|[vector]| vector);
         self.time("transpose-bits", lanes, || transpose_bits(isa, black_box(&mut square)));
@@ -46,7 +49,8 @@ impl Kernels<'_> {
             self.time(name, lanes, || multiplier.apply(isa, 1, &source, black_box(&mut rows)));
         }
 
-        let (mut eliminator, mut basis) = (Eliminator::new(isa, 32), source);
+        let mut eliminator = Eliminator::new(isa, 32);
+        let mut basis = source;
         eliminator.echelon(&mut basis[..16]);
         self.time("echelon", lanes, || eliminator.echelon(&mut black_box(source)[..16]));
         self.time("reduce", lanes, || {
@@ -65,28 +69,34 @@ impl Kernels<'_> {
     }
 
     fn along_words<I: Isa>(&mut self, isa: I) {
-        let (symbols, mut words) = (self.symbols.clone(), vec![0; WORDS * 32]);
+        let symbols = self.symbols.clone();
+        let mut words = vec![0; WORDS * 32];
         let terms: Vec<_> = symbols[..5].iter().map(|&x| [Vector::splat(isa, x)]).collect();
+        let errors = Combinations { elements: &terms, selectors: terms.as_flattened(), stride: 5 };
         self.time("add-combinations", 1, || {
-            let (terms, word) = black_box((&terms[..], &mut words[..32]));
-            vectorized!(isa, add_combinations(isa, (terms, |_| terms.as_flattened()), 0, word));
+            let errors = black_box(errors);
+            let word = black_box(&mut words[..32]);
+            errors.add_to(isa, 1, &[0; MAX_LANES], word, 32);
         });
 
         let matrix =
             FieldMatrix { degree: M, modulus: &MODULUS, columns: 16, entries: &symbols[..256] };
-        let (product, positions) = (matrix.prepare(I::BACKEND).unwrap(), Vec::from_iter(16..32));
+        let product = matrix.prepare(I::BACKEND).unwrap();
+        let positions = Vec::from_iter(16..32);
         self.time("field-matrix", WORDS, || {
             let destination = Destination { words: &mut words, stride: 32, positions: &positions };
             product.apply(&symbols[..WORDS * 16], destination);
         });
 
-        let entry = |v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
+        let entry = &|v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
+        let polynomials = PolynomialMatrix { terms: 2, rows: 16, columns: 32, entry };
         let modulus = Modulus::<1>::new(M, &MODULUS);
-        let (indices, lanes) = (std::array::from_fn(|lane| lane), Vector::<I>::LANES);
-        let mut matrix = LaneMatrix::new(isa, modulus, (2, 16, 32), entry);
+        let indices = std::array::from_fn(|lane| lane);
+        let lanes = Vector::<I>::LANES;
+        let mut matrix = LaneMatrix::new(isa, modulus, polynomials);
         let mut products = [row::zero(isa); 16];
         self.time("lane-matrix", lanes, || matrix.apply(&symbols, &indices, &mut products).nonzero);
-        if let Some(mut matrix) = ByteMatrix::new(isa, modulus, (2, 16, 32), entry) {
+        if let Some(mut matrix) = ByteMatrix::new(isa, modulus, polynomials) {
             self.time("byte-matrix", lanes, || matrix.apply(&symbols, &indices).nonzero);
         }
     }
@@ -95,7 +105,7 @@ impl Kernels<'_> {
 impl Task for Kernels<'_> {
     type Output = ();
 
-    fn run<I: Isa, const L: usize>(mut self, isa: I) {
+    fn run<I: Isa>(mut self, isa: I) {
         self.in_lanes(isa);
         self.along_words(isa);
     }
@@ -110,7 +120,6 @@ fn main() {
         let symbols = (0..WORDS * 32).map(|_| random.next_u64() >> (64 - M)).collect();
         dispatch(
             backend,
-            1,
             Kernels { group: criterion.benchmark_group(format!("kernel/{backend}")), symbols },
         );
     }

@@ -27,7 +27,8 @@ fn send(data: &[u8], mut take: impl FnMut(&[u8])) {
 }
 
 fn mixed_packets(data: &[u8], corrupt: usize) -> Vec<Vec<u8>> {
-    let (mut network, mut packets) = (FaultyNetwork::new(1, 0.0, corrupt, 1).unwrap(), Vec::new());
+    let mut network = FaultyNetwork::new(1, 0.0, corrupt, 1).unwrap();
+    let mut packets = Vec::new();
     send(data, |packet| network.push(packet, |packet| packets.push(packet.to_vec())).unwrap());
     network.flush(|packet| packets.push(packet.to_vec()));
     packets
@@ -39,7 +40,8 @@ fn main() {
         .measurement_time(Duration::from_secs(2))
         .sample_size(30)
         .configure_from_args();
-    let (code, mut random) = (net::default_code(), SmallRng::seed_from_u64(1));
+    let code = net::default_code();
+    let mut random = SmallRng::seed_from_u64(1);
     let capacity = Sender::builder(&code, 1).build().unwrap().capacity();
     let mut data = vec![0; GENERATIONS * capacity];
     random.fill_bytes(&mut data);
@@ -89,7 +91,8 @@ fn main() {
     group.bench_function("send", |bencher| {
         bencher.iter(|| send(&data, |packet| _ = black_box(packet)))
     });
-    let (packets, mut relay) = (mixed_packets(&data, 0), Relay::new(4, 1).unwrap());
+    let packets = mixed_packets(&data, 0);
+    let mut relay = Relay::new(4, 1).unwrap();
     let mut output = packets[0].clone();
     let mut forward = |packet: &Vec<u8>| {
         let generation = relay.push(packet).unwrap();

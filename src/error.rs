@@ -7,6 +7,14 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Input that the library refuses. A word that cannot be decoded is an [`Outcome`](crate::Outcome),
 /// not an error.
+///
+/// ```
+/// use bdlrpc::{Code, Error};
+///
+/// let error = Code::builder(37, 32, 40, 2).build().unwrap_err();
+/// assert!(matches!(error, Error::Parameter { name: "k", .. }));
+/// assert_eq!(error.to_string(), "invalid k: 40 is not between 1 and 31");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -32,11 +32,13 @@
 //! here runs in constant time, and nothing is meant for cryptography.
 
 #![forbid(unsafe_code)]
+#![warn(clippy::missing_errors_doc)]
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
 
+mod algebra;
 mod batch;
 mod bounds;
 mod channel;
@@ -44,15 +46,10 @@ mod code;
 mod decoder;
 mod encoder;
 mod error;
-mod field;
-mod group;
-mod linear;
+mod format;
 pub mod net;
 mod random;
-mod reference;
 mod simulation;
-mod span;
-mod text;
 
 pub use bdlrpc_kernels::Backend;
 pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};

@@ -3,45 +3,39 @@
 //! Each kernel is written once over the [`Isa`] trait, and [`dispatch`] picks the instruction set
 //! at run time. Most kernels solve one independent problem in each 64-bit lane of a [`Vector`].
 //!
+//! Each folder builds only on those above it:
+//!
+//! | Folder | Holds |
+//! |---|---|
+//! | `arch` | Every intrinsic, and the tokens that prove a CPU has it |
+//! | `lanes` | Vectors and rows with a word in each lane, and the moves to and from them |
+//! | `gf2` | Elimination, binary matrices and sums of rows |
+//! | `gf2m` | Moduli, products and syndromes |
+//!
 //! This crate is an implementation detail of `bdlrpc`, which pins its exact version. Its interface
 //! may change in any release. Kernels panic on slices of mismatched lengths.
 
 // Index loops over constant-length arrays unroll; closures would not inherit the CPU features.
 #![allow(clippy::needless_range_loop)]
 
-mod backend;
-mod bit_matrix;
-mod bitsliced;
-mod byte_matrix;
-mod clmul;
-mod combine;
-mod eliminate;
-mod field_matrix;
-mod isa;
-mod lane_matrix;
-mod multiplier;
-mod packets;
-pub mod row;
-mod sum_table;
-mod transpose;
-mod vector;
+mod arch;
+mod gf2;
+mod gf2m;
+mod lanes;
 
-pub use backend::{Backend, Task, dispatch};
-pub use bit_matrix::BitMatrix;
-pub use byte_matrix::ByteMatrix;
-pub use combine::{SELECTOR_BITS, add_combinations};
-pub use eliminate::{Eliminator, Window};
-pub use field_matrix::{Destination, FieldMatrix, MatrixProduct};
-pub use isa::Isa;
-pub use lane_matrix::{LaneMatrix, Screened};
-pub use multiplier::{Modulus, Multiplier};
-pub use packets::{ByteRows, PlaneProducts, add_bytes};
-pub use row::Row;
-pub use sum_table::SumTable;
-pub use transpose::{gather, transpose_bits};
-pub use vector::{LaneSet, MAX_LANES, Mask, Vector};
+pub use arch::{Backend, FieldTask, Gfni, Isa, Task, dispatch, dispatch_field};
+pub use gf2::{
+    BitMatrix, ByteRows, Combinations, Eliminator, SELECTOR_BITS, SumTable, Window, add_bytes,
+};
+pub use gf2m::{
+    ByteMatrix, Destination, FieldMatrix, LaneMatrix, MatrixProduct, Modulus, Multiplier,
+    PlaneProducts, PolynomialMatrix, Screened, Term,
+};
+pub use lanes::{LaneSet, MAX_LANES, Mask, Row, Strided, Vector, gather, row, transpose_bits};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.
+///
+/// The block becomes a function of its own on every backend, and captures by `move`.
 #[macro_export]
 macro_rules! vectorized {
     ($isa:expr, $body:expr) => {

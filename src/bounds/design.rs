@@ -25,6 +25,13 @@ pub struct DesignSearch {
 }
 
 /// Parameters that meet the target of a [`DesignSearch`].
+///
+/// ```
+/// let design = &bdlrpc::DesignSearch::new(4, 1e-6).min_rate(0.5).run()?[0];
+/// let code = bdlrpc::Code::builder(design.m, design.n, design.k, design.d).build()?;
+/// assert!(code.decoding_radius() >= 4);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Design {
@@ -75,6 +82,11 @@ impl DesignSearch {
     }
 
     /// For each d that can meet the target, the design with the smallest m·n. The smallest is first.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] names a rank, rate or limit that is out of range. If no code meets the
+    /// target, the list is empty.
     pub fn run(&self) -> Result<Vec<Design>> {
         check_order(self.q)?;
         in_range("rank", self.rank, 1..=256)?;
@@ -126,7 +138,8 @@ impl DesignSearch {
     }
 
     fn describe(&self, bounds: Bounds, expansion: usize) -> Result<Design> {
-        let (Bounds { m, n, k, d, .. }, at) = (bounds, bounds.at(self.rank, expansion)?);
+        let Bounds { m, n, k, d, .. } = bounds;
+        let at = bounds.at(self.rank, expansion)?;
         let rate = k as f64 / n as f64;
         Ok(Design { m, n, k, d, expansion, rate, d_new: at.d_new, d_fl: at.d_fl, d_g: at.d_g })
     }

@@ -48,7 +48,8 @@ impl FirstPhase {
 
     /// The two sides of the bound on [`Self::highest`].
     pub(super) fn highest_between(self) -> [Probability; 2] {
-        let (q, tail) = (self.q, self.power(-self.u().max(0)));
+        let q = self.q;
+        let tail = self.power(-self.u().max(0));
         if self.r == 0 {
             return [Probability::ONE; 2];
         }
@@ -80,7 +81,8 @@ impl FirstPhase {
 
     /// P_2 for d = 2, summed over the rank v of the u×r matrix Z.
     fn second_for_two(self) -> Probability {
-        let (r, u) = (self.r, self.u());
+        let r = self.r;
+        let u = self.u();
         let case = |v: i32| {
             let spans = self.full_rank(u, v).value() * self.full_rank(r, v).value();
             let weight = self.power(-(u - v) * (r - v)) * spans / self.full_rank(v, v).value();
@@ -96,7 +98,8 @@ impl FirstPhase {
         }
         let remainder = |j: i32| {
             // The Gaussian binomial [j, i], over its leading power q^(i(j−i)).
-            let (mut binomial, mut sum) = (1.0, self.power(self.r * (self.d - 1) - self.u() * j));
+            let mut binomial = 1.0;
+            let mut sum = self.power(self.r * (self.d - 1) - self.u() * j);
             for i in 1..j {
                 binomial *= (1.0 - self.power(i - 1 - j)) / (1.0 - self.power(-i));
                 sum += binomial * self.power(i * (j - i - self.u()));
@@ -113,7 +116,8 @@ impl FirstPhase {
 
     /// The corollaries of [`Self::lower`], which hold at the recommended t.
     pub(super) fn corollary(self, t: i32) -> Option<Probability> {
-        let (q, u) = (self.q, self.u());
+        let q = self.q;
+        let u = self.u();
         let complement = match t {
             _ if self.recommended() != Some(t) => return None,
             2 => (q + 2.0) * self.power(-u),
@@ -128,8 +132,32 @@ impl FirstPhase {
 
     /// Franch and Li's bound for d = 2. The paper prints its denominator q − 1 as 1 − q.
     pub(super) fn lower_for_two(self, t: i32) -> Option<Probability> {
-        let (q, tail) = (self.q, self.power(-self.u()));
+        let q = self.q;
+        let tail = self.power(-self.u());
         let applies = self.d == 2 && self.r >= self.u() && self.recommended() == Some(t);
         applies.then(|| Probability::all_but((tail.sqrt() + tail + q * tail) / (q - 1.0)))
+    }
+}
+
+/// The paper's choice of t for errors of `rank`, lowered until the second phase has room.
+pub(crate) fn default_expansion(m: usize, redundancy: usize, d: usize, rank: usize) -> usize {
+    let Some(room) = m.checked_div(rank) else { return 1 };
+    let wanted = match redundancy.saturating_sub(rank) {
+        0 => usize::MAX,
+        slack => (rank * (d - 1)).div_ceil(slack) + 1,
+    };
+    wanted.min(room.saturating_sub(d)).max(1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::default_expansion;
+
+    #[test]
+    fn the_default_expansion_follows_the_paper_until_m_is_tight() {
+        let at_papers_code = |rank| default_expansion(37, 16, 2, rank);
+        assert_eq!([0, 1, 8, 9, 10, 16, usize::MAX].map(at_papers_code), [1, 2, 2, 2, 1, 1, 1]);
+        assert_eq!(default_expansion(61, 16, 5, 5), 3);
+        assert_eq!(default_expansion(256, 4, 2, 4), 62);
     }
 }

@@ -8,11 +8,11 @@ use num_bigint::BigUint;
 
 pub use design::{Design, DesignSearch};
 use expansion::FirstPhase;
+pub(crate) use expansion::default_expansion;
 pub use probability::Probability;
 
-use crate::decoder::default_expansion;
+use crate::algebra::field::prime_power;
 use crate::error::in_range;
-use crate::field::prime_power;
 use crate::{Code, Result};
 
 /// The success and failure probabilities of the codes of one size, under uniform errors.
@@ -32,6 +32,13 @@ pub struct Bounds {
 }
 
 /// Every formula at one rank r and one expansion t. Below, u is n − k − r and w is d + t − 1.
+///
+/// ```
+/// let at_rank_8 = bdlrpc::Bounds::new(2, 37, 32, 16, 2)?.at(8, None)?;
+/// assert_eq!(at_rank_8.expansion, 2);
+/// assert!(at_rank_8.d_new < 0.05 && at_rank_8.d_g > 0.5);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct RankBounds {
@@ -84,6 +91,11 @@ const LARGEST_SIZE: usize = 4096;
 
 impl Bounds {
     /// For codes over GF(q^m). q is a prime power below 2^32, and the sizes are at most 4096.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`](crate::Error::Parameter) names a size that is out of range, or a q that
+    /// is no prime power.
     pub fn new(q: usize, m: usize, n: usize, k: usize, d: usize) -> Result<Self> {
         check_order(q)?;
         in_range("m", m, 2..=LARGEST_SIZE)?;
@@ -99,6 +111,11 @@ impl Bounds {
     }
 
     /// The formulas at `rank`. The expansion defaults to that of a decoder limited to this rank.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`](crate::Error::Parameter) if the rank exceeds m or n, or the expansion
+    /// is not from 1 to 256.
     pub fn at(&self, rank: usize, expansion: impl Into<Option<usize>>) -> Result<RankBounds> {
         let Self { m, n, k, d, .. } = *self;
         in_range("rank", rank, 0..=m.min(n))?;
@@ -107,9 +124,12 @@ impl Bounds {
             None => default_expansion(m, n - k, d, rank),
         };
         let phase = self.first_phase(rank);
-        let (r, d, t, w) = (phase.r, phase.d, expansion as i32, (d + expansion - 1) as i32);
-        let (pt, pt_lower, [pt_max_lower, pt_max_upper]) =
-            (phase.exact(t), phase.lower(t), phase.highest_between());
+        let FirstPhase { r, d, .. } = phase;
+        let t = expansion as i32;
+        let w = d + t - 1;
+        let pt = phase.exact(t);
+        let pt_lower = phase.lower(t);
+        let [pt_max_lower, pt_max_upper] = phase.highest_between();
 
         let support_recovery = self.avoids(r, r * (w + 1));
         let support_recovery_fl =
@@ -186,6 +206,10 @@ impl RankBounds {
 }
 
 /// The number of subspaces of dimension `k` in GF(q)^`n`, or infinity if no float holds it.
+///
+/// # Errors
+///
+/// [`Error::Parameter`](crate::Error::Parameter) unless q is a prime power below 2^32.
 pub fn gaussian_binomial(q: usize, n: usize, k: usize) -> Result<f64> {
     check_order(q)?;
     let Some(k) = n.checked_sub(k).map(|other| other.min(k)) else { return Ok(0.0) };

@@ -1,6 +1,13 @@
 //! Probabilities that stay accurate next to 0 and next to 1.
 
 /// A probability and its complement, each computed without subtracting the other from 1.
+///
+/// ```
+/// let success = bdlrpc::Bounds::new(2, 127, 256, 128, 2)?.at(4, 1)?.p1;
+/// assert_eq!(success.value(), 1.0);
+/// assert!(0.0 < success.complement() && success.complement() < 1e-30);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Probability {
     value: f64,

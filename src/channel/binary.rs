@@ -1,64 +1,96 @@
 //! Errors over GF(2^m), drawn for a word in each lane.
+//!
+//! An error of rank r is r independent elements, its support, and r independent vectors of n bits,
+//! which say where each element goes.
 
 use bdlrpc_kernels::{
-    Backend, Eliminator, Isa, LaneSet, Row, SELECTOR_BITS, Task, Vector, add_combinations,
-    dispatch, row, vectorized,
+    Backend, Combinations, Eliminator, FieldTask, Isa, LaneSet, Row, SELECTOR_BITS, Vector,
+    dispatch_field, row, vectorized,
 };
 
-use super::Channel;
-use crate::field::BaseField;
-use crate::group::members;
-use crate::linear;
+use crate::Code;
+use crate::algebra::XorBasis;
+use crate::algebra::bits::members;
 use crate::random::Stream;
 
+/// Adds an error of `rank` to each word, drawn from the next of `streams`.
 pub(super) fn add_errors(
-    channel: &Channel,
+    code: &Code,
+    rank: usize,
     words: &mut [u64],
-    streams: impl Iterator<Item = Stream>,
+    streams: &mut dyn Iterator<Item = Stream>,
 ) {
-    dispatch(Backend::best(), channel.code.limbs(), AddErrors { channel, words, streams })
+    dispatch_field(Backend::best(), code.limbs(), AddErrors { code, rank, words, streams })
         .expect("the best backend is available");
 }
 
-struct AddErrors<'a, S> {
-    channel: &'a Channel,
+struct AddErrors<'a> {
+    code: &'a Code,
+    rank: usize,
     words: &'a mut [u64],
-    streams: S,
+    streams: &'a mut dyn Iterator<Item = Stream>,
 }
 
-impl<S: Iterator<Item = Stream>> Task for AddErrors<'_, S> {
+impl FieldTask for AddErrors<'_> {
     type Output = ();
 
     fn run<I: Isa, const L: usize>(self, isa: I) {
-        let Self { channel: Channel { code, rank, .. }, words, mut streams } = self;
-        let (rank, word_limbs) = (*rank, code.word_limbs());
-        let mut support = Independent::new(isa, rank, code.m());
-        let mut coordinates = Independent::new(isa, rank, code.n());
+        let Self { code, rank, words, streams } = self;
+        let word_limbs = code.word_limbs();
+        let mut errors = Errors::new(isa, code, rank);
         let mut elements = vec![row::zero::<I, L>(isa); rank];
-        let mut selectors = vec![Vector::zero(isa); rank * code.n().div_ceil(SELECTOR_BITS)];
-        let mut group = Vec::with_capacity(Vector::<I>::LANES);
         for words in words.chunks_mut(Vector::<I>::LANES * word_limbs) {
-            group.clear();
-            group.extend(streams.by_ref().take(words.len() / word_limbs));
-            support.draw(&code.field().base, &mut group);
-            coordinates.draw(&code.field().base, &mut group);
-            let (support, coordinates) = (&support, &coordinates);
-            let (elements, selectors) = (&mut elements[..], &mut selectors[..]);
-            vectorized!(isa, {
-                for (u, element) in elements.iter_mut().enumerate() {
-                    (0..L).for_each(|limb| element[limb] = support.limb(limb)[u]);
-                }
-                for (half, selectors) in selectors.chunks_exact_mut(rank).enumerate() {
-                    for (selector, &limb) in selectors.iter_mut().zip(coordinates.limb(half / 2)) {
-                        *selector = limb >> (half % 2 * SELECTOR_BITS);
-                    }
-                }
-                for (lane, word) in words.chunks_exact_mut(word_limbs).enumerate() {
-                    let selectors = |index: usize| &selectors[index * rank..][..rank];
-                    add_combinations(isa, (elements, selectors), lane, word);
-                }
-            })
+            let count = words.len() / word_limbs;
+            errors.draw(streams, count);
+            for (index, limb) in errors.support.limbs.iter().enumerate() {
+                elements[index % rank][index / rank] = *limb;
+            }
+            let errors =
+                Combinations { elements: &elements, selectors: &errors.selectors, stride: rank };
+            errors.add_to(
+                isa,
+                (1 << count) - 1,
+                &std::array::from_fn(|lane| lane),
+                words,
+                word_limbs,
+            );
         }
+    }
+}
+
+/// An error in each lane.
+struct Errors<I: Isa> {
+    streams: Vec<Stream>,
+    support: Independent<I>,
+    locations: Independent<I>,
+    /// The locations, cut into halves of limbs.
+    selectors: Vec<Vector<I>>,
+}
+
+impl<I: Isa> Errors<I> {
+    fn new(isa: I, code: &Code, rank: usize) -> Self {
+        Self {
+            streams: Vec::with_capacity(Vector::<I>::LANES),
+            support: Independent::new(isa, rank, code.m()),
+            locations: Independent::new(isa, rank, code.n()),
+            selectors: vec![Vector::zero(isa); rank * code.n().div_ceil(SELECTOR_BITS)],
+        }
+    }
+
+    /// Fills the first `lanes` lanes, each from the next of `streams`.
+    fn draw(&mut self, streams: &mut dyn Iterator<Item = Stream>, lanes: usize) {
+        self.streams.clear();
+        self.streams.extend(streams.take(lanes));
+        self.support.draw(&mut self.streams);
+        self.locations.draw(&mut self.streams);
+        let Self { ref locations, ref mut selectors, .. } = *self;
+        vectorized!(locations.isa, {
+            for (half, selectors) in selectors.chunks_exact_mut(locations.count).enumerate() {
+                for (selector, &limb) in selectors.iter_mut().zip(locations.limb(half / 2)) {
+                    *selector = limb >> (half % 2 * SELECTOR_BITS);
+                }
+            }
+        })
     }
 }
 
@@ -91,21 +123,22 @@ impl<I: Isa> Independent<I> {
     }
 
     /// Fills a lane from each of `streams`, again and again until its vectors are independent.
-    fn draw(&mut self, base: &BaseField, streams: &mut [Stream]) {
+    fn draw(&mut self, streams: &mut [Stream]) {
         let last_mask = u64::MAX >> (self.bits.wrapping_neg() % 64);
-        let (last, mut open) = (self.limbs.len() - self.count, (1 << streams.len()) - 1);
+        let first_of_last_limbs = self.limbs.len() - self.count;
+        let mut open: LaneSet = (1 << streams.len()) - 1;
         while open != 0 {
             for lane in members(open) {
                 let mut stream = streams[lane].clone();
                 for (index, limb) in self.limbs.iter_mut().enumerate() {
-                    let mask = if index < last { u64::MAX } else { last_mask };
+                    let mask = if index < first_of_last_limbs { u64::MAX } else { last_mask };
                     limb.lanes_mut()[lane] = stream.bits() & mask;
                 }
                 streams[lane] = stream;
             }
             open &= self.with_dependent_first_limbs();
             if self.bits > 64 {
-                for lane in members(open).filter(|&lane| self.rank(base, lane) == self.count) {
+                for lane in members(open).filter(|&lane| self.is_independent(lane)) {
                     open &= !(1 << lane);
                 }
             }
@@ -113,16 +146,22 @@ impl<I: Isa> Independent<I> {
     }
 
     fn with_dependent_first_limbs(&mut self) -> LaneSet {
-        self.scratch.as_flattened_mut().copy_from_slice(&self.limbs[..self.count]);
-        self.eliminator.triangulate(&mut self.scratch, &mut vec![[]; self.count]);
-        let (ranks, count) = (row::count_nonzero(self.isa, &self.scratch), self.count);
-        !vectorized!(self.isa, ranks.above(count - 1))
+        let Self { isa, count, .. } = *self;
+        self.scratch.as_flattened_mut().copy_from_slice(&self.limbs[..count]);
+        self.eliminator.triangulate(&mut self.scratch);
+        let ranks = row::count_nonzero(isa, &self.scratch);
+        !vectorized!(isa, ranks.above(count - 1))
     }
 
     #[cold]
-    fn rank(&self, base: &BaseField, lane: usize) -> usize {
-        let bit = |u: usize, i: usize| (self.limb(i / 64)[u].lanes()[lane] >> (i % 64)) as u8 & 1;
-        let digits = |u: usize| (0..self.bits).map(|i| bit(u, i)).collect();
-        linear::span(base, (0..self.count).map(digits).collect()).len()
+    fn is_independent(&self, lane: usize) -> bool {
+        let mut basis = XorBasis::new(self.count, self.bits, 0);
+        let mut vector = vec![0; self.bits.div_ceil(64)];
+        (0..self.count).all(|index| {
+            for (limb, value) in vector.iter_mut().enumerate() {
+                *value = self.limb(limb)[index].lanes()[lane];
+            }
+            basis.insert(&mut vector, &mut [])
+        })
     }
 }

@@ -4,15 +4,29 @@ mod binary;
 
 use std::ops::Range;
 
+use crate::algebra::linear;
 use crate::code::independent;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed};
-use crate::{Code, Result, batch, linear};
+use crate::{Code, Result, batch};
 
 /// Adds errors drawn uniformly from those of one rank.
 ///
 /// The error of a word depends only on the field, n, the rank, the seed and the word's number. It
 /// is the same on every platform and in every release.
+///
+/// ```
+/// use bdlrpc::{Channel, Code};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let mut word = [0; 32];
+/// Channel::new(&code, 1, 42)?.corrupt(&mut word, 0)?;
+///
+/// // An error of rank 1 adds the same value to every symbol that it strikes.
+/// let value = word.iter().copied().max().unwrap();
+/// assert!(value != 0 && word.iter().all(|&symbol| symbol == 0 || symbol == value));
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Channel {
     code: Code,
@@ -22,6 +36,10 @@ pub struct Channel {
 
 impl Channel {
     /// A channel for errors of exactly `rank`, which is at most m and at most n.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`](crate::Error::Parameter) if the rank is higher.
     pub fn new(code: &Code, rank: usize, seed: u64) -> Result<Self> {
         in_range("rank", rank, 0..=code.m().min(code.n()))?;
         let seed = Seed::new(Purpose::Error, seed).branch(rank as u64);
@@ -30,13 +48,20 @@ impl Channel {
 
     /// Adds an error to each word. The words are numbered from `first_word`, so a stream cut into
     /// batches gets the same errors as it would in one.
+    ///
+    /// # Errors
+    ///
+    /// [`PartialWord`](crate::Error::PartialWord) if `words` does not hold whole words, and
+    /// [`SymbolTooLarge`](crate::Error::SymbolTooLarge) if a symbol is not in the field. Nothing is
+    /// then changed.
     pub fn corrupt(&self, mut words: &mut [u64], first_word: u64) -> Result<()> {
-        let (count, limbs) = (self.code.check_words(words)?, self.code.word_limbs());
+        let count = self.code.check_words(words)?;
+        let limbs = self.code.word_limbs();
         let cut = |range: Range<usize>| (range.start, batch::take(&mut words, range.len() * limbs));
         batch::spread(count, cut, |(start, words)| {
             self.add_errors(words, first_word.wrapping_add(start as u64), 1);
-            true
-        });
+            Ok(())
+        })?;
         Ok(())
     }
 
@@ -45,12 +70,14 @@ impl Channel {
         if self.rank == 0 {
             return;
         }
-        let streams =
+        let mut streams =
             (0..).map(|i: u64| self.seed.branch(first_word.wrapping_add(i * step)).stream());
         if self.code.q() == 2 {
-            return binary::add_errors(self, words, streams);
+            return binary::add_errors(&self.code, self.rank, words, &mut streams);
         }
-        let (field, m, n) = (self.code.field(), self.code.m(), self.code.n());
+        let field = self.code.field();
+        let m = self.code.m();
+        let n = self.code.n();
         for (ref mut stream, word) in streams.zip(words.chunks_exact_mut(self.code.word_limbs())) {
             let support = independent(&field.base, stream, self.rank, m);
             let coordinates = linear::transpose(&independent(&field.base, stream, self.rank, n));

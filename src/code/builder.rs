@@ -2,10 +2,10 @@
 
 use num_bigint::BigUint;
 
-use super::{Checks, Code, Family, draw};
+use super::{CheckMatrix, Code, Family, draw};
+use crate::algebra::field::{BaseField, Element, Field, integer, modulus};
+use crate::algebra::linear::{self, Basis};
 use crate::error::in_range;
-use crate::field::{BaseField, Element, Field, integer, modulus};
-use crate::linear::{self, Basis};
 use crate::random::{Purpose, Seed};
 use crate::{Error, Result};
 
@@ -13,6 +13,15 @@ use crate::{Error, Result};
 ///
 /// Integers are given as 64-bit limbs, lowest first. The limits are q ≤ 256, 2 ≤ m ≤ 256,
 /// n ≤ 1024 and 2 ≤ d ≤ 16.
+///
+/// ```
+/// use bdlrpc::Code;
+///
+/// let drawn = Code::builder(37, 32, 16, 2).seed(7).build()?;
+/// let given = Code::builder(37, 32, 16, 2).parity_check(&drawn.parity_check()).build()?;
+/// assert_eq!(given, drawn);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CodeBuilder {
@@ -94,6 +103,12 @@ impl CodeBuilder {
     ///
     /// A drawn code also has the maximal-row-span property. For q = 2 it is
     /// [rescuable](Code::is_rescuable) where such codes exist.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] names a size, modulus or element that is out of range or contradicts
+    /// another. A given matrix may also have the wrong [`Error::Length`], an entry
+    /// [`Error::OutsideSupport`], [`Error::NoUniqueDecoding`] or [`Error::DependentChecks`].
     pub fn build(self) -> Result<Code> {
         let field = self.field()?;
         self.build_over(field)
@@ -137,11 +152,11 @@ impl CodeBuilder {
         };
         let basis = Basis::new(&field.base, &support)
             .ok_or_else(|| Error::parameter("support", "its elements are dependent"))?;
-        let checks = Checks { field, family: self.family, support, extended: Vec::new() };
+        let checks = CheckMatrix { field, family: self.family, support, extended: Vec::new() };
         match &self.parity_check {
             Some(symbols) => {
                 let extended = self.extend(&checks.field, &basis, symbols)?;
-                Code::new(Checks { extended, ..checks })
+                Code::new(CheckMatrix { extended, ..checks })
             }
             None => draw::code(checks, self.n, self.k, &mut stream),
         }

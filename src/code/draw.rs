@@ -1,8 +1,8 @@
 //! Random codes. Users store seeds, so the order of the draws is fixed for all releases.
 
-use super::{Checks, Code};
-use crate::field::BaseField;
-use crate::linear::Basis;
+use super::{CheckMatrix, Code};
+use crate::algebra::field::BaseField;
+use crate::algebra::linear::Basis;
 use crate::random::Stream;
 use crate::{Error, Result};
 
@@ -10,7 +10,7 @@ use crate::{Error, Result};
 const ATTEMPTS: usize = 500;
 
 /// Fills in `checks` with a uniform matrix that has every property a drawn code promises.
-pub(super) fn code(checks: Checks, n: usize, k: usize, stream: &mut Stream) -> Result<Code> {
+pub(super) fn code(checks: CheckMatrix, n: usize, k: usize, stream: &mut Stream) -> Result<Code> {
     let d = checks.support.len();
     if d > n {
         let reason = format!("a row of {n} entries cannot span a support of dimension {d}");
@@ -19,7 +19,7 @@ pub(super) fn code(checks: Checks, n: usize, k: usize, stream: &mut Stream) -> R
     let screened = checks.field.q() == 2;
     let mut attempt = |index: usize| {
         let rows = (k..n).flat_map(|_| independent(&checks.field.base, stream, d, n));
-        let checks = Checks { extended: rows.collect(), ..checks.clone() };
+        let checks = CheckMatrix { extended: rows.collect(), ..checks.clone() };
         // Where counting allows a rescuable code but none turns up, any code will do.
         let wanted = screened && index < ATTEMPTS && checks.may_be_rescuable();
         if wanted && !checks.is_rescuable() { None } else { Code::new(checks).ok() }

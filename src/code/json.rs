@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::builder::too_large;
 use super::{Code, Family};
-use crate::field::Field;
+use crate::algebra::field::Field;
 use crate::{Error, Result};
 
 const FORMAT: &str = "bdlrpc-code";
@@ -40,8 +40,14 @@ struct File<'a> {
 
 impl Code {
     /// Reads and checks a code file. It may be UTF-8 or UTF-16, and `#` comments are ignored.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Format`] if it is not a code file, and [`Error::Version`] if it needs a later
+    /// release. A code that the file defines wrongly fails as in
+    /// [`CodeBuilder::build`](crate::CodeBuilder::build).
     pub fn from_json(content: impl AsRef<[u8]>) -> Result<Self> {
-        let text = without_comments(&crate::text::decode(content.as_ref()));
+        let text = without_comments(&crate::format::text(content.as_ref()));
         let header: Header = serde_json::from_str(&text).map_err(invalid)?;
         if header.format != FORMAT {
             return Err(invalid(format!("its format is {:?}, not {FORMAT:?}", header.format)));
@@ -54,7 +60,8 @@ impl Code {
 
     /// Writes the code file, with a row of H on each line.
     pub fn to_json(&self) -> String {
-        let (field, checks) = (self.field(), self.checks());
+        let field = self.field();
+        let checks = self.checks();
         let number = |value: &BigUint| match self.q() {
             2 => format!("\"{value:#x}\""),
             _ => format!("\"{value}\""),
@@ -104,15 +111,16 @@ impl File<'_> {
             return Err(invalid("it needs exactly one of `alpha` and `support`"));
         }
         if let Some(support) = &self.support {
-            builder = builder.support(&symbols(&field, support, self.d, ("support", "support"))?);
+            builder = builder.support(&symbols(&field, support, self.d, "support", "support")?);
         }
         if self.h.len() != self.n - self.k {
-            let (rows, expected) = (self.h.len(), self.n - self.k);
+            let rows = self.h.len();
+            let expected = self.n - self.k;
             return Err(invalid(format!("h has {rows} rows, but n − k is {expected}")));
         }
         let mut h = Vec::new();
         for (index, row) in self.h.iter().enumerate() {
-            h.extend(symbols(&field, row, self.n, ("H", &format!("h[{index}]")))?);
+            h.extend(symbols(&field, row, self.n, "H", &format!("h[{index}]"))?);
         }
         builder.parity_check(&h).build_over(field)
     }
@@ -123,7 +131,8 @@ fn symbols(
     field: &Field,
     list: &[&RawValue],
     count: usize,
-    (name, path): (&'static str, &str),
+    name: &'static str,
+    path: &str,
 ) -> Result<Vec<u64>> {
     if list.len() != count {
         return Err(invalid(format!("{path} has {} entries, not {count}", list.len())));
@@ -162,7 +171,8 @@ fn number(raw: &RawValue, place: &str) -> Result<BigUint> {
 fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     for line in text.lines() {
-        let (mut in_string, mut escaped) = (false, false);
+        let mut in_string = false;
+        let mut escaped = false;
         kept.extend(line.chars().take_while(|&c| {
             in_string ^= c == '"' && !escaped;
             escaped = c == '\\' && !escaped;

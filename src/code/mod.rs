@@ -1,6 +1,7 @@
 //! Codes: their definition, and what follows from it alone.
 
 mod builder;
+mod check_matrix;
 mod draw;
 mod json;
 mod systematic;
@@ -9,87 +10,36 @@ use std::fmt;
 use std::sync::Arc;
 
 pub use builder::CodeBuilder;
+pub(crate) use check_matrix::CheckMatrix;
+pub use check_matrix::Family;
 pub(crate) use draw::independent;
 pub(crate) use systematic::Systematic;
 
-use crate::field::{Element, Field};
-use crate::linear::{self, Basis};
+use crate::algebra::field::Field;
+use crate::algebra::linear::{self, Basis};
 use crate::random::{Purpose, Seed};
 use crate::{Error, Result};
-
-/// Where the entries of a parity-check matrix lie.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Family {
-    /// In the span of 1, α, …, α^(d−1): a BD-LRPC code.
-    #[default]
-    BoundedDegree,
-    /// In any space of dimension d: a classical LRPC code.
-    Classical,
-}
 
 /// An LRPC code of length n and dimension k over GF(q^m), given by its parity-check matrix H.
 ///
 /// Every value has independent checks and the unique-decoding property. Cloning is cheap.
+///
+/// ```
+/// use bdlrpc::Code;
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// assert_eq!(code.decoding_radius(), 9);
+/// assert_eq!(Code::from_json(code.to_json())?, code);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Code(Arc<Definition>);
 
 struct Definition {
-    checks: Checks,
+    checks: CheckMatrix,
     /// The columns of H_ext.
     extended_columns: Basis,
     systematic: Systematic,
-}
-
-/// A parity-check matrix H, in coordinates over its support.
-#[derive(Clone)]
-pub(crate) struct Checks {
-    pub(crate) field: Field,
-    pub(crate) family: Family,
-    /// A basis of the space that holds the entries; the powers of α for a BD-LRPC code.
-    pub(crate) support: Vec<Element>,
-    /// H_ext: row `j * d + v` holds coordinate v of the entries in row j of H.
-    pub(crate) extended: Vec<Vec<u8>>,
-}
-
-impl Checks {
-    /// For each row of H, its d rows of H_ext.
-    fn blocks(&self) -> impl ExactSizeIterator<Item = &[Vec<u8>]> {
-        self.extended.chunks(self.support.len())
-    }
-
-    /// Whether counting allows a BD-LRPC code of this size to be [rescuable](Self::is_rescuable).
-    fn may_be_rescuable(&self) -> bool {
-        let equations = self.extended.len() + self.blocks().len();
-        self.family == Family::BoundedDegree && equations >= 2 * self.extended[0].len()
-    }
-
-    /// Whether no polynomial vector a + b·z has H(z)·(a + b·z) = 0, besides zero.
-    fn is_rescuable(&self) -> bool {
-        let syndrome = |(column, shift): (usize, usize)| {
-            let coefficients = |block: &[Vec<u8>]| {
-                let mut coefficients: Vec<_> = block.iter().map(|row| row[column]).collect();
-                coefficients.insert(if shift == 0 { block.len() } else { 0 }, 0);
-                coefficients
-            };
-            self.blocks().flat_map(coefficients).collect()
-        };
-        let units = (0..self.extended[0].len()).flat_map(|column| [(column, 0), (column, 1)]);
-        self.may_be_rescuable()
-            && linear::span(&self.field.base, units.map(syndrome).collect()).len()
-                == 2 * self.extended[0].len()
-    }
-
-    /// The rows of H.
-    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Vec<Element>> {
-        self.blocks().map(|block| {
-            let entry = |column: usize| {
-                let coordinates = block.iter().map(|row| row[column]);
-                self.field.base.combine(self.field.degree(), coordinates, &self.support)
-            };
-            (0..block[0].len()).map(entry).collect()
-        })
-    }
 }
 
 impl Code {
@@ -98,7 +48,7 @@ impl Code {
         CodeBuilder::new(m, n, k, d)
     }
 
-    fn new(checks: Checks) -> Result<Self> {
+    fn new(checks: CheckMatrix) -> Result<Self> {
         let columns = linear::transpose(&checks.extended);
         let extended_columns =
             Basis::new(&checks.field.base, &columns).ok_or(Error::NoUniqueDecoding)?;
@@ -118,7 +68,7 @@ impl Code {
 
     /// The symbols in a word.
     pub fn n(&self) -> usize {
-        self.checks().extended[0].len()
+        self.checks().columns()
     }
 
     /// The symbols in a message.
@@ -179,14 +129,16 @@ impl Code {
     /// For a BD-LRPC code some t has r(d+t−1) ≤ t(n−k) and (d+t)r ≤ m. For a classical code
     /// dr ≤ n−k and (d+1)r ≤ m. Failures are common at the radius itself.
     pub fn decoding_radius(&self) -> usize {
-        let (m, d, redundancy) = (self.m(), self.d(), self.redundancy());
+        let m = self.m();
+        let d = self.d();
+        let redundancy = self.redundancy();
         let expansions = 1..=if self.family() == Family::Classical { 1 } else { m };
         expansions.map(|t| (t * redundancy / (d + t - 1)).min(m / (d + t))).max().unwrap_or(0)
     }
 
     /// A hash of all that defines the code, the same in every release.
     pub(crate) fn fingerprint(&self) -> u64 {
-        let Checks { field, family, support, extended } = self.checks();
+        let CheckMatrix { field, family, support, extended } = self.checks();
         let classical = usize::from(*family == Family::Classical);
         let sizes =
             [self.q(), self.m(), self.n(), self.k(), self.d(), classical].map(|size| size as u64);
@@ -204,7 +156,8 @@ impl Code {
     /// Checks that `words` holds whole words of n symbols, each an element of the field.
     pub(crate) fn check_words(&self, words: &[u64]) -> Result<usize> {
         let count = crate::batch::count("words", words.len(), self.word_limbs())?;
-        crate::batch::check_symbols(self.field(), words, self.n()).map(|()| count)
+        crate::batch::check_symbols(self.field(), words, self.n())?;
+        Ok(count)
     }
 
     /// Whether this is a BD-LRPC code with α = x, whose products are shifts.
@@ -222,11 +175,15 @@ impl Code {
         self.n() * self.limbs()
     }
 
+    pub(crate) fn syndrome_limbs(&self) -> usize {
+        self.redundancy() * self.limbs()
+    }
+
     pub(crate) fn field(&self) -> &Field {
         &self.checks().field
     }
 
-    pub(crate) fn checks(&self) -> &Checks {
+    pub(crate) fn checks(&self) -> &CheckMatrix {
         &self.0.checks
     }
 

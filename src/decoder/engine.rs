@@ -1,6 +1,7 @@
 //! The boundary between the batch API and the code that decodes.
 
-use crate::Outcome;
+use crate::batch::{self, BadSymbol};
+use crate::{Code, Outcome, Result};
 
 /// Words to decode on one thread. The lengths agree.
 pub(super) struct Batch<'a> {
@@ -10,20 +11,62 @@ pub(super) struct Batch<'a> {
     pub(super) outcomes: &'a mut [Outcome],
 }
 
+impl<'a> Batch<'a> {
+    /// Checks the lengths of the caller's words and outcomes.
+    pub(super) fn of_words(
+        code: &Code,
+        words: &'a mut [u64],
+        outcomes: &'a mut [Outcome],
+    ) -> Result<Self> {
+        let count = batch::count("words", words.len(), code.word_limbs())?;
+        batch::expect_length("outcomes", outcomes.len(), count)?;
+        Ok(Self { syndromes: None, words, outcomes })
+    }
+
+    /// Checks the lengths of the caller's syndromes, errors and outcomes, and clears the errors.
+    pub(super) fn of_syndromes(
+        code: &Code,
+        syndromes: &'a [u64],
+        errors: &'a mut [u64],
+        outcomes: &'a mut [Outcome],
+    ) -> Result<Self> {
+        let count = batch::count("syndromes", syndromes.len(), code.syndrome_limbs())?;
+        batch::expect_length("outcomes", outcomes.len(), count)?;
+        batch::expect_length("errors", errors.len(), count * code.word_limbs())?;
+        errors.fill(0);
+        Ok(Self { syndromes: Some(syndromes), words: errors, outcomes })
+    }
+
+    /// What the caller gave for one word: its syndrome, or else the word itself.
+    pub(super) fn input(&self, code: &Code, word: usize) -> &[u64] {
+        match self.syndromes {
+            Some(all) => &all[word * code.syndrome_limbs()..][..code.syndrome_limbs()],
+            None => &self.words[word * code.word_limbs()..][..code.word_limbs()],
+        }
+    }
+
+    /// Names the first symbol of a word's [input](Self::input) that is too large, if any is.
+    pub(super) fn check_input(&self, code: &Code, word: usize) -> Result<(), BadSymbol> {
+        let input = self.input(code, word);
+        batch::check_symbols(code.field(), input, code.n()).map_err(|bad| bad.after(word))
+    }
+}
+
 /// A decoder with its scratch space.
 pub(super) trait Engine: Send + Sync {
     /// Subtracts each word's error, or writes the error itself if the batch has syndromes.
     ///
-    /// Returns whether every symbol was an element of the field.
-    fn decode(&mut self, batch: Batch<'_>) -> bool;
+    /// A word with a symbol too large for the field fails. The rest are decoded all the same, and
+    /// the result then names the first such symbol.
+    fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol>;
 
     /// [`Self::decode`] for errors whose symbols lie in the span of an independent `basis`.
-    fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> bool;
+    fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol>;
 
     /// For words that are errors of `rank`, counts those whose last candidate is their support.
     fn count_exact_supports(&mut self, batch: Batch<'_>, rank: usize) -> usize;
 
-    /// The name and the time of each phase, if the engine has any.
+    /// Decodes, and returns the name and the time of each phase, if the engine has any.
     #[cfg(feature = "unstable-phase-timing")]
     fn time_phases(&mut self, _: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
         Vec::new()

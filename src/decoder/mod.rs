@@ -1,22 +1,27 @@
 //! The batch decoding API.
 
+mod algorithm;
 mod engine;
 mod lanes;
 mod options;
 mod outcome;
-mod plain;
+mod reference;
 mod strategy;
+mod workspace;
 
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+pub use algorithm::Algorithm;
 use engine::{Batch, Engine};
-pub(crate) use options::default_expansion;
-pub use options::{Algorithm, DecoderBuilder};
+pub use options::DecoderBuilder;
 pub use outcome::{Failure, Outcome};
+pub use workspace::Workspace;
 
-use crate::{Backend, Code, Error, Result, batch, linear};
+use crate::algebra::linear;
+use crate::batch::{self, BadSymbol};
+use crate::{Backend, Code, Error, Result};
 
 /// The direct solve takes time in the cube of this.
 const MOST_UNKNOWNS: usize = 8192;
@@ -26,10 +31,19 @@ const MOST_UNKNOWNS: usize = 8192;
 /// A word is reported as corrected only if it is then a codeword, and a word that fails is left
 /// as it was. Its result does not depend on the backend, the threads or the other words.
 ///
-/// A symbol too large for the field makes a call return [`Error::SymbolTooLarge`]. That word
-/// fails; the others are still decoded.
+/// ```
+/// use bdlrpc::{Code, Decoder};
 ///
-/// [`Error::SymbolTooLarge`]: crate::Error::SymbolTooLarge
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// // The zero codeword, with one value added to three of its symbols: an error of rank 1.
+/// let mut word = [0; 32];
+/// word[4..7].fill(0xbad_c0de);
+///
+/// let outcomes = Decoder::new(&code).decode(&mut word)?;
+/// assert_eq!(outcomes[0].rank(), Some(1));
+/// assert_eq!(word, [0; 32]);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 pub struct Decoder {
     code: Code,
     algorithm: Algorithm,
@@ -38,12 +52,6 @@ pub struct Decoder {
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
     idle: Mutex<Vec<Box<dyn Engine>>>,
-}
-
-/// A decoder for one thread. On the SIMD path its calls allocate nothing.
-pub struct Workspace {
-    code: Code,
-    engine: Box<dyn Engine>,
 }
 
 impl Decoder {
@@ -83,83 +91,94 @@ impl Decoder {
     }
 
     /// Corrects `words` in place, and returns an outcome for each.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PartialWord`] if `words` does not hold whole words; nothing is then changed.
+    /// [`Error::SymbolTooLarge`] names the first symbol that is not in the field. Every word with
+    /// such a symbol is left as it was, and the others are still decoded.
     pub fn decode(&self, words: &mut [u64]) -> Result<Vec<Outcome>> {
         let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
         self.decode_into(words, &mut outcomes).map(|()| outcomes)
     }
 
     /// Corrects `words` in place, and writes an outcome for each.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::decode`], and [`Error::Length`] unless there is one outcome for each word.
     pub fn decode_into(&self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
-        checked(&self.code, Batch { syndromes: None, words, outcomes }, |batch| self.spread(batch))
+        Ok(self.spread(Batch::of_words(&self.code, words, outcomes)?)?)
     }
 
     /// Writes the corrected `received` words to `words`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::decode`], and [`Error::Length`] if the two buffers differ in length.
     pub fn decode_copy(&self, received: &[u64], mut words: &mut [u64]) -> Result<Vec<Outcome>> {
-        /// A block is still in the second-level cache when it is decoded.
-        const BLOCK_LIMBS: usize = 1 << 16;
-
         let limbs = self.code.word_limbs();
-        let mut outcomes = vec![Outcome::Clean; batch::count("received", received.len(), limbs)?];
+        let count = batch::count("received", received.len(), limbs)?;
         batch::expect_length("words", words.len(), received.len())?;
-        let (count, mut free) = (outcomes.len(), &mut outcomes[..]);
+        let mut outcomes = vec![Outcome::Clean; count];
+        let mut later_outcomes = &mut outcomes[..];
         let cut = |range: Range<usize>| {
             let received = &received[range.start * limbs..range.end * limbs];
-            (received, batch::take(&mut words, received.len()), batch::take(&mut free, range.len()))
+            let words = batch::take(&mut words, received.len());
+            let outcomes = batch::take(&mut later_outcomes, range.len());
+            (received, Batch { syndromes: None, words, outcomes })
         };
-        let block = BLOCK_LIMBS.div_ceil(limbs);
-        let well_formed = batch::spread(count, cut, |(received, words, outcomes)| {
-            let buffers = words.chunks_mut(block * limbs).zip(received.chunks(block * limbs));
-            let mut well_formed = true;
-            for ((words, received), outcomes) in buffers.zip(outcomes.chunks_mut(block)) {
-                words.copy_from_slice(received);
-                well_formed &= self.decode_here(Batch { syndromes: None, words, outcomes });
-            }
-            well_formed
-        });
-        if !well_formed {
-            self.code.check_words(received)?;
-        }
+        batch::spread(count, cut, |(received, batch)| self.copy_and_decode(received, batch))?;
         Ok(outcomes)
     }
 
     /// Writes to `errors` the error e with e·Hᵀ = s for each syndrome s, or zeros where it fails.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PartialWord`] if `syndromes` does not hold whole syndromes, and [`Error::Length`]
+    /// unless there is one error and one outcome for each. [`Error::SymbolTooLarge`] names the
+    /// first symbol that is not in the field; the other syndromes are still decoded.
     pub fn decode_syndromes(
         &self,
         syndromes: &[u64],
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let batch = Batch { syndromes: Some(syndromes), words: errors, outcomes };
-        checked(&self.code, batch, |batch| self.spread(batch))
+        Ok(self.spread(Batch::of_syndromes(&self.code, syndromes, errors, outcomes)?)?)
     }
 
     /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.
     ///
     /// This solves H·e = s directly, whatever the algorithm. A word fails unless there is exactly
-    /// one solution and it is within the rank limit. n times the dimension is at most 8192.
+    /// one solution and it is within the rank limit.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::decode`]. [`Error::Parameter`] if a symbol of `superspace` is not in the
+    /// field, or if n times its dimension exceeds 8192.
     pub fn decode_in_superspace(
         &self,
         words: &mut [u64],
         superspace: &[u64],
     ) -> Result<Vec<Outcome>> {
-        let (field, refuse) = (self.code.field(), |reason| Error::parameter("superspace", reason));
+        let field = self.code.field();
+        let refuse = |reason: String| Error::parameter("superspace", reason);
         batch::count("superspace", superspace.len(), self.code.limbs())?;
         let elements = field
             .read(superspace)
             .ok_or_else(|| refuse("a symbol is too large for the field".into()))?;
         let basis = linear::span(&field.base, elements);
-        if self.code.n() * basis.len() > MOST_UNKNOWNS {
+        let dimension = basis.len();
+        if self.code.n() * dimension > MOST_UNKNOWNS {
             return Err(refuse(format!(
-                "n times its dimension, {}, exceeds {MOST_UNKNOWNS}",
-                basis.len()
+                "n times its dimension, {dimension}, exceeds {MOST_UNKNOWNS}"
             )));
         }
         let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
-        let batch = Batch { syndromes: None, words, outcomes: &mut outcomes };
-        let solve = |batch: Batch<'_>| {
-            self.with_engine(|engine| engine.decode_within(batch, &field.symbols(&basis)))
-        };
-        checked(&self.code, batch, solve).map(|()| outcomes)
+        let batch = Batch::of_words(&self.code, words, &mut outcomes)?;
+        self.with_engine(|engine| engine.decode_within(batch, &field.symbols(&basis)))?;
+        Ok(outcomes)
     }
 
     /// Allocates what one thread needs to decode on its own.
@@ -167,8 +186,10 @@ impl Decoder {
         Workspace { code: self.code.clone(), engine: self.engine.fork() }
     }
 
-    fn spread(&self, Batch { syndromes, mut words, mut outcomes }: Batch<'_>) -> bool {
-        let (count, limbs) = (outcomes.len(), self.code.redundancy() * self.code.limbs());
+    fn spread(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
+        let Batch { syndromes, mut words, mut outcomes } = batch;
+        let count = outcomes.len();
+        let limbs = self.code.syndrome_limbs();
         let cut = |range: Range<usize>| Batch {
             syndromes: syndromes.map(|all| &all[range.start * limbs..range.end * limbs]),
             words: batch::take(&mut words, range.len() * self.code.word_limbs()),
@@ -177,9 +198,29 @@ impl Decoder {
         batch::spread(count, cut, |task| self.decode_here(task))
     }
 
+    /// Fills the words of `batch` from `received`, and decodes them on this thread.
+    fn copy_and_decode(&self, received: &[u64], batch: Batch<'_>) -> Result<(), BadSymbol> {
+        /// A block is still in the second-level cache when it is decoded.
+        const BLOCK_LIMBS: usize = 1 << 16;
+
+        let limbs = self.code.word_limbs();
+        let block = BLOCK_LIMBS.div_ceil(limbs);
+        let mut checked = Ok(());
+        for (index, outcomes) in batch.outcomes.chunks_mut(block).enumerate() {
+            let first = index * block;
+            let place = first * limbs..(first + outcomes.len()) * limbs;
+            let words = &mut batch.words[place.clone()];
+            words.copy_from_slice(&received[place]);
+            let decoded = self.decode_here(Batch { syndromes: None, words, outcomes });
+            checked = checked.and(decoded.map_err(|bad| bad.after(first)));
+        }
+        checked
+    }
+
     /// Decodes well-formed words on this thread.
     pub(crate) fn decode_locally(&self, words: &mut [u64], outcomes: &mut [Outcome]) {
-        self.decode_here(Batch { syndromes: None, words, outcomes });
+        self.decode_here(Batch { syndromes: None, words, outcomes })
+            .expect("the words are well formed");
     }
 
     /// Counts the `errors`, all of `rank`, for which the second phase returns exactly the support.
@@ -189,7 +230,7 @@ impl Decoder {
         self.with_engine(|engine| engine.count_exact_supports(batch, rank))
     }
 
-    fn decode_here(&self, batch: Batch<'_>) -> bool {
+    fn decode_here(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
         self.with_engine(|engine| engine.decode(batch))
     }
 
@@ -203,52 +244,6 @@ impl Decoder {
     }
 }
 
-impl Workspace {
-    /// The name and the time of each phase of a first attempt at `words`.
-    #[cfg(feature = "unstable-phase-timing")]
-    #[doc(hidden)]
-    pub fn time_phases(&mut self, words: &mut [u64]) -> Vec<(&'static str, std::time::Duration)> {
-        let outcomes = &mut vec![Outcome::Clean; words.len() / self.code.word_limbs()];
-        self.engine.time_phases(Batch { syndromes: None, words, outcomes })
-    }
-
-    /// [`Decoder::decode_into`] on this thread.
-    pub fn decode_into(&mut self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
-        let batch = Batch { syndromes: None, words, outcomes };
-        checked(&self.code, batch, |batch| self.engine.decode(batch))
-    }
-
-    /// [`Decoder::decode_syndromes`] on this thread.
-    pub fn decode_syndromes(
-        &mut self,
-        syndromes: &[u64],
-        errors: &mut [u64],
-        outcomes: &mut [Outcome],
-    ) -> Result<()> {
-        let batch = Batch { syndromes: Some(syndromes), words: errors, outcomes };
-        checked(&self.code, batch, |batch| self.engine.decode(batch))
-    }
-}
-
-/// Checks the lengths of a batch, decodes it, and names the first malformed symbol if there was one.
-fn checked(code: &Code, batch: Batch<'_>, decode: impl FnOnce(Batch<'_>) -> bool) -> Result<()> {
-    let Batch { syndromes, words, outcomes } = batch;
-    let count = match syndromes {
-        Some(all) => batch::count("syndromes", all.len(), code.redundancy() * code.limbs())?,
-        None => batch::count("words", words.len(), code.word_limbs())?,
-    };
-    batch::expect_length("outcomes", outcomes.len(), count)?;
-    if syndromes.is_some() {
-        batch::expect_length("errors", words.len(), count * code.word_limbs())?;
-        words.fill(0);
-    }
-    match (decode(Batch { syndromes, words, outcomes }), syndromes) {
-        (true, _) => Ok(()),
-        (false, Some(all)) => batch::check_symbols(code.field(), all, code.redundancy()),
-        (false, None) => batch::check_symbols(code.field(), words, code.n()),
-    }
-}
-
 impl fmt::Debug for Decoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decoder")
@@ -257,11 +252,5 @@ impl fmt::Debug for Decoder {
             .field("expansion", &self.expansion)
             .field("backend", &self.backend)
             .finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for Workspace {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Workspace").field("code", &self.code).finish_non_exhaustive()
     }
 }

@@ -1,85 +1,21 @@
 //! The choices that make a decoder.
 
-use std::fmt;
-use std::str::FromStr;
-
 use super::strategy::Strategy;
-use super::{Decoder, lanes, plain};
+use super::{Algorithm, Decoder, lanes, reference};
+use crate::bounds::default_expansion;
 use crate::error::in_range;
 use crate::{Backend, Code, Error, Family, Result};
 
-/// How to find the support of an error.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// On a BD-LRPC code, Algorithm 1 at whichever expansion suits each word, and then a
-    /// [rescue](DecoderBuilder::rescue). It decodes every word that [`Self::Successive`] decodes
-    /// with the same options. On a classical code, [`Self::Classical`] and then, for a support that
-    /// came out incomplete, [`Self::ClassicalExpanded`].
-    #[default]
-    Auto,
-    /// Algorithm 1 of the paper, exactly: successive intersections at one expansion.
-    Successive,
-    /// The same as [`Self::Successive`], in plain code that shares no kernel with it.
-    Reference,
-    /// Franch and Li's decoder: the same expansion, and a single intersection.
-    FranchLi,
-    /// The LRPC decoder of Gaborit et al., for a code of either family.
-    Classical,
-    /// [`Self::Classical`] after growing a deficient syndrome space, as in Aragon et al.
-    ///
-    /// The space grows up to d times the rank limit, or without one to the next multiple of d.
-    ClassicalExpanded,
-}
-
-impl Algorithm {
-    /// Every algorithm.
-    pub const ALL: &'static [Self] = &[
-        Self::Auto,
-        Self::Successive,
-        Self::Reference,
-        Self::FranchLi,
-        Self::Classical,
-        Self::ClassicalExpanded,
-    ];
-
-    /// The algorithm's name on the command line.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Successive => "successive",
-            Self::Reference => "reference",
-            Self::FranchLi => "franch-li",
-            Self::Classical => "classical",
-            Self::ClassicalExpanded => "classical-expanded",
-        }
-    }
-
-    /// Whether it decodes codes of `family`. Those that expand by powers of α need a BD-LRPC code.
-    pub fn suits(self, family: Family) -> bool {
-        family == Family::BoundedDegree
-            || matches!(self, Self::Auto | Self::Classical | Self::ClassicalExpanded)
-    }
-}
-
-impl FromStr for Algorithm {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|algorithm| algorithm.name()).collect();
-            Error::parameter("decoder", format!("{name:?} is not one of {}", names.join(", ")))
-        })
-    }
-}
-
-impl fmt::Display for Algorithm {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
 /// Builds a [`Decoder`].
+///
+/// ```
+/// use bdlrpc::{Algorithm, Code, Decoder};
+///
+/// let code = Code::builder(61, 32, 16, 5).build()?;
+/// let decoder = Decoder::builder(&code).algorithm(Algorithm::Successive).max_rank(5).build()?;
+/// assert_eq!(decoder.expansion(), 3);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DecoderBuilder {
@@ -90,19 +26,21 @@ pub struct DecoderBuilder {
     backend: Option<Backend>,
     rescue: bool,
     plain: bool,
+    /// Whether the plain code runs the rescue too, which only tests ask for.
+    plain_rescue: bool,
 }
 
 impl DecoderBuilder {
     pub(super) fn new(code: &Code) -> Self {
-        let (code, algorithm) = (code.clone(), Algorithm::default());
         Self {
-            code,
-            algorithm,
+            code: code.clone(),
+            algorithm: Algorithm::default(),
             expansion: None,
             max_rank: None,
             backend: None,
             rescue: true,
             plain: false,
+            plain_rescue: false,
         }
     }
 
@@ -142,7 +80,19 @@ impl DecoderBuilder {
         Self { plain, ..self }
     }
 
+    /// [`Self::plain`] with the reference form of the rescue.
+    #[cfg(feature = "unstable-plain-rescue")]
+    #[doc(hidden)]
+    pub fn plain_with_rescue(self) -> Self {
+        Self { plain: true, plain_rescue: true, ..self }
+    }
+
     /// Checks the options and prepares the decoder.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BackendUnavailable`] if the CPU lacks the backend. [`Error::Parameter`] if the
+    /// expansion is out of range, or the algorithm does not [suit](Algorithm::suits) the code.
     pub fn build(self) -> Result<Decoder> {
         let Self { code, algorithm, max_rank, .. } = self;
         let backend = self.backend.unwrap_or_else(Backend::best);
@@ -158,38 +108,17 @@ impl DecoderBuilder {
             (None, Some(rank)) => default_expansion(code.m(), code.redundancy(), code.d(), rank),
             (None, None) => 2,
         };
-        let strategy = Strategy::new(&code, algorithm, expansion, max_rank);
+        let mut strategy = Strategy::new(&code, algorithm, expansion, max_rank);
         let backend =
             (code.q() == 2 && algorithm != Algorithm::Reference && !self.plain).then_some(backend);
-        let rescue =
-            self.rescue && algorithm == Algorithm::Auto && code.family() == Family::BoundedDegree;
+        let has_rescue = algorithm == Algorithm::Auto && code.family() == Family::BoundedDegree;
+        if self.rescue && has_rescue && (backend.is_some() || self.plain_rescue) {
+            strategy = strategy.with_rescue(&code);
+        }
         let engine = match backend {
-            Some(backend) => lanes::engine(&code, strategy, backend, rescue)?,
-            None => plain::engine(&code, strategy),
+            Some(backend) => lanes::engine(&code, strategy, backend)?,
+            None => reference::engine(&code, strategy),
         };
         Ok(Decoder { code, algorithm, expansion, backend, engine, idle: Default::default() })
-    }
-}
-
-/// The paper's choice of t for errors of `rank`, lowered until the second phase has room.
-pub(crate) fn default_expansion(m: usize, redundancy: usize, d: usize, rank: usize) -> usize {
-    let Some(room) = m.checked_div(rank) else { return 1 };
-    let wanted = match redundancy.saturating_sub(rank) {
-        0 => usize::MAX,
-        slack => (rank * (d - 1)).div_ceil(slack) + 1,
-    };
-    wanted.min(room.saturating_sub(d)).max(1)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::default_expansion;
-
-    #[test]
-    fn the_default_expansion_follows_the_paper_until_m_is_tight() {
-        let at_papers_code = |rank| default_expansion(37, 16, 2, rank);
-        assert_eq!([0, 1, 8, 9, 10, 16, usize::MAX].map(at_papers_code), [1, 2, 2, 2, 1, 1, 1]);
-        assert_eq!(default_expansion(61, 16, 5, 5), 3);
-        assert_eq!(default_expansion(256, 4, 2, 4), 62);
     }
 }

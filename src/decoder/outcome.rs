@@ -3,6 +3,17 @@
 use std::fmt;
 
 /// What became of one word.
+///
+/// ```
+/// use bdlrpc::{Code, Decoder, Outcome};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let mut words = [0; 2 * 32];
+/// words[32] = 0x5eed;
+/// let outcomes = Decoder::new(&code).decode(&mut words)?;
+/// assert!(matches!(outcomes[..], [Outcome::Clean, Outcome::Corrected { rank: 1, .. }]));
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Outcome {
@@ -25,6 +36,17 @@ pub enum Outcome {
 }
 
 /// Why a word could not be decoded.
+///
+/// ```
+/// use bdlrpc::{Channel, Code, Decoder, Failure, Outcome};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let mut word = [0; 32];
+/// Channel::new(&code, 3, 1)?.corrupt(&mut word, 0)?;
+/// let outcomes = Decoder::builder(&code).max_rank(2).build()?.decode(&mut word)?;
+/// assert_eq!(outcomes, [Outcome::Failed(Failure::RankTooHigh)]);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Failure {

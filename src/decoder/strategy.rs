@@ -5,7 +5,7 @@
 //! support. A walk from any start finds that verdict if there is one, so the start affects the
 //! speed and never the result.
 
-use crate::{Algorithm, Code, Failure, Family, Outcome};
+use crate::{Algorithm, Code, Failure, Family};
 
 /// With this many more generators than dimensions, an expansion is complete 15 times in 16.
 const SPARE_GENERATORS: usize = 4;
@@ -25,14 +25,47 @@ pub(super) enum Step {
     Grown,
 }
 
+/// Where a word is in its walk along the steps.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Attempt {
+    pub(super) step: usize,
+    pub(super) heading: Heading,
+}
+
+/// How a word came to its step.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Heading {
+    Start,
+    /// The step before gave too small a candidate.
+    Up,
+    /// The step after gave too large a candidate.
+    Down,
+}
+
+/// What follows an attempt that failed.
+pub(super) enum Next {
+    Retry(Attempt),
+    GiveUp(Failure),
+}
+
+/// What the rescue may try and accept.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RescueLimits {
+    pub(super) max_rank: usize,
+    /// The largest space to solve in.
+    pub(super) max_dimension: usize,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Strategy {
     pub(super) steps: Vec<Step>,
     pub(super) max_rank: Option<usize>,
+    /// For the words that no step decodes.
+    pub(super) rescue: Option<RescueLimits>,
     /// For each rank, the cheapest step that is likely to do.
     likely: Vec<usize>,
     /// The step at which the next word starts.
-    pub(super) start: usize,
+    start: usize,
 }
 
 impl Strategy {
@@ -42,7 +75,9 @@ impl Strategy {
         expansion: usize,
         max_rank: Option<usize>,
     ) -> Self {
-        let (m, d, redundancy) = (code.m(), code.d(), code.redundancy());
+        let m = code.m();
+        let d = code.d();
+        let redundancy = code.redundancy();
         // Past r(d−1) the first phase gains nothing, and past m/r − d + 1 the field is too small.
         let useful = |rank: usize| (rank * (d - 1)).min((m / rank + 1).saturating_sub(d)).max(1);
         let bounded_degree = code.family() == Family::BoundedDegree;
@@ -68,7 +103,20 @@ impl Strategy {
         };
         likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
         let start = likely[max_rank.unwrap_or(0).min(m)];
-        Self { steps, max_rank, likely, start }
+        Self { steps, max_rank, rescue: None, likely, start }
+    }
+
+    /// Adds the rescue, unless H_ext has no spare rows: then no larger space gives one solution.
+    pub(super) fn with_rescue(self, code: &Code) -> Self {
+        /// Bounds the work on a word, and the memory of a thread.
+        const MOST_UNKNOWNS: usize = 2048;
+
+        let most_equations = code.redundancy() * code.m();
+        let limits = RescueLimits {
+            max_rank: self.max_rank.unwrap_or_else(|| code.decoding_radius()),
+            max_dimension: most_equations.min(MOST_UNKNOWNS) / code.n(),
+        };
+        Self { rescue: (code.d() * code.redundancy() > code.n()).then_some(limits), ..self }
     }
 
     /// The highest expansion of any step.
@@ -104,25 +152,25 @@ impl Strategy {
         self.start = self.likely[rank];
     }
 
-    /// Records a `failure` at `step`, and returns the step to try next, if any.
-    ///
-    /// `outcome` holds the word's previous failure, or is clean at its first attempt.
-    pub(super) fn after(
-        &self,
-        step: usize,
-        failure: Failure,
-        outcome: &mut Outcome,
-    ) -> Option<usize> {
+    /// The attempt that the next word starts with.
+    pub(super) fn first_attempt(&self) -> Attempt {
+        Attempt { step: self.start, heading: Heading::Start }
+    }
+
+    /// What to do with a word whose `attempt` ended in `failure`.
+    pub(super) fn after(&self, attempt: Attempt, failure: Failure) -> Next {
         use Failure::{DegenerateSupport as TooLarge, IncompleteSupport as TooSmall};
-        let (reason, next) = match (*outcome, failure) {
-            (Outcome::Failed(TooSmall), TooLarge) | (Outcome::Failed(TooLarge), TooSmall) => {
-                (TooLarge, None)
+        let Attempt { step, heading } = attempt;
+        match (heading, failure) {
+            // No step lies between the one that is too small and the one that is too large.
+            (Heading::Up, TooLarge) | (Heading::Down, TooSmall) => Next::GiveUp(TooLarge),
+            (_, TooSmall) if step + 1 < self.steps.len() => {
+                Next::Retry(Attempt { step: step + 1, heading: Heading::Up })
             }
-            (_, TooSmall) => (failure, Some(step + 1)),
-            (_, TooLarge) => (failure, step.checked_sub(1)),
-            _ => (failure, None),
-        };
-        *outcome = Outcome::Failed(reason);
-        next.filter(|&next| next < self.steps.len())
+            (_, TooLarge) if step > 0 => {
+                Next::Retry(Attempt { step: step - 1, heading: Heading::Down })
+            }
+            _ => Next::GiveUp(failure),
+        }
     }
 }

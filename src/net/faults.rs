@@ -13,6 +13,24 @@ const MOST_BYTES: usize = 16 << 20;
 ///
 /// A hop is a link and then a [`Relay`], which sends as many packets as reach it. Each corruption
 /// strikes on a random link, and replaces a packet's coding vector and payload by noise.
+///
+/// ```
+/// use bdlrpc::net::{self, FaultyNetwork, Sender};
+///
+/// let code = net::default_code();
+/// let mut sender = Sender::builder(&code, 7).build()?;
+/// sender.load(b"hello")?;
+/// let mut packet = vec![0; sender.packet_size()];
+/// let mut network = FaultyNetwork::new(3, 0.2, 0, 1)?;
+/// let mut arrived = 0;
+/// for _ in 0..100 {
+///     sender.emit(&mut packet)?;
+///     network.push(&packet, |_| arrived += 1)?;
+/// }
+/// network.flush(|_| arrived += 1);
+/// assert!((30..70).contains(&arrived));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct FaultyNetwork {
     hops: usize,
@@ -27,17 +45,27 @@ pub struct FaultyNetwork {
 impl FaultyNetwork {
     /// Each link loses a packet with probability `loss`, and `corrupt` packets of each generation
     /// are corrupted in all. With no `hops` there is one link and no relay.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if `loss` is no probability, or there are more than 1000 hops or 65,535
+    /// corrupt packets.
     pub fn new(hops: usize, loss: f64, corrupt: usize, seed: u64) -> Result<Self> {
         in_range("hops", hops, 0..=1000)?;
         in_range("corrupt packets", corrupt, 0..=65_535)?;
         if !(0.0..=1.0).contains(&loss) {
             return Err(Error::parameter("loss", format!("{loss} is not between 0 and 1")));
         }
-        let (relay, random) = (Relay::new(1, seed)?, Seed::new(Purpose::Faults, seed).stream());
+        let relay = Relay::new(1, seed)?;
+        let random = Seed::new(Purpose::Faults, seed).stream();
         Ok(Self { hops, loss, corrupt, relay, random, generation: None, packets: Vec::new() })
     }
 
     /// Takes a packet. If it starts another generation, `arrive` gets what became of the last one.
+    ///
+    /// # Errors
+    ///
+    /// A [`Rejection`] if the packet is malformed or of an unknown version.
     pub fn push(&mut self, packet: &[u8], arrive: impl FnMut(&[u8])) -> Result<(), Rejection> {
         let id = Packet::parse(packet)?.id;
         if self.generation != Some(id) || self.packets.len() > MOST_BYTES {
@@ -51,7 +79,8 @@ impl FaultyNetwork {
     /// Passes on the packets that it holds.
     pub fn flush(&mut self, arrive: impl FnMut(&[u8])) {
         let Some(id) = self.generation.take() else { return };
-        let (size, mut faults) = (id.packet_size(), self.corrupt);
+        let size = id.packet_size();
+        let mut faults = self.corrupt;
         for links_left in (1..=self.hops.max(1)).rev() {
             self.lose(size);
             let here = (0..faults).filter(|_| self.random.below(links_left) == 0).count();

@@ -33,17 +33,16 @@
 //!
 //! The checksums guard against faults. They do not stop an attacker, who can compute them too.
 
-mod checks;
 mod faults;
-mod locate;
 mod profile;
 mod receiver;
 mod relay;
 mod repair;
 mod sender;
+mod set;
 mod store;
+mod terms;
 mod wire;
-mod words;
 
 pub use faults::FaultyNetwork;
 pub use receiver::{Event, Receiver, ReceiverBuilder};

@@ -10,6 +10,19 @@ use crate::error::in_range;
 use crate::{Code, Result};
 
 /// What a [`Receiver`] has to say about the next stretch of its stream.
+///
+/// ```
+/// use bdlrpc::net::{self, Event, Receiver};
+///
+/// let mut lost_from = None;
+/// Receiver::builder(&net::default_code()).build()?.finish(|event| {
+///     if let Event::Lost { start, .. } = event {
+///         lost_from = Some(start);
+///     }
+/// });
+/// assert_eq!(lost_from, Some(0), "no packet came");
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event<'a> {
@@ -35,6 +48,23 @@ pub enum Event<'a> {
 ///
 /// It holds a bounded number of generations. When one more comes, it gives up waiting for the
 /// earliest. Unless told which stream to take, it takes the first of which it recovers a generation.
+///
+/// ```
+/// use bdlrpc::net::{self, Event, Receiver, Sender};
+///
+/// let code = net::default_code();
+/// let mut sender = Sender::builder(&code, 7).build()?;
+/// sender.load(b"hello")?;
+/// let mut packet = vec![0; sender.packet_size()];
+/// let mut receiver = Receiver::builder(&code).build()?;
+/// while !receiver.is_finished() {
+///     sender.emit(&mut packet)?;
+///     receiver.push(&packet, |event| {
+///         assert!(matches!(event, Event::Data { bytes: b"hello", .. }));
+///     })?;
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Receiver {
     profile: Profile,
     repair: Box<dyn Repair>,
@@ -64,6 +94,14 @@ struct Held {
 }
 
 /// Builds a [`Receiver`].
+///
+/// ```
+/// use bdlrpc::net::{self, Receiver};
+///
+/// let receiver = Receiver::builder(&net::default_code()).stream(7).window(8).build()?;
+/// assert!(!receiver.is_finished());
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ReceiverBuilder {
@@ -86,12 +124,18 @@ impl ReceiverBuilder {
     }
 
     /// Checks the options and prepares the receiver. The code needs q = 2 and n ≤ 128.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`](crate::Error::Parameter) if the code is not such a one, or the window
+    /// is out of range.
     pub fn build(self) -> Result<Receiver> {
         let window =
             Window { generations: in_range("window", self.window, 1..=4096)?, bytes: 64 << 20 };
-        let (profile, slots) =
-            (Profile::new(&self.code)?, || Vec::with_capacity(window.generations + 1));
-        let (repair, wanted) = (repairer(&self.code), self.stream);
+        let profile = Profile::new(&self.code)?;
+        let slots = || Vec::with_capacity(window.generations + 1);
+        let repair = repairer(&self.code);
+        let wanted = self.stream;
         Ok(Receiver {
             profile,
             repair,
@@ -121,6 +165,10 @@ impl Receiver {
     }
 
     /// Takes a packet, and gives `deliver` whatever that settles.
+    ///
+    /// # Errors
+    ///
+    /// A [`Rejection`] says why the packet was set aside. Later packets are still welcome.
     pub fn push(
         &mut self,
         packet: &[u8],
@@ -231,7 +279,8 @@ impl Receiver {
         }
         held.tried = held.store.size();
         held.recovered = self.repair.recover(&held.store, &mut held.message);
-        let (recovered, id) = (held.recovered, held.store.id);
+        let recovered = held.recovered;
+        let id = held.store.id;
         if recovered && self.stream.is_none() {
             self.take_stream(id);
         }
@@ -250,7 +299,8 @@ impl Receiver {
     }
 
     fn is_over_window(&self) -> bool {
-        let (code, count) = (&self.profile.code, self.held.len());
+        let code = &self.profile.code;
+        let count = self.held.len();
         let payloads = || self.held.iter().map(|held| held.store.id.payload).sum::<usize>();
         count > self.window.generations
             || payloads() * (2 * code.n() + code.k()) > self.window.bytes
@@ -289,10 +339,8 @@ impl Receiver {
         while let Some(index) = self.held.iter().position(|held| is_due(held, self.next)) {
             let held = self.held.remove(index);
             if held.store.id.number == self.next {
-                let (offset, size) = (
-                    self.profile.offset(&held.store.id, self.next),
-                    self.profile.size(&held.store.id),
-                );
+                let offset = self.profile.offset(&held.store.id, self.next);
+                let size = self.profile.size(&held.store.id);
                 deliver(Event::Data { offset, bytes: &held.message[..size] });
                 self.next += 1;
             }

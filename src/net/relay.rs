@@ -5,13 +5,32 @@ use std::fmt;
 
 use bdlrpc_kernels::add_bytes;
 
-use super::store::{Set, Store, members};
+use super::set::Set;
+use super::store::Store;
 use super::wire::{GenerationId, Packet, Rejection};
+use crate::algebra::bits::members;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed, Stream};
 use crate::{Error, Result};
 
 /// Holds the latest generations of any streams and codes, and makes random sums of their packets.
+///
+/// ```
+/// use bdlrpc::net::{self, Relay, Sender};
+///
+/// let code = net::default_code();
+/// let mut sender = Sender::builder(&code, 7).build()?;
+/// sender.load(b"hello")?;
+/// let mut packet = vec![0; sender.packet_size()];
+/// sender.emit(&mut packet)?;
+///
+/// let mut relay = Relay::new(4, 1)?;
+/// let generation = relay.push(&packet)?;
+/// let mut sum = vec![0; generation.packet_size()];
+/// relay.remix(generation, &mut sum)?;
+/// assert_eq!(sum, packet, "it holds only one packet to sum");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Relay {
     /// The most recently used comes first.
     held: VecDeque<Held>,
@@ -27,12 +46,20 @@ struct Held {
 
 impl Relay {
     /// A relay that holds up to `window` generations, from 1 to 4096, and mixes by `seed`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if the window is out of range.
     pub fn new(window: usize, seed: u64) -> Result<Self> {
         let held = VecDeque::with_capacity(in_range("window", window, 1..=4096)?);
         Ok(Self { held, window, random: Seed::new(Purpose::Relay, seed).stream() })
     }
 
     /// Takes a packet, and names its generation. A new one replaces the least recently pushed.
+    ///
+    /// # Errors
+    ///
+    /// A [`Rejection`] if the packet is malformed or of an unknown version.
     pub fn push(&mut self, packet: &[u8]) -> Result<GenerationId, Rejection> {
         let packet = Packet::parse(packet)?;
         let known = self.held.iter().position(|held| held.store.id == packet.id);
@@ -53,6 +80,11 @@ impl Relay {
     /// Writes a random sum of a generation's packets to the front of `packet`. Returns its size.
     ///
     /// A relay that remixes once after each push passes on the whole rank that it receives.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if the relay does not hold the generation, and [`Error::Length`] if
+    /// `packet` is too short.
     pub fn remix(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
         let held = self.held.iter_mut().find(|held| held.store.id == generation);
         let Held { store, rank_sent } =

@@ -2,19 +2,33 @@
 
 use std::fmt;
 
-use bdlrpc_kernels::{Backend, ByteRows, PlaneProducts};
+use bdlrpc_kernels::{Backend, ByteRows, PlaneProducts, Term};
 
 use super::profile::{CHECKSUM, MIN_PLANE_BYTES, Profile};
-use super::store::{Set, members};
+use super::set::Set;
+use super::terms::terms;
 use super::wire::{GenerationId, HEADER, MAX_GENERATION_BYTES, MAX_GENERATIONS, MAX_PACKET_SIZE};
+use crate::algebra::bits::members;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed, Stream};
-use crate::{Code, Error, Result, span};
+use crate::{Code, Error, Result};
 
 /// Fits a 1,500-byte MTU under the headers of UDP and IPv6.
 const DEFAULT_PACKET_SIZE: usize = 1452;
 
 /// Cuts one stream into generations, and makes any number of packets for each.
+///
+/// ```
+/// use bdlrpc::net::{self, Sender};
+///
+/// let code = net::default_code();
+/// let mut sender = Sender::builder(&code, 7).build()?;
+/// sender.load(b"hello")?;
+/// let mut packet = vec![0; sender.packet_size()];
+/// assert_eq!(sender.emit(&mut packet)?, 1452);
+/// assert!(sender.is_finished());
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 pub struct Sender {
     profile: Profile,
     /// The generation that is loaded, or the first one before any is.
@@ -24,12 +38,20 @@ pub struct Sender {
     message: Vec<u8>,
     products: PlaneProducts,
     /// For each parity packet, the powers of x by which each message packet enters it.
-    terms: Vec<Vec<(usize, usize)>>,
+    terms: Vec<Vec<Term>>,
     sources: ByteRows,
     random: Stream,
 }
 
 /// Builds a [`Sender`].
+///
+/// ```
+/// use bdlrpc::net::{self, Sender};
+///
+/// let sender = Sender::builder(&net::default_code(), 7).packet_size(512).build()?;
+/// assert!(sender.packet_size() <= 512);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct SenderBuilder {
@@ -54,9 +76,18 @@ impl SenderBuilder {
     }
 
     /// Checks the options and prepares the sender. The code needs q = 2 and n ≤ 128.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if the code is not such a one, the packet size is out of range, or the
+    /// stream would have more than 2^43 generations.
     pub fn build(self) -> Result<Sender> {
-        let (profile, Self { code, stream, length, .. }) = (Profile::new(&self.code)?, &self);
-        let (m, n, k, limbs) = (code.m(), code.n(), code.k(), code.limbs());
+        let profile = Profile::new(&self.code)?;
+        let Self { code, stream, length, .. } = &self;
+        let m = code.m();
+        let n = code.n();
+        let k = code.k();
+        let limbs = code.limbs();
         let overhead = HEADER + n.div_ceil(8);
         let sizes = overhead + MIN_PLANE_BYTES * m
             ..=MAX_PACKET_SIZE.min(overhead + MAX_GENERATION_BYTES / n);
@@ -78,9 +109,9 @@ impl SenderBuilder {
         products.reshape(k, plane);
         sources.reshape(n, id.payload);
         let terms =
-            code.systematic().matrix.chunks(k * limbs).map(|row| span::terms(row, limbs)).collect();
-        let (message, random) =
-            (vec![0; k * id.payload], Seed::new(Purpose::Mixing, *stream).stream());
+            code.systematic().matrix.chunks(k * limbs).map(|row| terms(row, limbs)).collect();
+        let message = vec![0; k * id.payload];
+        let random = Seed::new(Purpose::Mixing, *stream).stream();
         Ok(Sender {
             profile,
             id,
@@ -124,6 +155,11 @@ impl Sender {
     }
 
     /// Encodes the next generation from the front of `data`, and returns the bytes that it took.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if the stream has ended or grown too long. [`Error::Length`] if the
+    /// stated length needs more bytes than `data` has.
     pub fn load(&mut self, data: &[u8]) -> Result<usize> {
         if self.is_finished() {
             return Err(Error::parameter("data", "the stream has ended"));
@@ -141,7 +177,9 @@ impl Sender {
             length: data.len(),
             expected: size,
         })?;
-        (self.id, self.loaded, self.emitted) = (id, true, 0);
+        self.id = id;
+        self.loaded = true;
+        self.emitted = 0;
 
         let (padded, checksum) =
             self.message.split_last_chunk_mut::<CHECKSUM>().expect("a payload is longer");
@@ -169,6 +207,11 @@ impl Sender {
     /// Writes the loaded generation's next packet to the front of `packet`, and returns its size.
     ///
     /// The first n are its own packets. Any further ones are random sums of those.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if no generation is loaded, and [`Error::Length`] if `packet` is too
+    /// short.
     pub fn emit(&mut self, packet: &mut [u8]) -> Result<usize> {
         if !self.loaded {
             return Err(Error::parameter("sender", "no generation is loaded"));

@@ -2,28 +2,9 @@
 
 use bdlrpc_kernels::{Backend, ByteRows, add_bytes};
 
+use super::set::Set;
 use super::wire::{GenerationId, Packet};
-
-/// A set of at most n things: a coding vector, or a choice of rows.
-pub(super) type Set = u128;
-
-pub(super) fn limbs(set: Set) -> [u64; 2] {
-    [set as u64, (set >> 64) as u64]
-}
-
-pub(super) fn members(set: Set) -> impl Iterator<Item = usize> + Clone {
-    // Most sets end in the first limb, and a step on one limb has half the latency.
-    let [mut low, mut high] = limbs(set);
-    let mut first = 0;
-    std::iter::from_fn(move || {
-        if low == 0 {
-            (low, high, first) = (high, 0, 64);
-        }
-        let member = (low != 0).then_some(first + low.trailing_zeros() as usize);
-        low &= low.wrapping_sub(1);
-        member
-    })
-}
+use crate::algebra::bits::members;
 
 /// Keeps only what is new in each packet, so duplicates and clean surplus take no room.
 pub(super) struct Store {
@@ -35,8 +16,15 @@ pub(super) struct Store {
     pub(super) echelon: Vec<Combination>,
     /// Independent payloads of sums whose coding vector is zero. Only errors can give such a sum.
     pub(super) deviations: ByteRows,
-    /// For each, a byte and a bit of it that the later ones lack.
-    deviation_pivots: Vec<(usize, u8)>,
+    /// For each, a bit that the later ones lack.
+    deviation_pivots: Vec<Pivot>,
+}
+
+/// One bit of a payload.
+#[derive(Clone, Copy)]
+struct Pivot {
+    byte: usize,
+    mask: u8,
 }
 
 /// A sum of the stored packets.
@@ -56,14 +44,13 @@ impl Combination {
 impl Store {
     pub(super) fn new(id: GenerationId) -> Self {
         let rows = ByteRows::new(Backend::best());
-        let (codings, echelon, deviation_pivots) = Default::default();
         let mut store = Self {
             id,
             payloads: rows.clone(),
-            codings,
-            echelon,
+            codings: Vec::new(),
+            echelon: Vec::new(),
             deviations: rows,
-            deviation_pivots,
+            deviation_pivots: Vec::new(),
         };
         store.reset(id);
         store
@@ -123,15 +110,15 @@ impl Store {
         }
         self.payloads.sum(members(packets), self.deviations.row_mut(count));
         add_bytes(self.deviations.row_mut(count), payload);
-        for (index, &(byte, bit)) in self.deviation_pivots.iter().enumerate() {
-            if self.deviations.row(count)[byte] & bit != 0 {
+        for (index, &Pivot { byte, mask }) in self.deviation_pivots.iter().enumerate() {
+            if self.deviations.row(count)[byte] & mask != 0 {
                 self.deviations.add_row(index, count);
             }
         }
         let row = self.deviations.row(count);
         if row.iter().fold(0, |union, byte| union | byte) != 0 {
             let byte = row.iter().take_while(|&&byte| byte == 0).count();
-            self.deviation_pivots.push((byte, row[byte] & row[byte].wrapping_neg()));
+            self.deviation_pivots.push(Pivot { byte, mask: row[byte] & row[byte].wrapping_neg() });
         }
     }
 }

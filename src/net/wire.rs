@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use twox_hash::XxHash3_64;
 
-use super::store::Set;
+use super::set::Set;
 use crate::{Error, Result};
 
 const MAGIC: [u8; 2] = [0xbd, 0x4c];
@@ -23,6 +23,13 @@ pub(super) const MAX_GENERATIONS: u64 = 1 << 43;
 const UNKNOWN_LENGTH: u64 = u64::MAX;
 
 /// Why a packet was set aside. It leaves its receiver or relay as it was.
+///
+/// ```
+/// use bdlrpc::net::{Rejection, Relay};
+///
+/// assert_eq!(Relay::new(4, 1)?.push(b"noise"), Err(Rejection::Malformed));
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum Rejection {
@@ -41,6 +48,21 @@ pub enum Rejection {
 }
 
 /// Names a generation: what all its packets have in common.
+///
+/// ```
+/// use bdlrpc::net::{self, Relay, Sender};
+///
+/// let code = net::default_code();
+/// let mut sender = Sender::builder(&code, 7).build()?;
+/// sender.load(b"hello")?;
+/// let mut packet = vec![0; sender.packet_size()];
+/// let mut relay = Relay::new(4, 1)?;
+/// sender.emit(&mut packet)?;
+/// let first = relay.push(&packet)?;
+/// sender.emit(&mut packet)?;
+/// assert_eq!(relay.push(&packet)?, first);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct GenerationId {
     pub(super) n: usize,
@@ -72,7 +94,8 @@ impl GenerationId {
 
     /// Starts a packet at the front of `buffer`. Returns the place for its payload.
     pub(super) fn write<'a>(&self, coding: Set, buffer: &'a mut [u8]) -> Result<&'a mut [u8]> {
-        let (length, expected) = (buffer.len(), self.packet_size());
+        let length = buffer.len();
+        let expected = self.packet_size();
         let packet = buffer.get_mut(..expected).ok_or(Error::Length {
             buffer: "packet",
             length,
@@ -112,7 +135,8 @@ impl GenerationId {
         }
         let [payload, code, stream, number, length] =
             PLACES.map(|place| integer(&header[place]) as u64);
-        let (n, payload) = (usize::from(header[3]), payload as usize);
+        let n = usize::from(header[3]);
+        let payload = payload as usize;
         let id = Self {
             n,
             payload,

@@ -2,11 +2,22 @@
 
 use std::time::Duration;
 
+use super::bound::Bound;
 use super::results::{Point, Results, Run, VERSION};
 use super::{MOST_WORDS, Simulation, Stage};
 use crate::{Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, Family, Result};
 
 /// Builds a [`Simulation`].
+///
+/// ```
+/// use bdlrpc::{Algorithm, Code, Simulation};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let rivals = [Algorithm::Successive, Algorithm::Classical];
+/// let results = Simulation::builder(&code, [8]).decoders(rivals).words(500).build()?.run();
+/// assert!(results.points()[0].failures < results.points()[1].failures);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct SimulationBuilder {
@@ -21,7 +32,8 @@ pub struct SimulationBuilder {
     max_words: Option<u64>,
     max_failures: Option<u64>,
     max_time: Option<Duration>,
-    shard: (u64, u64),
+    shard: u64,
+    shard_count: u64,
     keep_failed: usize,
 }
 
@@ -42,7 +54,8 @@ impl SimulationBuilder {
             max_words: None,
             max_failures: None,
             max_time: None,
-            shard: (0, 1),
+            shard: 0,
+            shard_count: 1,
             keep_failed: 0,
         }
     }
@@ -96,7 +109,7 @@ impl SimulationBuilder {
     /// Takes only the words whose number is `index` modulo `count`. Shards may be numbered from 0 or
     /// from 1: shard `count` is shard 0.
     pub fn shard(self, index: u64, count: u64) -> Self {
-        Self { shard: (index, count), ..self }
+        Self { shard: index, shard_count: count, ..self }
     }
 
     /// Records the numbers of up to `count` lost words at each point. The default is none.
@@ -105,9 +118,14 @@ impl SimulationBuilder {
     }
 
     /// Checks the options and prepares the decoders.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] names a rank, decoder, shard or limit that is out of range or repeated.
+    /// Each decoder may also fail as in [`DecoderBuilder::build`](crate::DecoderBuilder::build).
     pub fn build(self) -> Result<Simulation> {
         self.check()?;
-        let (code, (shard, shard_count)) = (&self.code, self.shard);
+        let Self { ref code, shard, shard_count, .. } = self;
         let unlimited = self.max_failures.is_none() && self.max_time.is_none();
         let run = Run {
             q: code.q(),
@@ -122,9 +140,11 @@ impl SimulationBuilder {
             max_words: self.max_words.or(unlimited.then_some(DEFAULT_WORDS)),
             max_failures: self.max_failures,
         };
-        let (mut stages, mut points) = (Vec::new(), Vec::new());
+        let mut stages = Vec::new();
+        let mut points = Vec::new();
         for &rank in &self.ranks {
-            let (channel, mut decoders) = (Channel::new(code, rank, self.seed)?, Vec::new());
+            let channel = Channel::new(code, rank, self.seed)?;
+            let mut decoders = Vec::new();
             for &algorithm in &self.decoders {
                 let builder = Decoder::builder(code).algorithm(algorithm).expansion(self.expansion);
                 let builder = builder.max_rank(self.max_rank.unwrap_or(rank)).rescue(self.rescue);
@@ -134,7 +154,9 @@ impl SimulationBuilder {
             }
             stages.push(Stage { rank, channel, decoders });
         }
-        let (start, max_time, keep_failed) = (Results { points }, self.max_time, self.keep_failed);
+        let start = Results { points };
+        let max_time = self.max_time;
+        let keep_failed = self.keep_failed;
         Ok(Simulation {
             code: self.code,
             stages,
@@ -150,7 +172,7 @@ impl SimulationBuilder {
         fn repeats<T: PartialEq>(items: &[T]) -> bool {
             (0..items.len()).any(|i| items[..i].contains(&items[i]))
         }
-        let (shard, count) = self.shard;
+        let Self { shard, shard_count: count, .. } = *self;
         let endless = self.ranks.contains(&0)
             && self.max_failures.is_some()
             && self.max_words.is_none()
@@ -182,16 +204,11 @@ impl SimulationBuilder {
     }
 
     fn point(&self, decoder: &Decoder, rank: usize, run: &Run) -> Result<Point> {
-        let (code, max_rank) = (&self.code, self.max_rank.unwrap_or(rank));
+        let code = &self.code;
+        let max_rank = self.max_rank.unwrap_or(rank);
         let bounds = Bounds::of(code).at(rank, decoder.expansion())?;
         let bounded_degree = code.family() == Family::BoundedDegree;
-        let bound = match decoder.algorithm() {
-            Algorithm::FranchLi => bounds.d_fl,
-            Algorithm::Auto | Algorithm::Successive | Algorithm::Reference if bounded_degree => {
-                bounds.d_new
-            }
-            _ => bounds.d_g,
-        };
+        let bound = Bound::of(decoder.algorithm(), code.family()).value(&bounds);
         // Under a loose limit, growth can spoil a syndrome space that was already complete.
         let limit_suits = match decoder.algorithm() {
             Algorithm::ClassicalExpanded => max_rank == rank,
@@ -214,7 +231,7 @@ impl SimulationBuilder {
             failed_words: Vec::new(),
             version: VERSION,
             run: run.clone(),
-            shards: vec![self.shard.0 % self.shard.1],
+            shards: vec![self.shard % self.shard_count],
         })
     }
 }

@@ -11,10 +11,11 @@ pub(super) fn ninety_five_percent(events: u64, trials: u64) -> [f64; 2] {
 /// The rate at which at most `events` occur with this `probability`.
 fn rate_with_tail(events: u64, trials: u64, probability: f64) -> f64 {
     // The answer lies within a few standard deviations of the count.
-    let (count, total) = (events as f64, trials as f64);
+    let count = events as f64;
+    let total = trials as f64;
     let reach = 4.0 * count.min(total - count).sqrt() + 8.0;
-    let (mut low, mut high) =
-        (((count - reach) / total).max(0.0), ((count + reach) / total).min(1.0));
+    let mut low = ((count - reach) / total).max(0.0);
+    let mut high = ((count + reach) / total).min(1.0);
     for _ in 0..40 {
         let middle = (low + high) / 2.0;
         *(if at_most(events, trials, middle) > probability { &mut low } else { &mut high }) =

@@ -1,5 +1,6 @@
 //! Measuring failure rates: several decoders on the same uniform errors.
 
+mod bound;
 mod builder;
 mod interval;
 mod results;
@@ -71,6 +72,11 @@ impl Simulation {
     /// Goes on from `earlier` results of this run, if there are any. Its limits may have been lower.
     ///
     /// `watch` sees the results many times a second. It may save them, or end the run early.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if `earlier` comes from another run or shard, or is already past the
+    /// limits.
     pub fn resume(
         &self,
         earlier: Option<Results>,
@@ -120,11 +126,13 @@ impl Simulation {
         mut results: Results,
         mut watch: impl FnMut(&Results) -> ControlFlow<()>,
     ) -> Results {
-        let (start, threads) = (Instant::now(), rayon::current_num_threads() as u64);
+        let start = Instant::now();
+        let threads = rayon::current_num_threads() as u64;
         let mut round_words = vec![threads; self.stages.len()];
         while results.points.iter().any(|point| self.is_open(point)) {
             for (index, (stage, words)) in self.stages.iter().zip(&mut round_words).enumerate() {
-                let (round, width) = (Instant::now(), stage.decoders.len());
+                let round = Instant::now();
+                let width = stage.decoders.len();
                 if !self.round(stage, &mut results.points[index * width..][..width], *words) {
                     continue;
                 }

@@ -2,13 +2,25 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::bound::Bound;
 use super::interval;
-use crate::{Error, Result};
+use crate::{Algorithm, Error, Family, Result};
 
 const WHAT: &str = "simulation result";
 pub(super) const VERSION: u64 = 1;
 
 /// The counts of a simulation, or of some of its shards.
+///
+/// ```
+/// use bdlrpc::{Code, Simulation};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let run = Simulation::builder(&code, [8]).words(500);
+/// let mut results = run.clone().shard(0, 2).build()?.run();
+/// results.merge(&run.shard(1, 2).build()?.run())?;
+/// assert_eq!(results.points()[0].words, 500);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Results {
     /// At least one, all of the same run and shards.
@@ -16,10 +28,22 @@ pub struct Results {
 }
 
 /// The counts of one decoder at one rank.
+///
+/// ```
+/// use bdlrpc::{Code, Simulation};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let results = Simulation::builder(&code, [8]).words(500).build()?.run();
+/// let point = &results.points()[0];
+/// let [low, high] = point.interval();
+/// assert!((low..high).contains(&point.failure_rate().unwrap()));
+/// assert_eq!(point.bound_name(), "D_New");
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Point {
-    /// The name of the [`Algorithm`](crate::Algorithm).
+    /// The name of the [`Algorithm`].
     pub decoder: String,
     /// The rank of each error.
     pub rank: usize,
@@ -92,6 +116,13 @@ impl Point {
         (self.words > 0).then(|| self.decode_seconds * 1e9 / self.words as f64)
     }
 
+    /// The paper's name for [`Self::bound`]: `D_New`, `D_FL` or `D_G`.
+    pub fn bound_name(&self) -> &'static str {
+        // Only a BD-LRPC code has a ceiling.
+        let family = if self.ceiling.is_some() { Family::BoundedDegree } else { Family::Classical };
+        Bound::of(self.decoder.parse().unwrap_or(Algorithm::Classical), family).name()
+    }
+
     /// q, m, n, k and d of the code.
     pub fn sizes(&self) -> [usize; 5] {
         [self.run.q, self.run.m, self.run.n, self.run.k, self.run.d]
@@ -99,7 +130,8 @@ impl Point {
 
     /// Names the first thing, besides the limits and the shard, that tells two points apart.
     fn difference(&self, other: &Self) -> Option<&'static str> {
-        let (a, b) = (&self.run, &other.run);
+        let a = &self.run;
+        let b = &other.run;
         let differences = [
             ("code", a.code != b.code),
             ("seed", a.seed != b.seed),
@@ -113,7 +145,8 @@ impl Point {
     }
 
     fn is_possible(&self) -> bool {
-        let (shards, count) = (&self.shards, self.run.shard_count);
+        let shards = &self.shards;
+        let count = self.run.shard_count;
         let lost = self.failures.checked_add(self.miscorrections);
         lost.is_some_and(|lost| lost.max(self.support_misses).max(self.rescued) <= self.words)
             && self.words <= super::MOST_WORDS
@@ -140,9 +173,14 @@ impl Results {
     }
 
     /// Adds the counts of other shards of the same run. An error leaves `self` as it was.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if `other` comes from another run, or repeats a shard.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
         self.check_same_run(other)?;
-        let (ours, theirs) = (&self.points[0], &other.points[0]);
+        let ours = &self.points[0];
+        let theirs = &other.points[0];
         if ours.run != theirs.run {
             return Err(different("limits on words or failures"));
         }
@@ -196,7 +234,8 @@ impl Results {
             ns_per_word: Option<f64>,
         }
         let row = |point: &Point| {
-            let (failure_rate, ns_per_word) = (point.failure_rate(), point.ns_per_word());
+            let failure_rate = point.failure_rate();
+            let ns_per_word = point.ns_per_word();
             let row = Row { point, failure_rate, interval: point.interval(), ns_per_word };
             serde_json::to_string(&row).expect("the keys are strings")
         };
@@ -204,14 +243,19 @@ impl Results {
     }
 
     /// Reads and checks what [`Self::to_json`] wrote, in UTF-8 or UTF-16.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Format`] if it is not such a file or its counts are impossible, and
+    /// [`Error::Version`] if it needs a later release.
     pub fn from_json(content: impl AsRef<[u8]>) -> Result<Self> {
         #[derive(Deserialize)]
         #[serde(expecting = "an object for each decoder and rank")]
         struct Header {
             version: u64,
         }
-        let (text, invalid) =
-            (&crate::text::decode(content.as_ref()), |error| Error::format(WHAT, error));
+        let text = &crate::format::text(content.as_ref());
+        let invalid = |error| Error::format(WHAT, error);
         let headers: Vec<Header> = serde_json::from_str(text).map_err(invalid)?;
         if let Some(&Header { version }) = headers.iter().find(|header| header.version != VERSION) {
             return Err(Error::Version { what: WHAT, version });
@@ -223,7 +267,7 @@ impl Results {
                 "has impossible counts"
             } else if (&point.run, &point.shards) != (&first.run, &first.shards) {
                 "belongs to another run or shard than the first"
-            } else if point.decoder.parse::<crate::Algorithm>().is_err()
+            } else if point.decoder.parse::<Algorithm>().is_err()
                 || !point.backend.bytes().all(|byte| byte.is_ascii_alphanumeric())
             {
                 "names an unknown decoder or backend"

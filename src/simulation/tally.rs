@@ -29,7 +29,8 @@ pub(super) fn tally(decoder: &Decoder, rank: usize, words: &mut [u64]) -> Tally 
         Tally { words: outcomes.len() as u64, time: start.elapsed(), ..Tally::default() };
 
     // Most outcomes tell whether the support was exact. The others' errors gather at the front.
-    let (mut exact, mut doubtful) = (0, 0);
+    let mut exact = 0;
+    let mut doubtful = 0;
     for (index, outcome) in outcomes.into_iter().enumerate() {
         let word = index * limbs..(index + 1) * limbs;
         match outcome {

@@ -114,7 +114,7 @@ pub unsafe extern "C" fn bdlrpc_encode(
     words_length: usize,
 ) -> BdlrpcStatus {
     guard(|| {
-        check_apart((messages, messages_length), (words, words_length))?;
+        check_apart(messages, messages_length, words, words_length)?;
         // SAFETY: the crate's contract covers the pointers, and the buffers do not overlap.
         let (code, messages, words) = unsafe {
             (
@@ -137,7 +137,7 @@ pub unsafe extern "C" fn bdlrpc_extract(
     messages_length: usize,
 ) -> BdlrpcStatus {
     guard(|| {
-        check_apart((words, words_length), (messages, messages_length))?;
+        check_apart(words, words_length, messages, messages_length)?;
         // SAFETY: the crate's contract covers the pointers, and the buffers do not overlap.
         let (code, words, messages) = unsafe {
             (
@@ -197,7 +197,7 @@ pub unsafe extern "C" fn bdlrpc_decode(
     outcomes_length: usize,
 ) -> BdlrpcStatus {
     guard(|| {
-        check_apart((words, words_length), (outcomes, outcomes_length))?;
+        check_apart(words, words_length, outcomes, outcomes_length)?;
         // SAFETY: the crate's contract covers the pointers, and the buffers do not overlap.
         let (decoder, words, ranks) = unsafe {
             (

@@ -43,10 +43,7 @@ pub unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<&'a str> {
 }
 
 /// Refuses two buffers that share memory, which Rust's references may not.
-pub fn check_apart<A, B>(
-    (a, a_length): (*const A, usize),
-    (b, b_length): (*const B, usize),
-) -> Result {
+pub fn check_apart<A, B>(a: *const A, a_length: usize, b: *const B, b_length: usize) -> Result {
     let end = |start: usize, length: usize, size: usize| {
         start.saturating_add(length.saturating_mul(size))
     };

@@ -36,7 +36,8 @@ impl From<bdlrpc::Code> for Code {
 impl Code {
     #[new]
     fn new(py: Python<'_>, sizes: [usize; 4], definition: Definition) -> PyResult<Self> {
-        let ([m, n, k, d], Definition { q, seed, .. }) = (sizes, &definition);
+        let [m, n, k, d] = sizes;
+        let Definition { q, seed, .. } = &definition;
         let family = if definition.classical { Family::Classical } else { Family::BoundedDegree };
         let mut builder = bdlrpc::Code::builder(m, n, k, d).q(*q).family(family).seed(*seed);
         if let Some(base_modulus) = definition.base_modulus {
@@ -99,7 +100,8 @@ impl Code {
         messages: PyReadonlyArray1<u64>,
         mut words: PyReadwriteArray1<u64>,
     ) -> PyResult<()> {
-        let (messages, words) = (messages.as_slice()?, words.as_slice_mut()?);
+        let messages = messages.as_slice()?;
+        let words = words.as_slice_mut()?;
         threads::run(py, None, || self.encoder.encode_into(messages, words))
     }
 
@@ -109,7 +111,8 @@ impl Code {
         words: PyReadonlyArray1<u64>,
         mut messages: PyReadwriteArray1<u64>,
     ) -> PyResult<()> {
-        let (words, messages) = (words.as_slice()?, messages.as_slice_mut()?);
+        let words = words.as_slice()?;
+        let messages = messages.as_slice_mut()?;
         py.detach(|| self.encoder.extract_into(words, messages)).map_err(value_error)
     }
 
@@ -189,8 +192,8 @@ impl Decoder {
         source: Option<PyReadonlyArray1<u64>>,
         superspace: Option<Vec<u64>>,
     ) -> PyResult<Bound<'py, PyArray1<i16>>> {
-        let (words, source) =
-            (words.as_slice_mut()?, source.as_ref().map(|source| source.as_slice()).transpose()?);
+        let words = words.as_slice_mut()?;
+        let source = source.as_ref().map(|source| source.as_slice()).transpose()?;
         let outcomes = threads::run(py, self.threads, || {
             let outcomes = match (source, &superspace) {
                 (Some(source), _) => self.decoder.decode_copy(source, words),

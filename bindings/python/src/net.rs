@@ -110,19 +110,22 @@ impl Receiver {
     }
 
     fn push(&mut self, py: Python<'_>, packet: &[u8]) -> PyResult<Vec<Stretch>> {
-        let (receiver, mut stretches) = (self.0.as_mut().ok_or_else(finished)?, Vec::new());
+        let receiver = self.0.as_mut().ok_or_else(finished)?;
+        let mut stretches = Vec::new();
         py.detach(|| receiver.push(packet, collect(&mut stretches))).map_err(packet_error)?;
         Ok(stretches)
     }
 
     fn flush(&mut self, py: Python<'_>) -> PyResult<Vec<Stretch>> {
-        let (receiver, mut stretches) = (self.0.as_mut().ok_or_else(finished)?, Vec::new());
+        let receiver = self.0.as_mut().ok_or_else(finished)?;
+        let mut stretches = Vec::new();
         py.detach(|| receiver.flush(collect(&mut stretches)));
         Ok(stretches)
     }
 
     fn finish(&mut self, py: Python<'_>) -> PyResult<Vec<Stretch>> {
-        let (receiver, mut stretches) = (self.0.take().ok_or_else(finished)?, Vec::new());
+        let receiver = self.0.take().ok_or_else(finished)?;
+        let mut stretches = Vec::new();
         py.detach(|| receiver.finish(collect(&mut stretches)));
         Ok(stretches)
     }

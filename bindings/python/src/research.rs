@@ -65,7 +65,8 @@ pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> P
         .time(time)
         .shard(plan.shard.0, plan.shard.1)
         .keep_failed(plan.keep_failed);
-    let (pool, stop) = (threads::pool(py, options.threads)?, &AtomicBool::new(false));
+    let pool = threads::pool(py, options.threads)?;
+    let stop = &AtomicBool::new(false);
     let watch = |_: &Results| {
         if stop.load(Ordering::Relaxed) {
             ControlFlow::Break(())

@@ -17,8 +17,8 @@ pub fn pool(_: Python<'_>, threads: Option<usize>) -> PyResult<&'static ThreadPo
     if threads.is_some_and(|threads| !(1..=1024).contains(&threads)) {
         return Err(value_error("invalid threads: it must be from 1 to 1024"));
     }
-    let (key, mut pools) =
-        ((std::process::id(), threads), POOLS.lock().unwrap_or_else(PoisonError::into_inner));
+    let key = (std::process::id(), threads);
+    let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(&(_, pool)) = pools.iter().find(|(known, _)| *known == key) {
         return Ok(pool);
     }

@@ -53,7 +53,8 @@ pub fn svg(title: &str, curves: &[Curve]) -> Result<String> {
 fn draw_curves(area: &DrawingArea<SVGBackend, Shift>, title: &str, curves: &[Curve]) -> Result<()> {
     let marks = || curves.iter().flat_map(|curve| &curve.marks);
     let ranks = || marks().map(|mark| mark.rank as f64);
-    let (first, last) = (ranks().reduce(f64::min).unwrap_or(0.0), ranks().fold(0.0, f64::max));
+    let first = ranks().reduce(f64::min).unwrap_or(0.0);
+    let last = ranks().fold(0.0, f64::max);
     let rates = marks().flat_map(|mark| mark.interval.into_iter().flatten().chain([mark.rate]));
     let floor = rates.filter(|&rate| rate > 0.0).fold(0.1, f64::min).log10().floor();
 

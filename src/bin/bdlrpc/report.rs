@@ -81,7 +81,8 @@ fn cells(point: &Point) -> [Cell; 12] {
 fn curves(points: &[Point]) -> Vec<Curve> {
     let mut sorted: Vec<_> = points.iter().collect();
     sorted.sort_by_key(|point| point.rank);
-    let (mut measured, mut formulas) = (Vec::new(), Vec::<Curve>::new());
+    let mut measured = Vec::new();
+    let mut formulas = Vec::<Curve>::new();
     let decoders = points.iter().filter(|point| point.rank == points[0].rank);
     for (colour, first) in (0..plot::GREY).zip(decoders) {
         let own = || sorted.iter().filter(|point| point.decoder == first.decoder);
@@ -99,11 +100,6 @@ fn curves(points: &[Point]) -> Vec<Curve> {
             marks: own().filter_map(mark).collect(),
         });
 
-        let bound = match first.decoder.as_str() {
-            "franch-li" => "bound D_FL",
-            "auto" | "successive" | "reference" if first.ceiling.is_some() => "bound D_New",
-            _ => "bound D_G",
-        };
         let mut add = |label: &str, colour, rate: fn(&Point) -> Option<f64>| {
             let marks: Vec<_> = own()
                 .filter_map(|point| {
@@ -114,7 +110,7 @@ fn curves(points: &[Point]) -> Vec<Curve> {
                 formulas.push(Curve { label: label.into(), colour, dashed: true, marks });
             }
         };
-        add(bound, colour, |point| point.bound);
+        add(&format!("bound {}", first.bound_name()), colour, |point| point.bound);
         if first.decoder == "auto" {
             add("ceiling of Algorithm 1", plot::GREY, |point| point.ceiling);
         }

@@ -1,9 +1,11 @@
 //! The first half of phase three: the syndrome's coordinates over the products α^v·ε_u.
 
+use std::ops::Range;
+
 use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Row, Vector, Window, row, vectorized};
 
 use super::factors::Factors;
-use super::support::Candidate;
+use super::support::{Candidate, Origin};
 use crate::Code;
 
 #[derive(Clone)]
@@ -12,11 +14,12 @@ pub(super) struct Decomposer<I: Isa, const L: usize> {
     d: usize,
     /// Above this dimension, a support has more products than the field has room for.
     max_dimension: usize,
-    products: Vec<Row<I, L>>,
-    product_tags: Vec<Vector<I>>,
+    /// The syndrome, and then the products.
+    rows: Vec<Row<I, L>>,
     window: Window<I>,
     eliminator: Eliminator<I, L>,
-    coordinates: Vec<Vector<I>>,
+    /// The tags of those rows. The syndrome's become its coordinates.
+    tags: Vec<Vector<I>>,
 }
 
 /// A group's syndromes, written over its candidate supports.
@@ -33,100 +36,146 @@ pub(super) struct Decomposition<'a, I: Isa, const L: usize> {
     pub(super) incomplete: LaneSet,
 }
 
+/// What the dimensions alone say of each lane's candidate.
+struct Counted {
+    /// The lanes whose products cannot be independent.
+    crowded: LaneSet,
+    /// The lanes whose products, if independent, do not span the syndrome. It needs an [`Origin`].
+    unfilled: Option<LaneSet>,
+}
+
+/// What finding the coordinates showed. See [`Decomposition`].
+struct Solved {
+    limbs: usize,
+    dependent: LaneSet,
+    incomplete: LaneSet,
+}
+
+impl Counted {
+    fn new<I: Isa>(isa: I, dimensions: Vector<I>, origin: Option<Origin<I>>, most: usize) -> Self {
+        vectorized!(
+            isa,
+            match origin {
+                Some(origin) => {
+                    let room = minus_multiple(origin.dimensions, origin.width, dimensions);
+                    Self {
+                        crowded: room.negative().to_set(),
+                        unfilled: Some(room.nonzero().to_set()),
+                    }
+                }
+                None => Self { crowded: dimensions.above(most), unfilled: None },
+            }
+        )
+    }
+}
+
 impl<I: Isa, const L: usize> Decomposer<I, L> {
     pub(super) fn new(isa: I, code: &Code) -> Self {
-        let (m, redundancy) = (code.m(), code.redundancy());
+        let m = code.m();
+        let redundancy = code.redundancy();
         Self {
             isa,
             d: code.d(),
             max_dimension: m / code.d(),
-            products: vec![row::zero(isa); m],
-            product_tags: vec![Vector::zero(isa); m * L],
+            rows: vec![row::zero(isa); redundancy + m],
             window: Window::new(isa, m),
-            eliminator: Eliminator::new(isa, m),
-            coordinates: vec![Vector::zero(isa); redundancy * L],
+            eliminator: Eliminator::new(isa, redundancy + m),
+            tags: vec![Vector::zero(isa); (redundancy + m) * L],
         }
     }
 
-    /// `syndrome` may be overwritten.
     pub(super) fn decompose<'a>(
         &'a mut self,
         factors: &Factors<L>,
         Candidate { basis, origin }: Candidate<'a, I, L>,
-        syndrome: &mut [Row<I, L>],
+        syndrome: &[Row<I, L>],
     ) -> Decomposition<'a, I, L> {
-        let (isa, limit) = (self.isa, self.max_dimension);
+        let Self { isa, max_dimension, .. } = *self;
         let dimensions = row::count_nonzero(isa, basis);
-        let (crowded, unfilled) = vectorized!(
-            isa,
-            match origin {
-                Some(origin) => {
-                    let room = less(origin.dimensions, origin.width, dimensions);
-                    (room.negative().to_set(), Some(room.nonzero().to_set()))
-                }
-                None => (dimensions.above(limit), None),
-            }
-        );
+        let Counted { crowded, unfilled } = Counted::new(isa, dimensions, origin, max_dimension);
         let mut rank = basis.len();
         if crowded != 0 {
             row::clear_lanes(isa, basis, crowded);
             rank = self.eliminator.compact(basis);
         }
-        let (support, count) = (&basis[..rank], self.d * rank);
-
-        let (dependent, incomplete) = if count == 0 {
-            (0, Vector::<I>::ALL_LANES)
-        } else {
-            factors.spread(isa, support, &mut self.products[..count]);
-            match unfilled {
-                Some(unfilled) if self.window_takes(count, &dimensions, crowded) => {
-                    self.window.coordinates(syndrome, &mut self.coordinates[..syndrome.len()]);
-                    (0, unfilled)
+        let support = &basis[..rank];
+        let count = self.d * rank;
+        let products = syndrome.len()..syndrome.len() + count;
+        if count > 0 {
+            factors.spread(isa, support, &mut self.rows[products.clone()]);
+        }
+        let Solved { limbs, dependent, incomplete } = match unfilled {
+            _ if count == 0 => {
+                Solved { limbs: 1, dependent: 0, incomplete: Vector::<I>::ALL_LANES }
+            }
+            Some(unfilled) if self.window_takes(products, &dimensions, crowded) => {
+                self.window.coordinates(syndrome, &mut self.tags[..syndrome.len()]);
+                Solved { limbs: 1, dependent: 0, incomplete: unfilled }
+            }
+            _ => {
+                // Shorter coordinates earn a kernel of their own only for common sizes of symbol.
+                if const { L == 2 } && count <= 64 {
+                    self.solve::<1>(count, &dimensions, syndrome)
+                } else {
+                    self.solve::<L>(count, &dimensions, syndrome)
                 }
-                _ if count <= 64 => self.solve::<1>(count, &dimensions, syndrome),
-                _ => self.solve::<L>(count, &dimensions, syndrome),
             }
         };
-        let (coordinates, limbs) = (&self.coordinates[..], if count <= 64 { 1 } else { L });
+        let coordinates = &self.tags[..];
         let degenerate = crowded | dependent;
         Decomposition { support, dimensions, coordinates, limbs, degenerate, incomplete }
     }
 
-    /// Whether a window shows that the `count` products are independent, in all lanes but `ignored`.
-    fn window_takes(&mut self, count: usize, dimensions: &Vector<I>, ignored: LaneSet) -> bool {
-        count <= Window::<I>::MOST_ROWS && {
-            let (ranks, d) = (self.window.set_basis(&self.products[..count]), self.d);
-            vectorized!(self.isa, less(ranks, d, *dimensions).nonzero().to_set()) & !ignored == 0
+    /// Whether a window shows that the rows of the `products` are independent, in all lanes but `ignored`.
+    fn window_takes(
+        &mut self,
+        products: Range<usize>,
+        dimensions: &Vector<I>,
+        ignored: LaneSet,
+    ) -> bool {
+        products.len() <= Window::<I>::MOST_ROWS && {
+            let ranks = self.window.set_basis(&self.rows[products]);
+            short_of_full(self.isa, &ranks, self.d, dimensions) & !ignored == 0
         }
     }
 
-    /// Finds coordinates of `T` limbs at full width. Returns the dependent and the incomplete lanes.
+    /// Finds coordinates of `T` limbs from every bit of the symbols.
     fn solve<const T: usize>(
         &mut self,
         count: usize,
         dimensions: &Vector<I>,
-        syndrome: &mut [Row<I, L>],
-    ) -> (LaneSet, LaneSet) {
+        syndrome: &[Row<I, L>],
+    ) -> Solved {
         let isa = self.isa;
-        vectorized!(isa, {
-            let products = &mut self.products[..count];
-            let tags = &mut self.product_tags.as_chunks_mut::<T>().0[..count];
-            for (index, tag) in tags.iter_mut().enumerate() {
-                *tag = row::zero(isa);
-                tag[index / 64] = Vector::splat(isa, 1 << (index % 64));
-            }
-            self.eliminator.triangulate(products, tags);
-            let coordinates = &mut self.coordinates.as_chunks_mut().0[..syndrome.len()];
-            self.eliminator.reduce_tagged((products, tags), (syndrome, coordinates));
-            let missing = less(row::count_nonzero(isa, products), self.d, *dimensions);
-            (missing.nonzero().to_set(), row::any_nonzero(isa, syndrome))
-        })
+        let rows = &mut self.rows[..syndrome.len() + count];
+        rows[..syndrome.len()].copy_from_slice(syndrome);
+        let tags = &mut self.tags[..rows.len() * T];
+        start_tags(isa, tags, syndrome.len(), T);
+        self.eliminator.express(rows, tags.as_chunks_mut::<T>().0, count);
+        let (remainders, products) = rows.split_at(syndrome.len());
+        let dependent = short_of_full(isa, &row::count_nonzero(isa, products), self.d, dimensions);
+        Solved { limbs: T, dependent, incomplete: row::any_nonzero(isa, remainders) }
     }
+}
+
+/// Makes `tags`, of so many `limbs` each, first some `zeros` and then the unit vectors in order.
+fn start_tags<I: Isa>(isa: I, tags: &mut [Vector<I>], zeros: usize, limbs: usize) {
+    vectorized!(isa, {
+        tags.fill(Vector::zero(isa));
+        for (index, tag) in tags.chunks_exact_mut(limbs).skip(zeros).enumerate() {
+            tag[index / 64] = Vector::splat(isa, 1 << (index % 64));
+        }
+    })
+}
+
+/// The lanes where the products' rank is not d times the dimension of the support.
+fn short_of_full<I: Isa>(isa: I, ranks: &Vector<I>, d: usize, dimensions: &Vector<I>) -> LaneSet {
+    vectorized!(isa, minus_multiple(*ranks, d, *dimensions).nonzero().to_set())
 }
 
 /// `total − times·each`, in each lane.
 #[inline(always)]
-fn less<I: Isa>(mut total: Vector<I>, times: usize, each: Vector<I>) -> Vector<I> {
+fn minus_multiple<I: Isa>(mut total: Vector<I>, times: usize, each: Vector<I>) -> Vector<I> {
     for _ in 0..times {
         total = total - each;
     }

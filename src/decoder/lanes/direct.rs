@@ -6,7 +6,8 @@
 
 use bdlrpc_kernels::Multiplier;
 
-use crate::span::{Span, Symbol, add, bits};
+use crate::algebra::bits::{add, flip, members};
+use crate::algebra::{Span, Symbol, XorBasis};
 use crate::{Code, Failure};
 
 /// Solves systems up to a size, without allocating.
@@ -19,60 +20,53 @@ pub(super) struct DirectSolver<const L: usize> {
     products: Span<L>,
     /// The coordinates of g_v·w_u in `products`, at `u * d + v`.
     relations: Vec<Symbol<L>>,
-    system: System<L>,
-    /// The last solution.
-    pub(super) error: Vec<Symbol<L>>,
+    system: System,
+    /// The coordinates of the syndrome in hand.
+    coordinates: Vec<Symbol<L>>,
+    error: Vec<Symbol<L>>,
 }
 
-/// A row for each unknown: its effect on the equations, and then a record of the rows it has gained.
+/// The eliminated system for one set of relations.
+///
+/// Unknown `u * n + i` says whether symbol i has w_u. Equation `c * (n - k) + j` is coordinate c of
+/// syndrome symbol j.
 #[derive(Clone)]
-struct System<const L: usize> {
-    /// The relations that the rows were built from; the first `count`.
-    relations: Vec<Symbol<L>>,
-    count: usize,
-    unique: bool,
+struct System {
+    /// The relations that it was built from are the first `relation_limbs`.
+    relations: Vec<u64>,
+    relation_limbs: usize,
+    is_unique: bool,
+    /// Each unknown's effect on the equations, tagged with that unknown.
+    effects: XorBasis,
+    /// The vector in hand and its tag, of which the first limbs are in use.
+    equations: Vec<u64>,
     equation_limbs: usize,
-    row_limbs: usize,
-    rows: Vec<u64>,
-    /// For each equation, the row whose lowest bit it is.
-    owners: Vec<Option<u16>>,
-    row: Vec<u64>,
+    unknowns: Vec<u64>,
+    unknown_limbs: usize,
 }
 
 impl<const L: usize> DirectSolver<L> {
     /// Serves spaces of up to `max_dimension`, which makes at most 2^16 unknowns.
     pub(super) fn new(code: &Code, max_dimension: usize) -> Self {
-        let (n, d, zero) = (code.n(), code.d(), [0; L]);
-        let equations = code.redundancy() * code.m().min(d * max_dimension);
-        let row_limbs = equations.div_ceil(64) + (n * max_dimension).div_ceil(64);
-        let system = System {
-            relations: vec![zero; d * max_dimension],
-            count: 0,
-            unique: false,
-            equation_limbs: 0,
-            row_limbs: 0,
-            rows: vec![0; n * max_dimension * row_limbs],
-            owners: vec![None; equations],
-            row: vec![0; row_limbs],
-        };
         Self {
             code: code.clone(),
-            basis: vec![zero; max_dimension],
+            basis: vec![[0; L]; max_dimension],
             dimension: 0,
             products: Span::new(code.m()),
-            relations: system.relations.clone(),
-            system,
-            error: vec![zero; n],
+            relations: vec![[0; L]; code.d() * max_dimension],
+            system: System::new(code, max_dimension),
+            coordinates: vec![[0; L]; code.redundancy()],
+            error: vec![[0; L]; code.n()],
         }
     }
 
     /// Takes the space with this `basis`. Returns false if counting rules out a unique solution, or
     /// if the system is too large. `factors` are g_1 onwards, or α alone for its powers.
     pub(super) fn choose(&mut self, factors: &[Multiplier<L>], basis: &[Symbol<L>]) -> bool {
-        let (d, unknowns) = (self.code.d(), self.code.n() * basis.len());
         if basis.len() > self.basis.len() {
             return false;
         }
+        let d = self.code.d();
         self.dimension = basis.len();
         self.basis[..basis.len()].copy_from_slice(basis);
         self.products.clear();
@@ -87,7 +81,7 @@ impl<const L: usize> DirectSolver<L> {
                 relations[v] = self.products.insert(product);
             }
         }
-        self.code.redundancy() * self.products.basis().len() >= unknowns
+        self.code.redundancy() * self.products.basis().len() >= self.code.n() * basis.len()
     }
 
     /// Whether the chosen space has dependent products.
@@ -95,82 +89,94 @@ impl<const L: usize> DirectSolver<L> {
         self.products.basis().len() < self.code.d() * self.dimension
     }
 
-    /// Sets [`Self::error`] to the one solution in the chosen space.
-    pub(super) fn solve(
-        &mut self,
-        syndrome: impl Iterator<Item = Symbol<L>> + Clone,
-    ) -> Result<(), Failure> {
-        let (n, redundancy, system) = (self.code.n(), self.code.redundancy(), &mut self.system);
+    /// The one error in the chosen space with this syndrome.
+    pub(super) fn solve(&mut self, syndrome: &[Symbol<L>]) -> Result<&mut [Symbol<L>], Failure> {
         // Looking first spares the elimination for a space that cannot hold the error.
-        if syndrome.clone().any(|symbol| self.products.coordinates(symbol).is_none()) {
-            return Err(Failure::IncompleteSupport);
+        for (coordinates, &symbol) in self.coordinates.iter_mut().zip(syndrome) {
+            *coordinates = self.products.coordinates(symbol).ok_or(Failure::IncompleteSupport)?;
         }
-        let relations = &self.relations[..self.code.d() * self.dimension];
-        if system.relations[..system.count] != *relations {
-            system.build(&self.code, relations, self.products.basis().len());
-        }
-        if !system.unique {
-            return Err(Failure::DegenerateSupport);
-        }
+        let relations = self.relations[..self.code.d() * self.dimension].as_flattened();
+        self.system.prepare(&self.code, relations, self.products.basis().len());
+        let unknowns = self.system.solve(&self.code, self.coordinates.as_flattened())?;
 
-        system.row.fill(0);
-        for (j, symbol) in syndrome.enumerate() {
-            let coordinates = self.products.coordinates(symbol).unwrap_or([0; L]);
-            bits(&coordinates).for_each(|c| flip(&mut system.row, c * redundancy + j));
-        }
-        if system.reduce().is_some() {
-            return Err(Failure::Inconsistent);
-        }
+        let n = self.code.n();
         self.error.fill([0; L]);
-        for unknown in bits(&system.row[system.equation_limbs..system.row_limbs]) {
+        for unknown in members(unknowns) {
             add(&mut self.error[unknown % n], &self.basis[unknown / n]);
         }
-        Ok(())
+        Ok(&mut self.error)
     }
 }
 
-impl<const L: usize> System<L> {
-    /// Eliminates the system for `relations` in a span of `dimension`.
-    fn build(&mut self, code: &Code, relations: &[Symbol<L>], dimension: usize) {
-        let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
-        let unknowns = n * relations.len() / d;
-        self.count = relations.len();
-        self.relations[..self.count].copy_from_slice(relations);
+impl System {
+    fn new(code: &Code, max_dimension: usize) -> Self {
+        let equations = code.redundancy() * code.m().min(code.d() * max_dimension);
+        let unknowns = code.n() * max_dimension;
+        Self {
+            relations: vec![0; code.d() * max_dimension * code.limbs()],
+            relation_limbs: 0,
+            is_unique: false,
+            effects: XorBasis::new(unknowns, equations, unknowns),
+            equations: vec![0; equations.div_ceil(64)],
+            equation_limbs: 0,
+            unknowns: vec![0; unknowns.div_ceil(64)],
+            unknown_limbs: 0,
+        }
+    }
+
+    /// Becomes the system for `relations` in a span of `dimension`, unless it is that already.
+    fn prepare(&mut self, code: &Code, relations: &[u64], dimension: usize) {
+        if self.relations[..self.relation_limbs] == *relations {
+            return;
+        }
+        self.relation_limbs = relations.len();
+        self.relations[..relations.len()].copy_from_slice(relations);
+
+        let n = code.n();
+        let redundancy = code.redundancy();
+        let limbs = code.limbs();
+        let limbs_of_products = code.d() * limbs;
+        let count = n * relations.len() / limbs_of_products;
         self.equation_limbs = (redundancy * dimension).div_ceil(64);
-        self.row_limbs = self.equation_limbs + unknowns.div_ceil(64);
-        self.owners.fill(None);
-        self.unique = (0..unknowns).all(|unknown| {
-            self.row.fill(0);
-            flip(&mut self.row[self.equation_limbs..], unknown);
-            for (j, block) in code.checks().extended.chunks_exact(d).enumerate() {
-                let mut effect = [0; L];
-                for (row, product) in block.iter().zip(&relations[unknown / n * d..]) {
-                    add(&mut effect, &product.map(|limb| limb * u64::from(row[unknown % n])));
+        self.unknown_limbs = count.div_ceil(64);
+        let equations = &mut self.equations[..self.equation_limbs];
+        let unknowns = &mut self.unknowns[..self.unknown_limbs];
+        self.effects.clear();
+        self.is_unique = (0..count).all(|unknown| {
+            equations.fill(0);
+            unknowns.fill(0);
+            flip(unknowns, unknown);
+            let products = relations[unknown / n * limbs_of_products..].chunks_exact(limbs);
+            for (v, product) in products.take(code.d()).enumerate() {
+                let rows = code.checks().extended[v..].iter().step_by(code.d());
+                for coordinate in members(product) {
+                    for (j, row) in rows.clone().enumerate() {
+                        let equation = coordinate * redundancy + j;
+                        equations[equation / 64] ^= u64::from(row[unknown % n]) << (equation % 64);
+                    }
                 }
-                bits(&effect).for_each(|c| flip(&mut self.row, c * redundancy + j));
             }
-            let Some(equation) = self.reduce() else { return false };
-            self.owners[equation] = Some(unknown as u16);
-            let row = &self.row[..self.row_limbs];
-            self.rows[unknown * row.len()..][..row.len()].copy_from_slice(row);
-            true
+            self.effects.insert(equations, unknowns)
         });
     }
 
-    /// Clears the equations of `self.row` from the lowest up. Returns the first that no row owns.
-    fn reduce(&mut self) -> Option<usize> {
-        for limb in 0..self.equation_limbs {
-            while self.row[limb] != 0 {
-                let equation = 64 * limb + self.row[limb].trailing_zeros() as usize;
-                let Some(owner) = self.owners[equation] else { return Some(equation) };
-                let row = &self.rows[usize::from(owner) * self.row_limbs..][limb..self.row_limbs];
-                add(&mut self.row[limb..], row);
-            }
+    /// The set of unknowns that gives a syndrome with these `coordinates`.
+    fn solve(&mut self, code: &Code, coordinates: &[u64]) -> Result<&[u64], Failure> {
+        if !self.is_unique {
+            return Err(Failure::DegenerateSupport);
         }
-        None
+        let redundancy = code.redundancy();
+        let equations = &mut self.equations[..self.equation_limbs];
+        let unknowns = &mut self.unknowns[..self.unknown_limbs];
+        equations.fill(0);
+        unknowns.fill(0);
+        for (j, symbol) in coordinates.chunks_exact(code.limbs()).enumerate() {
+            members(symbol).for_each(|coordinate| flip(equations, coordinate * redundancy + j));
+        }
+        if self.effects.reduce(equations, unknowns) {
+            Ok(unknowns)
+        } else {
+            Err(Failure::Inconsistent)
+        }
     }
-}
-
-fn flip(limbs: &mut [u64], bit: usize) {
-    limbs[bit / 64] ^= 1 << (bit % 64);
 }

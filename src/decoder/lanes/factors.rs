@@ -5,7 +5,7 @@
 
 use bdlrpc_kernels::{Isa, Multiplier, Row};
 
-use crate::field::Element;
+use crate::algebra::field::Element;
 use crate::{Code, Family};
 
 /// The d elements 1, g_1, …, g_(d−1). For a BD-LRPC code, g_v is α^v.
@@ -25,10 +25,16 @@ pub(super) fn divider<const L: usize>(code: &Code, divisor: &[u8]) -> Multiplier
 }
 
 /// g_1 onwards, as elements.
-pub(super) fn after_one(code: &Code) -> Vec<Element> {
-    let (field, support) = (code.field(), &code.checks().support);
+fn after_one(code: &Code) -> Vec<Element> {
+    let field = code.field();
+    let support = &code.checks().support;
     let scale = field.inverse(&support[0]).expect("a basis has no zero");
     support[1..].iter().map(|factor| field.multiply(factor, &scale)).collect()
+}
+
+/// The multipliers by the inverses of g_1 onwards.
+pub(super) fn inverses<const L: usize>(code: &Code) -> Vec<Multiplier<L>> {
+    after_one(code).iter().map(|factor| divider(code, factor)).collect()
 }
 
 impl<const L: usize> Factors<L> {

@@ -16,20 +16,21 @@ pub(super) struct Space<I: Isa, const L: usize> {
     eliminator: Eliminator<I, L>,
 }
 
+/// The most rows that an expansion uses.
+pub(super) fn capacity(code: &Code, max_expansion: usize) -> usize {
+    // No level adds more dimensions than the one before, so level i adds at most m/i.
+    let level = |i: usize| code.redundancy().min(code.m() / i);
+    code.redundancy() + (1..=max_expansion).map(level).sum::<usize>()
+}
+
 impl<I: Isa, const L: usize> Space<I, L> {
     /// Has room for expansions up to `max_expansion`, and for `spare` more rows.
     pub(super) fn new(isa: I, code: &Code, max_expansion: usize, spare: usize) -> Self {
-        let capacity = Self::capacity(code, max_expansion) + spare;
-        let (rows, levels) = (vec![row::zero(isa); capacity], vec![0; max_expansion + 1]);
+        let capacity = capacity(code, max_expansion) + spare;
+        let rows = vec![row::zero(isa); capacity];
+        let levels = vec![0; max_expansion + 1];
         let eliminator = Eliminator::new(isa, capacity);
         Self { isa, basis: rows.clone(), length: 0, levels, images: rows, eliminator }
-    }
-
-    /// The most rows that an expansion uses.
-    pub(super) fn capacity(code: &Code, max_expansion: usize) -> usize {
-        // No level adds more dimensions than the one before, so level i adds at most m/i.
-        let level = |i: usize| code.redundancy().min(code.m() / i);
-        code.redundancy() + (1..=max_expansion).map(level).sum::<usize>()
     }
 
     pub(super) fn rows(&self) -> &[Row<I, L>] {
@@ -107,7 +108,8 @@ impl<I: Isa, const L: usize> Space<I, L> {
 
     /// Keeps the x whose product with `factor` is in `target`. The rows need not be triangular.
     pub(super) fn restrict(&mut self, factor: &Multiplier<L>, target: &Self) {
-        let (basis, images) = (&mut self.basis[..self.length], &mut self.images[..self.length]);
+        let basis = &mut self.basis[..self.length];
+        let images = &mut self.images[..self.length];
         factor.apply(self.isa, 1, basis, images);
         self.eliminator.reduce(target.rows(), images);
         self.length = self.eliminator.keep_relations(images, basis);

@@ -1,13 +1,14 @@
 //! From the caller's words to their syndromes: s = Σ g_v·(H_v·y), with binary matrices H_v.
 
 use bdlrpc_kernels::{
-    ByteMatrix, Isa, LaneMatrix, LaneSet, MAX_LANES, Row, Screened, Vector, gather, row, vectorized,
+    ByteMatrix, Isa, LaneMatrix, LaneSet, MAX_LANES, PolynomialMatrix, Row, Screened, Strided,
+    Vector, gather, row, vectorized,
 };
 
 use super::factors::Factors;
+use super::group::Group;
 use crate::Code;
 use crate::decoder::engine::Batch;
-use crate::group::Group;
 
 #[derive(Clone)]
 pub(super) struct Syndromes<I: Isa, const L: usize> {
@@ -33,17 +34,20 @@ enum Matrix<I: Isa, const L: usize> {
 
 impl<I: Isa, const L: usize> Syndromes<I, L> {
     pub(super) fn new(isa: I, code: &Code) -> Self {
-        let (n, d, redundancy) = (code.n(), code.d(), code.redundancy());
-        let (terms, rows) = if code.has_alpha_x() { (d, redundancy) } else { (1, d * redundancy) };
-        let entry = |term: usize, row: usize, column: usize| {
+        let d = code.d();
+        let redundancy = code.redundancy();
+        let terms = if code.has_alpha_x() { d } else { 1 };
+        let rows = d / terms * redundancy;
+        let entry = &|term: usize, row: usize, column: usize| {
             let v = term + row / redundancy;
             code.checks().extended[row % redundancy * d + v][column] == 1
         };
-        let (modulus, shape) = (code.field().kernel_modulus(), (terms, rows, n));
-        let bytewise = || ByteMatrix::new(isa, modulus, shape, entry);
+        let polynomials = PolynomialMatrix { terms, rows, columns: code.n(), entry };
+        let modulus = code.field().kernel_modulus();
+        let bytewise = || ByteMatrix::new(isa, modulus, polynomials);
         let matrix = match code.has_alpha_x().then(bytewise).flatten() {
             Some(bytewise) => Matrix::Bytewise(bytewise),
-            None => Matrix::Lanes(LaneMatrix::new(isa, modulus, shape, entry)),
+            None => Matrix::Lanes(LaneMatrix::new(isa, modulus, polynomials)),
         };
         Self {
             isa,
@@ -57,7 +61,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     }
 
     /// The syndromes of the group loaded last. Those of words with an oversized symbol read as zero.
-    pub(super) fn rows(&mut self) -> &mut [Row<I, L>] {
+    pub(super) fn rows(&mut self) -> &[Row<I, L>] {
         let rows = &mut self.parts[..self.redundancy];
         if std::mem::take(&mut self.pending)
             && let Matrix::Bytewise(bytewise) = &self.matrix
@@ -92,8 +96,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     fn fold(&mut self, factors: &Factors<L>, mut screened: Screened) -> Screened {
         if self.parts.len() > self.redundancy {
             factors.fold(self.isa, &mut self.parts, self.redundancy);
-            let (isa, syndrome) = (self.isa, &self.parts[..self.redundancy]);
-            screened.nonzero = vectorized!(isa, row::any_nonzero(isa, syndrome));
+            screened.nonzero = row::any_nonzero(self.isa, &self.parts[..self.redundancy]);
         }
         screened
     }
@@ -102,7 +105,8 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     fn take(&mut self, factors: &Factors<L>, group: &Group, syndromes: &[u64]) -> Screened {
         let Self { isa, redundancy, excess, .. } = *self;
         let (rows, spare) = self.parts.split_at_mut(redundancy);
-        gather(isa, (syndromes, redundancy * L), &group.words, rows.as_flattened_mut());
+        let syndromes = Strided { limbs: syndromes, stride: redundancy * L };
+        gather(isa, syndromes, &group.words, rows.as_flattened_mut());
         vectorized!(isa, {
             let mut last_limbs = Vector::zero(isa);
             for symbol in &*rows {

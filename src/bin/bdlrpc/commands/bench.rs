@@ -72,9 +72,11 @@ impl Bench {
         let decoder = self.decoding.build(code, Some(self.rank))?;
         let count = self.batch_size(code)?;
         let sent = codewords(code, count)?;
-        let (mut words, mut outcomes) = (sent.clone(), vec![Outcome::Clean; count]);
+        let mut words = sent.clone();
+        let mut outcomes = vec![Outcome::Clean; count];
 
-        let (start, bar) = (Instant::now(), terminal::progress(FEWEST_RUNS as u64));
+        let start = Instant::now();
+        let bar = terminal::progress(FEWEST_RUNS as u64);
         let mut runs = Vec::new();
         let wanted = |runs: usize| if runs < FEWEST_RUNS { LONGEST } else { SHORTEST };
         while runs.is_empty() || start.elapsed() < wanted(runs.len()) {
@@ -112,7 +114,12 @@ impl Bench {
 
     fn describe(&self, code: &Code, report: &Report) -> String {
         let Report { words, failures, miscorrections, ns_per_word, decoder, backend, .. } = report;
-        let (q, m, n, k, d, rank) = (code.q(), code.m(), code.n(), code.k(), code.d(), self.rank);
+        let q = code.q();
+        let m = code.m();
+        let n = code.n();
+        let k = code.k();
+        let d = code.d();
+        let rank = self.rank;
         let message_bits = (k * m) as f64 * (q as f64).log2();
         format!(
             "code      GF({q}^{m}), n = {n}, k = {k}, d = {d}; errors of rank {rank}\n\

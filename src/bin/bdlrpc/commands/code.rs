@@ -81,8 +81,12 @@ impl New {
 }
 
 fn describe(code: &Code) -> Result<()> {
-    let (q, n, k, limbs) = (code.q(), code.n(), code.k(), code.limbs());
-    let (modulus, support) = (code.modulus(), code.support());
+    let q = code.q();
+    let n = code.n();
+    let k = code.k();
+    let limbs = code.limbs();
+    let modulus = code.modulus();
+    let support = code.support();
     let runs = code.message_positions().chunk_by(|a, b| a + 1 == *b).map(|run| match run {
         [first, .., last] => format!("{first}-{last}"),
         _ => run[0].to_string(),

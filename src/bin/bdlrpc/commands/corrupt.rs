@@ -33,7 +33,7 @@ impl Corrupt {
         let code = files::read_code(&self.code)?;
         let channel = Channel::new(&code, self.rank, self.seed)?;
         let shape = Shape::new(&code, code.n());
-        let writer = self.files.stream((shape, shape), |words, first_word, writer| {
+        let writer = self.files.stream(shape, shape, |words, first_word, writer| {
             channel.corrupt(words, first_word)?;
             writer.write(words)
         })?;

@@ -56,8 +56,10 @@ impl Decode {
         let to = if self.messages { Shape::new(&code, code.k()) } else { from };
         let mut report = self.report.as_deref().map(|path| self.start_report(path)).transpose()?;
 
-        let (mut total, mut clean, mut failed) = (0, 0, 0);
-        let writer = self.files.stream((from, to), |words, first_word, writer| {
+        let mut total = 0;
+        let mut clean = 0;
+        let mut failed = 0;
+        let writer = self.files.stream(from, to, |words, first_word, writer| {
             let outcomes = match superspace.as_slice() {
                 [] => decoder.decode(words)?,
                 superspace => decoder.decode_in_superspace(words, superspace)?,

@@ -27,10 +27,11 @@ impl Encode {
     pub fn run(self) -> Result<()> {
         let code = files::read_code(&self.code)?;
         let encoder = Encoder::with_backend(&code, self.machine.backend())?;
-        let shapes = (Shape::new(&code, code.k()), Shape::new(&code, code.n()));
+        let from = Shape::new(&code, code.k());
+        let to = Shape::new(&code, code.n());
         let mut words = Vec::new();
         self.machine.install(|| {
-            let writer = self.files.stream(shapes, |messages, _, writer| {
+            let writer = self.files.stream(from, to, |messages, _, writer| {
                 words.resize(messages.len() / code.k() * code.n(), 0);
                 encoder.encode_into(messages, &mut words)?;
                 writer.write(&words)

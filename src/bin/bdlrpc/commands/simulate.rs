@@ -136,8 +136,10 @@ impl Simulate {
         ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
             .context("cannot catch Ctrl-C")?;
 
-        let (start, bar) = (Instant::now(), terminal::progress(PROGRESS_STEPS as u64));
-        let (mut next_save, mut saved) = (start, Ok(()));
+        let start = Instant::now();
+        let bar = terminal::progress(PROGRESS_STEPS as u64);
+        let mut next_save = start;
+        let mut saved = Ok(());
         let results = simulation.resume(earlier, |results| {
             let timed = self.time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
             bar.set_position((simulation.progress(results).max(timed) * PROGRESS_STEPS) as u64);

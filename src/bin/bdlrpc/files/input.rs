@@ -1,12 +1,12 @@
 //! Files and standard input.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::unicode;
 use crate::terminal;
 
 /// Above the size of the largest code's file. It stops a wrong name from filling the memory.
@@ -38,18 +38,9 @@ impl Input {
     }
 
     /// The same stream as UTF-8 without a byte-order mark, if it was UTF-8 or UTF-16.
-    pub fn decoded(mut self) -> Result<Self> {
-        let mut start = [0; 4];
-        let length = self.fill(&mut start)?;
-        let mark: &[u8] = match start {
-            [9..=126, 0, 9..=126, 0] if length == 4 => b"\xff\xfe",
-            [0, 9..=126, 0, 9..=126] => b"\xfe\xff",
-            _ => b"",
-        };
-        let whole = Cursor::new([mark, &start[..length]].concat()).chain(self.reader);
-        let reader =
-            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(whole);
-        Ok(Self { reader: Box::new(reader), ..self })
+    pub fn decoded(self) -> Result<Self> {
+        let reader = unicode::as_utf8(self.reader).context(format!("cannot read {}", self.name))?;
+        Ok(Self { reader, ..self })
     }
 
     /// Reads what has come, which is nothing only at the end. Returns the bytes read.
@@ -76,7 +67,8 @@ impl Input {
 
 /// The name and the whole content of a file.
 pub fn read_whole(path: &Path) -> Result<(String, Vec<u8>)> {
-    let (Input { name, reader, .. }, mut bytes) = (Input::open(path)?, Vec::new());
+    let Input { name, reader, .. } = Input::open(path)?;
+    let mut bytes = Vec::new();
     reader.take(LARGEST_TEXT).read_to_end(&mut bytes).context(format!("cannot read {name}"))?;
     ensure!(bytes.len() < LARGEST_TEXT as usize, "{name}: it is too large for this kind of file");
     Ok((name, bytes))

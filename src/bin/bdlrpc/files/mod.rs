@@ -2,6 +2,8 @@
 
 mod input;
 mod output;
+#[path = "../../../format/unicode.rs"]
+mod unicode;
 
 use std::path::{Path, PathBuf};
 

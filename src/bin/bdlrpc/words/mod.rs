@@ -130,7 +130,8 @@ impl WordFiles {
     /// Returns the writer, for the caller to finish.
     pub fn stream(
         &self,
-        (from, to): (Shape, Shape),
+        from: Shape,
+        to: Shape,
         mut step: impl FnMut(&mut [u64], u64, &mut WordWriter) -> Result<()>,
     ) -> Result<WordWriter> {
         let (input_format, output_format) = self.formats()?;

@@ -26,15 +26,17 @@ pub fn parse(text: &[u8], limbs: &mut [u64]) -> Result<(), Flaw> {
     let mut overflow = 0;
     // Fifteen digits fit in a limb in either radix.
     for digits in digits.chunks(15) {
-        let (mut carry, mut scale) = (0, 1);
+        let mut carry = 0;
+        let mut scale = 1;
         for &digit in digits {
             let digit = char::from(digit).to_digit(radix).ok_or_else(|| diagnose(text))?;
-            (carry, scale) =
-                (carry * u64::from(radix) + u64::from(digit), scale * u64::from(radix));
+            carry = carry * u64::from(radix) + u64::from(digit);
+            scale *= u64::from(radix);
         }
         for limb in &mut *limbs {
             let product = u128::from(*limb) * u128::from(scale) + u128::from(carry);
-            (*limb, carry) = (product as u64, (product >> 64) as u64);
+            *limb = product as u64;
+            carry = (product >> 64) as u64;
         }
         overflow |= carry;
     }

@@ -23,7 +23,8 @@ impl RawReader {
 impl Reader for RawReader {
     fn read(&mut self, words: &mut [u64]) -> Result<usize> {
         let bytes = self.input.fill(bytemuck::cast_slice_mut(words))?;
-        let (count, excess) = (bytes / self.word_bytes, bytes % self.word_bytes);
+        let count = bytes / self.word_bytes;
+        let excess = bytes % self.word_bytes;
         self.batch = self.batch.end..self.batch.end + count as u64;
         ensure!(
             excess == 0,

@@ -32,9 +32,10 @@ pub struct Channel {
 impl Channel {
     pub fn run(self) -> Result<()> {
         let mut network = FaultyNetwork::new(self.hops, self.loss, self.corrupt, self.seed)?;
-        let (input, mut output) =
-            (Input::open(&self.pipe.input)?, Output::create(self.pipe.output.as_deref())?);
-        let (name, mut arrived) = (input.name.clone(), Vec::new());
+        let input = Input::open(&self.pipe.input)?;
+        let mut output = Output::create(self.pipe.output.as_deref())?;
+        let name = input.name.clone();
+        let mut arrived = Vec::new();
         let leftovers = packets::read(input, |packet| {
             arrived.clear();
             let fate = network.push(packet, |packet| arrived.extend_from_slice(packet));

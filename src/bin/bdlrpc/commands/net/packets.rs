@@ -19,7 +19,8 @@ pub fn read(
     mut input: Input,
     mut take: impl FnMut(&[u8]) -> Result<Result<(), Rejection>>,
 ) -> Result<Leftovers> {
-    let (mut buffer, mut filled) = (vec![0; 4 * net::MAX_PACKET_SIZE], 0);
+    let mut buffer = vec![0; 4 * net::MAX_PACKET_SIZE];
+    let mut filled = 0;
     let mut leftovers = Leftovers::default();
     loop {
         let count = input.read(&mut buffer[filled..])?;

@@ -35,8 +35,8 @@ struct Assembly {
 impl Receive {
     pub fn run(self) -> Result<Status> {
         let mut receiver = Receiver::builder(&self.code.load()?).window(self.window).build()?;
-        let (input, output) =
-            (Input::open(&self.pipe.input)?, Output::create(self.pipe.output.as_deref())?);
+        let input = Input::open(&self.pipe.input)?;
+        let output = Output::create(self.pipe.output.as_deref())?;
         let name = input.name.clone();
         let mut assembly = Assembly {
             output,

@@ -31,20 +31,19 @@ pub struct Send {
 
 impl Send {
     pub fn run(self) -> Result<()> {
-        let (code, mut input) = (self.code.load()?, Input::open(&self.pipe.input)?);
+        let code = self.code.load()?;
+        let mut input = Input::open(&self.pipe.input)?;
         let sender = |stream, length| {
             Sender::builder(&code, stream).length(length).packet_size(self.packet_size).build()
         };
         let mut data = vec![0; sender(0, None)?.capacity()];
         let mut size = input.fill(&mut data)?;
         let (stream, length) = self.identify(&input, &data[..size])?;
-        let (mut sender, mut output) =
-            (sender(stream, length)?, Output::create(self.pipe.output.as_deref())?);
+        let mut sender = sender(stream, length)?;
+        let mut output = Output::create(self.pipe.output.as_deref())?;
 
-        let (mut packet, changed) = (
-            vec![0; sender.packet_size()],
-            format!("{}: it changed while it was read", input.name),
-        );
+        let mut packet = vec![0; sender.packet_size()];
+        let changed = format!("{}: it changed while it was read", input.name);
         while !sender.is_finished() {
             ensure!(sender.load(&data[..size]).context(changed.clone())? == size, changed);
             for _ in 0..code.n() + usize::from(self.extra) {
@@ -65,8 +64,10 @@ impl Send {
             let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(0));
             return Ok((XxHash3_64::oneshot_with_seed(seed, start), None));
         }
-        let (mut again, mut buffer) = (Input::open(&self.pipe.input)?, vec![0; 1 << 16]);
-        let (mut hasher, mut length) = (XxHash3_64::with_seed(self.seed.unwrap_or(0)), 0);
+        let mut again = Input::open(&self.pipe.input)?;
+        let mut buffer = vec![0; 1 << 16];
+        let mut hasher = XxHash3_64::with_seed(self.seed.unwrap_or(0));
+        let mut length = 0;
         while let count @ 1.. = again.read(&mut buffer)? {
             hasher.write(&buffer[..count]);
             length += count as u64;

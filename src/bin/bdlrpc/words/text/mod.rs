@@ -34,7 +34,9 @@ impl TextReader {
 
     /// Reads one word, and returns its line; `None` at the end of the file.
     fn read_word(&mut self, word: &mut [u64]) -> Result<Option<u64>> {
-        let (mut count, mut first_line, mut separators) = (0, 0, 0);
+        let mut count = 0;
+        let mut first_line = 0;
+        let mut separators = 0;
         loop {
             let token = self.tokens.next()?;
             let line = self.tokens.line();
@@ -45,7 +47,8 @@ impl TextReader {
                 Token::Symbol => {
                     self.parse_symbol(word, count)?;
                     first_line = if count == 0 { line } else { first_line };
-                    (count, separators) = (count + 1, 0);
+                    count += 1;
+                    separators = 0;
                 }
                 Token::Separator => separators += 1,
                 Token::Open(_) if count > 0 || self.brackets.len() > 8 => {

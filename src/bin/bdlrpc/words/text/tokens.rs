@@ -112,7 +112,8 @@ impl Tokens {
             [&b"np.uint64("[..], b"np.int64("].into_iter().find(|call| ahead.starts_with(call));
         let start = start.map_or(0, |call| call.len());
         let end = (start..ahead.len()).find(|&i| ends(i)).unwrap_or(ahead.len());
-        let (name, line) = (self.name(), self.line);
+        let name = self.name();
+        let line = self.line;
         ensure!(
             end <= LONGEST_SYMBOL || ahead[..end].contains(&0),
             "{name}, line {line}: a symbol is longer than {LONGEST_SYMBOL} characters"

@@ -1,0 +1,7 @@
+//! The instruction sets of AArch64.
+
+mod neon;
+mod pmull;
+
+pub(super) use neon::Neon;
+pub(super) use pmull::Pmull;

@@ -1,0 +1,108 @@
+//! From a [`Backend`] chosen at run time to code that was compiled for it.
+
+use std::sync::OnceLock;
+
+#[cfg(target_arch = "aarch64")]
+use super::aarch64::{Neon, Pmull};
+#[cfg(not(target_arch = "x86_64"))]
+use super::portable::Portable;
+#[cfg(target_arch = "x86_64")]
+use super::x86::{Avx2, Avx512, Pclmul, Portable, Vpclmul256, Vpclmul512};
+use super::{Backend, ClmulTask, Isa, Scalar};
+
+/// Work that is generic over the instruction set. It is compiled once for each backend.
+pub trait Task {
+    /// What the work returns.
+    type Output;
+    /// Does the work.
+    fn run<I: Isa>(self, isa: I) -> Self::Output;
+}
+
+/// Work that is also generic over the limbs of a field element.
+///
+/// It is compiled four times for each backend, so keep out of it whatever needs no vectors.
+pub trait FieldTask {
+    /// What the work returns.
+    type Output;
+    /// Does the work.
+    fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output;
+}
+
+/// Runs `task` on `backend`. Returns `None` if the CPU lacks the backend.
+pub fn dispatch<T: Task>(backend: Backend, task: T) -> Option<T::Output> {
+    Some(match backend {
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx512 => task.run(Avx512::try_new()?),
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx2 => task.run(Avx2::try_new()?),
+        #[cfg(target_arch = "aarch64")]
+        Backend::Neon => task.run(Neon::try_new()?),
+        Backend::Portable => task.run(Portable),
+        Backend::Scalar => task.run(Scalar),
+        _ => return None,
+    })
+}
+
+/// [`dispatch`] for elements of 1 to 4 `limbs`.
+pub fn dispatch_field<T: FieldTask>(backend: Backend, limbs: usize, task: T) -> Option<T::Output> {
+    struct WithLimbs<T> {
+        limbs: usize,
+        task: T,
+    }
+    impl<T: FieldTask> Task for WithLimbs<T> {
+        type Output = T::Output;
+        fn run<I: Isa>(self, isa: I) -> T::Output {
+            match self.limbs {
+                1 => self.task.run::<I, 1>(isa),
+                2 => self.task.run::<I, 2>(isa),
+                3 => self.task.run::<I, 3>(isa),
+                4 => self.task.run::<I, 4>(isa),
+                limbs => panic!("kernels take elements of 1 to 4 limbs, not {limbs}"),
+            }
+        }
+    }
+    dispatch(backend, WithLimbs { limbs, task })
+}
+
+/// Runs `task` on the widest carryless multiplier that `backend` allows, if the CPU has one.
+#[allow(unused_variables, reason = "other architectures have no multiplier to run the task on")]
+pub(crate) fn dispatch_clmul<T: ClmulTask>(backend: Backend, task: T) -> Option<T::Output> {
+    #[cfg(target_arch = "x86_64")]
+    if let Backend::Avx512 | Backend::Avx2 = backend {
+        if let (Backend::Avx512, Some(clmul)) = (backend, Vpclmul512::try_new()) {
+            return Some(task.run(clmul, Avx512::try_new()?));
+        }
+        if let Some(clmul) = Vpclmul256::try_new() {
+            return Some(task.run(clmul, Avx2::try_new()?));
+        }
+        return Some(task.run(Pclmul::try_new()?, Portable));
+    }
+    #[cfg(target_arch = "aarch64")]
+    if backend == Backend::Neon {
+        return Some(task.run(Pmull::try_new()?, Neon::try_new()?));
+    }
+    None
+}
+
+impl Backend {
+    /// The backends that this CPU runs, widest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|backend| backend.is_available())
+    }
+
+    /// The widest backend that this CPU runs.
+    pub fn best() -> Self {
+        static BEST: OnceLock<Backend> = OnceLock::new();
+        *BEST.get_or_init(|| Self::available().next().unwrap_or(Self::Scalar))
+    }
+
+    /// Whether this CPU runs the backend.
+    pub fn is_available(self) -> bool {
+        struct Probe;
+        impl Task for Probe {
+            type Output = ();
+            fn run<I: Isa>(self, _: I) {}
+        }
+        dispatch(self, Probe).is_some()
+    }
+}

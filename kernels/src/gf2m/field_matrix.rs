@@ -1,0 +1,62 @@
+//! A fixed matrix over GF(2^m), applied to many vectors.
+
+use super::bitsliced::BitslicedProduct;
+use super::carryless;
+use crate::{Backend, Isa, Task, dispatch};
+
+/// A matrix over GF(2^m).
+#[derive(Clone, Copy, Debug)]
+pub struct FieldMatrix<'a> {
+    /// The field's degree m.
+    pub degree: usize,
+    /// The field's modulus, lowest limb first, with its leading term.
+    pub modulus: &'a [u64],
+    /// The length of a row.
+    pub columns: usize,
+    /// The entries, row after row, each of ⌈m/64⌉ limbs.
+    pub entries: &'a [u64],
+}
+
+/// Where products go: each into a word of `stride` limbs.
+pub struct Destination<'a> {
+    /// The words, one for each input vector.
+    pub words: &'a mut [u64],
+    /// Limbs in a word.
+    pub stride: usize,
+    /// For each row of the matrix, the symbol of the word that receives it.
+    pub positions: &'a [usize],
+}
+
+/// A [`FieldMatrix`] laid out for one backend.
+pub trait MatrixProduct: Send + Sync {
+    /// Multiplies the matrix by each of the vectors that lie back to back in `inputs`.
+    fn apply(&self, inputs: &[u64], destination: Destination<'_>);
+}
+
+impl FieldMatrix<'_> {
+    /// Uses carryless-multiply instructions where `backend` and the CPU have them, and bit planes
+    /// elsewhere. Returns `None` if the CPU lacks the backend.
+    pub fn prepare(self, backend: Backend) -> Option<Box<dyn MatrixProduct>> {
+        struct Prepare<'a>(FieldMatrix<'a>);
+        impl Task for Prepare<'_> {
+            type Output = Box<dyn MatrixProduct>;
+            fn run<I: Isa>(self, isa: I) -> Self::Output {
+                carryless::prepare(&self.0, I::BACKEND)
+                    .unwrap_or_else(|| Box::new(BitslicedProduct::new(isa, &self.0)))
+            }
+        }
+        dispatch(backend, Prepare(self))
+    }
+
+    pub(crate) fn limbs(&self) -> usize {
+        self.degree.div_ceil(64)
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.entries.len() / (self.columns * self.limbs())
+    }
+
+    pub(crate) fn entry(&self, row: usize, column: usize) -> &[u64] {
+        &self.entries[(row * self.columns + column) * self.limbs()..][..self.limbs()]
+    }
+}

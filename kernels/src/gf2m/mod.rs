@@ -1,0 +1,16 @@
+//! Arithmetic in GF(2^m). An element is a polynomial over GF(2) in x, with bit i for x^i.
+
+mod bitsliced;
+mod carryless;
+mod field_matrix;
+mod modulus;
+mod multiplier;
+mod plane_products;
+mod plane_reduction;
+mod syndrome;
+
+pub use field_matrix::{Destination, FieldMatrix, MatrixProduct};
+pub use modulus::Modulus;
+pub use multiplier::Multiplier;
+pub use plane_products::{PlaneProducts, Term};
+pub use syndrome::{ByteMatrix, LaneMatrix, PolynomialMatrix, Screened};

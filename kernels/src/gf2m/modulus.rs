@@ -1,0 +1,97 @@
+//! The polynomial that defines the field, and the products that are only a shift: by x and by 1/x.
+
+use crate::{Isa, Row, Vector, row};
+
+/// The polynomial of degree m that defines GF(2^m), for elements of `L` limbs.
+#[derive(Clone, Copy, Debug)]
+pub struct Modulus<const L: usize> {
+    pub(crate) degree: usize,
+    /// The leading term is here too, unless m is 64·`L`.
+    pub(crate) limbs: [u64; L],
+}
+
+impl<const L: usize> Modulus<L> {
+    /// Takes the polynomial's limbs, lowest first, with its leading term.
+    pub fn new(degree: usize, limbs: &[u64]) -> Self {
+        assert_eq!(degree.div_ceil(64), L);
+        Self { degree, limbs: std::array::from_fn(|limb| limbs[limb]) }
+    }
+
+    /// The bits of an element's last limb that lie outside the field.
+    pub fn excess(&self) -> u64 {
+        !(u64::MAX >> (64 * L - self.degree))
+    }
+
+    /// x^−1, which is the polynomial without its constant term, divided by x.
+    pub(crate) fn inverse_of_x(&self) -> [u64; L] {
+        let mut inverse = std::array::from_fn(|limb| {
+            self.limbs[limb] >> 1 | self.limbs.get(limb + 1).map_or(0, |next| next << 63)
+        });
+        inverse[L - 1] |= self.top_bit();
+        inverse
+    }
+
+    /// The bit of an element's last limb that multiplication by x carries out of the field.
+    fn top_bit(&self) -> u64 {
+        1 << ((self.degree - 1) % 64)
+    }
+
+    pub(crate) fn times_x(&self, element: [u64; L]) -> [u64; L] {
+        let overflow = u64::from(element[L - 1] & self.top_bit() != 0).wrapping_neg();
+        std::array::from_fn(|limb| {
+            let carry = if limb > 0 { element[limb - 1] >> 63 } else { 0 };
+            (element[limb] << 1 | carry) ^ self.limbs[limb] & overflow
+        })
+    }
+}
+
+/// Multiplication by x in each lane: a shift up, and the modulus for a bit that leaves the field.
+#[derive(Clone, Copy)]
+pub(crate) struct TimesX<I: Isa, const L: usize> {
+    top_bit: Vector<I>,
+    modulus: Row<I, L>,
+}
+
+impl<I: Isa, const L: usize> TimesX<I, L> {
+    #[inline(always)]
+    pub(crate) fn new(isa: I, modulus: &Modulus<L>) -> Self {
+        let top_bit = Vector::splat(isa, modulus.top_bit());
+        Self { top_bit, modulus: row::splat(isa, modulus.limbs) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&self, element: &Row<I, L>) -> Row<I, L> {
+        let mut product = *element;
+        product[0] = element[0] << 1;
+        for limb in 1..L {
+            product[limb] = element[limb] << 1 | element[limb - 1] >> 63;
+        }
+        row::add_where(element[L - 1].test(self.top_bit), &mut product, &self.modulus);
+        product
+    }
+}
+
+/// Division by x in each lane: a shift down, and x^−1 for the constant term.
+#[derive(Clone, Copy)]
+pub(crate) struct OverX<I: Isa, const L: usize> {
+    one: Vector<I>,
+    inverse_of_x: Row<I, L>,
+}
+
+impl<I: Isa, const L: usize> OverX<I, L> {
+    #[inline(always)]
+    pub(crate) fn new(isa: I, modulus: &Modulus<L>) -> Self {
+        Self { one: Vector::splat(isa, 1), inverse_of_x: row::splat(isa, modulus.inverse_of_x()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn apply(&self, element: &Row<I, L>) -> Row<I, L> {
+        let mut quotient = *element;
+        quotient[L - 1] = element[L - 1] >> 1;
+        for limb in 1..L {
+            quotient[limb - 1] = element[limb - 1] >> 1 | element[limb] << 63;
+        }
+        row::add_where(element[0].test(self.one), &mut quotient, &self.inverse_of_x);
+        quotient
+    }
+}

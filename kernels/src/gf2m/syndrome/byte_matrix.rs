@@ -1,0 +1,354 @@
+//! Syndromes of words that stay in the caller's layout, on CPUs with GFNI.
+//!
+//! One GFNI instruction multiplies two 8×8 bit matrices in each lane. We call such a matrix a
+//! *square*. Eight rows by eight columns of a binary matrix M_v are a square. So is one byte taken
+//! from each of eight symbols, and their product is that byte of eight sums of symbols.
+//!
+//! A *block* is 8 symbols of one word, which fill 8 lanes. A shuffle of bytes turns it into one
+//! square for each byte of a symbol, and the same shuffle turns the products back into symbols:
+//!
+//! ```text
+//!          a block                  its squares               after the product, and joined
+//! lane 0   a0 a1 … a7               a0 b0 … h0                row 0 of M_v · (a, b, …, h)
+//! lane 1   b0 b1 … b7    split →    a1 b1 … h1    × M_v →     row 1
+//!  …                                 …                         …
+//! lane 7   h0 h1 … h7               a7 b7 … h7                row 7
+//! ```
+//!
+//! The blocks of a word are taken a *panel* of up to 8 at a time, so that their squares stay in or
+//! near the registers. Two or four words are in progress together, and share each load of M_v.
+//!
+//! ```text
+//! for each panel of the words:
+//!     split its blocks into squares
+//!     for each 8 rows of the matrix:
+//!         total = 0
+//!         for each M_v, from the highest down:
+//!             total = x·total + join(the sum over the panel of M_v's square × the block's squares)
+//!         add total to those rows of the product
+//! ```
+//!
+//! A block that would pass the end of a word starts earlier, and the matrix has zeros where that
+//! repeats symbols. The products stay in the caller's layout too, so a clean word is never moved
+//! into lanes.
+
+use super::{PolynomialMatrix, Screened};
+use crate::arch::{load, prefetch};
+use crate::gf2m::modulus::TimesX;
+use crate::lanes::PARTS;
+use crate::{Gfni, Isa, LaneSet, MAX_LANES, Modulus, Row, Strided, Vector, row, vectorized};
+
+/// Symbols in a block.
+const BLOCK: usize = 8;
+/// The most blocks in a panel.
+const WIDEST: usize = 8;
+/// Vectors that share each load of the matrix.
+const VECTORS: usize = 2;
+
+/// The same block of each word in progress, as symbols or as squares.
+type Blocks<I, const L: usize> = [Row<I, L>; VECTORS];
+
+/// A [`PolynomialMatrix`] laid out for GFNI, for elements of 1 or 2 limbs.
+#[derive(Clone)]
+pub struct ByteMatrix<I: Isa, const L: usize> {
+    arithmetic: BlockArithmetic<I, L>,
+    squares: MatrixSquares,
+    /// The limbs to prefetch with each M_v, which spreads the next words' loads over the work.
+    prefetch_limbs: usize,
+    /// The products of the last call.
+    products: Vec<I::Register>,
+}
+
+/// A [`PolynomialMatrix`], cut into squares.
+#[derive(Clone)]
+struct MatrixSquares {
+    columns: usize,
+    terms: usize,
+    /// Blocks of rows.
+    height: usize,
+    /// Blocks in a panel, an even number.
+    width: usize,
+    /// For each panel, each block of rows and each M_v from the highest down, a *line* of `width`.
+    lines: Vec<u64>,
+}
+
+impl MatrixSquares {
+    fn new(matrix: PolynomialMatrix<'_>) -> Self {
+        let PolynomialMatrix { terms, rows, columns, entry } = matrix;
+        let height = rows.div_ceil(BLOCK);
+        let panels = columns.div_ceil(BLOCK * WIDEST);
+        let width = columns.div_ceil(BLOCK * panels).next_multiple_of(2);
+        let mut lines = vec![0; panels * height * terms * width];
+        for v in 0..terms {
+            for row in 0..rows {
+                for column in 0..columns {
+                    let block = column / BLOCK;
+                    let line = (block / width * height + row / BLOCK) * terms + terms - 1 - v;
+                    // The instruction numbers the bytes of its second operand from the top.
+                    let bit = 8 * (row % BLOCK) + 7 - (column - block_start(block, columns));
+                    lines[line * width + block % width] |= u64::from(entry(v, row, column)) << bit;
+                }
+            }
+        }
+        Self { columns, terms, height, width, lines }
+    }
+}
+
+/// The first symbol of a block, in a word of `length` symbols.
+#[inline(always)]
+fn block_start(block: usize, length: usize) -> usize {
+    (block * BLOCK).min(length - BLOCK)
+}
+
+impl<I: Isa, const L: usize> ByteMatrix<I, L> {
+    /// Whether such a matrix can exist. Being constant, it spares building the kernels that cannot.
+    const POSSIBLE: bool = L <= 2 && Vector::<I>::LANES >= BLOCK;
+
+    /// Returns `None` if the CPU lacks the instructions, elements have more than 2 limbs, or
+    /// there are fewer than 8 columns.
+    pub fn new(isa: I, modulus: Modulus<L>, matrix: PolynomialMatrix<'_>) -> Option<Self> {
+        if !Self::POSSIBLE || matrix.columns < BLOCK {
+            return None;
+        }
+        let arithmetic = BlockArithmetic { isa, gfni: I::Gfni::detect()?, modulus };
+        let squares = MatrixSquares::new(matrix);
+        let limbs_in_progress = BlockArithmetic::<I, L>::WORDS * matrix.columns * L;
+        let lines = squares.lines.len() / squares.width;
+        Some(Self {
+            arithmetic,
+            prefetch_limbs: limbs_in_progress.div_ceil(lines).next_multiple_of(8),
+            products: vec![isa.splat(0); PARTS * squares.height * BLOCK * L],
+            squares,
+        })
+    }
+
+    /// The products of the last call, one for each lane.
+    pub fn products(&self) -> Strided<'_> {
+        let stride = self.squares.height * BLOCK * L;
+        Strided { limbs: bytemuck::cast_slice(&self.products), stride }
+    }
+
+    /// Multiplies the matrix by word `indices[lane]` of `words`, for each lane.
+    pub fn apply(&mut self, words: &[u64], indices: &[usize; MAX_LANES]) -> Screened {
+        if const { !Self::POSSIBLE } {
+            unreachable!("no such matrix exists");
+        }
+        match self.squares.width {
+            2 => self.apply_panels::<2>(words, indices),
+            4 => self.apply_panels::<4>(words, indices),
+            6 => self.apply_panels::<6>(words, indices),
+            _ => self.apply_panels::<WIDEST>(words, indices),
+        }
+    }
+
+    /// [`Self::apply`] for panels of `W` blocks.
+    fn apply_panels<const W: usize>(
+        &mut self,
+        words: &[u64],
+        indices: &[usize; MAX_LANES],
+    ) -> Screened {
+        let Self { arithmetic, prefetch_limbs, .. } = *self;
+        let MatrixSquares { columns, terms, height, .. } = self.squares;
+        assert!(columns >= BLOCK);
+        let in_progress = BlockArithmetic::<I, L>::WORDS;
+        let symbols = words.as_chunks::<L>().0;
+        let all_lines = self.squares.lines.as_chunks::<W>().0;
+        let all_products = self.products.as_chunks_mut::<L>().0;
+        vectorized!(arithmetic.gfni, {
+            let mut screened = Screened { nonzero: 0, oversized: 0 };
+            let mut panel = [[row::zero(arithmetic.isa); VECTORS]; W];
+            for lane in (0..Vector::<I>::LANES).step_by(in_progress) {
+                let mut sources = [symbols; 4];
+                for word in 0..in_progress {
+                    sources[word] = &symbols[indices[lane + word] * columns..][..columns];
+                }
+                let stride = height * BLOCK / I::WIDTH;
+                let registers = &mut all_products[lane * stride..][..in_progress * stride];
+                let mut products = Products { registers, stride };
+                let ahead = symbols.get((indices[lane] + MAX_LANES) * columns..);
+                let mut ahead = ahead.unwrap_or_default().as_flattened().chunks(prefetch_limbs);
+
+                let mut lines = all_lines;
+                let mut first_block = 0;
+                let mut nonzero = 0;
+                while !lines.is_empty() {
+                    let oversized = arithmetic.split(&sources, first_block, &mut panel);
+                    screened.oversized |= oversized << lane;
+                    let mut unions = [Vector::zero(arithmetic.isa); VECTORS];
+                    for block in 0..height {
+                        let sums = arithmetic.multiply(&lines[..terms], &panel, &mut ahead);
+                        lines = &lines[terms..];
+                        arithmetic.store(sums, &mut products, block, first_block > 0, &mut unions);
+                    }
+                    nonzero = arithmetic.words_with(unions, u64::MAX);
+                    first_block += W;
+                }
+                screened.nonzero |= nonzero << lane;
+            }
+            screened
+        })
+    }
+}
+
+/// The products of the words in progress, each in `stride` entries of `registers`.
+struct Products<'a, I: Isa, const L: usize> {
+    registers: &'a mut [[I::Register; L]],
+    stride: usize,
+}
+
+/// Which symbols a register of [`Blocks`] holds.
+struct Place {
+    /// The word, among those in progress.
+    word: usize,
+    /// The register's first symbol, within the block.
+    symbol: usize,
+}
+
+/// The operations on [`Blocks`], with the instructions and the field that they need.
+#[derive(Clone, Copy)]
+struct BlockArithmetic<I: Isa, const L: usize> {
+    isa: I,
+    gfni: I::Gfni,
+    modulus: Modulus<L>,
+}
+
+impl<I: Isa, const L: usize> BlockArithmetic<I, L> {
+    /// The words in progress.
+    const WORDS: usize = (VECTORS * Vector::<I>::LANES).div_ceil(BLOCK);
+
+    #[inline(always)]
+    fn place(vector: usize, part: usize) -> Place {
+        let lane = (vector * PARTS + part) * I::WIDTH;
+        Place { word: lane / BLOCK, symbol: lane % BLOCK }
+    }
+
+    /// Turns a panel of each word, from `first_block` on, into squares.
+    ///
+    /// Returns the words with a symbol of more than m bits.
+    #[inline(always)]
+    fn split<const W: usize>(
+        self,
+        words: &[&[[u64; L]]],
+        first_block: usize,
+        panel: &mut [Blocks<I, L>; W],
+    ) -> LaneSet {
+        let Self { isa, gfni, modulus } = self;
+        // A product with this transposes a square, which the later product transposes back.
+        let antidiagonal = Vector::splat(isa, 0x0102_0408_1020_4080);
+        let mut unions = [Vector::zero(isa); VECTORS];
+        for block in 0..W {
+            let start = block_start(first_block + block, words[0].len());
+            for vector in 0..VECTORS {
+                let mut symbols = row::zero::<I, L>(isa);
+                for part in 0..PARTS {
+                    let Place { word, symbol } = Self::place(vector, part);
+                    let source = words[word][start..start + BLOCK].as_flattened();
+                    let mut limbs = [isa.splat(0); L];
+                    for limb in 0..L {
+                        limbs[limb] = load::<I>(&source[symbol * L + limb * I::WIDTH..]);
+                    }
+                    if let [low, high] = &mut limbs[..] {
+                        [*low, *high] = gfni.deinterleave(*low, *high);
+                    }
+                    for limb in 0..L {
+                        symbols[limb].parts[part] = limbs[limb];
+                    }
+                }
+                unions[vector] = unions[vector] | symbols[L - 1];
+                for limb in 0..L {
+                    symbols[limb].parts = gfni.split_bytes(symbols[limb].parts);
+                    panel[block][vector][limb] = self.times_transposed(antidiagonal, symbols[limb]);
+                }
+            }
+        }
+        self.words_with(unions, modulus.excess())
+    }
+
+    /// One block of rows times a panel of each word, by Horner's rule in x.
+    #[inline(always)]
+    fn multiply<const W: usize>(
+        self,
+        lines: &[[u64; W]],
+        panel: &[Blocks<I, L>; W],
+        ahead: &mut std::slice::Chunks<u64>,
+    ) -> Blocks<I, L> {
+        let Self { isa, gfni, modulus } = self;
+        let times_x = TimesX::new(isa, &modulus);
+        let mut totals = [row::zero(isa); VECTORS];
+        for (term, line) in lines.iter().enumerate() {
+            prefetch(ahead.next().unwrap_or_default());
+            for vector in 0..VECTORS {
+                for limb in 0..L {
+                    let mut sum = Vector::zero(isa);
+                    for block in 0..W {
+                        let square = Vector::splat(isa, line[block]);
+                        sum ^= self.times_transposed(square, panel[block][vector][limb]);
+                    }
+                    sum.parts = gfni.join_bytes(sum.parts);
+                    totals[vector][limb] ^= sum;
+                }
+            }
+            if term + 1 == lines.len() {
+                break;
+            }
+            for total in &mut totals {
+                *total = times_x.apply(total);
+            }
+        }
+        totals
+    }
+
+    /// Writes or adds `sums` to one block of each product, and adds the results' bits to `unions`.
+    #[inline(always)]
+    fn store(
+        self,
+        sums: Blocks<I, L>,
+        products: &mut Products<'_, I, L>,
+        block: usize,
+        add: bool,
+        unions: &mut [Vector<I>; VECTORS],
+    ) {
+        let isa = self.isa;
+        for vector in 0..VECTORS {
+            for part in 0..PARTS {
+                let Place { word, symbol } = Self::place(vector, part);
+                let index = word * products.stride + (block * BLOCK + symbol) / I::WIDTH;
+                let product = &mut products.registers[index];
+                let mut limbs = [isa.splat(0); L];
+                for limb in 0..L {
+                    limbs[limb] = sums[vector][limb].parts[part];
+                }
+                if let [low, high] = &mut limbs[..] {
+                    [*low, *high] = isa.interleave(*low, *high);
+                }
+                for i in 0..L {
+                    product[i] = if add { isa.xor(product[i], limbs[i]) } else { limbs[i] };
+                    unions[vector].parts[part] = isa.or(unions[vector].parts[part], product[i]);
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn times_transposed(self, a: Vector<I>, mut b: Vector<I>) -> Vector<I> {
+        for part in 0..PARTS {
+            b.parts[part] = self.gfni.times_transposed(a.parts[part], b.parts[part]);
+        }
+        b
+    }
+
+    /// The words that have one of `bits` in some symbol of their block.
+    #[inline(always)]
+    fn words_with(self, [low, high]: [Vector<I>; VECTORS], bits: u64) -> LaneSet {
+        let bits = Vector::splat(self.isa, bits);
+        if (low | high).test(bits).to_set() == 0 {
+            return 0;
+        }
+        let symbols = low.test(bits).to_set() | high.test(bits).to_set() << Vector::<I>::LANES;
+        let mut words = 0;
+        for word in 0..Self::WORDS {
+            words |= LaneSet::from(symbols.to_le_bytes()[word] != 0) << word;
+        }
+        words
+    }
+}

@@ -1,0 +1,35 @@
+//! The two kernels that multiply the caller's words by a matrix of short polynomials.
+//!
+//! Such a matrix is Σ x^v·M_v for a few binary matrices M_v. A binary matrix only adds symbols, and
+//! x is only a shift, so Horner's rule needs no general product. [`LaneMatrix`] runs on any CPU.
+//! [`ByteMatrix`] is faster, and needs GFNI.
+
+mod byte_matrix;
+mod lane_matrix;
+
+pub use byte_matrix::ByteMatrix;
+pub use lane_matrix::LaneMatrix;
+
+use crate::LaneSet;
+
+/// The matrix Σ x^v·M_v. No size may be zero.
+#[derive(Clone, Copy)]
+pub struct PolynomialMatrix<'a> {
+    /// The number of binary matrices M_v.
+    pub terms: usize,
+    /// The rows of each.
+    pub rows: usize,
+    /// The columns of each, which are the symbols in a word.
+    pub columns: usize,
+    /// `entry(v, row, column)` is an entry of M_v.
+    pub entry: &'a dyn Fn(usize, usize, usize) -> bool,
+}
+
+/// What multiplying a group of words showed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Screened {
+    /// The lanes whose product is not zero.
+    pub nonzero: LaneSet,
+    /// The lanes with a symbol too large for the field. Their products mean nothing.
+    pub oversized: LaneSet,
+}

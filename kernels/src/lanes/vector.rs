@@ -1,0 +1,204 @@
+//! The vector that kernels compute on.
+
+use std::ops::{BitAnd, BitOr, BitXor, BitXorAssign, Not, Shl, Shr, Sub};
+
+use crate::arch::{self, Isa};
+
+/// Registers in a vector. Two independent chains hide the latency of each elimination step.
+pub(crate) const PARTS: usize = 2;
+
+/// The most lanes that a vector has on any backend.
+pub const MAX_LANES: usize = 16;
+
+/// A set of lanes, lane 0 in bit 0.
+pub type LaneSet = u32;
+
+/// [`Vector::LANES`] 64-bit lanes. It carries the proof that its instructions exist.
+#[derive(Clone, Copy)]
+pub struct Vector<I: Isa> {
+    pub(crate) parts: [I::Register; PARTS],
+    isa: I,
+}
+
+/// A truth value for each lane of a [`Vector`].
+#[derive(Clone, Copy)]
+pub struct Mask<I: Isa> {
+    parts: [I::Mask; PARTS],
+    isa: I,
+}
+
+/// Applies an [`Isa`] method to both parts of its operands.
+macro_rules! partwise {
+    ($kind:ident, $isa:expr, $method:ident($($operand:expr),* $(; $shared:expr)?)) => {
+        $kind {
+            parts: [
+                $isa.$method($($operand.parts[0]),* $(, $shared)?),
+                $isa.$method($($operand.parts[1]),* $(, $shared)?),
+            ],
+            isa: $isa,
+        }
+    };
+}
+
+impl<I: Isa> Vector<I> {
+    /// Lanes in a vector.
+    pub const LANES: usize = PARTS * I::WIDTH;
+    /// The set of all lanes.
+    pub const ALL_LANES: LaneSet = (1 << Self::LANES) - 1;
+
+    /// `value` in every lane.
+    #[inline(always)]
+    pub fn splat(isa: I, value: u64) -> Self {
+        Self { parts: [isa.splat(value); PARTS], isa }
+    }
+
+    /// Zero in every lane.
+    #[inline(always)]
+    pub fn zero(isa: I) -> Self {
+        Self::splat(isa, 0)
+    }
+
+    /// The first [`Self::LANES`] values of `source`.
+    #[inline(always)]
+    pub fn load(isa: I, source: &[u64]) -> Self {
+        Self { parts: [arch::load::<I>(source), arch::load::<I>(&source[I::WIDTH..])], isa }
+    }
+
+    /// The values of the lanes.
+    #[inline(always)]
+    pub fn lanes(&self) -> &[u64] {
+        arch::lanes(&self.parts)
+    }
+
+    /// The values of the lanes, to change.
+    #[inline(always)]
+    pub fn lanes_mut(&mut self) -> &mut [u64] {
+        bytemuck::cast_slice_mut(&mut self.parts)
+    }
+
+    /// The lanes where `self & other` is not zero.
+    #[inline(always)]
+    pub fn test(self, other: Self) -> Mask<I> {
+        partwise!(Mask, self.isa, test(self, other))
+    }
+
+    /// The lanes that are not zero.
+    #[inline(always)]
+    pub fn nonzero(self) -> Mask<I> {
+        self.test(self)
+    }
+
+    /// The lanes where `self` is `other`.
+    #[inline(always)]
+    pub fn equals(self, other: Self) -> Mask<I> {
+        partwise!(Mask, self.isa, equals(self, other))
+    }
+
+    /// The lanes that are negative, as signed integers.
+    #[inline(always)]
+    pub fn negative(self) -> Mask<I> {
+        self.test(Self::splat(self.isa, 1 << 63))
+    }
+
+    /// The lanes that exceed `limit`, for values below 2^63.
+    #[inline(always)]
+    pub fn above(self, limit: usize) -> LaneSet {
+        let limit = Self::splat(self.isa, (limit as u64).min(u64::MAX >> 1));
+        (limit - self).negative().to_set()
+    }
+
+    /// `self ^ other` in the lanes of `mask`, and `self` elsewhere.
+    #[inline(always)]
+    pub fn xor_where(self, mask: Mask<I>, other: Self) -> Self {
+        partwise!(Self, self.isa, xor_where(mask, self, other))
+    }
+
+    /// [`Self::xor_where`] for a mask that serves several vectors.
+    #[inline(always)]
+    pub(crate) fn xor_where_shared(self, mask: Mask<I>, other: Self) -> Self {
+        partwise!(Self, self.isa, xor_where_shared(mask, self, other))
+    }
+
+    /// In each half of a lane, adds `row` if `self` has the bit `pivot`.
+    #[inline(always)]
+    pub(crate) fn eliminate_halves(self, pivot: Self, row: Self) -> Self {
+        partwise!(Self, self.isa, eliminate_halves(self, pivot, row))
+    }
+
+    /// Zero in the lanes of `mask`, and `self` elsewhere.
+    #[inline(always)]
+    pub fn clear_where(self, mask: Mask<I>) -> Self {
+        self.xor_where(mask, self)
+    }
+
+    /// The lowest set bit of each lane, alone.
+    #[inline(always)]
+    pub fn lowest_bit(self) -> Self {
+        self & (Self::zero(self.isa) - self)
+    }
+
+    /// `table[self % 16]` in each lane.
+    #[inline(always)]
+    pub fn lookup(self, table: &[u64; 16]) -> Self {
+        let [low, high] = self.parts;
+        Self { parts: [self.isa.lookup(table, low), self.isa.lookup(table, high)], ..self }
+    }
+}
+
+impl<I: Isa> Mask<I> {
+    /// True in the lanes of `set`.
+    #[inline(always)]
+    pub fn from_set(isa: I, set: LaneSet) -> Self {
+        Self { parts: [isa.mask_from_bits(set), isa.mask_from_bits(set >> I::WIDTH)], isa }
+    }
+
+    /// The lanes that are true.
+    #[inline(always)]
+    pub fn to_set(self) -> LaneSet {
+        self.isa.mask_bits(self.parts[0]) | self.isa.mask_bits(self.parts[1]) << I::WIDTH
+    }
+}
+
+macro_rules! operator {
+    ($name:ident::$function:ident as $method:ident) => {
+        impl<I: Isa> $name for Vector<I> {
+            type Output = Self;
+            #[inline(always)]
+            fn $function(self, other: Self) -> Self {
+                partwise!(Self, self.isa, $method(self, other))
+            }
+        }
+    };
+    ($name:ident::$function:ident by count) => {
+        impl<I: Isa> $name<usize> for Vector<I> {
+            type Output = Self;
+            #[inline(always)]
+            fn $function(self, count: usize) -> Self {
+                debug_assert!(count < 64);
+                partwise!(Self, self.isa, $function(self; count as u32))
+            }
+        }
+    };
+}
+
+operator!(BitXor::bitxor as xor);
+operator!(BitAnd::bitand as and);
+operator!(BitOr::bitor as or);
+operator!(Sub::sub as sub);
+operator!(Shl::shl by count);
+operator!(Shr::shr by count);
+
+impl<I: Isa> BitXorAssign for Vector<I> {
+    #[inline(always)]
+    fn bitxor_assign(&mut self, other: Self) {
+        *self = *self ^ other;
+    }
+}
+
+impl<I: Isa> Not for Vector<I> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::splat(self.isa, !0)
+    }
+}

@@ -1,0 +1,7 @@
+//! What all calls on a batch share: checking it, and spreading it over threads.
+
+mod checks;
+mod threads;
+
+pub(crate) use checks::{BadSymbol, check_symbols, count, expect_length};
+pub(crate) use threads::{spread, take};

@@ -1,0 +1,165 @@
+//! One group of words through the phases.
+
+use bdlrpc_kernels::{Isa, LaneSet, Screened, Vector};
+
+use super::clock::{Clock, Phase};
+use super::decomposition::Decomposer;
+use super::erasure::ErasureSolver;
+use super::factors::Factors;
+use super::group::{Group, copy_basis, copy_lane};
+use super::ledger::Ledger;
+use super::rescue::Rescuer;
+use super::support::SupportFinder;
+use super::syndrome::Syndromes;
+use crate::Code;
+use crate::algebra::Symbol;
+use crate::algebra::bits::members;
+use crate::decoder::engine::Batch;
+use crate::decoder::strategy::{Step, Strategy};
+
+/// What one attempt made of a group. The words in the other lanes have gone to the erasure solve.
+pub(super) struct Tried {
+    /// The lanes whose candidate has dependent products.
+    pub(super) degenerate: LaneSet,
+    /// Of the other lanes, those whose candidate is too small.
+    pub(super) incomplete: LaneSet,
+    /// The dimension of one candidate that was neither, if any was.
+    pub(super) sample_dimension: Option<usize>,
+}
+
+/// The phases on some backend, for symbols of `L` limbs.
+///
+/// A call for each group costs nothing that can be measured, and its caller is compiled only once
+/// for all backends. Every method but the first two works on the group that was loaded last.
+pub(super) trait Phases<const L: usize>: Send + Sync {
+    /// The words in a full group.
+    fn lanes(&self) -> usize;
+
+    /// Computes the syndromes of a group.
+    fn load(&mut self, group: &Group, batch: &Batch<'_>) -> Screened;
+
+    /// Takes one step of the strategy. Its successes are entered now, later, or by [`Self::flush`].
+    fn attempt(
+        &mut self,
+        group: &Group,
+        step: Step,
+        ledger: &mut Ledger,
+        clock: &mut Clock,
+    ) -> Tried;
+
+    /// Finishes the words that still wait for the erasure solve.
+    fn flush(&mut self, ledger: &mut Ledger<'_>);
+
+    /// Corrects what the rescue can.
+    fn rescue(&mut self, group: &Group, ledger: &mut Ledger<'_>);
+
+    /// Shows `visit` each lane of `lanes` with its syndrome.
+    fn syndromes(&mut self, lanes: LaneSet, visit: &mut dyn FnMut(usize, &[Symbol<L>]));
+
+    /// Shows `visit` each lane of `lanes` with the basis of its candidate support at `step`.
+    fn candidates(
+        &mut self,
+        lanes: LaneSet,
+        step: Step,
+        visit: &mut dyn FnMut(usize, &[Symbol<L>]),
+    );
+
+    /// The same phases, with scratch space of their own.
+    fn fork(&self) -> Box<dyn Phases<L>>;
+}
+
+#[derive(Clone)]
+pub(super) struct VectorPhases<I: Isa, const L: usize> {
+    factors: Factors<L>,
+    syndromes: Syndromes<I, L>,
+    support: SupportFinder<I, L>,
+    decomposer: Decomposer<I, L>,
+    erasure: ErasureSolver<I, L>,
+    rescuer: Option<Rescuer<I, L>>,
+    /// Room for one lane's syndrome or basis.
+    one_lane: Vec<Symbol<L>>,
+}
+
+impl<I: Isa, const L: usize> VectorPhases<I, L> {
+    pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
+        Self {
+            factors: Factors::new(code),
+            syndromes: Syndromes::new(isa, code),
+            support: SupportFinder::new(isa, code, strategy),
+            decomposer: Decomposer::new(isa, code),
+            erasure: ErasureSolver::new(isa, code, strategy),
+            rescuer: Rescuer::new(isa, code, strategy),
+            one_lane: vec![[0; L]; code.m().max(code.redundancy())],
+        }
+    }
+}
+
+impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
+    fn lanes(&self) -> usize {
+        Vector::<I>::LANES
+    }
+
+    fn load(&mut self, group: &Group, batch: &Batch<'_>) -> Screened {
+        self.syndromes.load(&self.factors, group, batch)
+    }
+
+    fn attempt(
+        &mut self,
+        group: &Group,
+        step: Step,
+        ledger: &mut Ledger,
+        clock: &mut Clock,
+    ) -> Tried {
+        let syndrome = self.syndromes.rows();
+        clock.lap(Phase::Syndrome);
+        let candidate = self.support.find(&self.factors, step, syndrome);
+        clock.lap(Phase::Support);
+        let found = self.decomposer.decompose(&self.factors, candidate, syndrome);
+        clock.lap(Phase::Decomposition);
+
+        let degenerate = group.lanes & found.degenerate;
+        let incomplete = group.lanes & found.incomplete & !degenerate;
+        let lanes = group.lanes & !(degenerate | incomplete);
+        let mut sample_dimension = None;
+        if lanes != 0 {
+            sample_dimension =
+                Some(found.dimensions.lanes()[lanes.trailing_zeros() as usize] as usize);
+            self.erasure.submit(Group { lanes, ..*group }, &found, ledger);
+        }
+        clock.lap(Phase::Erasure);
+        Tried { degenerate, incomplete, sample_dimension }
+    }
+
+    fn flush(&mut self, ledger: &mut Ledger<'_>) {
+        self.erasure.flush(ledger);
+    }
+
+    fn rescue(&mut self, group: &Group, ledger: &mut Ledger<'_>) {
+        if let Some(rescuer) = &mut self.rescuer {
+            rescuer.rescue(self.factors.alpha(), group, self.syndromes.rows(), ledger);
+        }
+    }
+
+    fn syndromes(&mut self, lanes: LaneSet, visit: &mut dyn FnMut(usize, &[Symbol<L>])) {
+        let rows = self.syndromes.rows();
+        for lane in members(lanes) {
+            visit(lane, copy_lane(rows, lane, &mut self.one_lane));
+        }
+    }
+
+    fn candidates(
+        &mut self,
+        lanes: LaneSet,
+        step: Step,
+        visit: &mut dyn FnMut(usize, &[Symbol<L>]),
+    ) {
+        let candidate = self.support.find(&self.factors, step, self.syndromes.rows());
+        for lane in members(lanes) {
+            visit(lane, copy_basis(candidate.basis, lane, &mut self.one_lane));
+        }
+    }
+
+    fn fork(&self) -> Box<dyn Phases<L>> {
+        Box::new(self.clone())
+    }
+}

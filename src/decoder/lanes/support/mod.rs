@@ -1,0 +1,93 @@
+//! Phases one and two: from a syndrome to a candidate for the error's support.
+
+mod growth;
+
+use bdlrpc_kernels::{Isa, Row, Vector, row, vectorized};
+
+use super::factors::Factors;
+use super::space::Space;
+use crate::Code;
+use crate::decoder::strategy::{Step, Strategy};
+use growth::Growth;
+
+#[derive(Clone)]
+pub(super) struct SupportFinder<I: Isa, const L: usize> {
+    isa: I,
+    d: usize,
+    candidate: Space<I, L>,
+    /// S, for the classical decoders.
+    syndrome_space: Space<I, L>,
+    growth: Option<Growth<I, L>>,
+}
+
+/// A candidate support in each lane.
+pub(super) struct Candidate<'a, I: Isa, const L: usize> {
+    /// Its basis. A lane of lower dimension has zeros among the rows.
+    pub(super) basis: &'a mut [Row<I, L>],
+    pub(super) origin: Option<Origin<I>>,
+}
+
+/// The space that a candidate was cut from, which holds the candidate's products with `width` factors.
+///
+/// If the candidate's dimension times `width` exceeds the space's, its products with the code's
+/// support are dependent. If they are independent, they span the syndrome exactly when the two
+/// are equal. `docs/decoding.md` has the proof.
+pub(super) struct Origin<I: Isa> {
+    pub(super) dimensions: Vector<I>,
+    pub(super) width: usize,
+}
+
+impl<I: Isa, const L: usize> SupportFinder<I, L> {
+    pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
+        let growth = (strategy.last() == Step::Grown).then(|| Growth::new(isa, code, strategy));
+        let spare = if growth.is_some() { 2 * code.m() } else { 0 };
+        let candidate = Space::new(isa, code, strategy.max_expansion(), spare);
+        let syndrome_space = Space::new(isa, code, 1, spare);
+        Self { isa, d: code.d(), candidate, syndrome_space, growth }
+    }
+
+    pub(super) fn find(
+        &mut self,
+        factors: &Factors<L>,
+        step: Step,
+        syndrome: &[Row<I, L>],
+    ) -> Candidate<'_, I, L> {
+        // Division keeps the low bits of triangular rows clear, which lets reductions skip pivots.
+        // So the steps run on α^−1. They then find α^(d−1) times the candidate, and scale it back.
+        let inverse = &factors.inverse;
+        let d = self.d;
+        let origin = match step {
+            Step::Successive(t) => {
+                self.candidate.expand(inverse, syndrome, t);
+                let dimensions = self.candidate.dimensions();
+                self.candidate.intersect_successively(inverse, t, d + t - 2);
+                self.candidate.scale(inverse, d - 1);
+                Some(Origin { dimensions, width: d + t - 1 })
+            }
+            Step::FranchLi(t) => {
+                self.candidate.expand(inverse, syndrome, t);
+                self.candidate.intersect(inverse, d + t - 2, 0);
+                self.candidate.scale(inverse, d - 1);
+                None
+            }
+            Step::Classical | Step::ClassicalIfComplete | Step::Grown => {
+                self.syndrome_space.span(syndrome);
+                if let (Step::Grown, Some(growth)) = (step, &mut self.growth) {
+                    growth.grow(factors, &mut self.syndrome_space);
+                }
+                self.candidate.assign(self.syndrome_space.rows());
+                if let (Step::ClassicalIfComplete, Some(growth)) = (step, &self.growth) {
+                    let room = growth.room(&self.syndrome_space);
+                    let deficient = vectorized!(self.isa, room.nonzero().to_set());
+                    row::clear_lanes(self.isa, self.candidate.rows_mut(), deficient);
+                }
+                for factor in &factors.after_one {
+                    self.candidate.restrict(factor, &self.syndrome_space);
+                }
+                let origin = || Origin { dimensions: self.syndrome_space.dimensions(), width: d };
+                (step != Step::Grown).then(origin)
+            }
+        };
+        Candidate { basis: self.candidate.rows_mut(), origin }
+    }
+}

@@ -1,0 +1,155 @@
+//! Systematic encoding, and its inverse on codewords.
+
+mod plain;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct};
+
+use crate::batch::{self, BadSymbol};
+use crate::{Backend, Code, Error, Result};
+use plain::PlainProduct;
+
+/// Words encoded at a time, so that they are still in cache when their parity is written.
+const BLOCK: usize = 256;
+
+/// Turns batches of messages into codewords, and back.
+///
+/// ```
+/// use bdlrpc::{Code, Encoder};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let encoder = Encoder::new(&code);
+/// let message: Vec<u64> = (1..=16).collect();
+/// let word = encoder.encode(&message)?;
+/// assert_eq!(word.len(), 32);
+/// assert_eq!(encoder.extract(&word)?, message);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Encoder {
+    code: Code,
+    parity: Arc<dyn MatrixProduct>,
+    /// The stretches of a word's limbs that hold its message.
+    message_runs: Vec<Range<usize>>,
+}
+
+impl Encoder {
+    /// An encoder on the fastest backend.
+    pub fn new(code: &Code) -> Self {
+        Self::with_backend(code, Backend::best()).expect("the best backend is available")
+    }
+
+    /// An encoder on the given backend. Codes with q > 2 run in plain code whatever it is.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::BackendUnavailable`] if the CPU lacks the backend.
+    pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
+        let limbs = code.limbs();
+        let parity: Option<Box<dyn MatrixProduct>> = if code.q() == 2 {
+            let modulus = &code.modulus();
+            let entries = &code.systematic().matrix;
+            FieldMatrix { degree: code.m(), modulus, columns: code.k(), entries }.prepare(backend)
+        } else {
+            backend.is_available().then(|| Box::new(PlainProduct::new(code)) as _)
+        };
+        let runs = code.message_positions().chunk_by(|a, b| a + 1 == *b);
+        Ok(Self {
+            code: code.clone(),
+            parity: parity.ok_or(Error::BackendUnavailable(backend))?.into(),
+            message_runs: runs.map(|run| run[0] * limbs..(run[0] + run.len()) * limbs).collect(),
+        })
+    }
+
+    /// The codewords of a batch of messages.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PartialWord`] if `messages` does not hold whole messages, and
+    /// [`Error::SymbolTooLarge`] if a symbol is not in the field.
+    pub fn encode(&self, messages: &[u64]) -> Result<Vec<u64>> {
+        let mut words = vec![0; messages.len() / self.message_limbs() * self.code.word_limbs()];
+        self.encode_into(messages, &mut words).map(|()| words)
+    }
+
+    /// Writes the codewords of a batch of messages to `words`, which an error may leave part-filled.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::encode`], and [`Error::Length`] unless there is one word for each message.
+    pub fn encode_into(&self, messages: &[u64], mut words: &mut [u64]) -> Result<()> {
+        let message_limbs = self.message_limbs();
+        let word_limbs = self.code.word_limbs();
+        let count = batch::count("messages", messages.len(), message_limbs)?;
+        batch::expect_length("words", words.len(), count * word_limbs)?;
+        let cut = |range: Range<usize>| {
+            let messages = &messages[range.start * message_limbs..range.end * message_limbs];
+            (messages, batch::take(&mut words, range.len() * word_limbs))
+        };
+        Ok(batch::spread(count, cut, |(messages, words)| self.encode_here(messages, words))?)
+    }
+
+    /// The messages of a batch of codewords. It does not check that they are codewords.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PartialWord`] if `words` does not hold whole words, and [`Error::SymbolTooLarge`]
+    /// if a symbol is not in the field.
+    pub fn extract(&self, words: &[u64]) -> Result<Vec<u64>> {
+        let mut messages = vec![0; words.len() / self.code.word_limbs() * self.message_limbs()];
+        self.extract_into(words, &mut messages).map(|()| messages)
+    }
+
+    /// Writes the messages of a batch of codewords to `messages`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::extract`], and [`Error::Length`] unless there is one message for each word.
+    pub fn extract_into(&self, words: &[u64], messages: &mut [u64]) -> Result<()> {
+        let count = self.code.check_words(words)?;
+        batch::expect_length("messages", messages.len(), count * self.message_limbs())?;
+        let words = words.chunks_exact(self.code.word_limbs());
+        for (word, mut message) in words.zip(messages.chunks_exact_mut(self.message_limbs())) {
+            for run in &self.message_runs {
+                let (head, tail) = message.split_at_mut(run.len());
+                head.copy_from_slice(&word[run.clone()]);
+                message = tail;
+            }
+        }
+        Ok(())
+    }
+
+    fn encode_here(&self, messages: &[u64], words: &mut [u64]) -> Result<(), BadSymbol> {
+        let message_limbs = self.message_limbs();
+        let stride = self.code.word_limbs();
+        let positions = &self.code.systematic().parity_positions;
+        let blocks = messages.chunks(BLOCK * message_limbs).zip(words.chunks_mut(BLOCK * stride));
+        for (index, (messages, words)) in blocks.enumerate() {
+            batch::check_symbols(self.code.field(), messages, self.code.k())
+                .map_err(|bad| bad.after(index * BLOCK))?;
+            let pairs = messages.chunks_exact(message_limbs).zip(words.chunks_exact_mut(stride));
+            for (mut message, word) in pairs {
+                for run in &self.message_runs {
+                    let (head, tail) = message.split_at(run.len());
+                    word[run.clone()].copy_from_slice(head);
+                    message = tail;
+                }
+            }
+            self.parity.apply(messages, Destination { words, stride, positions });
+        }
+        Ok(())
+    }
+
+    fn message_limbs(&self) -> usize {
+        self.code.k() * self.code.limbs()
+    }
+}
+
+impl fmt::Debug for Encoder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("code", &self.code).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,237 @@
+//! The kernels behind one interface on plain integers, so that each test is compiled only once.
+
+use bdlrpc_kernels::*;
+use num_bigint::BigUint;
+
+use super::model::Model;
+use super::{Matrices, Random, SeedableRng, degree, integer, to_limbs};
+
+/// A matrix, ready to multiply word `indices[lane]` of some words. It gives each lane's product.
+pub type Syndromes = Box<dyn FnMut(&[u64], &[usize; MAX_LANES]) -> (Screened, Matrices)>;
+
+/// The kernels of one instruction set, for one length of row.
+pub trait Kernels {
+    fn lanes(&self) -> usize;
+    fn limbs(&self) -> usize;
+    fn echelon(&self, rows: &Matrices) -> Matrices;
+    fn compact(&self, rows: &Matrices) -> Matrices;
+    fn reduce(&self, basis: &Matrices, rows: &Matrices) -> Matrices;
+    /// The rows and their tags afterwards.
+    fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2];
+    fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices;
+    /// The count of pivots in each lane, and the coordinates of `rows`.
+    fn window(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> (Vec<u64>, Matrices);
+    fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices;
+    /// For 32 or 64 rows of one limb.
+    fn transpose_bits(&self, square: &Matrices) -> Matrices;
+    fn bit_matrix(&self, matrix: &BitMatrix, rows: usize, input: &Matrices) -> Matrices;
+    fn add_combinations(
+        &self,
+        elements: &Matrices,
+        selectors: &Matrices,
+        lane: usize,
+        word: &mut [u64],
+    );
+    /// `rows` times constant² + constant, and the constant times the first row of lane 0.
+    fn multiply(
+        &self,
+        modulus: &BigUint,
+        constant: &BigUint,
+        rows: &Matrices,
+    ) -> (Matrices, BigUint);
+    fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes;
+    fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes>;
+}
+
+/// Runs `test` for 1 to 4 limbs on each backend that the CPU has, and for 1 and 2 on the model.
+pub fn for_each_kernels(test: impl Fn(&dyn Kernels, &mut Random)) {
+    for (name, kernels) in all_kernels() {
+        println!("{name}, {} limbs", kernels.limbs());
+        test(&*kernels, &mut Random::seed_from_u64(kernels.limbs() as u64));
+    }
+}
+
+fn all_kernels() -> Vec<(&'static str, Box<dyn Kernels>)> {
+    struct Adapt;
+    impl FieldTask for Adapt {
+        type Output = Box<dyn Kernels>;
+        fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output {
+            Box::new(Adapter::<I, L>(isa))
+        }
+    }
+    let models = [Adapt::run::<_, 1>, Adapt::run::<_, 2>].map(|adapt| adapt(Adapt, Model::<8>));
+    let mut all: Vec<_> = models.into_iter().map(|kernels| ("model", kernels)).collect();
+    for backend in Backend::available() {
+        all.extend(
+            (1..=4).map(|limbs| (backend.name(), dispatch_field(backend, limbs, Adapt).unwrap())),
+        );
+    }
+    all
+}
+
+struct Adapter<I, const L: usize>(I);
+
+fn load<I: Isa>(isa: I, matrices: &Matrices, limbs: usize) -> Vec<Vector<I>> {
+    let mut vectors = vec![Vector::zero(isa); matrices[0].len() * limbs];
+    for (lane, rows) in matrices.iter().enumerate() {
+        for (vector, limb) in vectors.iter_mut().zip(to_limbs(rows, limbs)) {
+            vector.lanes_mut()[lane] = limb;
+        }
+    }
+    vectors
+}
+
+fn store<I: Isa>(vectors: &[Vector<I>], limbs: usize) -> Matrices {
+    let lane = |lane: usize| {
+        let values: Vec<_> = vectors.iter().map(|vector| vector.lanes()[lane]).collect();
+        symbols(&values, limbs)
+    };
+    (0..Vector::<I>::LANES).map(lane).collect()
+}
+
+fn symbols(values: &[u64], limbs: usize) -> Vec<BigUint> {
+    values.chunks(limbs).map(integer).collect()
+}
+
+fn sized<const L: usize>(modulus: &BigUint) -> Modulus<L> {
+    Modulus::new(degree(modulus), &modulus.to_u64_digits())
+}
+
+pub fn byte_matrix<I: Isa, const L: usize>(
+    isa: I,
+    modulus: &BigUint,
+    matrix: PolynomialMatrix<'_>,
+) -> Option<Syndromes> {
+    fn products(
+        Strided { limbs: all, stride }: Strided<'_>,
+        rows: usize,
+        limbs: usize,
+    ) -> Matrices {
+        all.chunks(stride).map(|product| symbols(&product[..rows * limbs], limbs)).collect()
+    }
+    let rows = matrix.rows;
+    let mut matrix = ByteMatrix::new(isa, sized::<L>(modulus), matrix)?;
+    Some(Box::new(move |words, indices| {
+        (matrix.apply(words, indices), products(matrix.products(), rows, L))
+    }))
+}
+
+impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
+    fn lanes(&self) -> usize {
+        Vector::<I>::LANES
+    }
+
+    fn limbs(&self) -> usize {
+        L
+    }
+
+    fn echelon(&self, rows: &Matrices) -> Matrices {
+        let mut vectors = load(self.0, rows, L);
+        let length =
+            Eliminator::<I, L>::new(self.0, rows[0].len()).echelon(vectors.as_chunks_mut().0);
+        store(&vectors[..length * L], L)
+    }
+
+    fn compact(&self, rows: &Matrices) -> Matrices {
+        let mut vectors = load(self.0, rows, L);
+        let length =
+            Eliminator::<I, L>::new(self.0, rows[0].len()).compact(vectors.as_chunks_mut().0);
+        store(&vectors[..length * L], L)
+    }
+
+    fn reduce(&self, basis: &Matrices, rows: &Matrices) -> Matrices {
+        let mut rows = load(self.0, rows, L);
+        let mut eliminator = Eliminator::<I, L>::new(self.0, basis[0].len());
+        eliminator.reduce(load(self.0, basis, L).as_chunks().0, rows.as_chunks_mut().0);
+        store(&rows, L)
+    }
+
+    fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2] {
+        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len());
+        let mut rows = load(self.0, rows, L);
+        let mut tags = load(self.0, tags, L);
+        eliminator.express::<L>(rows.as_chunks_mut().0, tags.as_chunks_mut().0, generators);
+        [store(&rows, L), store(&tags, L)]
+    }
+
+    fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices {
+        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len());
+        let mut images = load(self.0, images, L);
+        let mut rows = load(self.0, rows, L);
+        let length = eliminator.keep_relations(images.as_chunks_mut().0, rows.as_chunks_mut().0);
+        store(&rows[..length * L], L)
+    }
+
+    fn window(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> (Vec<u64>, Matrices) {
+        let mut window = Window::new(self.0, bits);
+        let pivots = window.set_basis::<L>(load(self.0, basis, L).as_chunks().0);
+        let mut coordinates = load(self.0, rows, 1);
+        window.coordinates::<L>(load(self.0, rows, L).as_chunks().0, &mut coordinates);
+        (pivots.lanes().to_vec(), store(&coordinates, 1))
+    }
+
+    fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices {
+        let mut columns = vec![Vector::zero(self.0); words.stride];
+        gather(self.0, words, indices, &mut columns);
+        store(&columns, 1)
+    }
+
+    fn transpose_bits(&self, square: &Matrices) -> Matrices {
+        let mut vectors = load(self.0, square, 1);
+        match vectors.len() {
+            32 => transpose_bits::<I, 32>(self.0, &mut vectors.as_chunks_mut().0[0]),
+            _ => transpose_bits::<I, 64>(self.0, &mut vectors.as_chunks_mut().0[0]),
+        }
+        store(&vectors, 1)
+    }
+
+    fn bit_matrix(&self, matrix: &BitMatrix, rows: usize, input: &Matrices) -> Matrices {
+        let mut output = vec![Vector::splat(self.0, 7); rows];
+        matrix.apply(self.0, &mut SumTable::new(self.0), &load(self.0, input, 1), &mut output);
+        store(&output, 1)
+    }
+
+    fn add_combinations(
+        &self,
+        elements: &Matrices,
+        selectors: &Matrices,
+        lane: usize,
+        word: &mut [u64],
+    ) {
+        let isa = self.0;
+        let stride = elements[0].len();
+        let elements = load(isa, elements, L);
+        let selectors = &load(isa, selectors, 1);
+        let combinations =
+            Combinations::<I, L> { elements: elements.as_chunks().0, selectors, stride };
+        combinations.add_to(isa, 1 << lane, &[0; MAX_LANES], word, word.len());
+    }
+
+    fn multiply(
+        &self,
+        modulus: &BigUint,
+        constant: &BigUint,
+        rows: &Matrices,
+    ) -> (Matrices, BigUint) {
+        let multiplier =
+            Multiplier::new(sized::<L>(modulus), &to_limbs(std::slice::from_ref(constant), L));
+        let mut target = load(self.0, rows, L);
+        let source = target.clone();
+        let source = source.as_chunks().0;
+        multiplier.apply(self.0, 2, source, target.as_chunks_mut().0);
+        multiplier.apply_add(self.0, source, target.as_chunks_mut().0);
+        (store(&target, L), integer(&multiplier.times(row::in_lane(&source[0], 0))))
+    }
+
+    fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes {
+        let mut products = vec![Vector::splat(self.0, 7); matrix.rows * L];
+        let mut matrix = LaneMatrix::new(self.0, sized::<L>(modulus), matrix);
+        Box::new(move |words, indices| {
+            (matrix.apply(words, indices, products.as_chunks_mut().0), store(&products, L))
+        })
+    }
+
+    fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes> {
+        byte_matrix::<I, L>(self.0, modulus, matrix)
+    }
+}
