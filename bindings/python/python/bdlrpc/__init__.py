@@ -4,7 +4,8 @@ from importlib.metadata import version
 
 from . import net
 from ._code import Code
-from ._decoder import Decoded, Decoder
+from ._decoded import Decoded
+from ._decoder import Decoder
 from ._research import bounds, design, merge, simulate
 
 __all__ = ["Code", "Decoded", "Decoder", "bounds", "design", "merge", "net", "simulate"]

@@ -3,16 +3,14 @@
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Batch, integers, join, natural, optional, split
-
-if TYPE_CHECKING:
-    from ._decoder import Decoded, Decoder
+from ._decoded import Decoded, decode_words, decoding_options
 
 Family = Literal["bd", "classical"]
 
@@ -26,7 +24,7 @@ class Code:
     """
 
     _inner: _native.Code
-    _decoder: "Decoder | None" = None
+    _decoder: _native.Decoder | None = None
 
     def __init__(
         self,
@@ -196,13 +194,11 @@ class Code:
         )
         return batch.like(received, self.n)
 
-    def decode(self, words: ArrayLike, *, inplace: bool = False) -> "Decoded":
+    def decode(self, words: ArrayLike, *, inplace: bool = False) -> Decoded:
         """Decodes with the default `Decoder`."""
-        from ._decoder import Decoder
-
         if self._decoder is None:
-            self._decoder = Decoder(self)
-        return self._decoder.decode(words, inplace=inplace)
+            self._decoder = _native.Decoder(self._inner, "auto", decoding_options())
+        return decode_words(self, self._decoder, words, inplace)
 
     def __reduce__(self) -> tuple[Callable[[str], "Code"], tuple[str]]:
         return Code.from_json, (self.to_json(),)

@@ -8,7 +8,8 @@ from typing import Any
 from . import _native
 from ._arrays import natural, optional
 from ._code import Code
-from ._decoder import Algorithm, Backend, decoding_options, native_code
+from ._decoded import decoding_options
+from ._decoder import Algorithm, Backend, native_code
 
 Rows = list[dict[str, Any]]
 

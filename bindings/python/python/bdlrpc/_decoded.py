@@ -1,0 +1,95 @@
+"""Running a native decoder on the caller's words, for both `Code` and `Decoder`."""
+
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import Batch, Limbs, optional
+
+
+class CodeLike(Protocol):
+    """What decoding needs of a `Code`."""
+
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def limbs(self) -> int: ...
+
+    def extract(self, words: ArrayLike) -> NDArray[Any]: ...
+
+
+class Decoded:
+    """A decoded batch. Besides `words`, each attribute has one entry for each word."""
+
+    def __init__(self, code: CodeLike, words: NDArray[Any], outcomes: NDArray[np.int16]) -> None:
+        #: The corrected words. One that failed is unchanged.
+        self.words = words
+        self._code = code
+        self._outcomes = outcomes
+
+    @property
+    def messages(self) -> NDArray[Any]:
+        """The message symbols of each word, which mean nothing where it failed."""
+        return self._code.extract(self.words)
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return self._outcomes < 0
+
+    @property
+    def rank(self) -> NDArray[np.int16]:
+        """The rank of the error removed: 0 for a clean word, and -1 for one that failed."""
+        return np.where(self.failed, np.int16(-1), self._outcomes % _native.Decoder.RESCUED)
+
+    @property
+    def rescued(self) -> NDArray[np.bool_]:
+        """Whether it took the last stage of `auto`."""
+        return self._outcomes >= _native.Decoder.RESCUED
+
+    @property
+    def reason(self) -> NDArray[np.str_]:
+        """Why the word failed, or an empty string."""
+        names: NDArray[np.str_] = np.array(["", *_native.Decoder.REASONS])
+        return names[np.maximum(-self._outcomes, 0)]
+
+    def __repr__(self) -> str:
+        return f"<Decoded {self._outcomes.size} words, {np.count_nonzero(self.failed)} failed>"
+
+
+def decode_words(
+    code: CodeLike, decoder: _native.Decoder, words: ArrayLike, inplace: bool
+) -> Decoded:
+    batch = Batch.read("words", words, code.n, code.limbs)
+    if not inplace:
+        flat = batch.empty(code.n)
+        return result(code, batch, flat, decoder.decode(flat, batch.flat, None))
+    shared = isinstance(words, np.ndarray) and (
+        words.size == 0 or np.may_share_memory(words, batch.flat)
+    )
+    if not (shared and batch.flat.flags.writeable):
+        raise ValueError("words: inplace needs a writable, contiguous uint64 array of limbs")
+    return result(code, batch, batch.flat, decoder.decode(batch.flat, None, None))
+
+
+def result(code: CodeLike, batch: Batch, flat: Limbs, outcomes: NDArray[np.int16]) -> Decoded:
+    """Gives decoded limbs and their outcomes the form of the caller's `batch`."""
+    return Decoded(code, batch.like(flat, code.n), outcomes.reshape(batch.shape))
+
+
+def decoding_options(
+    expansion: int | None = None,
+    max_rank: int | None = None,
+    rescue: bool = True,
+    backend: str = "auto",
+    threads: int | None = None,
+) -> dict[str, object]:
+    return {
+        "expansion": optional("expansion", expansion),
+        "max_rank": optional("max_rank", max_rank),
+        "rescue": bool(rescue),
+        "backend": backend,
+        "threads": optional("threads", threads),
+    }
