@@ -50,6 +50,17 @@ pub(crate) fn add(sum: &mut [u64], other: &[u64]) {
     sum.iter_mut().zip(other).for_each(|(sum, other)| *sum ^= other);
 }
 
+/// Adds `other` to `sum` from bit `first` on. The members that it moves there must fit.
+#[inline]
+pub(crate) fn add_from(sum: &mut [u64], first: usize, other: &[u64]) {
+    let mut carry = 0;
+    for (index, sum) in sum[first / 64..].iter_mut().take(other.len() + 1).enumerate() {
+        let shifted = u128::from(other.get(index).copied().unwrap_or(0)) << (first % 64);
+        *sum ^= shifted as u64 | carry;
+        carry = (shifted >> 64) as u64;
+    }
+}
+
 #[inline]
 pub(crate) fn flip(limbs: &mut [u64], bit: usize) {
     limbs[bit / 64] ^= 1 << (bit % 64);
@@ -57,7 +68,14 @@ pub(crate) fn flip(limbs: &mut [u64], bit: usize) {
 
 #[cfg(test)]
 mod tests {
-    use super::members;
+    use super::{add_from, members};
+
+    #[test]
+    fn a_shifted_sum_carries_between_limbs() {
+        let mut sum = [1, 0, 0, 0];
+        add_from(&mut sum, 127, &[0b11 | 1 << 63, 0b10]);
+        assert!(members(&sum[..]).eq([0, 127, 128, 190, 192]));
+    }
 
     #[test]
     fn members_cross_empty_limbs() {

@@ -6,7 +6,7 @@
 
 use bdlrpc_kernels::Multiplier;
 
-use crate::algebra::bits::{add, flip, members};
+use crate::algebra::bits::{add, add_from, flip, members};
 use crate::algebra::{Span, Symbol, XorBasis};
 use crate::{Code, Failure};
 
@@ -32,6 +32,8 @@ pub(super) struct DirectSolver<const L: usize> {
 /// syndrome symbol j.
 #[derive(Clone)]
 struct System {
+    /// Column i of H_v is the set of its rows, and these are in the order of `i * d + v`.
+    columns: Vec<u64>,
     /// The relations that it was built from are the first `relation_limbs`.
     relations: Vec<u64>,
     relation_limbs: usize,
@@ -108,11 +110,25 @@ impl<const L: usize> DirectSolver<L> {
     }
 }
 
+/// See [`System::columns`].
+fn columns(code: &Code) -> Vec<u64> {
+    let d = code.d();
+    let limbs = code.redundancy().div_ceil(64);
+    let mut columns = vec![0; code.n() * d * limbs];
+    for (row, entries) in code.checks().extended.iter().enumerate() {
+        for i in (0..code.n()).filter(|&i| entries[i] == 1) {
+            flip(&mut columns[(i * d + row % d) * limbs..], row / d);
+        }
+    }
+    columns
+}
+
 impl System {
     fn new(code: &Code, max_dimension: usize) -> Self {
         let equations = code.redundancy() * code.m().min(code.d() * max_dimension);
         let unknowns = code.n() * max_dimension;
         Self {
+            columns: columns(code),
             relations: vec![0; code.d() * max_dimension * code.limbs()],
             relation_limbs: 0,
             is_unique: false,
@@ -136,6 +152,8 @@ impl System {
         let redundancy = code.redundancy();
         let limbs = code.limbs();
         let limbs_of_products = code.d() * limbs;
+        let column_limbs = redundancy.div_ceil(64);
+        let limbs_of_columns = code.d() * column_limbs;
         let count = n * relations.len() / limbs_of_products;
         self.equation_limbs = (redundancy * dimension).div_ceil(64);
         self.unknown_limbs = count.div_ceil(64);
@@ -147,14 +165,9 @@ impl System {
             unknowns.fill(0);
             flip(unknowns, unknown);
             let products = relations[unknown / n * limbs_of_products..].chunks_exact(limbs);
-            for (v, product) in products.take(code.d()).enumerate() {
-                let rows = code.checks().extended[v..].iter().step_by(code.d());
-                for coordinate in members(product) {
-                    for (j, row) in rows.clone().enumerate() {
-                        let equation = coordinate * redundancy + j;
-                        equations[equation / 64] ^= u64::from(row[unknown % n]) << (equation % 64);
-                    }
-                }
+            let columns = &self.columns[unknown % n * limbs_of_columns..][..limbs_of_columns];
+            for (column, product) in columns.chunks_exact(column_limbs).zip(products) {
+                members(product).for_each(|bit| add_from(equations, bit * redundancy, column));
             }
             self.effects.insert(equations, unknowns)
         });
