@@ -5,7 +5,7 @@ mod common;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use bdlrpc::{Backend, Decoder, Encoder, Outcome};
+use bdlrpc::{Backend, Code, Decoder, Encoder, Outcome, planes};
 use common::{WORDS, WORKLOADS, prepare, quick};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, Throughput};
@@ -37,6 +37,34 @@ fn decode(
                 .iter_custom(|runs| pool.install(|| (0..runs).map(|_| time()).sum::<Duration>()));
         },
     );
+}
+
+fn rows_of(code: &Code, words: &[u64]) -> Vec<Vec<u8>> {
+    let mut rows = vec![vec![0; planes::row_bytes(code, WORDS)]; code.n()];
+    planes::from_words(code, words, &mut rows).unwrap();
+    rows
+}
+
+/// Times a batch of [`WORDS`] in bit planes, on one thread.
+fn decode_planes(
+    group: &mut BenchmarkGroup<WallTime>,
+    name: &str,
+    decoder: &Decoder,
+    received: &[u64],
+) {
+    let received = rows_of(decoder.code(), received);
+    let mut rows = received.clone();
+    let mut outcomes = vec![Outcome::Clean; WORDS];
+    let mut workspace = decoder.plane_workspace();
+    let mut time = || {
+        rows.clone_from(&received);
+        let start = Instant::now();
+        workspace.decode_into(&mut rows, &mut outcomes).unwrap();
+        start.elapsed()
+    };
+    group.bench_function(name, |bencher| {
+        bencher.iter_custom(|runs| (0..runs).map(|_| time()).sum())
+    });
 }
 
 fn workloads(criterion: &mut Criterion) {
@@ -75,10 +103,13 @@ fn limits(criterion: &mut Criterion) {
     let k = decoder.code().k();
     let mut group = criterion.benchmark_group("limit");
     decode(&mut group, "clean", &decoder, &words, WORDS, 1);
+    decode_planes(&mut group, "planes/clean", &decoder, &words);
+    decode_planes(&mut group, "planes/paper-5", &decoder, &received);
     for (word, bad) in words.chunks_mut(n).zip(received.chunks(n)).step_by(100) {
         word.copy_from_slice(bad);
     }
     decode(&mut group, "one-bad-in-100", &decoder, &words, WORDS, 1);
+    decode_planes(&mut group, "planes/one-bad-in-100", &decoder, &words);
     group.bench_function("copy", |bencher| {
         bencher.iter(|| black_box(&mut words).copy_from_slice(&received))
     });
@@ -90,6 +121,10 @@ fn limits(criterion: &mut Criterion) {
             bencher.iter(|| {
                 pool.install(|| encoder.encode_into(&received[..WORDS * k], &mut words).unwrap())
             });
+        });
+        let mut rows = rows_of(decoder.code(), &received);
+        group.bench_function(format!("planes/encode/{backend}"), |bencher| {
+            bencher.iter(|| pool.install(|| encoder.encode_planes(&mut rows).unwrap()));
         });
     }
 }

@@ -127,3 +127,16 @@ pub(crate) fn in_range(
     let (low, high) = range.into_inner();
     Err(Error::parameter(name, format!("{value} is not between {low} and {high}")))
 }
+
+/// The one of `values` that has this `name`, for the parameter called `parameter`.
+pub(crate) fn by_name<T: Copy>(
+    parameter: &'static str,
+    name: &str,
+    values: &[T],
+    name_of: fn(T) -> &'static str,
+) -> Result<T> {
+    values.iter().copied().find(|&value| name_of(value) == name).ok_or_else(|| {
+        let names: Vec<_> = values.iter().map(|&value| name_of(value)).collect();
+        Error::parameter(parameter, format!("{name:?} is not one of {}", names.join(", ")))
+    })
+}

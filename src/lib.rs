@@ -24,7 +24,7 @@
 //! A batch is a slice of `u64`: words back to back, each of n symbols, each symbol of
 //! [`Code::limbs`] limbs, lowest first. A symbol is the integer whose base-q digits are its
 //! coefficients in x, so for q = 2 bit i is the coefficient of x^i. Messages (k symbols) and
-//! syndromes (n − k symbols) are laid out alike.
+//! syndromes (n − k symbols) are laid out alike. For q = 2 a batch may also be [bit planes](planes).
 //!
 //! # Limits
 //!
@@ -48,14 +48,17 @@ mod encoder;
 mod error;
 mod format;
 pub mod net;
+pub mod planes;
 mod random;
 mod simulation;
 
 pub use bdlrpc_kernels::Backend;
 pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};
-pub use channel::Channel;
+pub use channel::{Channel, ErrorModel};
 pub use code::{Code, CodeBuilder, Family};
-pub use decoder::{Algorithm, Decoder, DecoderBuilder, Failure, Outcome, Workspace};
+pub use decoder::{
+    Algorithm, Decoder, DecoderBuilder, Failure, Outcome, PlaneWorkspace, Workspace,
+};
 pub use encoder::Encoder;
 pub use error::{Error, Result};
 pub use simulation::{Point, Results, Simulation, SimulationBuilder};

@@ -13,6 +13,8 @@ pub(crate) enum Purpose {
     Mixing = 5,
     Relay = 6,
     Faults = 7,
+    Alpha = 8,
+    Flips = 9,
 }
 
 /// A node in a tree of seeds.

@@ -9,6 +9,7 @@
 //! |---|---|
 //! | `arch` | Every intrinsic, and the tokens that prove a CPU has it |
 //! | `lanes` | Vectors and rows with a word in each lane, and the moves to and from them |
+//! | `planes` | Bit planes, with a word in each bit, and the moves to and from them |
 //! | `gf2` | Elimination, binary matrices and sums of rows |
 //! | `gf2m` | Moduli, products and syndromes |
 //!
@@ -22,16 +23,23 @@ mod arch;
 mod gf2;
 mod gf2m;
 mod lanes;
+mod planes;
 
-pub use arch::{Backend, FieldTask, Gfni, Isa, Task, dispatch, dispatch_field};
+pub use arch::{Backend, FieldTask, Gfni, Isa, Shuffles, Task, dispatch, dispatch_field};
 pub use gf2::{
-    BitMatrix, ByteRows, Combinations, Eliminator, SELECTOR_BITS, SumTable, Window, add_bytes,
+    BitMatrix, ByteRows, Combinations, Eliminator, LinearMap, SELECTOR_BITS, SumTable, Window,
+    add_bytes,
 };
 pub use gf2m::{
-    ByteMatrix, Destination, FieldMatrix, LaneMatrix, MatrixProduct, Modulus, Multiplier,
-    PlaneProducts, PolynomialMatrix, Screened, Term,
+    BitslicedMatrix, ByteMatrix, FieldMatrix, LaneMatrix, MatrixProduct, Modulus, Multiplier,
+    PlaneDivision, PlaneMatrix, PlaneProducts, PolynomialMatrix, Scaler, Screened, Term,
+    TermFactors,
 };
-pub use lanes::{LaneSet, MAX_LANES, Mask, Row, Strided, Vector, gather, row, transpose_bits};
+pub use lanes::{
+    Columns, Destination, LaneSet, MAX_LANES, Mask, Row, Strided, Vector, add_vectors, gather, row,
+    transpose_bits,
+};
+pub use planes::{OuterProducts, Planes, PlanesMut, Selection, Slicer, TileFactors};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.
 ///

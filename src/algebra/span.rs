@@ -1,6 +1,6 @@
 //! A subspace of the field for a single word, with coordinates over its basis.
 
-use bdlrpc_kernels::Multiplier;
+use bdlrpc_kernels::Modulus;
 
 use super::XorBasis;
 use super::bits::flip;
@@ -60,9 +60,8 @@ impl<const L: usize> Span<L> {
     }
 
     /// The inverse of an `element` that is not zero: the coordinates of 1 over its multiples by x^i.
-    pub(crate) fn inverse(&mut self, element: Symbol<L>, x: &Multiplier<L>) -> Symbol<L> {
-        let multiples = std::iter::successors(Some(element), |&multiple| Some(x.times(multiple)));
-        self.of(multiples.take(self.elements.len()));
+    pub(crate) fn inverse(&mut self, element: Symbol<L>, modulus: &Modulus<L>) -> Symbol<L> {
+        self.of(modulus.multiples(element));
         self.coordinates(unit(0)).expect("the multiples span the field")
     }
 }

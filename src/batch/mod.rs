@@ -1,7 +1,11 @@
 //! What all calls on a batch share: checking it, and spreading it over threads.
 
 mod checks;
+mod pool;
+mod rows;
 mod threads;
 
 pub(crate) use checks::{BadSymbol, check_symbols, count, expect_length};
+pub(crate) use pool::Pool;
+pub(crate) use rows::{Rows, RowsMut, spread_planes};
 pub(crate) use threads::{spread, take};

@@ -11,17 +11,34 @@ use super::BadSymbol;
 /// its own start, and the result names the first bad symbol of the whole batch.
 pub(crate) fn spread<T: Send>(
     words: usize,
-    mut cut: impl FnMut(Range<usize>) -> T + Send,
+    cut: impl FnMut(Range<usize>) -> T + Send,
     work: impl Fn(T) -> Result<(), BadSymbol> + Send + Sync,
 ) -> Result<(), BadSymbol> {
     /// Smaller batches gain too little to pay for waking a thread.
     const MOST_ALONE: usize = 512;
+    /// Shorter tasks spend too much on their last, part-filled vectors.
+    const GRAIN: usize = 256;
 
-    let threads = if words <= MOST_ALONE { 1 } else { rayon::current_num_threads() };
+    spread_in(words, threads_for(words, MOST_ALONE), GRAIN, cut, work)
+}
+
+pub(super) fn threads_for(words: usize, most_alone: usize) -> usize {
+    if words <= most_alone { 1 } else { rayon::current_num_threads() }
+}
+
+/// [`spread`] on so many `threads`. Each task but the last is a multiple of `grain` words.
+pub(super) fn spread_in<T: Send>(
+    words: usize,
+    threads: usize,
+    grain: usize,
+    mut cut: impl FnMut(Range<usize>) -> T + Send,
+    work: impl Fn(T) -> Result<(), BadSymbol> + Send + Sync,
+) -> Result<(), BadSymbol> {
     if threads == 1 {
         return work(cut(0..words));
     }
-    let tasks = Mutex::new(shrinking_ranges(words, threads).map(|range| (range.start, cut(range))));
+    let tasks =
+        Mutex::new(shrinking_ranges(words, threads, grain).map(|range| (range.start, cut(range))));
     let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
     on_each_thread(threads, &|| {
         let results = std::iter::from_fn(next_task)
@@ -45,15 +62,17 @@ fn on_each_thread(
 }
 
 /// Long tasks run at the full rate, and short ones at the end let the threads finish together.
-fn shrinking_ranges(words: usize, threads: usize) -> impl Iterator<Item = Range<usize>> {
-    /// Shorter tasks spend too much on their last, part-filled vectors.
-    const SHORTEST: usize = 256;
+fn shrinking_ranges(
+    words: usize,
+    threads: usize,
+    grain: usize,
+) -> impl Iterator<Item = Range<usize>> {
     /// A task is this fraction of a thread's share of the rest, in case that thread runs slowly.
     const FRACTION: usize = 4;
 
     let mut start = 0;
     std::iter::from_fn(move || {
-        let length = (words - start).div_ceil(FRACTION * threads).next_multiple_of(SHORTEST);
+        let length = (words - start).div_ceil(FRACTION * threads).next_multiple_of(grain);
         let range = start..words.min(start + length);
         start = range.end;
         (!range.is_empty()).then_some(range)
@@ -72,7 +91,7 @@ mod tests {
     #[test]
     fn ranges_cover_a_batch_once_and_never_grow() {
         for (words, threads) in [(513, 2), (1024, 64), (16_385, 2), (1_000_003, 7)] {
-            let ranges: Vec<_> = shrinking_ranges(words, threads).collect();
+            let ranges: Vec<_> = shrinking_ranges(words, threads, 256).collect();
             assert!(ranges.iter().cloned().flatten().eq(0..words));
             assert!(ranges.is_sorted_by(|a, b| a.len() >= b.len()));
             assert!(ranges.len() >= threads.min(words / 256));

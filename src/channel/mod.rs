@@ -1,19 +1,23 @@
-//! Uniform random errors of a given rank.
+//! Random errors of a given rank.
 
 mod binary;
+mod flips;
+mod model;
 
 use std::ops::Range;
+
+pub use model::ErrorModel;
 
 use crate::algebra::linear;
 use crate::code::independent;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed};
-use crate::{Code, Result, batch};
+use crate::{Code, Error, Result, batch};
 
-/// Adds errors drawn uniformly from those of one rank.
+/// Adds errors drawn uniformly from those of one rank, or by another [`ErrorModel`].
 ///
-/// The error of a word depends only on the field, n, the rank, the seed and the word's number. It
-/// is the same on every platform and in every release.
+/// The error of a word depends only on the field, n, the model, the rank, the seed and the word's
+/// number. It is the same on every platform and in every release.
 ///
 /// ```
 /// use bdlrpc::{Channel, Code};
@@ -30,6 +34,7 @@ use crate::{Code, Result, batch};
 #[derive(Clone, Debug)]
 pub struct Channel {
     code: Code,
+    model: ErrorModel,
     rank: usize,
     seed: Seed,
 }
@@ -39,11 +44,27 @@ impl Channel {
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`](crate::Error::Parameter) if the rank is higher.
+    /// [`Error::Parameter`] if the rank is higher.
     pub fn new(code: &Code, rank: usize, seed: u64) -> Result<Self> {
+        Self::with_model(code, ErrorModel::Uniform, rank, seed)
+    }
+
+    /// A channel for the errors of a `model`. The limits on the `rank` are those of [`Self::new`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if the rank is higher, or if the model does not suit the field.
+    pub fn with_model(code: &Code, model: ErrorModel, rank: usize, seed: u64) -> Result<Self> {
         in_range("rank", rank, 0..=code.m().min(code.n()))?;
-        let seed = Seed::new(Purpose::Error, seed).branch(rank as u64);
-        Ok(Self { code: code.clone(), rank, seed })
+        let purpose = match (model, code.q()) {
+            (ErrorModel::Uniform, _) => Purpose::Error,
+            (ErrorModel::Flips, 2) => Purpose::Flips,
+            (ErrorModel::Flips, q) => {
+                return Err(Error::parameter("errors", format!("flips need q = 2, not {q}")));
+            }
+        };
+        let seed = Seed::new(purpose, seed).branch(rank as u64);
+        Ok(Self { code: code.clone(), model, rank, seed })
     }
 
     /// Adds an error to each word. The words are numbered from `first_word`, so a stream cut into
@@ -65,6 +86,14 @@ impl Channel {
         Ok(())
     }
 
+    /// The rank of each of some `errors` that it drew.
+    pub(crate) fn ranks(&self, errors: &[u64]) -> Vec<usize> {
+        match self.model {
+            ErrorModel::Uniform => vec![self.rank; errors.len() / self.code.word_limbs()],
+            ErrorModel::Flips => flips::ranks(&self.code, errors),
+        }
+    }
+
     /// [`Self::corrupt`] on this thread, for well-formed words whose numbers are `step` apart.
     pub(crate) fn add_errors(&self, words: &mut [u64], first_word: u64, step: u64) {
         if self.rank == 0 {
@@ -72,6 +101,9 @@ impl Channel {
         }
         let mut streams =
             (0..).map(|i: u64| self.seed.branch(first_word.wrapping_add(i * step)).stream());
+        if self.model == ErrorModel::Flips {
+            return flips::add_errors(&self.code, self.rank, words, &mut streams);
+        }
         if self.code.q() == 2 {
             return binary::add_errors(&self.code, self.rank, words, &mut streams);
         }

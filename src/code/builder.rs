@@ -35,6 +35,7 @@ pub struct CodeBuilder {
     pub(super) base_modulus: Option<BigUint>,
     pub(super) modulus: Option<BigUint>,
     pub(super) alpha: Option<BigUint>,
+    draws_alpha: bool,
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
 }
@@ -52,6 +53,7 @@ impl CodeBuilder {
             base_modulus: None,
             modulus: None,
             alpha: None,
+            draws_alpha: false,
             support: None,
             parity_check: None,
         }
@@ -84,9 +86,16 @@ impl CodeBuilder {
         Self { modulus: Some(integer(limbs)), ..self }
     }
 
-    /// For a BD-LRPC code, any element of degree m. The default is x, which decodes fastest.
+    /// For a BD-LRPC code, any element of degree m. The default is x, which decodes fastest
+    /// but does not [withstand flipped bits](Code::withstands_flips).
     pub fn alpha(self, limbs: &[u64]) -> Self {
-        Self { alpha: Some(integer(limbs)), ..self }
+        Self { alpha: Some(integer(limbs)), draws_alpha: false, ..self }
+    }
+
+    /// For a BD-LRPC code, draws α from the seed, so that the code
+    /// [withstands flipped bits](Code::withstands_flips).
+    pub fn random_alpha(self) -> Self {
+        Self { alpha: None, draws_alpha: true, ..self }
     }
 
     /// Makes the code a classical one whose support has these d symbols as a basis.
@@ -137,12 +146,17 @@ impl CodeBuilder {
 
     pub(super) fn build_over(self, field: Field) -> Result<Code> {
         let mut stream = Seed::new(Purpose::Code, self.seed).stream();
-        let support = match (self.family, &self.alpha, &self.support) {
+        let has_alpha = self.draws_alpha || self.alpha.is_some();
+        let support = match (self.family, has_alpha, &self.support) {
+            (Family::BoundedDegree, _, None) if self.draws_alpha => {
+                let stream = &mut Seed::new(Purpose::Alpha, self.seed).stream();
+                draw::powers_of_alpha(&field, self.d, stream)?
+            }
             (Family::BoundedDegree, _, None) => self.powers_of_alpha(&field)?,
-            (Family::Classical, None, Some(symbols)) => {
+            (Family::Classical, false, Some(symbols)) => {
                 read_symbols(&field, "support", symbols, self.d)?
             }
-            (Family::Classical, None, None) if self.parity_check.is_none() => {
+            (Family::Classical, false, None) if self.parity_check.is_none() => {
                 draw::independent(&field.base, &mut stream, self.d, self.m)
             }
             _ => {
@@ -158,7 +172,7 @@ impl CodeBuilder {
                 let extended = self.extend(&checks.field, &basis, symbols)?;
                 Code::new(CheckMatrix { extended, ..checks })
             }
-            None => draw::code(checks, self.n, self.k, &mut stream),
+            None => draw::code(checks, self.n, self.k, self.draws_alpha, &mut stream),
         }
     }
 

@@ -40,7 +40,7 @@ impl CheckMatrix {
     }
 
     /// For each row of H, its d rows of H_ext.
-    pub(super) fn blocks(&self) -> impl ExactSizeIterator<Item = &[Vec<u8>]> {
+    pub(crate) fn blocks(&self) -> impl ExactSizeIterator<Item = &[Vec<u8>]> {
         self.extended.chunks(self.support.len())
     }
 

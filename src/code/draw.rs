@@ -1,7 +1,7 @@
 //! Random codes. Users store seeds, so the order of the draws is fixed for all releases.
 
-use super::{CheckMatrix, Code};
-use crate::algebra::field::BaseField;
+use super::{CheckMatrix, Code, Family, flips};
+use crate::algebra::field::{BaseField, Element, Field};
 use crate::algebra::linear::Basis;
 use crate::random::Stream;
 use crate::{Error, Result};
@@ -10,7 +10,13 @@ use crate::{Error, Result};
 const ATTEMPTS: usize = 500;
 
 /// Fills in `checks` with a uniform matrix that has every property a drawn code promises.
-pub(super) fn code(checks: CheckMatrix, n: usize, k: usize, stream: &mut Stream) -> Result<Code> {
+pub(super) fn code(
+    checks: CheckMatrix,
+    n: usize,
+    k: usize,
+    for_flips: bool,
+    stream: &mut Stream,
+) -> Result<Code> {
     let d = checks.support.len();
     if d > n {
         let reason = format!("a row of {n} entries cannot span a support of dimension {d}");
@@ -20,13 +26,36 @@ pub(super) fn code(checks: CheckMatrix, n: usize, k: usize, stream: &mut Stream)
     let mut attempt = |index: usize| {
         let rows = (k..n).flat_map(|_| independent(&checks.field.base, stream, d, n));
         let checks = CheckMatrix { extended: rows.collect(), ..checks.clone() };
-        // Where counting allows a rescuable code but none turns up, any code will do.
-        let wanted = screened && index < ATTEMPTS && checks.may_be_rescuable();
-        if wanted && !checks.is_rescuable() { None } else { Code::new(checks).ok() }
+        // Where counting allows a better code but none turns up, any code will do.
+        let choosy = screened && index < ATTEMPTS;
+        let is_flawed = || {
+            checks.may_be_rescuable() && !checks.is_rescuable()
+                || for_flips && !flips::separates_symbols(&checks)
+        };
+        if choosy && is_flawed() { None } else { Code::new(checks).ok() }
     };
     (0..2 * ATTEMPTS)
         .find_map(&mut attempt)
         .ok_or_else(|| Error::parameter("parameters", "no draw gave such a code"))
+}
+
+/// The first d powers of a uniform element of degree m, which for q = 2 withstands flips.
+pub(super) fn powers_of_alpha(
+    field: &Field,
+    d: usize,
+    stream: &mut Stream,
+) -> Result<Vec<Element>> {
+    let m = field.degree();
+    let attempt = |_| {
+        let mut powers = field.powers(&stream.digits(field.q(), m), m);
+        Basis::new(&field.base, &powers)?;
+        powers.truncate(d);
+        let separates = || flips::support_separates_bits(field, Family::BoundedDegree, &powers);
+        (field.q() > 2 || separates()).then_some(powers)
+    };
+    (0..ATTEMPTS)
+        .find_map(attempt)
+        .ok_or_else(|| Error::parameter("alpha", "no draw withstood flips"))
 }
 
 /// `count` uniform independent vectors of `length` digits, with `count` at most `length`.

@@ -1,14 +1,17 @@
 //! Codes: their definition, and what follows from it alone.
 
+mod alpha_basis;
 mod builder;
 mod check_matrix;
 mod draw;
+mod flips;
 mod json;
 mod systematic;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub(crate) use alpha_basis::AlphaBasis;
 pub use builder::CodeBuilder;
 pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
@@ -40,6 +43,7 @@ struct Definition {
     /// The columns of H_ext.
     extended_columns: Basis,
     systematic: Systematic,
+    alpha_basis: OnceLock<AlphaBasis>,
 }
 
 impl Code {
@@ -53,7 +57,8 @@ impl Code {
         let extended_columns =
             Basis::new(&checks.field.base, &columns).ok_or(Error::NoUniqueDecoding)?;
         let systematic = Systematic::new(&checks).ok_or(Error::DependentChecks)?;
-        Ok(Self(Arc::new(Definition { checks, extended_columns, systematic })))
+        let alpha_basis = OnceLock::new();
+        Ok(Self(Arc::new(Definition { checks, extended_columns, systematic, alpha_basis })))
     }
 
     /// The order q of the base field.
@@ -124,6 +129,19 @@ impl Code {
         self.checks().is_rescuable()
     }
 
+    /// Whether flipped bits are decoded about as well as uniform errors. It is `None` for q > 2.
+    ///
+    /// With α = x they are not, and a [drawn α](CodeBuilder::random_alpha) cures that. The test
+    /// counts the sets of two or three bits whose products with the code's support are dependent,
+    /// and for a BD-LRPC code the pairs of symbols that H does not tell apart.
+    pub fn withstands_flips(&self) -> Option<bool> {
+        let checks @ CheckMatrix { field, family, support, .. } = self.checks();
+        (self.q() == 2).then(|| {
+            flips::support_separates_bits(field, *family, support)
+                && (*family == Family::Classical || flips::separates_symbols(checks))
+        })
+    }
+
     /// The highest rank r that the parameters allow the decoders to correct.
     ///
     /// For a BD-LRPC code some t has r(d+t−1) ≤ t(n−k) and (d+t)r ≤ m. For a classical code
@@ -164,6 +182,18 @@ impl Code {
     pub(crate) fn has_alpha_x(&self) -> bool {
         self.family() == Family::BoundedDegree
             && self.checks().support[1] == self.field().monomial(1)
+    }
+
+    /// The basis in which α is x, for a binary BD-LRPC code with another α.
+    pub(crate) fn alpha_basis(&self) -> Option<&AlphaBasis> {
+        let differs =
+            self.q() == 2 && self.family() == Family::BoundedDegree && !self.has_alpha_x();
+        differs.then(|| self.0.alpha_basis.get_or_init(|| AlphaBasis::new(self)))
+    }
+
+    /// The code that the fast paths work on: this one, in its [basis of α](Self::alpha_basis).
+    pub(crate) fn working_form(&self) -> &Self {
+        self.alpha_basis().map_or(self, |basis| &basis.code)
     }
 
     /// The symbols in a syndrome, n − k.

@@ -1,8 +1,9 @@
 //! The systematic form of a code, by Gauss–Jordan elimination over GF(q^m).
 
-use bdlrpc_kernels::{Backend, FieldTask, Isa, Multiplier, Row, Vector, dispatch_field, row};
+use bdlrpc_kernels::{Backend, Scaler};
 
 use super::CheckMatrix;
+use crate::algebra::Symbol;
 use crate::algebra::field::{Element, Field, integer, is_zero};
 
 /// How a codeword's parity follows from its message.
@@ -16,11 +17,11 @@ pub(crate) struct Systematic {
 
 impl Systematic {
     /// Returns `None` if the rows of H are dependent.
-    pub(super) fn new(checks: &CheckMatrix) -> Option<Self> {
+    pub(crate) fn new(checks: &CheckMatrix) -> Option<Self> {
         let field = &checks.field;
         let n = checks.columns();
         let redundancy = checks.rows().len();
-        let mut matrix = store(field, n);
+        let mut matrix = store(field);
         checks.rows().for_each(|row| matrix.push(row));
         // A pivot's row is scaled by adding a multiple of it to a spare row of zeros.
         matrix.push(vec![field.zero(); n]);
@@ -71,25 +72,14 @@ trait Matrix {
 }
 
 /// An empty matrix, in the fastest form for its field.
-fn store(field: &Field, columns: usize) -> Box<dyn Matrix + '_> {
-    struct Prepare<'a> {
-        field: &'a Field,
-        columns: usize,
+fn store(field: &Field) -> Box<dyn Matrix + '_> {
+    match field.limbs() {
+        _ if field.q() > 2 => Box::new(InDigits { field, rows: Vec::new() }),
+        1 => Box::new(InLimbs::<1>::new(field)),
+        2 => Box::new(InLimbs::<2>::new(field)),
+        3 => Box::new(InLimbs::<3>::new(field)),
+        _ => Box::new(InLimbs::<4>::new(field)),
     }
-    impl<'a> FieldTask for Prepare<'a> {
-        type Output = Box<dyn Matrix + 'a>;
-        fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output {
-            let Self { field, columns } = self;
-            let width = columns.div_ceil(Vector::<I>::LANES);
-            let multiplier = field.multiplier(field.zero());
-            Box::new(InLanes::<I, L> { isa, field, multiplier, width, vectors: Vec::new() })
-        }
-    }
-    if field.q() > 2 {
-        return Box::new(InDigits { field, rows: Vec::new() });
-    }
-    dispatch_field(Backend::best(), field.limbs(), Prepare { field, columns })
-        .expect("the best backend is available")
 }
 
 struct InDigits<'a> {
@@ -114,39 +104,32 @@ impl Matrix for InDigits<'_> {
     }
 }
 
-/// Rows over GF(2^m) with an entry in each lane. The longest codes would take minutes without it.
-struct InLanes<'a, I: Isa, const L: usize> {
-    isa: I,
+/// Rows over GF(2^m), as symbols. The longest codes would take minutes in digits.
+struct InLimbs<'a, const L: usize> {
     field: &'a Field,
-    multiplier: Multiplier<L>,
-    /// The entries of `vectors` that a row takes.
-    width: usize,
-    vectors: Vec<Row<I, L>>,
+    scaler: Scaler<L>,
+    rows: Vec<Vec<Symbol<L>>>,
 }
 
-impl<I: Isa, const L: usize> Matrix for InLanes<'_, I, L> {
+impl<'a, const L: usize> InLimbs<'a, L> {
+    fn new(field: &'a Field) -> Self {
+        let scaler = Scaler::new(Backend::best(), field.kernel_modulus());
+        Self { field, scaler, rows: Vec::new() }
+    }
+}
+
+impl<const L: usize> Matrix for InLimbs<'_, L> {
     fn push(&mut self, entries: Vec<Element>) {
-        let lanes = Vector::<I>::LANES;
-        let first = self.vectors.len();
-        self.vectors.resize(first + self.width, row::zero(self.isa));
-        for (index, &limb) in self.field.symbols(&entries).iter().enumerate() {
-            let column = index / L;
-            self.vectors[first + column / lanes][index % L].lanes_mut()[column % lanes] = limb;
-        }
+        self.rows.push(self.field.symbols(&entries).as_chunks().0.to_vec());
     }
 
     fn entry(&self, row: usize, column: usize) -> Element {
-        let lanes = Vector::<I>::LANES;
-        let symbol = row::in_lane(&self.vectors[row * self.width + column / lanes], column % lanes);
-        self.field.element(&integer(&symbol)).expect("products are reduced")
+        self.field.element(&integer(&self.rows[row][column])).expect("products are reduced")
     }
 
     fn add_scaled(&mut self, target: usize, factor: &[u8], source: usize, length: usize) {
-        let used = length.div_ceil(Vector::<I>::LANES);
-        let start_of = |row: usize| row * self.width..row * self.width + used;
-        let rows = self.vectors.get_disjoint_mut([start_of(source), start_of(target)]);
+        let rows = self.rows.get_disjoint_mut([source, target]);
         let [source, target] = rows.expect("the rows differ");
-        self.multiplier.set(self.field.symbol(factor));
-        self.multiplier.apply_add(self.isa, source, target);
+        self.scaler.add_multiple(target, self.field.symbol(factor), &source[..length]);
     }
 }

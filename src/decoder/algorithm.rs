@@ -72,10 +72,7 @@ impl FromStr for Algorithm {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.iter().copied().find(|algorithm| algorithm.name() == name).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|algorithm| algorithm.name()).collect();
-            Error::parameter("decoder", format!("{name:?} is not one of {}", names.join(", ")))
-        })
+        crate::error::by_name("decoder", name, Self::ALL, Self::name)
     }
 }
 

@@ -1,5 +1,7 @@
 //! The boundary between the batch API and the code that decodes.
 
+use bdlrpc_kernels::{Planes, PlanesMut};
+
 use crate::batch::{self, BadSymbol};
 use crate::{Code, Outcome, Result};
 
@@ -37,17 +39,34 @@ impl<'a> Batch<'a> {
         Ok(Self { syndromes: Some(syndromes), words: errors, outcomes })
     }
 
-    /// What the caller gave for one word: its syndrome, or else the word itself.
-    pub(super) fn input(&self, code: &Code, word: usize) -> &[u64] {
-        match self.syndromes {
-            Some(all) => &all[word * code.syndrome_limbs()..][..code.syndrome_limbs()],
-            None => &self.words[word * code.word_limbs()..][..code.word_limbs()],
+    pub(super) fn input(&self) -> Input<'_> {
+        Input::new(self.syndromes, self.words)
+    }
+}
+
+/// What the caller gave for each word.
+#[derive(Clone, Copy)]
+pub(super) enum Input<'a> {
+    Words(&'a [u64]),
+    Syndromes(&'a [u64]),
+}
+
+impl<'a> Input<'a> {
+    #[inline]
+    pub(super) fn new(syndromes: Option<&'a [u64]>, words: &'a [u64]) -> Self {
+        syndromes.map_or(Self::Words(words), Self::Syndromes)
+    }
+
+    pub(super) fn of_word(self, code: &Code, word: usize) -> &'a [u64] {
+        match self {
+            Self::Words(all) => &all[word * code.word_limbs()..][..code.word_limbs()],
+            Self::Syndromes(all) => &all[word * code.syndrome_limbs()..][..code.syndrome_limbs()],
         }
     }
 
-    /// Names the first symbol of a word's [input](Self::input) that is too large, if any is.
-    pub(super) fn check_input(&self, code: &Code, word: usize) -> Result<(), BadSymbol> {
-        let input = self.input(code, word);
+    /// Names the first symbol of one word's input that is too large, if any is.
+    pub(super) fn check(self, code: &Code, word: usize) -> Result<(), BadSymbol> {
+        let input = self.of_word(code, word);
         batch::check_symbols(code.field(), input, code.n()).map_err(|bad| bad.after(word))
     }
 }
@@ -63,8 +82,8 @@ pub(super) trait Engine: Send + Sync {
     /// [`Self::decode`] for errors whose symbols lie in the span of an independent `basis`.
     fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol>;
 
-    /// For words that are errors of `rank`, counts those whose last candidate is their support.
-    fn count_exact_supports(&mut self, batch: Batch<'_>, rank: usize) -> usize;
+    /// For words that are errors, counts those whose last candidate is their support.
+    fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize;
 
     /// Decodes, and returns the name and the time of each phase, if the engine has any.
     #[cfg(feature = "unstable-phase-timing")]
@@ -74,4 +93,16 @@ pub(super) trait Engine: Send + Sync {
 
     /// Another engine, for another thread.
     fn fork(&self) -> Box<dyn Engine>;
+
+    /// The same decoder for bit planes, with scratch space of its own.
+    fn for_planes(&self) -> Box<dyn PlaneEngine>;
+}
+
+/// A decoder of bit planes, with its scratch space.
+pub(super) trait PlaneEngine: Send + Sync {
+    /// Corrects the first words of `planes`, as many as there are `outcomes`.
+    fn decode(&mut self, planes: PlanesMut<'_, '_>, outcomes: &mut [Outcome]);
+
+    /// Writes the syndromes of all `words`, whose planes are as long as theirs.
+    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_, '_>);
 }

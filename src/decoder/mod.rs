@@ -5,22 +5,23 @@ mod engine;
 mod lanes;
 mod options;
 mod outcome;
+mod planes;
 mod reference;
 mod strategy;
 mod workspace;
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
 
 pub use algorithm::Algorithm;
-use engine::{Batch, Engine};
+use engine::{Batch, Engine, PlaneEngine};
 pub use options::DecoderBuilder;
 pub use outcome::{Failure, Outcome};
+pub use planes::PlaneWorkspace;
 pub use workspace::Workspace;
 
 use crate::algebra::linear;
-use crate::batch::{self, BadSymbol};
+use crate::batch::{self, BadSymbol, Pool};
 use crate::{Backend, Code, Error, Result};
 
 /// The direct solve takes time in the cube of this.
@@ -51,7 +52,8 @@ pub struct Decoder {
     backend: Option<Backend>,
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
-    idle: Mutex<Vec<Box<dyn Engine>>>,
+    idle: Pool<Box<dyn Engine>>,
+    idle_for_planes: Pool<Box<dyn PlaneEngine>>,
 }
 
 impl Decoder {
@@ -223,11 +225,11 @@ impl Decoder {
             .expect("the words are well formed");
     }
 
-    /// Counts the `errors`, all of `rank`, for which the second phase returns exactly the support.
-    pub(crate) fn count_exact_supports(&self, errors: &mut [u64], rank: usize) -> usize {
+    /// Counts the `errors` for which the second phase returns exactly the support.
+    pub(crate) fn count_exact_supports(&self, errors: &mut [u64]) -> usize {
         let outcomes = &mut vec![Outcome::Clean; errors.len() / self.code.word_limbs()];
         let batch = Batch { syndromes: None, words: errors, outcomes };
-        self.with_engine(|engine| engine.count_exact_supports(batch, rank))
+        self.with_engine(|engine| engine.count_exact_supports(batch))
     }
 
     fn decode_here(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
@@ -235,12 +237,7 @@ impl Decoder {
     }
 
     fn with_engine<T>(&self, work: impl FnOnce(&mut dyn Engine) -> T) -> T {
-        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let reused = idle().pop();
-        let mut engine = reused.unwrap_or_else(|| self.engine.fork());
-        let result = work(&mut *engine);
-        idle().push(engine);
-        result
+        self.idle.lend(|| self.engine.fork(), |engine| work(&mut **engine))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::strategy::Strategy;
 use super::{Algorithm, Decoder, lanes, reference};
+use crate::batch::Pool;
 use crate::bounds::default_expansion;
 use crate::error::in_range;
 use crate::{Backend, Code, Error, Family, Result};
@@ -119,6 +120,14 @@ impl DecoderBuilder {
             Some(backend) => lanes::engine(&code, strategy, backend)?,
             None => reference::engine(&code, strategy),
         };
-        Ok(Decoder { code, algorithm, expansion, backend, engine, idle: Default::default() })
+        Ok(Decoder {
+            code,
+            algorithm,
+            expansion,
+            backend,
+            engine,
+            idle: Pool::default(),
+            idle_for_planes: Pool::default(),
+        })
     }
 }

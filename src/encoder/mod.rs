@@ -1,16 +1,19 @@
 //! Systematic encoding, and its inverse on codewords.
 
+mod division;
 mod plain;
+mod planes;
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct};
 
-use crate::batch::{self, BadSymbol};
+use crate::batch::{self, BadSymbol, Pool, Rows, RowsMut};
 use crate::{Backend, Code, Error, Result};
 use plain::PlainProduct;
+use planes::{Method, PlaneEncoder};
 
 /// Words encoded at a time, so that they are still in cache when their parity is written.
 const BLOCK: usize = 256;
@@ -34,6 +37,14 @@ pub struct Encoder {
     parity: Arc<dyn MatrixProduct>,
     /// The stretches of a word's limbs that hold its message.
     message_runs: Vec<Range<usize>>,
+    for_planes: Arc<ForPlanes>,
+}
+
+/// What encoding on planes needs. It is prepared when it is first used.
+struct ForPlanes {
+    backend: Backend,
+    method: OnceLock<Arc<Method>>,
+    idle: Pool<Box<dyn PlaneEncoder>>,
 }
 
 impl Encoder {
@@ -61,6 +72,11 @@ impl Encoder {
             code: code.clone(),
             parity: parity.ok_or(Error::BackendUnavailable(backend))?.into(),
             message_runs: runs.map(|run| run[0] * limbs..(run[0] + run.len()) * limbs).collect(),
+            for_planes: Arc::new(ForPlanes {
+                backend,
+                method: OnceLock::new(),
+                idle: Pool::default(),
+            }),
         })
     }
 
@@ -92,6 +108,21 @@ impl Encoder {
         Ok(batch::spread(count, cut, |(messages, words)| self.encode_here(messages, words))?)
     }
 
+    /// Makes codewords of n `rows` of [bit planes](crate::planes), in place.
+    ///
+    /// The rows at [`Code::message_positions`] hold the messages, and the others are overwritten.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if q > 2, if there are not n rows, or if they differ in length or are not
+    /// m planes. Nothing is then changed.
+    pub fn encode_planes(&self, rows: &mut [impl AsMut<[u8]>]) -> Result<()> {
+        Rows::new(&self.code, "rows", self.code.n()).write(rows, |rows| {
+            self.spread_planes(rows);
+            Ok(())
+        })
+    }
+
     /// The messages of a batch of codewords. It does not check that they are codewords.
     ///
     /// # Errors
@@ -120,6 +151,14 @@ impl Encoder {
             }
         }
         Ok(())
+    }
+
+    fn spread_planes(&self, rows: RowsMut<'_, '_>) {
+        let ForPlanes { backend, method, idle } = &*self.for_planes;
+        let method = method.get_or_init(|| Arc::new(Method::new(&self.code)));
+        let new = || planes::encoder(&self.code, method.clone(), *backend);
+        let words = rows.words();
+        rows.spread(words, |_| (), |planes, ()| idle.lend(new, |encoder| encoder.encode(planes)));
     }
 
     fn encode_here(&self, messages: &[u64], words: &mut [u64]) -> Result<(), BadSymbol> {

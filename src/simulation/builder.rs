@@ -5,7 +5,9 @@ use std::time::Duration;
 use super::bound::Bound;
 use super::results::{Point, Results, Run, VERSION};
 use super::{MOST_WORDS, Simulation, Stage};
-use crate::{Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, Family, Result};
+use crate::{
+    Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Result,
+};
 
 /// Builds a [`Simulation`].
 ///
@@ -28,6 +30,7 @@ pub struct SimulationBuilder {
     max_rank: Option<usize>,
     backend: Option<Backend>,
     rescue: bool,
+    errors: ErrorModel,
     seed: u64,
     max_words: Option<u64>,
     max_failures: Option<u64>,
@@ -50,6 +53,7 @@ impl SimulationBuilder {
             max_rank: None,
             backend: None,
             rescue: true,
+            errors: ErrorModel::default(),
             seed: 0,
             max_words: None,
             max_failures: None,
@@ -85,7 +89,12 @@ impl SimulationBuilder {
         Self { rescue, ..self }
     }
 
-    /// Word i at rank r is the error that `Channel::new(code, r, seed)` adds to word i.
+    /// How the errors are drawn. The default is uniformly, and only those errors have bounds.
+    pub fn errors(self, errors: ErrorModel) -> Self {
+        Self { errors, ..self }
+    }
+
+    /// Word i at rank r is the error that a [`Channel`] with this seed and rank adds to word i.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
@@ -134,6 +143,7 @@ impl SimulationBuilder {
             k: code.k(),
             d: code.d(),
             code: format!("{:016x}", code.fingerprint()),
+            errors: self.errors,
             seed: self.seed,
             rescue: self.rescue,
             shard_count,
@@ -143,7 +153,7 @@ impl SimulationBuilder {
         let mut stages = Vec::new();
         let mut points = Vec::new();
         for &rank in &self.ranks {
-            let channel = Channel::new(code, rank, self.seed)?;
+            let channel = Channel::with_model(code, self.errors, rank, self.seed)?;
             let mut decoders = Vec::new();
             for &algorithm in &self.decoders {
                 let builder = Decoder::builder(code).algorithm(algorithm).expansion(self.expansion);
@@ -152,7 +162,7 @@ impl SimulationBuilder {
                 points.push(self.point(&decoder, rank, &run)?);
                 decoders.push(decoder);
             }
-            stages.push(Stage { rank, channel, decoders });
+            stages.push(Stage { channel, decoders });
         }
         let start = Results { points };
         let max_time = self.max_time;
@@ -214,6 +224,7 @@ impl SimulationBuilder {
             Algorithm::ClassicalExpanded => max_rank == rank,
             _ => max_rank >= rank,
         };
+        let uniform = self.errors == ErrorModel::Uniform;
         Ok(Point {
             decoder: decoder.algorithm().name().into(),
             rank,
@@ -224,8 +235,8 @@ impl SimulationBuilder {
             miscorrections: 0,
             support_misses: 0,
             rescued: 0,
-            bound: (limit_suits && code.has_maximal_row_span()).then_some(bound),
-            ceiling: bounded_degree.then_some(bounds.pt_max.complement()),
+            bound: (uniform && limit_suits && code.has_maximal_row_span()).then_some(bound),
+            ceiling: (uniform && bounded_degree).then_some(bounds.pt_max.complement()),
             decode_seconds: 0.0,
             backend: decoder.path().into(),
             failed_words: Vec::new(),

@@ -1,4 +1,4 @@
-//! Measuring failure rates: several decoders on the same uniform errors.
+//! Measuring failure rates: several decoders on the same random errors.
 
 mod bound;
 mod builder;
@@ -52,7 +52,6 @@ pub struct Simulation {
 /// The points of one rank.
 #[derive(Debug)]
 struct Stage {
-    rank: usize,
     channel: Channel,
     decoders: Vec<Decoder>,
 }
@@ -186,12 +185,13 @@ impl Simulation {
         errors.clear();
         errors.resize((block.end - block.start) as usize * self.code.word_limbs(), 0);
         stage.channel.add_errors(errors, self.word_number(block.start), self.run.shard_count);
+        let ranks = stage.channel.ranks(errors);
         let decode = |&index: &usize| {
             if active.last() == Some(&index) {
-                return tally(&stage.decoders[index], stage.rank, errors);
+                return tally(&stage.decoders[index], &ranks, errors);
             }
             copy.clone_from(errors);
-            tally(&stage.decoders[index], stage.rank, copy)
+            tally(&stage.decoders[index], &ranks, copy)
         };
         active.iter().map(decode).collect()
     }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bound::Bound;
 use super::interval;
-use crate::{Algorithm, Error, Family, Result};
+use crate::{Algorithm, Error, ErrorModel, Family, Result};
 
 const WHAT: &str = "simulation result";
 pub(super) const VERSION: u64 = 1;
@@ -45,7 +45,7 @@ pub struct Results {
 pub struct Point {
     /// The name of the [`Algorithm`].
     pub decoder: String,
-    /// The rank of each error.
+    /// The rank of each error, or the number of its flips.
     pub rank: usize,
     /// The decoder's t.
     pub expansion: usize,
@@ -62,9 +62,10 @@ pub struct Point {
     pub support_misses: u64,
     /// Those that the last stage of `auto` corrected.
     pub rescued: u64,
-    /// The paper's bound for this decoder, unless the code or the rank limit rules it out.
+    /// The paper's bound for this decoder, unless the code, errors or rank limit rule it out.
     pub bound: Option<f64>,
-    /// On a BD-LRPC code, the failure rate of the first phase at its best t: 1 − `pt_max`.
+    /// For uniform errors on a BD-LRPC code, the failure rate of the first phase at its best t:
+    /// 1 − `pt_max`.
     pub ceiling: Option<f64>,
     /// The time spent in the decoder, summed over the threads.
     pub decode_seconds: f64,
@@ -88,11 +89,30 @@ pub(super) struct Run {
     pub(super) d: usize,
     /// The code's fingerprint.
     pub(super) code: String,
+    /// Files without it have uniform errors.
+    #[serde(default, with = "by_name")]
+    pub(super) errors: ErrorModel,
     pub(super) seed: u64,
     pub(super) rescue: bool,
     pub(super) shard_count: u64,
     pub(super) max_words: Option<u64>,
     pub(super) max_failures: Option<u64>,
+}
+
+/// An [`ErrorModel`] as its name.
+mod by_name {
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use crate::ErrorModel;
+
+    pub(super) fn serialize<S: Serializer>(model: &ErrorModel, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(model.name())
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<ErrorModel, D::Error> {
+        String::deserialize(from)?.parse().map_err(D::Error::custom)
+    }
 }
 
 impl Point {
@@ -118,9 +138,14 @@ impl Point {
 
     /// The paper's name for [`Self::bound`]: `D_New`, `D_FL` or `D_G`.
     pub fn bound_name(&self) -> &'static str {
-        // Only a BD-LRPC code has a ceiling.
+        // Of the points with a bound, only those of a BD-LRPC code have a ceiling.
         let family = if self.ceiling.is_some() { Family::BoundedDegree } else { Family::Classical };
         Bound::of(self.decoder.parse().unwrap_or(Algorithm::Classical), family).name()
+    }
+
+    /// How the errors were drawn.
+    pub fn errors(&self) -> ErrorModel {
+        self.run.errors
     }
 
     /// q, m, n, k and d of the code.
@@ -134,6 +159,7 @@ impl Point {
         let b = &other.run;
         let differences = [
             ("code", a.code != b.code),
+            ("error model", a.errors != b.errors),
             ("seed", a.seed != b.seed),
             ("number of shards", a.shard_count != b.shard_count),
             ("decoders", self.decoder != other.decoder || a.rescue != b.rescue),

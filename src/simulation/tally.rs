@@ -19,8 +19,8 @@ pub(super) struct Tally {
     pub(super) lost: Vec<u64>,
 }
 
-/// Decodes `words`, which are errors of `rank`.
-pub(super) fn tally(decoder: &Decoder, rank: usize, words: &mut [u64]) -> Tally {
+/// Decodes `words`, which are errors of these `ranks`.
+pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Tally {
     let limbs = decoder.code().word_limbs();
     let mut outcomes = vec![Outcome::Clean; words.len() / limbs];
     let start = Instant::now();
@@ -47,7 +47,7 @@ pub(super) fn tally(decoder: &Decoder, rank: usize, words: &mut [u64]) -> Tally 
                 tally.miscorrections += 1
             }
             Outcome::Corrected { space_dimension, rescued, .. } => {
-                exact += usize::from(!rescued && usize::from(space_dimension) == rank);
+                exact += usize::from(!rescued && usize::from(space_dimension) == ranks[index]);
                 tally.rescued += u64::from(rescued);
                 continue;
             }
@@ -58,6 +58,6 @@ pub(super) fn tally(decoder: &Decoder, rank: usize, words: &mut [u64]) -> Tally 
         }
         tally.lost.push(index as u64);
     }
-    exact += decoder.count_exact_supports(&mut words[..doubtful * limbs], rank);
+    exact += decoder.count_exact_supports(&mut words[..doubtful * limbs]);
     Tally { support_misses: tally.words - exact as u64, ..tally }
 }

@@ -21,7 +21,7 @@ pub trait Gfni<R>: Copy + Send + Sync {
     fn times_transposed(self, a: R, b: R) -> R;
 }
 
-/// Stands for them on a backend that never has them.
+/// Stands for instructions on a backend that never has them.
 #[derive(Clone, Copy)]
 pub enum Absent {}
 

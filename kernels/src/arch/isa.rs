@@ -2,7 +2,7 @@
 
 use bytemuck::Pod;
 
-use super::{Backend, Gfni};
+use super::{Backend, Gfni, Shuffles};
 
 /// Operations on a register of 64-bit lanes. Holding a value proves that the CPU has them.
 pub trait Isa: Copy + Send + Sync + 'static {
@@ -14,6 +14,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
     type Square: Pod + AsRef<[Self::Register]> + AsMut<[Self::Register]>;
     /// The bit-matrix instructions that some CPUs have beside these.
     type Gfni: Gfni<Self::Register>;
+    /// The shuffles of bytes.
+    type Shuffles: Shuffles<Self::Register>;
 
     /// Lanes in a register.
     const WIDTH: usize = size_of::<Self::Register>() / size_of::<u64>();
@@ -21,6 +23,8 @@ pub trait Isa: Copy + Send + Sync + 'static {
     const BACKEND: Backend;
     /// Registers that the architecture names, which sizes the tiles that kernels keep in them.
     const REGISTERS: usize;
+    /// The shuffles of bytes, if the backend has them.
+    const SHUFFLES: Option<fn(Self) -> Self::Shuffles> = None;
 
     /// Runs `body` with the CPU features enabled. Use it through [`vectorized!`](crate::vectorized).
     ///
@@ -80,15 +84,6 @@ pub trait Isa: Copy + Send + Sync + 'static {
     fn interleave(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2];
     /// Exchanges lane i of register j with lane j of register i.
     fn transpose(self, square: Self::Square) -> Self::Square;
-
-    /// `table[index % 16]` in each lane.
-    #[inline(always)]
-    fn lookup(self, table: &[u64; 16], mut index: Self::Register) -> Self::Register {
-        for lane in bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut index)) {
-            *lane = table[*lane as usize % 16];
-        }
-        index
-    }
 }
 
 /// Whether kernels on `I` get all their unrolled variants, for elements of so many `limbs`.

@@ -1,8 +1,8 @@
 //! Everything that depends on the CPU. No intrinsic appears outside this folder.
 //!
 //! An instruction set is a *token*: a value of no size that can be made only after the CPU has been
-//! asked. Its methods are therefore safe to call. [`Isa`] is what every backend has. [`Gfni`] and
-//! [`Clmul`] are extensions, which are detected on their own.
+//! asked. Its methods are therefore safe to call. [`Isa`] is what every backend has. Most also have
+//! [`Shuffles`]. [`Gfni`] and [`Clmul`] are extensions, which are detected on their own.
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
@@ -14,6 +14,7 @@ mod isa;
 #[cfg(not(target_arch = "x86_64"))]
 mod portable;
 mod scalar;
+mod shuffles;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod token;
 #[cfg(target_arch = "x86_64")]
@@ -27,6 +28,7 @@ pub use gfni::Gfni;
 pub use isa::Isa;
 pub(crate) use isa::{lanes, load, unrolls};
 pub(crate) use scalar::Scalar;
+pub use shuffles::Shuffles;
 
 /// Asks for `limbs` to be brought into the cache, where hardware would not foresee their use.
 #[inline]

@@ -20,6 +20,7 @@ impl Isa for Portable {
     type Mask = Pair;
     type Square = [Pair; 2];
     type Gfni = Absent;
+    type Shuffles = Absent;
 
     const BACKEND: Backend = Backend::Portable;
     const REGISTERS: usize = 16;

@@ -12,6 +12,7 @@ impl Isa for Scalar {
     type Mask = bool;
     type Square = [u64; 1];
     type Gfni = Absent;
+    type Shuffles = Absent;
 
     const BACKEND: Backend = Backend::Scalar;
     const REGISTERS: usize = 16;

@@ -18,6 +18,18 @@ impl BitMatrix {
         Self { rows, columns, panels: cut_panels(PANEL, rows, columns, &entry) }
     }
 
+    /// The matrix whose columns are `symbols` of m bits: that of a linear map with these images.
+    pub fn of_map(degree: usize, symbols: &[u64]) -> Self {
+        let limbs = degree.div_ceil(64);
+        Self::from_fn(degree, degree, |bit, column| {
+            symbols[column * limbs + bit / 64] >> (bit % 64) & 1 == 1
+        })
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
     /// Sets `output` to the matrix times `input`.
     pub fn apply<I: Isa>(
         &self,
@@ -52,38 +64,82 @@ impl BitMatrix {
         vectorized!(
             isa,
             for (panel, input) in input.chunks(PANEL).enumerate() {
-                for (group, inputs) in input.chunks(GROUP).enumerate() {
-                    let mut padded = [Vector::zero(isa); GROUP];
-                    for i in 0..GROUP {
-                        if let Some(&input) = inputs.get(i) {
-                            padded[i] = input;
-                        }
-                    }
-                    table.set(group, padded);
-                }
-                let rows = &self.panels[panel * self.rows..][..self.rows];
-                let add = add || panel > 0;
-                // A constant count unrolls the lookups.
-                match input.len().div_ceil(2 * GROUP) {
-                    1 => look_up::<I, 2>(table, rows, add, output),
-                    2 => look_up::<I, 4>(table, rows, add, output),
-                    3 => look_up::<I, 6>(table, rows, add, output),
-                    _ => look_up::<I, GROUPS>(table, rows, add, output),
+                table.fill(
+                    isa,
+                    input.len(),
+                    #[inline(always)]
+                    |column| input[column],
+                );
+                self.look_up(table, panel, 0, add || panel > 0, output.iter_mut());
+            }
+        )
+    }
+
+    /// For tiles that are sorted by bit, writes or adds the matrix times each row of `input` to that
+    /// row of `output`.
+    pub fn apply_to_rows<I: Isa>(
+        &self,
+        isa: I,
+        table: &mut SumTable<I>,
+        input: &[Vector<I>],
+        output: &mut [Vector<I>],
+        add: bool,
+    ) {
+        let stride = input.len() / self.columns;
+        assert_eq!(output.len(), stride * self.rows);
+        vectorized!(
+            isa,
+            for row in 0..stride {
+                for panel in 0..self.columns.div_ceil(PANEL) {
+                    let first = panel * PANEL;
+                    table.fill(
+                        isa,
+                        PANEL.min(self.columns - first),
+                        #[inline(always)]
+                        |bit| input[(first + bit) * stride + row],
+                    );
+                    self.look_up(
+                        table,
+                        panel,
+                        0,
+                        add || panel > 0,
+                        output[row..].iter_mut().step_by(stride),
+                    );
                 }
             }
         )
+    }
+
+    /// Writes or adds to `outputs` the share of a tabulated panel in the rows from `first_row` on.
+    #[inline(always)]
+    pub(crate) fn look_up<'a, I: Isa>(
+        &self,
+        table: &SumTable<I>,
+        panel: usize,
+        first_row: usize,
+        add: bool,
+        outputs: impl Iterator<Item = &'a mut Vector<I>>,
+    ) {
+        let rows = &self.panels[panel * self.rows + first_row..];
+        // A constant count unrolls the lookups.
+        match (self.columns - panel * PANEL).div_ceil(2 * GROUP) {
+            1 => sums::<I, 2>(table, rows, add, outputs),
+            2 => sums::<I, 4>(table, rows, add, outputs),
+            3 => sums::<I, 6>(table, rows, add, outputs),
+            _ => sums::<I, GROUPS>(table, rows, add, outputs),
+        }
     }
 }
 
 /// Writes or adds to each output the sum that its row selects from `N` groups.
 #[inline(always)]
-fn look_up<I: Isa, const N: usize>(
+fn sums<'a, I: Isa, const N: usize>(
     table: &SumTable<I>,
     rows: &[u32],
     add: bool,
-    output: &mut [Vector<I>],
+    outputs: impl Iterator<Item = &'a mut Vector<I>>,
 ) {
-    for (&bits, output) in rows.iter().zip(output) {
+    for (&bits, output) in rows.iter().zip(outputs) {
         let sum = table.sum::<N>(bits);
         *output = if add { *output ^ sum } else { sum };
     }

@@ -5,6 +5,7 @@ mod byte_rows;
 mod byte_sums;
 mod combine;
 mod eliminate;
+mod linear_map;
 pub(crate) mod sum_table;
 
 pub use bit_matrix::BitMatrix;
@@ -13,4 +14,6 @@ pub use byte_sums::add_bytes;
 pub(crate) use byte_sums::{LINE, sum_stretches};
 pub use combine::{Combinations, SELECTOR_BITS};
 pub use eliminate::{Eliminator, Window};
+pub use linear_map::LinearMap;
+pub(crate) use linear_map::{BLOCK, LimbTables};
 pub use sum_table::SumTable;

@@ -41,6 +41,20 @@ impl<I: Isa> SumTable<I> {
         Self([[Vector::zero(isa); 1 << GROUP]; GROUPS])
     }
 
+    /// Takes `count` inputs, which are at most a panel.
+    #[inline(always)]
+    pub(crate) fn fill(&mut self, isa: I, count: usize, input: impl Fn(usize) -> Vector<I>) {
+        for group in 0..count.div_ceil(GROUP) {
+            let mut inputs = [Vector::zero(isa); GROUP];
+            for i in 0..GROUP {
+                if group * GROUP + i < count {
+                    inputs[i] = input(group * GROUP + i);
+                }
+            }
+            self.set(group, inputs);
+        }
+    }
+
     /// Takes the inputs of one group. Entry 0, the empty sum, is never written.
     #[inline(always)]
     pub(crate) fn set(&mut self, group: usize, [a, b, c, d]: [Vector<I>; GROUP]) {

@@ -1,8 +1,10 @@
 //! A fixed matrix over GF(2^m), applied to many vectors.
 
+use std::ops::Range;
+
 use super::bitsliced::BitslicedProduct;
 use super::carryless;
-use crate::{Backend, Isa, Task, dispatch};
+use crate::{Backend, BitMatrix, Destination, Isa, Task, dispatch};
 
 /// A matrix over GF(2^m).
 #[derive(Clone, Copy, Debug)]
@@ -15,16 +17,6 @@ pub struct FieldMatrix<'a> {
     pub columns: usize,
     /// The entries, row after row, each of ⌈m/64⌉ limbs.
     pub entries: &'a [u64],
-}
-
-/// Where products go: each into a word of `stride` limbs.
-pub struct Destination<'a> {
-    /// The words, one for each input vector.
-    pub words: &'a mut [u64],
-    /// Limbs in a word.
-    pub stride: usize,
-    /// For each row of the matrix, the symbol of the word that receives it.
-    pub positions: &'a [usize],
 }
 
 /// A [`FieldMatrix`] laid out for one backend.
@@ -41,7 +33,7 @@ impl FieldMatrix<'_> {
         impl Task for Prepare<'_> {
             type Output = Box<dyn MatrixProduct>;
             fn run<I: Isa>(self, isa: I) -> Self::Output {
-                carryless::prepare(&self.0, I::BACKEND)
+                carryless::matrix::prepare(&self.0, I::BACKEND)
                     .unwrap_or_else(|| Box::new(BitslicedProduct::new(isa, &self.0)))
             }
         }
@@ -54,6 +46,14 @@ impl FieldMatrix<'_> {
 
     pub(crate) fn rows(&self) -> usize {
         self.entries.len() / (self.columns * self.limbs())
+    }
+
+    /// Bit 0 of the entries in some `rows`, above their bit 1, and so on.
+    pub(crate) fn stacked(&self, rows: Range<usize>) -> BitMatrix {
+        BitMatrix::from_fn(self.degree * rows.len(), self.columns, |row, column| {
+            let bit = row / rows.len();
+            self.entry(rows.start + row % rows.len(), column)[bit / 64] >> (bit % 64) & 1 == 1
+        })
     }
 
     pub(crate) fn entry(&self, row: usize, column: usize) -> &[u64] {

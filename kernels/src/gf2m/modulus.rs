@@ -36,6 +36,12 @@ impl<const L: usize> Modulus<L> {
         1 << ((self.degree - 1) % 64)
     }
 
+    /// `element` times 1, x, …, x^(m−1): the images of the bits under a product with it.
+    pub fn multiples(&self, element: [u64; L]) -> impl Iterator<Item = [u64; L]> {
+        let next = |&multiple: &[u64; L]| Some(self.times_x(multiple));
+        std::iter::successors(Some(element), next).take(self.degree)
+    }
+
     pub(crate) fn times_x(&self, element: [u64; L]) -> [u64; L] {
         let overflow = u64::from(element[L - 1] & self.top_bit() != 0).wrapping_neg();
         std::array::from_fn(|limb| {

@@ -1,69 +1,50 @@
 //! Multiplication by a constant of GF(2^m), in each lane.
 
+use super::carryless::{Montgomery, MultiplyLanes};
 use super::modulus::{Modulus, OverX, TimesX};
-use crate::{Isa, Row, row, vectorized};
+use crate::arch::dispatch_clmul;
+use crate::gf2::BLOCK;
+use crate::{Isa, LinearMap, Row, Vector, vectorized};
 
 /// Multiplies field elements by one constant.
 #[derive(Clone, Debug)]
 pub struct Multiplier<const L: usize> {
     modulus: Modulus<L>,
     method: Method,
-    /// For each 4 bits of an element, each limb of their 16 products.
-    tables: Vec<[[u64; 16]; L]>,
+    tables: LinearMap<L>,
+    field: Montgomery<L>,
+    scaled_constant: [u64; L],
 }
 
-/// Multiplication by x or by its inverse is a shift, and any other goes through the tables.
+/// Multiplication by x or by its inverse is a shift.
 #[derive(Clone, Copy, Debug)]
 enum Method {
     TimesX,
     OverX,
-    Tables,
+    General,
 }
 
 impl<const L: usize> Multiplier<L> {
     /// Prepares multiplication by the element with the limbs `constant`.
     pub fn new(modulus: Modulus<L>, constant: &[u64]) -> Self {
-        let tables = vec![[[0; 16]; L]; modulus.degree.div_ceil(4)];
-        let mut multiplier = Self { modulus, method: Method::Tables, tables };
-        multiplier.set(std::array::from_fn(|limb| constant[limb]));
-        multiplier
-    }
-
-    /// Changes the constant, without allocating.
-    pub fn set(&mut self, constant: [u64; L]) {
-        self.method = match constant.as_slice() {
+        let constant: [u64; L] = std::array::from_fn(|limb| constant[limb]);
+        let method = match constant.as_slice() {
             [2, high @ ..] if high.iter().all(|&limb| limb == 0) => Method::TimesX,
-            _ if constant == self.modulus.inverse_of_x() => Method::OverX,
-            _ => Method::Tables,
+            _ if constant == modulus.inverse_of_x() => Method::OverX,
+            _ => Method::General,
         };
-        self.tabulate(constant);
-    }
-
-    fn tabulate(&mut self, mut product: [u64; L]) {
-        for table in &mut self.tables {
-            for bit in [1, 2, 4, 8] {
-                for (entries, limb) in table.iter_mut().zip(product) {
-                    for lower in 0..bit {
-                        entries[bit + lower] = entries[lower] ^ limb;
-                    }
-                }
-                product = self.modulus.times_x(product);
-            }
-        }
+        let tables = LinearMap::new(&modulus.multiples(constant).collect::<Vec<_>>());
+        let field = Montgomery::new(modulus);
+        Self { modulus, method, tables, field, scaled_constant: field.scale(constant) }
     }
 
     /// The product with a single element.
     #[inline]
     pub fn times(&self, element: [u64; L]) -> [u64; L] {
-        if let Method::TimesX = self.method {
-            return self.modulus.times_x(element);
+        match self.method {
+            Method::TimesX => self.modulus.times_x(element),
+            _ => self.tables.of(element),
         }
-        let mut product = [0; L];
-        for (index, table) in self.tables.iter().enumerate() {
-            let bits = (element[index / 16] >> (index % 16 * 4)) as usize % 16;
-            (0..L).for_each(|limb| product[limb] ^= table[limb][bits]);
-        }
-        product
     }
 
     /// Sets `target` to `source` times the constant's `power`.
@@ -74,83 +55,77 @@ impl<const L: usize> Multiplier<L> {
         source: &[Row<I, L>],
         target: &mut [Row<I, L>],
     ) {
-        self.multiply(isa, Products { source, target, power, add: false });
-    }
-
-    /// Adds `source` times the constant to `target`.
-    pub fn apply_add<I: Isa>(&self, isa: I, source: &[Row<I, L>], target: &mut [Row<I, L>]) {
-        self.multiply(isa, Products { source, target, power: 1, add: true });
-    }
-
-    fn multiply<I: Isa>(&self, isa: I, products: Products<'_, I, L>) {
-        assert!(products.source.len() == products.target.len() && products.power > 0);
-        vectorized!(
-            isa,
-            match self.method {
-                Method::TimesX => {
-                    let times_x = TimesX::new(isa, &self.modulus);
-                    products.compute(
-                        #[inline(always)]
-                        |row| times_x.apply(row),
-                    )
-                }
-                Method::OverX => {
-                    let over_x = OverX::new(isa, &self.modulus);
-                    products.compute(
-                        #[inline(always)]
-                        |row| over_x.apply(row),
-                    )
-                }
-                Method::Tables => products.compute(
+        assert!(source.len() == target.len() && power > 0);
+        let shifts = Shifts { source, target, power };
+        match self.method {
+            Method::TimesX => vectorized!(isa, {
+                let times_x = TimesX::new(isa, &self.modulus);
+                shifts.compute(
                     #[inline(always)]
-                    |row| look_up(isa, row, &self.tables),
-                ),
+                    |row| times_x.apply(row),
+                )
+            }),
+            Method::OverX => vectorized!(isa, {
+                let over_x = OverX::new(isa, &self.modulus);
+                shifts.compute(
+                    #[inline(always)]
+                    |row| over_x.apply(row),
+                )
+            }),
+            Method::General => {
+                target.copy_from_slice(source);
+                (0..power).for_each(|_| self.apply_in_place(isa, target));
             }
-        )
+        }
+    }
+
+    /// Multiplies `rows` by the constant, whatever it is.
+    pub fn apply_in_place<I: Isa>(&self, isa: I, rows: &mut [Row<I, L>]) {
+        let (by_tables, rest) = rows.split_at_mut(self.rows_for_tables::<I>(rows.len()));
+        if !by_tables.is_empty() {
+            self.tables.apply(isa, by_tables);
+        }
+        if !rest.is_empty() && !self.apply_carryless(rest) {
+            self.tables.apply(isa, rest);
+        }
+    }
+
+    /// How many of so many `rows` the tables multiply faster than a carryless multiplier would.
+    fn rows_for_tables<I: Isa>(&self, rows: usize) -> usize {
+        let threshold = 4;
+        if rows % BLOCK >= threshold { rows } else { rows - rows % BLOCK }
+    }
+
+    /// Multiplies `rows` on the carryless multiplier. Returns false if the backend has none.
+    pub fn apply_carryless<I: Isa>(&self, rows: &mut [Row<I, L>]) -> bool {
+        let task = MultiplyLanes {
+            field: &self.field,
+            scaled_factor: &self.scaled_constant,
+            rows: Vector::lanes_of_all_mut(rows.as_flattened_mut()),
+            lanes: Vector::<I>::LANES,
+        };
+        dispatch_clmul(I::BACKEND, task).is_some()
     }
 }
 
-/// Rows to multiply by a power of the constant, and where their products go.
-struct Products<'a, I: Isa, const L: usize> {
+/// Rows to shift so many times, and where the results go.
+struct Shifts<'a, I: Isa, const L: usize> {
     source: &'a [Row<I, L>],
     target: &'a mut [Row<I, L>],
     power: usize,
-    /// Whether the products are added to the target, and do not replace it.
-    add: bool,
 }
 
-impl<I: Isa, const L: usize> Products<'_, I, L> {
+impl<I: Isa, const L: usize> Shifts<'_, I, L> {
     #[inline(always)]
-    fn compute(self, times_constant: impl Fn(&Row<I, L>) -> Row<I, L>) {
-        let Self { source, target, power, add } = self;
+    fn compute(self, shift: impl Fn(&Row<I, L>) -> Row<I, L>) {
+        let Self { source, target, power } = self;
         let target = &mut target[..source.len()];
         for index in 0..source.len() {
             let mut product = source[index];
             for _ in 0..power {
-                product = times_constant(&product);
+                product = shift(&product);
             }
-            for limb in 0..L {
-                let sum = if add { target[index][limb] ^ product[limb] } else { product[limb] };
-                target[index][limb] = sum;
-            }
+            target[index] = product;
         }
     }
-}
-
-#[inline(always)]
-fn look_up<I: Isa, const L: usize>(
-    isa: I,
-    element: &Row<I, L>,
-    tables: &[[[u64; 16]; L]],
-) -> Row<I, L> {
-    let mut product = row::zero(isa);
-    for (mut bits, tables) in element.iter().copied().zip(tables.chunks(16)) {
-        for table in tables {
-            for limb in 0..L {
-                product[limb] ^= bits.lookup(&table[limb]);
-            }
-            bits = bits >> 4;
-        }
-    }
-    product
 }

@@ -15,6 +15,16 @@ pub struct Strided<'a> {
     pub stride: usize,
 }
 
+/// Where the symbols that a kernel computes go: each word's into a word of `stride` limbs.
+pub struct Destination<'a> {
+    /// The words.
+    pub words: &'a mut [u64],
+    /// Limbs in a word.
+    pub stride: usize,
+    /// For each computed symbol, the symbol of the word that receives it.
+    pub positions: &'a [usize],
+}
+
 /// Fills each lane of `columns` with the first limbs of word `indices[lane]`.
 pub fn gather<I: Isa>(isa: I, words: Strided<'_>, indices: &[usize], columns: &mut [Vector<I>]) {
     vectorized!(isa, Sources::new(isa, words, indices, columns.len()).read(0, columns))

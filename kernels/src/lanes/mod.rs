@@ -11,14 +11,17 @@
 //! row 1, limb 0   | word a   | word b   | word c   | word d   |   bits 0 to 63 of symbol 1
 //! ```
 
+mod bytes;
+mod columns;
 mod gather;
 pub mod row;
 mod transpose;
 mod vector;
 
+pub use columns::Columns;
 pub(crate) use gather::Sources;
-pub use gather::{Strided, gather};
+pub use gather::{Destination, Strided, gather};
 pub use row::Row;
 pub use transpose::transpose_bits;
 pub(crate) use vector::PARTS;
-pub use vector::{LaneSet, MAX_LANES, Mask, Vector};
+pub use vector::{LaneSet, MAX_LANES, Mask, Vector, add_vectors};

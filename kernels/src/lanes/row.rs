@@ -40,16 +40,17 @@ pub(crate) fn union<I: Isa, const L: usize>(row: &Row<I, L>) -> Vector<I> {
 
 /// The lanes where some row is not zero.
 pub fn any_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> LaneSet {
-    fn in_vectors<I: Isa>(isa: I, vectors: &[Vector<I>]) -> LaneSet {
-        vectorized!(isa, {
-            let mut any = Vector::zero(isa);
-            for &vector in vectors {
-                any = any | vector;
-            }
-            any.nonzero().to_set()
-        })
+    vectorized!(isa, union_of(isa, rows.as_flattened()).nonzero().to_set())
+}
+
+/// The bits that some of `vectors` have.
+#[inline(always)]
+pub fn union_of<I: Isa>(isa: I, vectors: &[Vector<I>]) -> Vector<I> {
+    let mut union = Vector::zero(isa);
+    for &vector in vectors {
+        union = union | vector;
     }
-    in_vectors(isa, rows.as_flattened())
+    union
 }
 
 /// In each lane, the number of rows that are not zero.

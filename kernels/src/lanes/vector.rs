@@ -3,6 +3,7 @@
 use std::ops::{BitAnd, BitOr, BitXor, BitXorAssign, Not, Shl, Shr, Sub};
 
 use crate::arch::{self, Isa};
+use crate::vectorized;
 
 /// Registers in a vector. Two independent chains hide the latency of each elimination step.
 pub(crate) const PARTS: usize = 2;
@@ -15,6 +16,7 @@ pub type LaneSet = u32;
 
 /// [`Vector::LANES`] 64-bit lanes. It carries the proof that its instructions exist.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Vector<I: Isa> {
     pub(crate) parts: [I::Register; PARTS],
     isa: I,
@@ -64,6 +66,12 @@ impl<I: Isa> Vector<I> {
         Self { parts: [arch::load::<I>(source), arch::load::<I>(&source[I::WIDTH..])], isa }
     }
 
+    /// The proof that it carries.
+    #[inline(always)]
+    pub(crate) fn isa(&self) -> I {
+        self.isa
+    }
+
     /// The values of the lanes.
     #[inline(always)]
     pub fn lanes(&self) -> &[u64] {
@@ -74,6 +82,24 @@ impl<I: Isa> Vector<I> {
     #[inline(always)]
     pub fn lanes_mut(&mut self) -> &mut [u64] {
         bytemuck::cast_slice_mut(&mut self.parts)
+    }
+
+    /// The lanes of some vectors, one vector after another.
+    #[inline(always)]
+    pub fn lanes_of_all(vectors: &[Self]) -> &[u64] {
+        const {
+            assert!(size_of::<Self>() == Self::LANES * 8 && align_of::<Self>() >= align_of::<u64>())
+        };
+        // SAFETY: by that assertion a vector is only its registers, which are plain lanes.
+        unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * Self::LANES) }
+    }
+
+    /// [`Self::lanes_of_all`], to change.
+    #[inline(always)]
+    pub fn lanes_of_all_mut(vectors: &mut [Self]) -> &mut [u64] {
+        let length = Self::lanes_of_all(vectors).len();
+        // SAFETY: these are the same lanes, and any bits are valid in a register.
+        unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), length) }
     }
 
     /// The lanes where `self & other` is not zero.
@@ -136,13 +162,16 @@ impl<I: Isa> Vector<I> {
     pub fn lowest_bit(self) -> Self {
         self & (Self::zero(self.isa) - self)
     }
+}
 
-    /// `table[self % 16]` in each lane.
-    #[inline(always)]
-    pub fn lookup(self, table: &[u64; 16]) -> Self {
-        let [low, high] = self.parts;
-        Self { parts: [self.isa.lookup(table, low), self.isa.lookup(table, high)], ..self }
-    }
+/// Adds `others` to the start of `sums`.
+pub fn add_vectors<I: Isa>(isa: I, sums: &mut [Vector<I>], others: &[Vector<I>]) {
+    vectorized!(
+        isa,
+        for (sum, &other) in sums.iter_mut().zip(others) {
+            *sum ^= other
+        }
+    )
 }
 
 impl<I: Isa> Mask<I> {

@@ -72,6 +72,12 @@ impl Field {
         Some(ring)
     }
 
+    /// The same field over another `modulus`, which the caller knows to be irreducible.
+    pub(crate) fn with_modulus(&self, modulus: Vec<u8>) -> Self {
+        assert_eq!(modulus.len(), self.modulus.len());
+        Self { modulus, ..self.clone() }
+    }
+
     pub(crate) fn q(&self) -> usize {
         self.base.order()
     }
@@ -161,6 +167,13 @@ impl Field {
     pub(crate) fn powers(&self, a: &[u8], count: usize) -> Vec<Element> {
         let next = |power: &Element| Some(self.multiply(a, power));
         std::iter::successors(Some(self.monomial(0)), next).take(count).collect()
+    }
+
+    /// `a` times 1, x, …, x^(m−1).
+    pub(crate) fn multiples(&self, a: &[u8]) -> Vec<Element> {
+        let x = self.monomial(1);
+        let next = |multiple: &Element| Some(self.multiply(&x, multiple));
+        std::iter::successors(Some(a.to_vec()), next).take(self.degree()).collect()
     }
 
     /// Euclid's algorithm; `None` if `a` shares a factor with the modulus, as zero does.

@@ -4,18 +4,19 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
-use bdlrpc::{Algorithm, Backend, Code, CodeBuilder, Decoder, Family};
+use bdlrpc::{Algorithm, Backend, Code, CodeBuilder, Decoder, ErrorModel, Family};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use crate::files;
+use crate::words::parse_integer;
 
 /// A code from a file, or a drawn one that defaults to the paper's.
 #[derive(Args)]
 #[command(next_help_heading = "Code")]
 pub struct CodeChoice {
     /// Read the code from a file, instead of drawing one
-    #[arg(long = "code", value_name = "FILE", conflicts_with_all = ["q", "m", "n", "k", "d", "family"])]
+    #[arg(long = "code", value_name = "FILE", conflicts_with_all = ["q", "m", "n", "k", "d", "family", "alpha"])]
     pub file: Option<PathBuf>,
     #[command(flatten)]
     pub drawn: DrawnCode,
@@ -37,6 +38,10 @@ pub struct DrawnCode {
     /// Where the entries of H lie: among the powers of alpha, or in a random space
     #[arg(long, default_value = "bd", value_parser = choice(&FAMILIES, family_name))]
     family: Family,
+    /// Element of degree m whose powers span the entries of H, or `random` to draw one that
+    /// withstands flipped bits [default: x]
+    #[arg(long, value_name = "INTEGER|random", value_parser = parse_alpha)]
+    alpha: Option<Alpha>,
     /// Seed for all that is drawn
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
@@ -45,8 +50,35 @@ pub struct DrawnCode {
 impl DrawnCode {
     pub fn builder(&self) -> CodeBuilder {
         let Sizes { q, m, n, k, d } = self.sizes;
-        Code::builder(m, n, k, d).q(q).family(self.family).seed(self.seed)
+        let builder = Code::builder(m, n, k, d).q(q).family(self.family).seed(self.seed);
+        match &self.alpha {
+            None => builder,
+            Some(Alpha::Random) => builder.random_alpha(),
+            Some(Alpha::Given(limbs)) => builder.alpha(limbs),
+        }
     }
+}
+
+#[derive(Clone)]
+enum Alpha {
+    Random,
+    Given(Box<[u64]>),
+}
+
+fn parse_alpha(text: &str) -> Result<Alpha, String> {
+    match text {
+        "random" => Ok(Alpha::Random),
+        _ => parse_integer(text)
+            .map(Alpha::Given)
+            .map_err(|flaw| format!("{flaw}; write an integer or random")),
+    }
+}
+
+#[derive(Args)]
+pub struct Errors {
+    /// How errors are drawn; with flips, the rank is the number of bits flipped in each word
+    #[arg(long = "errors", value_name = "MODEL", default_value = "uniform", value_parser = choice(ErrorModel::ALL, ErrorModel::name))]
+    pub model: ErrorModel,
 }
 
 #[derive(Args, Clone, Copy)]

@@ -34,23 +34,31 @@ pub struct Mark {
     pub interval: Option<[f64; 2]>,
 }
 
+/// What the horizontal axis usually shows.
+pub const RANK: &str = "rank of the error";
+
 pub fn title([q, m, n, k, d]: [usize; 5]) -> String {
     format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}")
 }
 
-pub fn svg(title: &str, curves: &[Curve]) -> Result<String> {
+pub fn svg(title: &str, axis: &str, curves: &[Curve]) -> Result<String> {
     let mut svg = String::new();
     let root = SVGBackend::with_string(&mut svg, (900, 500)).into_drawing_area();
     root.fill(&WHITE)?;
     let (plot, legend) = root.split_horizontally(900 - LEGEND_WIDTH);
-    draw_curves(&plot, title, curves)?;
+    draw_curves(&plot, title, axis, curves)?;
     draw_legend(&legend, curves)?;
     root.present()?;
     drop((root, plot, legend));
     Ok(svg)
 }
 
-fn draw_curves(area: &DrawingArea<SVGBackend, Shift>, title: &str, curves: &[Curve]) -> Result<()> {
+fn draw_curves(
+    area: &DrawingArea<SVGBackend, Shift>,
+    title: &str,
+    axis: &str,
+    curves: &[Curve],
+) -> Result<()> {
     let marks = || curves.iter().flat_map(|curve| &curve.marks);
     let ranks = || marks().map(|mark| mark.rank as f64);
     let first = ranks().reduce(f64::min).unwrap_or(0.0);
@@ -77,7 +85,7 @@ fn draw_curves(area: &DrawingArea<SVGBackend, Shift>, title: &str, curves: &[Cur
         .y_label_formatter(&|&power| {
             whole(power, if power == 0.0 { "1".into() } else { format!("1e{power}") })
         })
-        .x_desc("rank of the error")
+        .x_desc(axis)
         .y_desc("failure rate")
         .draw()?;
 

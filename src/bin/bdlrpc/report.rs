@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use bdlrpc::{Point, Results};
+use bdlrpc::{ErrorModel, Point, Results};
 use clap::Args;
 
 use crate::files::{self, Output};
@@ -46,8 +46,11 @@ impl Report {
         let printed =
             self.style.print(|| results.to_json(), HEADER, results.points().iter().map(cells));
         if let Some(mut file) = plot {
-            let title = plot::title(results.points()[0].sizes());
-            file.write(plot::svg(&title, &curves(results.points()))?.as_bytes())?;
+            let first = &results.points()[0];
+            let title = plot::title(first.sizes());
+            let axis =
+                if first.errors() == ErrorModel::Flips { "flipped bits" } else { plot::RANK };
+            file.write(plot::svg(&title, axis, &curves(results.points()))?.as_bytes())?;
             file.finish()?;
         }
         printed

@@ -3,7 +3,7 @@
 //! Dividing H by the support's first element gives the same code, with a support that starts at 1.
 //! That saves a d-th of all products. For a BD-LRPC code it changes nothing.
 
-use bdlrpc_kernels::{Isa, Multiplier, Row};
+use bdlrpc_kernels::{Isa, Multiplier, Row, add_vectors};
 
 use crate::algebra::field::Element;
 use crate::{Code, Family};
@@ -77,12 +77,10 @@ impl<const L: usize> Factors<L> {
 
     /// Multiplies each block of `length` rows by its factor, and sums them into the first block.
     pub(super) fn fold<I: Isa>(&self, isa: I, blocks: &mut [Row<I, L>], length: usize) {
-        for (v, factor) in self.after_one.iter().enumerate().rev() {
-            let (lower, higher) = blocks.split_at_mut((v + 1) * length);
-            match self.are_powers() {
-                true => self.alpha().apply_add(isa, &higher[..length], &mut lower[v * length..]),
-                false => factor.apply_add(isa, &higher[..length], &mut lower[..length]),
-            }
+        let (sum, others) = blocks.split_at_mut(length);
+        for (block, factor) in others.chunks_exact_mut(length).zip(&self.after_one) {
+            factor.apply_in_place(isa, block);
+            add_vectors(isa, sum.as_flattened_mut(), block.as_flattened());
         }
     }
 }

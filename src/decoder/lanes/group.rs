@@ -38,11 +38,11 @@ pub(super) fn copy_lane<'a, I: Isa, const L: usize>(
     rows: &[Row<I, L>],
     lane: usize,
     buffer: &'a mut [Symbol<L>],
-) -> &'a [Symbol<L>] {
+) -> &'a mut [Symbol<L>] {
     for index in 0..rows.len() {
         buffer[index] = row::in_lane(&rows[index], lane);
     }
-    &buffer[..rows.len()]
+    &mut buffer[..rows.len()]
 }
 
 /// [`copy_lane`] for a basis, without the zeros that a lane of lower dimension has.
@@ -50,7 +50,7 @@ pub(super) fn copy_basis<'a, I: Isa, const L: usize>(
     rows: &[Row<I, L>],
     lane: usize,
     buffer: &'a mut [Symbol<L>],
-) -> &'a [Symbol<L>] {
+) -> &'a mut [Symbol<L>] {
     let mut dimension = 0;
     for row in rows {
         let element = row::in_lane(row, lane);
@@ -59,5 +59,5 @@ pub(super) fn copy_basis<'a, I: Isa, const L: usize>(
             dimension += 1;
         }
     }
-    &buffer[..dimension]
+    &mut buffer[..dimension]
 }

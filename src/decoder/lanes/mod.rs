@@ -10,7 +10,9 @@
 //!
 //! Each phase has a file or a folder. [`phases`] joins them for one group of words, and is compiled
 //! for each backend. [`pipeline`] decides which words form the next group, and needs no vectors.
+//! [`planes`] brings it the syndromes of words that lie in bit planes.
 
+mod basis;
 mod clock;
 mod decomposition;
 mod direct;
@@ -20,6 +22,7 @@ mod group;
 mod ledger;
 mod phases;
 mod pipeline;
+mod planes;
 mod queues;
 mod rescue;
 mod space;

@@ -1,20 +1,20 @@
 //! One group of words through the phases.
 
-use bdlrpc_kernels::{Isa, LaneSet, Screened, Vector};
+use bdlrpc_kernels::{Backend, Isa, LaneSet, Screened, Vector};
 
+use super::basis::BackToCaller;
 use super::clock::{Clock, Phase};
 use super::decomposition::Decomposer;
 use super::erasure::ErasureSolver;
 use super::factors::Factors;
 use super::group::{Group, copy_basis, copy_lane};
-use super::ledger::Ledger;
+use super::ledger::{Ledger, Source};
 use super::rescue::Rescuer;
 use super::support::SupportFinder;
 use super::syndrome::Syndromes;
 use crate::Code;
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
-use crate::decoder::engine::Batch;
 use crate::decoder::strategy::{Step, Strategy};
 
 /// What one attempt made of a group. The words in the other lanes have gone to the erasure solve.
@@ -30,13 +30,15 @@ pub(super) struct Tried {
 /// The phases on some backend, for symbols of `L` limbs.
 ///
 /// A call for each group costs nothing that can be measured, and its caller is compiled only once
-/// for all backends. Every method but the first two works on the group that was loaded last.
+/// for all backends. Every method but the first three works on the group that was loaded last.
 pub(super) trait Phases<const L: usize>: Send + Sync {
+    fn backend(&self) -> Backend;
+
     /// The words in a full group.
     fn lanes(&self) -> usize;
 
     /// Computes the syndromes of a group.
-    fn load(&mut self, group: &Group, batch: &Batch<'_>) -> Screened;
+    fn load(&mut self, group: &Group, source: Source<'_>) -> Screened;
 
     /// Takes one step of the strategy. Its successes are entered now, later, or by [`Self::flush`].
     fn attempt(
@@ -78,29 +80,35 @@ pub(super) struct VectorPhases<I: Isa, const L: usize> {
     rescuer: Option<Rescuer<I, L>>,
     /// Room for one lane's syndrome or basis.
     one_lane: Vec<Symbol<L>>,
+    back: BackToCaller<L>,
 }
 
 impl<I: Isa, const L: usize> VectorPhases<I, L> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
         Self {
-            factors: Factors::new(code),
+            factors: Factors::new(code.working_form()),
             syndromes: Syndromes::new(isa, code),
-            support: SupportFinder::new(isa, code, strategy),
+            support: SupportFinder::new(isa, code.working_form(), strategy),
             decomposer: Decomposer::new(isa, code),
             erasure: ErasureSolver::new(isa, code, strategy),
             rescuer: Rescuer::new(isa, code, strategy),
             one_lane: vec![[0; L]; code.m().max(code.redundancy())],
+            back: BackToCaller::new(code),
         }
     }
 }
 
 impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
+    fn backend(&self) -> Backend {
+        I::BACKEND
+    }
+
     fn lanes(&self) -> usize {
         Vector::<I>::LANES
     }
 
-    fn load(&mut self, group: &Group, batch: &Batch<'_>) -> Screened {
-        self.syndromes.load(&self.factors, group, batch)
+    fn load(&mut self, group: &Group, source: Source<'_>) -> Screened {
+        self.syndromes.load(&self.factors, group, source)
     }
 
     fn attempt(
@@ -143,7 +151,7 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
     fn syndromes(&mut self, lanes: LaneSet, visit: &mut dyn FnMut(usize, &[Symbol<L>])) {
         let rows = self.syndromes.rows();
         for lane in members(lanes) {
-            visit(lane, copy_lane(rows, lane, &mut self.one_lane));
+            visit(lane, self.back.apply_singly(copy_lane(rows, lane, &mut self.one_lane)));
         }
     }
 
@@ -155,7 +163,10 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
     ) {
         let candidate = self.support.find(&self.factors, step, self.syndromes.rows());
         for lane in members(lanes) {
-            visit(lane, copy_basis(candidate.basis, lane, &mut self.one_lane));
+            visit(
+                lane,
+                self.back.apply_singly(copy_basis(candidate.basis, lane, &mut self.one_lane)),
+            );
         }
     }
 

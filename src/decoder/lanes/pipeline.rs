@@ -8,13 +8,14 @@ use super::direct::DirectSolver;
 use super::erasure::MOST_WAITING_GROUPS;
 use super::factors::Factors;
 use super::group::Group;
-use super::ledger::Ledger;
+use super::ledger::{Data, Ledger, Source};
 use super::phases::Phases;
+use super::planes::{self, StageDecoder};
 use super::queues::{Queues, Round};
 use crate::algebra::Span;
 use crate::algebra::bits::members;
 use crate::batch::BadSymbol;
-use crate::decoder::engine::{Batch, Engine};
+use crate::decoder::engine::{Batch, Engine, PlaneEngine};
 use crate::decoder::strategy::{Next, Strategy};
 use crate::{Code, Failure, Outcome};
 
@@ -45,12 +46,17 @@ impl<const L: usize> Pipeline<L> {
         let scheduler = Scheduler { code: code.clone(), strategy, phases, lanes, queues, clock };
         Self { scheduler, awaiting_rescue }
     }
+
+    fn another(&self) -> Self {
+        let Scheduler { code, strategy, phases, .. } = &self.scheduler;
+        Self::new(code, strategy.clone(), phases.fork())
+    }
 }
 
 impl<const L: usize> Scheduler<L> {
     fn decode(&mut self, ledger: &mut Ledger<'_>) -> Result<(), BadSymbol> {
         let mut checked = Ok(());
-        for mut group in Group::cover(ledger.batch.outcomes.len(), self.lanes) {
+        for mut group in Group::cover(ledger.words(), self.lanes) {
             let words = group.lanes.count_ones();
             checked = checked.and(self.screen(&mut group, ledger));
             let attempt = self.strategy.first_attempt();
@@ -61,7 +67,7 @@ impl<const L: usize> Scheduler<L> {
                 group.words_in(group.lanes).for_each(|word| self.queues.push(word, attempt));
             }
             while let Some(round) = self.queues.pop_full() {
-                self.phases.load(&round.group, &ledger.batch);
+                self.phases.load(&round.group, ledger.source());
                 self.play(&round, ledger);
             }
         }
@@ -72,11 +78,13 @@ impl<const L: usize> Scheduler<L> {
     /// Loads a group of fresh words, and leaves in it those with an error to decode.
     #[inline]
     fn screen(&mut self, group: &mut Group, ledger: &mut Ledger<'_>) -> Result<(), BadSymbol> {
-        let screened = self.phases.load(group, &ledger.batch);
+        let screened = self.phases.load(group, ledger.source());
         let mut checked = Ok(());
         for word in group.words_in(screened.oversized) {
             ledger.fail(word, Failure::SymbolTooLarge);
-            checked = checked.and_then(|()| ledger.batch.check_input(&self.code, word));
+            if let Source::Caller(input) = ledger.source() {
+                checked = checked.and_then(|()| input.check(&self.code, word));
+            }
         }
         group.lanes &= screened.nonzero & !screened.oversized;
         checked
@@ -107,7 +115,7 @@ impl<const L: usize> Scheduler<L> {
     #[inline]
     fn rescue(&mut self, at_least: usize, ledger: &mut Ledger<'_>) {
         while let Some(group) = ledger.next_to_rescue(at_least, self.lanes) {
-            self.phases.load(&group, &ledger.batch);
+            self.phases.load(&group, ledger.source());
             self.phases.rescue(&group, ledger);
             self.clock.lap(Phase::Rescue);
         }
@@ -117,7 +125,7 @@ impl<const L: usize> Scheduler<L> {
     fn finish(&mut self, ledger: &mut Ledger<'_>) {
         self.clock.lap(Phase::Syndrome);
         while let Some(round) = self.queues.pop_any() {
-            self.phases.load(&round.group, &ledger.batch);
+            self.phases.load(&round.group, ledger.source());
             self.play(&round, ledger);
         }
         self.phases.flush(ledger);
@@ -128,7 +136,7 @@ impl<const L: usize> Scheduler<L> {
 
 impl<const L: usize> Engine for Pipeline<L> {
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol> {
-        self.scheduler.decode(&mut Ledger::new(batch, self.awaiting_rescue.as_mut()))
+        self.scheduler.decode(&mut Ledger::of_batch(batch, self.awaiting_rescue.as_mut()))
     }
 
     fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol> {
@@ -138,16 +146,16 @@ impl<const L: usize> Engine for Pipeline<L> {
         let mut solver = DirectSolver::new(&scheduler.code, basis.len());
         solver.choose(&Factors::new(&scheduler.code).after_one, basis);
 
-        let mut ledger = Ledger::new(batch, None);
+        let mut ledger = Ledger::of_batch(batch, None);
         let mut checked = Ok(());
-        for mut group in Group::cover(ledger.batch.outcomes.len(), scheduler.lanes) {
+        for mut group in Group::cover(ledger.words(), scheduler.lanes) {
             checked = checked.and(scheduler.screen(&mut group, &mut ledger));
             scheduler.phases.syndromes(group.lanes, &mut |lane, syndrome| {
                 let word = group.words[lane];
                 let corrected = solver.solve(syndrome).and_then(|error| {
                     let rank = scheduler.strategy.allow(span.of(error.iter().copied()).len())?;
                     let outcome = Outcome::solved(rank, basis.len(), false);
-                    ledger.correct(word, error.as_flattened(), outcome);
+                    ledger.correct(word, error, outcome);
                     Ok(())
                 });
                 corrected.unwrap_or_else(|failure| ledger.fail(word, failure));
@@ -156,14 +164,15 @@ impl<const L: usize> Engine for Pipeline<L> {
         checked
     }
 
-    fn count_exact_supports(&mut self, batch: Batch<'_>, rank: usize) -> usize {
+    fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize {
         let Scheduler { code, strategy, phases, lanes, .. } = &mut self.scheduler;
         let mut span = Span::<L>::new(code.m());
         let mut exact = 0;
         for group in Group::cover(batch.outcomes.len(), *lanes) {
-            phases.load(&group, &batch);
+            phases.load(&group, Source::Caller(batch.input()));
             phases.candidates(group.lanes, strategy.last(), &mut |lane, candidate| {
-                let error = batch.input(code, group.words[lane]).as_chunks().0;
+                let error = batch.input().of_word(code, group.words[lane]).as_chunks().0;
+                let rank = span.of(error.iter().copied()).len();
                 let together = candidate.iter().chain(error).copied();
                 exact += usize::from(candidate.len() == rank && span.of(together).len() == rank);
             });
@@ -180,7 +189,18 @@ impl<const L: usize> Engine for Pipeline<L> {
     }
 
     fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.another())
+    }
+
+    fn for_planes(&self) -> Box<dyn PlaneEngine> {
         let Scheduler { code, strategy, phases, .. } = &self.scheduler;
-        Box::new(Self::new(code, strategy.clone(), phases.fork()))
+        planes::engine(code, strategy, phases.backend(), Box::new(self.another()))
+    }
+}
+
+impl<const L: usize> StageDecoder for Pipeline<L> {
+    fn decode_stage(&mut self, data: Data<'_>, outcomes: &mut [Outcome]) {
+        let ledger = &mut Ledger::new(data, outcomes, self.awaiting_rescue.as_mut());
+        self.scheduler.decode(ledger).expect("planes hold only elements of the field");
     }
 }

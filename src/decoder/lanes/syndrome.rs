@@ -1,14 +1,17 @@
 //! From the caller's words to their syndromes: s = Σ g_v·(H_v·y), with binary matrices H_v.
+//!
+//! They come out in the basis of the code's [working form](Code::working_form).
 
 use bdlrpc_kernels::{
-    ByteMatrix, Isa, LaneMatrix, LaneSet, MAX_LANES, PolynomialMatrix, Row, Screened, Strided,
-    Vector, gather, row, vectorized,
+    ByteMatrix, Isa, LaneMatrix, LaneSet, LinearMap, MAX_LANES, PolynomialMatrix, Row, Screened,
+    Strided, Vector, gather, row, vectorized,
 };
 
 use super::factors::Factors;
 use super::group::Group;
-use crate::Code;
-use crate::decoder::engine::Batch;
+use super::ledger::Source;
+use crate::decoder::engine::Input;
+use crate::{Code, Family};
 
 #[derive(Clone)]
 pub(super) struct Syndromes<I: Isa, const L: usize> {
@@ -17,6 +20,8 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
     /// The bits of a symbol's last limb that lie outside the field.
     excess: u64,
     matrix: Matrix<I, L>,
+    /// The change of basis, for syndromes that were computed elsewhere.
+    into_working_form: Option<LinearMap<L>>,
     /// Whether the syndromes are still in a bytewise `matrix`. Those of clean words never leave it.
     pending: bool,
     oversized: LaneSet,
@@ -28,7 +33,7 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
 enum Matrix<I: Isa, const L: usize> {
     /// H, where the code and the CPU allow it.
     Bytewise(ByteMatrix<I, L>),
-    /// H if α is x. Otherwise H_0 above H_1 and so on, whose products are then folded.
+    /// H for a BD-LRPC code. Otherwise H_0 above H_1 and so on, whose products are then folded.
     Lanes(LaneMatrix<I, L>),
 }
 
@@ -36,24 +41,29 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     pub(super) fn new(isa: I, code: &Code) -> Self {
         let d = code.d();
         let redundancy = code.redundancy();
-        let terms = if code.has_alpha_x() { d } else { 1 };
+        let terms = if code.family() == Family::BoundedDegree { d } else { 1 };
         let rows = d / terms * redundancy;
         let entry = &|term: usize, row: usize, column: usize| {
             let v = term + row / redundancy;
             code.checks().extended[row % redundancy * d + v][column] == 1
         };
         let polynomials = PolynomialMatrix { terms, rows, columns: code.n(), entry };
-        let modulus = code.field().kernel_modulus();
+        let modulus = code.working_form().field().kernel_modulus();
+        let into_working_form =
+            code.alpha_basis().map(|basis| LinearMap::new(basis.into.as_chunks().0));
         let bytewise = || ByteMatrix::new(isa, modulus, polynomials);
         let matrix = match code.has_alpha_x().then(bytewise).flatten() {
             Some(bytewise) => Matrix::Bytewise(bytewise),
-            None => Matrix::Lanes(LaneMatrix::new(isa, modulus, polynomials)),
+            None => Matrix::Lanes(
+                LaneMatrix::new(isa, modulus, polynomials).after(into_working_form.clone()),
+            ),
         };
         Self {
             isa,
             redundancy,
             excess: modulus.excess(),
             matrix,
+            into_working_form,
             pending: false,
             oversized: 0,
             parts: vec![row::zero(isa); rows],
@@ -77,15 +87,26 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         &mut self,
         factors: &Factors<L>,
         group: &Group,
-        batch: &Batch<'_>,
+        source: Source<'_>,
     ) -> Screened {
-        self.pending = matches!(self.matrix, Matrix::Bytewise(_)) && batch.syndromes.is_none();
-        let screened = match (batch.syndromes, &mut self.matrix) {
-            (Some(syndromes), _) => self.take(factors, group, syndromes),
-            (None, Matrix::Bytewise(matrix)) => matrix.apply(batch.words, &group.words),
-            (None, Matrix::Lanes(matrix)) => {
-                let screened = matrix.apply(batch.words, &group.words, &mut self.parts);
+        self.pending = false;
+        let rows = self.parts[..self.redundancy].as_flattened_mut();
+        let screened = match (source, &mut self.matrix) {
+            (Source::Caller(Input::Words(words)), Matrix::Bytewise(matrix)) => {
+                self.pending = true;
+                matrix.apply(words, &group.words)
+            }
+            (Source::Caller(Input::Words(words)), Matrix::Lanes(matrix)) => {
+                let screened = matrix.apply(words, &group.words, &mut self.parts);
                 self.fold(factors, screened)
+            }
+            (Source::Caller(Input::Syndromes(limbs)), _) => {
+                gather(self.isa, Strided { limbs, stride: rows.len() }, &group.words, rows);
+                self.adopt(factors)
+            }
+            (Source::Stage(columns), _) => {
+                columns.gather(self.isa, &group.words, rows);
+                self.adopt(factors)
             }
         };
         self.oversized = screened.oversized;
@@ -101,22 +122,20 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         screened
     }
 
-    /// Loads syndromes that the caller already has.
-    fn take(&mut self, factors: &Factors<L>, group: &Group, syndromes: &[u64]) -> Screened {
-        let Self { isa, redundancy, excess, .. } = *self;
-        let (rows, spare) = self.parts.split_at_mut(redundancy);
-        let syndromes = Strided { limbs: syndromes, stride: redundancy * L };
-        gather(isa, syndromes, &group.words, rows.as_flattened_mut());
+    /// Brings syndromes that were computed elsewhere, with the caller's H and basis, to the working form.
+    fn adopt(&mut self, factors: &Factors<L>) -> Screened {
+        let Self { isa, redundancy, excess, ref into_working_form, .. } = *self;
+        let rows = &mut self.parts[..redundancy];
         vectorized!(isa, {
             let mut last_limbs = Vector::zero(isa);
             for symbol in &*rows {
                 last_limbs = last_limbs | symbol[L - 1];
             }
             if let Some(rescale) = &factors.rescale {
-                // Only a classical code is rescaled, and it has at least two blocks.
-                let given = &mut spare[..redundancy];
-                given.copy_from_slice(rows);
-                rescale.apply(isa, 1, given, rows);
+                rescale.apply_in_place(isa, rows);
+            }
+            if let Some(map) = into_working_form {
+                map.apply(isa, rows);
             }
             let oversized = last_limbs.test(Vector::splat(isa, excess)).to_set();
             Screened { nonzero: row::any_nonzero(isa, rows), oversized }

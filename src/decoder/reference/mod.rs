@@ -3,11 +3,12 @@
 //! It repeats the logic of the fast path on purpose, and shares no kernel with it.
 
 mod algorithms;
+mod planes;
 mod rescue;
 
 use std::sync::Arc;
 
-use super::engine::{Batch, Engine};
+use super::engine::{Batch, Engine, PlaneEngine};
 use super::strategy::{Next, Step, Strategy};
 use crate::algebra::field::{Element, is_zero};
 use crate::batch::BadSymbol;
@@ -82,9 +83,9 @@ impl Plain {
         let field = code.field();
         let mut checked = Ok(());
         for index in 0..batch.outcomes.len() {
-            let Some(input) = field.read(batch.input(&code, index)) else {
+            let Some(input) = field.read(batch.input().of_word(&code, index)) else {
                 batch.outcomes[index] = Outcome::Failed(Failure::SymbolTooLarge);
-                checked = checked.and_then(|()| batch.check_input(&code, index));
+                checked = checked.and_then(|()| batch.input().check(&code, index));
                 continue;
             };
             let syndrome = match batch.syndromes {
@@ -128,7 +129,7 @@ impl Engine for Plain {
         })
     }
 
-    fn count_exact_supports(&mut self, batch: Batch<'_>, _: usize) -> usize {
+    fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize {
         let errors = batch.words.chunks_exact(self.code.word_limbs());
         let exact = errors.filter_map(|error| self.code.field().read(error)).filter(|error| {
             let candidate = self.candidate(&self.reference.syndrome(error), self.strategy.last());
@@ -138,6 +139,10 @@ impl Engine for Plain {
     }
 
     fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+
+    fn for_planes(&self) -> Box<dyn PlaneEngine> {
         Box::new(self.clone())
     }
 }

@@ -30,7 +30,7 @@
 //! the basis records how it combines them. Those factors turn the pivot checks of any word into
 //! its values at the locations.
 
-use bdlrpc_kernels::Multiplier;
+use bdlrpc_kernels::{Backend, Modulus, Scaler};
 
 use crate::Code;
 use crate::algebra::bits::{add, members};
@@ -55,22 +55,22 @@ pub(super) struct SyndromeSpace<const L: usize> {
     pivots: Vec<usize>,
     /// The vector in hand, laid out alike.
     vector: Vec<Symbol<L>>,
-    factor: Multiplier<L>,
-    x: Multiplier<L>,
+    modulus: Modulus<L>,
+    scaler: Scaler<L>,
     span: Span<L>,
     /// The remainders of single rows' syndromes, each tagged with its sources and its deviations.
     remainders: XorBasis,
 }
 
 impl<const L: usize> SyndromeSpace<L> {
-    pub(super) fn new(code: &Code) -> Self {
+    pub(super) fn new(code: &Code, backend: Backend) -> Self {
         let n = code.n();
         let redundancy = code.redundancy();
         // There are at most n deviations.
         let most_checks = redundancy + n;
         let h = code.parity_check();
         let h = h.as_chunks::<L>().0;
-        let field = code.field();
+        let modulus = code.field().kernel_modulus();
         Self {
             redundancy,
             columns: (0..n).flat_map(|i| (0..redundancy).map(move |j| h[j * n + i])).collect(),
@@ -78,8 +78,8 @@ impl<const L: usize> SyndromeSpace<L> {
             basis: vec![vec![[0; L]; 2 * most_checks]; most_checks],
             pivots: Vec::with_capacity(most_checks),
             vector: vec![[0; L]; 2 * most_checks],
-            factor: field.multiplier(field.zero()),
-            x: field.multiplier(field.monomial(1)),
+            modulus,
+            scaler: Scaler::new(backend, modulus),
             span: Span::new(code.m()),
             remainders: XorBasis::new(2 * n, 64 * L * most_checks, 2 * Set::BITS as usize),
         }
@@ -158,12 +158,12 @@ impl<const L: usize> SyndromeSpace<L> {
         };
 
         let (earlier, rest) = self.basis.split_at_mut(dimension);
-        let inverse = self.span.inverse(self.vector[pivot], &self.x);
+        let inverse = self.span.inverse(self.vector[pivot], &self.modulus);
         rest[0].fill([0; L]);
-        add_multiple(&mut self.factor, &mut rest[0], inverse, &self.vector[..width]);
+        self.scaler.add_multiple(&mut rest[0], inverse, &self.vector[..width]);
         for vector in earlier {
             let entry = vector[pivot];
-            add_multiple(&mut self.factor, vector, entry, &rest[0][..width]);
+            self.scaler.add_multiple(vector, entry, &rest[0][..width]);
         }
         self.pivots.push(pivot);
         true
@@ -173,19 +173,7 @@ impl<const L: usize> SyndromeSpace<L> {
     fn reduce(&mut self, width: usize) {
         for (&pivot, vector) in self.pivots.iter().zip(&self.basis) {
             let entry = self.vector[pivot];
-            add_multiple(&mut self.factor, &mut self.vector, entry, &vector[..width]);
+            self.scaler.add_multiple(&mut self.vector, entry, &vector[..width]);
         }
-    }
-}
-
-fn add_multiple<const L: usize>(
-    scratch: &mut Multiplier<L>,
-    sum: &mut [Symbol<L>],
-    factor: Symbol<L>,
-    vector: &[Symbol<L>],
-) {
-    if factor != [0; L] {
-        scratch.set(factor);
-        sum.iter_mut().zip(vector).for_each(|(sum, &symbol)| add(sum, &scratch.times(symbol)));
     }
 }

@@ -86,7 +86,7 @@ impl<const L: usize> Repairer<L> {
             code: code.clone(),
             words: WordDecoder::new(code),
             syndromes: Syndromes::new(code),
-            space: SyndromeSpace::new(code),
+            space: SyndromeSpace::new(code, Backend::best()),
             locations: Vec::with_capacity(2 * code.n()),
             isolating_sums: Vec::with_capacity(code.n()),
             products: PlaneProducts::new(Backend::best(), code.m(), &code.modulus()),

@@ -6,7 +6,7 @@ use bytemuck::cast;
 
 use crate::arch::gfni::Absent;
 use crate::arch::token::token;
-use crate::arch::{Backend, Isa};
+use crate::arch::{Backend, Isa, Shuffles};
 
 token! {
     /// Proof that the CPU has NEON.
@@ -18,9 +18,13 @@ impl Isa for Neon {
     type Mask = uint64x2_t;
     type Square = [uint64x2_t; 2];
     type Gfni = Absent;
+    type Shuffles = Self;
 
     const BACKEND: Backend = Backend::Neon;
     const REGISTERS: usize = 32;
+    /// The kernels take the first byte of a lane for its lowest.
+    const SHUFFLES: Option<fn(Self) -> Self> =
+        if cfg!(target_endian = "little") { Some(std::convert::identity) } else { None };
 
     #[inline(always)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
@@ -107,5 +111,19 @@ impl Isa for Neon {
     fn transpose(self, [a, b]: [uint64x2_t; 2]) -> [uint64x2_t; 2] {
         // SAFETY: `self` exists only where NEON was detected.
         unsafe { [vzip1q_u64(a, b), vzip2q_u64(a, b)] }
+    }
+}
+
+impl Shuffles<uint64x2_t> for Neon {
+    #[inline(always)]
+    fn look_up_bytes(self, table: &[u8; 16], indices: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { cast(vqtbl1q_u8(cast(*table), cast(indices))) }
+    }
+
+    #[inline(always)]
+    fn zip_bytes(self, a: uint64x2_t, b: uint64x2_t) -> [uint64x2_t; 2] {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { [cast(vzip1q_u8(cast(a), cast(b))), cast(vzip2q_u8(cast(a), cast(b)))] }
     }
 }

@@ -6,7 +6,7 @@ use bytemuck::cast;
 
 use super::gfni::Gfni256;
 use crate::arch::token::token;
-use crate::arch::{Backend, Isa};
+use crate::arch::{Backend, Isa, Shuffles};
 
 token! {
     /// Proof that the CPU has AVX2, and the scalar bit instructions that came with it.
@@ -19,9 +19,11 @@ impl Isa for Avx2 {
     type Mask = __m256i;
     type Square = [__m256i; 4];
     type Gfni = Gfni256;
+    type Shuffles = Self;
 
     const BACKEND: Backend = Backend::Avx2;
     const REGISTERS: usize = 16;
+    const SHUFFLES: Option<fn(Self) -> Self> = Some(std::convert::identity);
 
     #[inline(always)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
@@ -146,5 +148,19 @@ impl Isa for Avx2 {
                 _mm256_permute2x128_si256::<0x31>(ab_odd, cd_odd),
             ]
         }
+    }
+}
+
+impl Shuffles<__m256i> for Avx2 {
+    #[inline(always)]
+    fn look_up_bytes(self, table: &[u8; 16], indices: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*table)), indices) }
+    }
+
+    #[inline(always)]
+    fn zip_bytes(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { [_mm256_unpacklo_epi8(a, b), _mm256_unpackhi_epi8(a, b)] }
     }
 }

@@ -1,4 +1,4 @@
-//! AVX-512: eight lanes, with mask registers. Needs the subsets F and DQ.
+//! AVX-512: eight lanes, with mask registers. Needs the subsets F, DQ and BW.
 
 use std::arch::x86_64::*;
 
@@ -6,11 +6,11 @@ use bytemuck::cast;
 
 use super::gfni::Gfni512;
 use crate::arch::token::token;
-use crate::arch::{Backend, Isa};
+use crate::arch::{Backend, Isa, Shuffles};
 
 token! {
-    /// Proof that the CPU has AVX-512F and DQ, and the scalar bit instructions.
-    Avx512 by is_x86_feature_detected: "avx512f", "avx512dq", "bmi1", "bmi2"
+    /// Proof that the CPU has AVX-512F, DQ and BW, and the scalar bit instructions.
+    Avx512 by is_x86_feature_detected: "avx512f", "avx512dq", "avx512bw", "bmi1", "bmi2"
 }
 
 impl Isa for Avx512 {
@@ -18,9 +18,11 @@ impl Isa for Avx512 {
     type Mask = __mmask8;
     type Square = [__m512i; 8];
     type Gfni = Gfni512;
+    type Shuffles = Self;
 
     const BACKEND: Backend = Backend::Avx512;
     const REGISTERS: usize = 32;
+    const SHUFFLES: Option<fn(Self) -> Self> = Some(std::convert::identity);
 
     #[inline(always)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
@@ -133,14 +135,19 @@ impl Isa for Avx512 {
             square
         }
     }
+}
+
+impl Shuffles<__m512i> for Avx512 {
+    #[inline(always)]
+    fn look_up_bytes(self, table: &[u8; 16], indices: __m512i) -> __m512i {
+        // SAFETY: `self` exists only where AVX-512BW was detected.
+        unsafe { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(*table)), indices) }
+    }
 
     #[inline(always)]
-    fn lookup(self, table: &[u64; 16], index: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe {
-            let [low, high]: [__m512i; 2] = cast(*table);
-            _mm512_permutex2var_epi64(low, index, high)
-        }
+    fn zip_bytes(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        // SAFETY: `self` exists only where AVX-512BW was detected.
+        unsafe { [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)] }
     }
 }
 

@@ -34,6 +34,7 @@ impl Isa for Portable {
     type Mask = __m128i;
     type Square = [__m128i; 2];
     type Gfni = Absent;
+    type Shuffles = Absent;
 
     const BACKEND: Backend = Backend::Portable;
     const REGISTERS: usize = 16;

@@ -14,10 +14,11 @@
 
 use super::{PolynomialMatrix, Screened};
 use crate::arch::{prefetch, unrolls};
+use crate::gf2::BLOCK;
 use crate::gf2::sum_table::{GROUP, GROUPS, PANEL, SumTable, cut_panels};
 use crate::gf2m::modulus::TimesX;
 use crate::lanes::Sources;
-use crate::{Isa, MAX_LANES, Modulus, Row, Strided, Vector, row, vectorized};
+use crate::{Isa, LinearMap, MAX_LANES, Modulus, Row, Strided, Vector, gather, row, vectorized};
 
 /// Bytes in a common first-level data cache.
 const CACHE: usize = 32 << 10;
@@ -44,6 +45,14 @@ pub struct LaneMatrix<I: Isa, const L: usize> {
     lines: Vec<u32>,
     /// One for each limb.
     tables: Vec<SumTable<I>>,
+    conversion: Option<Conversion<I, L>>,
+}
+
+/// A map that each symbol goes through first, and room for a panel of them.
+#[derive(Clone)]
+struct Conversion<I: Isa, const L: usize> {
+    map: LinearMap<L>,
+    symbols: Vec<Row<I, L>>,
 }
 
 impl<I: Isa, const L: usize> LaneMatrix<I, L> {
@@ -57,7 +66,13 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         let PolynomialMatrix { terms, rows, columns, .. } = matrix;
         let lines = cut_lines(matrix, Self::PANEL);
         let tables = vec![SumTable::new(isa); L];
-        Self { isa, modulus, terms, rows, columns, lines, tables }
+        Self { isa, modulus, terms, rows, columns, lines, tables, conversion: None }
+    }
+
+    /// Makes it multiply the images of a word's symbols under `map`, if there is one.
+    pub fn after(self, map: Option<LinearMap<L>>) -> Self {
+        let symbols = vec![row::zero(self.isa); Self::PANEL];
+        Self { conversion: map.map(|map| Conversion { map, symbols }), ..self }
     }
 
     /// Sets each lane of `products` to the matrix times word `indices[lane]` of `words`.
@@ -77,10 +92,18 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
                 let first = panel * Self::PANEL;
                 let width = Self::PANEL.min(self.columns - first);
                 let symbols = Strided { limbs: &words[first * L..], stride };
-                let sources = Sources::new(isa, symbols, indices, width * L);
                 // The next group most likely follows this one. Each panel asks for its share of it.
                 let ahead = words.get((indices[0] + lanes) * stride + lanes * first * L..);
-                last_limbs = last_limbs | self.tabulate(&sources, width, ahead.unwrap_or_default());
+                let ahead = ahead.unwrap_or_default();
+                last_limbs = last_limbs
+                    | match self.conversion {
+                        None => self.tabulate(
+                            &Sources::new(isa, symbols, indices, width * L),
+                            width,
+                            ahead,
+                        ),
+                        Some(_) => self.tabulate_images(symbols, indices, width, ahead),
+                    };
                 union = self.multiply_panel(panel, width, products);
             }
             let oversized = last_limbs.test(Vector::splat(isa, self.modulus.excess())).to_set();
@@ -104,6 +127,37 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
             union = union | self.tabulate_strip(sources, whole, rest, ahead);
         }
         union
+    }
+
+    /// [`Self::tabulate`] for symbols that go through the conversion.
+    fn tabulate_images(
+        &mut self,
+        words: Strided<'_>,
+        indices: &[usize; MAX_LANES],
+        width: usize,
+        ahead: &[u64],
+    ) -> Vector<I> {
+        let Self { isa, ref mut tables, ref mut conversion, .. } = *self;
+        let Conversion { map, symbols } = conversion.as_mut().expect("the caller has looked");
+        gather(isa, words, indices, symbols[..width].as_flattened_mut());
+        vectorized!(isa, {
+            let mut ahead = ahead.chunks(Vector::<I>::LANES * BLOCK * L);
+            let mut union = Vector::zero(isa);
+            for block in symbols[..width].chunks_mut(BLOCK) {
+                prefetch(ahead.next().unwrap_or_default());
+                for symbol in &*block {
+                    union = union | symbol[L - 1];
+                }
+                map.apply(isa, block);
+            }
+            let groups = &symbols.as_chunks().0[..width.div_ceil(GROUP)];
+            for (group, [a, b, c, d]) in groups.iter().enumerate() {
+                for limb in 0..L {
+                    tables[limb].set(group, [a[limb], b[limb], c[limb], d[limb]]);
+                }
+            }
+            union
+        })
     }
 
     #[inline(always)]

@@ -1,16 +1,18 @@
-//! The two kernels that multiply the caller's words by a matrix of short polynomials.
+//! The kernels that multiply the caller's words by a matrix of short polynomials.
 //!
 //! Such a matrix is Σ x^v·M_v for a few binary matrices M_v. A binary matrix only adds symbols, and
 //! x is only a shift, so Horner's rule needs no general product. [`LaneMatrix`] runs on any CPU.
-//! [`ByteMatrix`] is faster, and needs GFNI.
+//! [`ByteMatrix`] is faster, and needs GFNI. [`PlaneMatrix`] takes the words as bit planes.
 
 mod byte_matrix;
 mod lane_matrix;
+mod plane_matrix;
 
 pub use byte_matrix::ByteMatrix;
 pub use lane_matrix::LaneMatrix;
+pub use plane_matrix::{PlaneMatrix, TermFactors};
 
-use crate::LaneSet;
+use crate::{BitMatrix, LaneSet};
 
 /// The matrix Σ x^v·M_v. No size may be zero.
 #[derive(Clone, Copy)]
@@ -23,6 +25,16 @@ pub struct PolynomialMatrix<'a> {
     pub columns: usize,
     /// `entry(v, row, column)` is an entry of M_v.
     pub entry: &'a dyn Fn(usize, usize, usize) -> bool,
+}
+
+impl PolynomialMatrix<'_> {
+    /// M_0 above M_1, and so on.
+    pub(crate) fn stacked(&self) -> BitMatrix {
+        let Self { terms, rows, columns, entry } = *self;
+        BitMatrix::from_fn(terms * rows, columns, |row, column| {
+            entry(row / rows, row % rows, column)
+        })
+    }
 }
 
 /// What multiplying a group of words showed.

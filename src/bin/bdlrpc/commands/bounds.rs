@@ -48,7 +48,10 @@ impl Bounds {
                 curve(1, "D_FL (Franch–Li)", |row| row.d_fl),
                 curve(2, "D_G (classical)", |row| row.d_g),
             ];
-            Output::save(Some(path), &plot::svg(&plot::title([q, m, n, k, d]), &curves)?)?;
+            Output::save(
+                Some(path),
+                &plot::svg(&plot::title([q, m, n, k, d]), plot::RANK, &curves)?,
+            )?;
         }
         let header =
             ["rank", "expansion", "p1", "pt", "pt_lower", "pt_max", "d_new", "d_fl", "d_g"];

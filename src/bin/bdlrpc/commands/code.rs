@@ -34,9 +34,6 @@ pub struct New {
     /// trinomial, else pentanomial]
     #[arg(long, value_name = "INTEGER", value_parser = parse_integer)]
     modulus: Option<Box<[u64]>>,
-    /// Element of degree m whose powers span the entries of H [default: x]
-    #[arg(long, value_name = "INTEGER", value_parser = parse_integer)]
-    alpha: Option<Box<[u64]>>,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -73,9 +70,6 @@ impl New {
         if let Some(modulus) = &self.modulus {
             builder = builder.modulus(modulus);
         }
-        if let Some(alpha) = &self.alpha {
-            builder = builder.alpha(alpha);
-        }
         Output::save(self.output.as_deref(), &builder.build()?.to_json())
     }
 }
@@ -92,6 +86,12 @@ fn describe(code: &Code) -> Result<()> {
         _ => run[0].to_string(),
     });
     let yes_or_no = |holds| if holds { "yes" } else { "no" }.to_string();
+    let flips = match (code.withstands_flips(), code.family()) {
+        (None, _) => "not tested for q > 2",
+        (Some(true), _) => "yes",
+        (Some(false), Family::Classical) => "no",
+        (Some(false), _) => "no; for bit errors, draw a code with --alpha random",
+    };
     let facts = [
         ("family", family_name(code.family()).to_string()),
         ("field", format!("GF({q}^{})", code.m())),
@@ -108,6 +108,7 @@ fn describe(code: &Code) -> Result<()> {
         ("unique decoding", yes_or_no(true)),
         ("maximal row span", yes_or_no(code.has_maximal_row_span())),
         ("rescuable", yes_or_no(code.is_rescuable())),
+        ("withstands flips", flips.to_string()),
         ("decoding radius", code.decoding_radius().to_string()),
     ];
     facts.iter().try_for_each(|(name, value)| terminal::print(format_args!("{name:19}{value}")))

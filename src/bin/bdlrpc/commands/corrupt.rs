@@ -7,9 +7,10 @@ use bdlrpc::Channel;
 use clap::Args;
 
 use crate::files;
+use crate::options::Errors;
 use crate::words::{Shape, WordFiles};
 
-/// Add a uniformly drawn error of a given rank to each word
+/// Add a random error of a given rank to each word
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  bdlrpc corrupt --code code.json --rank 5 sent.txt -o received.txt"
@@ -21,6 +22,8 @@ pub struct Corrupt {
     /// The rank of each error
     #[arg(long, value_name = "R")]
     rank: usize,
+    #[command(flatten)]
+    errors: Errors,
     /// Seed for the errors
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -31,7 +34,7 @@ pub struct Corrupt {
 impl Corrupt {
     pub fn run(self) -> Result<()> {
         let code = files::read_code(&self.code)?;
-        let channel = Channel::new(&code, self.rank, self.seed)?;
+        let channel = Channel::with_model(&code, self.errors.model, self.rank, self.seed)?;
         let shape = Shape::new(&code, code.n());
         let writer = self.files.stream(shape, shape, |words, first_word, writer| {
             channel.corrupt(words, first_word)?;

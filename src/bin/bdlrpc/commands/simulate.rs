@@ -13,7 +13,7 @@ use clap::builder::PossibleValuesParser;
 
 use super::Status;
 use crate::files::{self, Output};
-use crate::options::{CodeChoice, Decoding, Ranks};
+use crate::options::{CodeChoice, Decoding, Errors, Ranks};
 use crate::report::{Report, read_results};
 use crate::terminal;
 use crate::words::{Shape, WordWriter};
@@ -32,6 +32,8 @@ pub struct Simulate {
     /// Ranks of the errors, such as 1-10 or 3,5,7 [default: from 1 to 10, or to m or n]
     #[arg(long)]
     ranks: Option<Ranks>,
+    #[command(flatten)]
+    errors: Errors,
     /// Decoders to compare; all is every one that suits the code, but the reference
     #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "decoder", value_parser = decoder_names())]
     decoders: Vec<String>,
@@ -116,6 +118,7 @@ impl Simulate {
             .max_rank(max_rank)
             .rescue(!no_rescue)
             .backend(machine.backend())
+            .errors(self.errors.model)
             .seed(self.code.drawn.seed)
             .words(self.words)
             .failures(self.failures)
@@ -170,7 +173,8 @@ impl Simulate {
     ) -> Result<()> {
         for (rank, number) in words {
             let mut word = vec![0; code.n() * code.limbs()];
-            Channel::new(code, rank, self.code.drawn.seed)?.corrupt(&mut word, number)?;
+            let channel = Channel::with_model(code, self.errors.model, rank, self.code.drawn.seed)?;
+            channel.corrupt(&mut word, number)?;
             writer.write(&word)?;
         }
         writer.finish()

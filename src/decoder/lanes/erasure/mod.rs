@@ -40,6 +40,7 @@ use bdlrpc_kernels::{
 use super::decomposition::Decomposition;
 use super::group::Group;
 use super::ledger::Ledger;
+use crate::decoder::lanes::basis::BackToCaller;
 use crate::decoder::strategy::{Step, Strategy};
 use crate::{Code, Failure};
 use equations::Equations;
@@ -60,6 +61,7 @@ pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     /// The supports of the waiting groups, one row for each bit in use.
     directions: Vec<Row<I, L>>,
     used_bits: usize,
+    back: BackToCaller<L>,
     /// The first `groups` wait.
     waiting: Vec<Waiting<I>>,
     groups: usize,
@@ -113,6 +115,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             ranker: needs_ranks.then(|| Ranker::new(isa, code.n())),
             directions: vec![row::zero(isa); MOST_DIRECTIONS],
             used_bits: 0,
+            back: BackToCaller::new(code),
             waiting: vec![nobody; MOST_WAITING_GROUPS],
             groups: 0,
         }
@@ -148,6 +151,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             }
             self.system.make_selectors(bank);
         }
+        self.back.apply(self.isa, &mut self.directions[..self.used_bits]);
         for waiting in &self.waiting[..self.groups] {
             let ranks = match &mut self.ranker {
                 Some(ranker) => ranker.ranks(&waiting.own_bits()),
@@ -185,7 +189,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         }
         let solved = group.lanes & !(inconsistent | too_high);
         ledger.correct_lanes(group, solved, ranks.lanes(), dimensions.lanes());
-        errors.add_to(isa, solved, &group.words, ledger.batch.words, self.system.n * L);
+        ledger.remove_errors(isa, group, solved, errors, self.system.n);
     }
 }
 

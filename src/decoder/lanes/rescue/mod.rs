@@ -119,7 +119,7 @@ impl<I: Isa, const L: usize> Rescuer<I, L> {
                     Verdict::Hopeless => {}
                     Verdict::Found { rank } => {
                         let outcome = Outcome::solved(rank, outer.len(), true);
-                        ledger.correct(group.words[lane], search.error(), outcome);
+                        ledger.correct(group.words[lane], search.take_error(), outcome);
                     }
                 }
                 open &= !(1 << lane);

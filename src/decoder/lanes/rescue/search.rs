@@ -4,6 +4,7 @@ use bdlrpc_kernels::Multiplier;
 
 use crate::Code;
 use crate::algebra::{Span, Symbol};
+use crate::decoder::lanes::basis::BackToCaller;
 use crate::decoder::lanes::direct::DirectSolver;
 use crate::decoder::lanes::factors::divider;
 use crate::decoder::strategy::RescueLimits;
@@ -13,7 +14,7 @@ use crate::decoder::strategy::RescueLimits;
 pub(super) enum Verdict {
     /// No error within the rank limit. A higher expansion may find one.
     Open,
-    /// Exactly one, which [`Search::error`] gives.
+    /// Exactly one, which [`Search::take_error`] gives.
     Found { rank: usize },
     /// Several, or the spaces have outgrown the limit.
     Hopeless,
@@ -35,10 +36,13 @@ pub(super) struct Search<const L: usize> {
     solver: DirectSolver<L>,
     twisted_syndrome: Vec<Symbol<L>>,
     error: Vec<Symbol<L>>,
+    back: BackToCaller<L>,
 }
 
 impl<const L: usize> Search<L> {
     pub(super) fn new(code: &Code, limits: RescueLimits) -> Self {
+        let back = BackToCaller::new(code);
+        let code = code.working_form();
         let field = code.field();
         let one = &code.checks().support[0];
         let alpha = &code.checks().support[1];
@@ -50,12 +54,13 @@ impl<const L: usize> Search<L> {
             solver: DirectSolver::new(code, limits.max_dimension),
             twisted_syndrome: vec![[0; L]; code.redundancy()],
             error: vec![[0; L]; code.n()],
+            back,
         }
     }
 
-    /// The limbs of the error that the last search found.
-    pub(super) fn error(&self) -> &[u64] {
-        self.error.as_flattened()
+    /// Takes the error that the last search found, in the caller's basis.
+    pub(super) fn take_error(&mut self) -> &mut [Symbol<L>] {
+        self.back.apply_singly(&mut self.error)
     }
 
     /// Tries F_1 as it stands, and F_2 under each twist. `inner` and `outer` are their bases.

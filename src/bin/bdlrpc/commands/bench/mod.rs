@@ -1,14 +1,17 @@
 //! `bdlrpc bench`.
 
+mod batch;
+
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use bdlrpc::{Channel, Code, Decoder, Encoder, Outcome};
-use clap::{Args, value_parser};
+use bdlrpc::{Channel, Code, Encoder, ErrorModel};
+use clap::{Args, ValueEnum, value_parser};
 use serde::Serialize;
 
-use crate::options::{CodeChoice, Decoding};
+use crate::options::{CodeChoice, Decoding, Errors};
 use crate::terminal;
+use batch::{Batch, Layout, Run};
 
 /// The default batch, lowered for long words to stay within [`DEFAULT_BYTES`].
 const DEFAULT_WORDS: usize = 16_384;
@@ -19,16 +22,24 @@ const SHORTEST: Duration = Duration::from_millis(500);
 const LONGEST: Duration = Duration::from_secs(5);
 const FEWEST_RUNS: usize = 9;
 
-/// Time the decoder on batches of words with random errors
+/// Time the decoder on batches of words with random errors, or the encoder
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc bench --m 61 --d 5 --rank 5 --threads 1")]
 pub struct Bench {
     /// The rank of each error, and the default for --max-rank
     #[arg(long, value_name = "R", default_value_t = 5)]
     rank: usize,
+    #[command(flatten)]
+    errors: Errors,
     /// Words in a batch [default: 16384, or fewer if they are long]
     #[arg(long, value_name = "W", value_parser = value_parser!(u64).range(1..))]
     words: Option<u64>,
+    /// The batch's layout at the timed call
+    #[arg(long, value_enum, default_value_t = Layout::Words)]
+    layout: Layout,
+    /// What is timed
+    #[arg(long, value_enum, default_value_t = Operation::Decode)]
+    operation: Operation,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -36,6 +47,13 @@ pub struct Bench {
     code: CodeChoice,
     #[command(flatten)]
     decoding: Decoding,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Operation {
+    Decode,
+    Encode,
 }
 
 #[derive(Serialize)]
@@ -47,13 +65,9 @@ struct Report {
     decoder: &'static str,
     backend: &'static str,
     threads: usize,
-}
-
-/// One timed batch.
-struct Run {
-    time: Duration,
-    failures: usize,
-    miscorrections: usize,
+    layout: Layout,
+    operation: Operation,
+    errors: &'static str,
 }
 
 impl Bench {
@@ -68,26 +82,28 @@ impl Bench {
     }
 
     fn measure(&self, code: &Code) -> Result<Report> {
-        let channel = Channel::new(code, self.rank, self.code.drawn.seed)?;
+        let channel =
+            Channel::with_model(code, self.errors.model, self.rank, self.code.drawn.seed)?;
         let decoder = self.decoding.build(code, Some(self.rank))?;
         let count = self.batch_size(code)?;
-        let sent = codewords(code, count)?;
-        let mut words = sent.clone();
-        let mut outcomes = vec![Outcome::Clean; count];
+        let encoder = Encoder::with_backend(code, self.decoding.machine.backend())?;
+        let mut batch = Batch::new(code, self.layout, count)?;
 
         let start = Instant::now();
         let bar = terminal::progress(FEWEST_RUNS as u64);
         let mut runs = Vec::new();
         let wanted = |runs: usize| if runs < FEWEST_RUNS { LONGEST } else { SHORTEST };
         while runs.is_empty() || start.elapsed() < wanted(runs.len()) {
-            // New errors each time, or the branch predictor would learn a small batch.
-            words.copy_from_slice(&sent);
-            channel.corrupt(&mut words, (runs.len() * count) as u64)?;
-            runs.push(time(&decoder, &sent, &mut words, &mut outcomes)?);
+            runs.push(match self.operation {
+                Operation::Decode => batch.decode(&decoder, &channel, runs.len())?,
+                Operation::Encode => batch.encode(&encoder)?,
+            });
             bar.set_position(runs.len().min(FEWEST_RUNS) as u64);
         }
 
         let Run { failures, miscorrections, .. } = runs[0];
+        let is_right = |run: &Run| self.operation == Operation::Decode || run.miscorrections == 0;
+        ensure!(runs.iter().all(is_right), "the encoder gave a wrong codeword");
         runs.sort_by_key(|run| run.time);
         Ok(Report {
             words: count,
@@ -97,6 +113,9 @@ impl Bench {
             decoder: decoder.algorithm().name(),
             backend: decoder.path(),
             threads: rayon::current_num_threads(),
+            layout: self.layout,
+            operation: self.operation,
+            errors: self.errors.model.name(),
         })
     }
 
@@ -121,41 +140,27 @@ impl Bench {
         let d = code.d();
         let rank = self.rank;
         let message_bits = (k * m) as f64 * (q as f64).log2();
-        format!(
-            "code      GF({q}^{m}), n = {n}, k = {k}, d = {d}; errors of rank {rank}\n\
-             decoder   {decoder}, backend {backend}, {}\n\
-             speed     {:.0} words/s, {:.3} Gbit/s of message, {ns_per_word:.1} ns a word\n\
-             failures  {failures} of {words} words, and {}",
-            terminal::counted(report.threads as u64, "thread"),
+        let sizes = format!("code      GF({q}^{m}), n = {n}, k = {k}, d = {d}");
+        let layout = if self.layout == Layout::Planes { ", on bit planes" } else { "" };
+        let threads = terminal::counted(report.threads as u64, "thread");
+        let speed = format!(
+            "speed     {:.0} words/s, {:.3} Gbit/s of message, {ns_per_word:.1} ns a word",
             1e9 / ns_per_word,
             message_bits / ns_per_word,
+        );
+        if self.operation == Operation::Encode {
+            return format!("{sizes}\nencoder   backend {backend}, {threads}{layout}\n{speed}");
+        }
+        let errors = match self.errors.model {
+            ErrorModel::Flips => format!("{} in each word", terminal::counted(rank as u64, "flip")),
+            _ => format!("errors of rank {rank}"),
+        };
+        format!(
+            "{sizes}; {errors}\n\
+             decoder   {decoder}, backend {backend}, {threads}{layout}\n\
+             {speed}\n\
+             failures  {failures} of {words} words, and {}",
             terminal::counted(*miscorrections as u64, "miscorrection"),
         )
     }
-}
-
-/// Codewords of random messages, which a channel draws for any field.
-fn codewords(code: &Code, count: usize) -> Result<Vec<u64>> {
-    let encoder = Encoder::new(code);
-    let mut words = vec![0; count * code.n() * code.limbs()];
-    Channel::new(code, code.m().min(code.n()) / 2, u64::MAX)?.corrupt(&mut words, 0)?;
-    encoder.encode_into(&encoder.extract(&words)?, &mut words)?;
-    Ok(words)
-}
-
-fn time(
-    decoder: &Decoder,
-    sent: &[u64],
-    words: &mut [u64],
-    outcomes: &mut [Outcome],
-) -> Result<Run> {
-    let start = Instant::now();
-    decoder.decode_into(words, outcomes)?;
-    let time = start.elapsed();
-
-    let limbs = sent.len() / outcomes.len();
-    let pairs = words.chunks_exact(limbs).zip(sent.chunks_exact(limbs));
-    let wrong = pairs.zip(&*outcomes).filter(|((word, sent), o)| !o.is_failure() && word != sent);
-    let failures = outcomes.iter().filter(|outcome| outcome.is_failure()).count();
-    Ok(Run { time, failures, miscorrections: wrong.count() })
 }

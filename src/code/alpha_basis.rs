@@ -1,0 +1,65 @@
+//! A BD-LRPC code, written in the basis 1, α, α², … of its field.
+//!
+//! In that basis a product with α is a shift, and the modulus is α's minimal polynomial. So it is a
+//! code with α = x and the same H_ext, over another modulus. Ranks and spans do not depend on a
+//! basis, so the fast paths work on that code, and convert what comes in and what goes out.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{CheckMatrix, Code, Definition, Systematic};
+use crate::algebra::bits::{add, members};
+use crate::algebra::field::Element;
+use crate::algebra::linear::Basis;
+
+pub(crate) struct AlphaBasis {
+    /// The same code in the new basis, where its α is x.
+    pub(crate) code: Code,
+    /// The powers of x, as symbols of the new basis.
+    pub(crate) into: Vec<u64>,
+    /// The powers of α, as symbols of the old one.
+    pub(crate) back: Vec<u64>,
+}
+
+impl AlphaBasis {
+    /// For a binary BD-LRPC code.
+    pub(super) fn new(code: &Code) -> Self {
+        let CheckMatrix { field, family, support, extended } = code.checks();
+        let m = code.m();
+        let mut powers = field.powers(&support[1], m + 1);
+        let highest = powers.remove(m);
+        let basis = Basis::new(&field.base, &powers).expect("α has degree m");
+        let in_powers = |element: &Element| {
+            basis.coordinates(&field.base, element).expect("its powers span the field")
+        };
+        let new_field = field.with_modulus([in_powers(&highest), vec![1]].concat());
+        let monomials: Vec<_> = (0..m).map(|exponent| field.monomial(exponent)).collect();
+        let into = field.symbols(&monomials.iter().map(in_powers).collect::<Vec<_>>());
+
+        let old = code.systematic();
+        let definition = Definition {
+            checks: CheckMatrix {
+                field: new_field,
+                family: *family,
+                support: monomials[..code.d()].to_vec(),
+                extended: extended.clone(),
+            },
+            extended_columns: code.extended_columns().clone(),
+            systematic: Systematic {
+                message_positions: old.message_positions.clone(),
+                parity_positions: old.parity_positions.clone(),
+                matrix: convert(&old.matrix, &into, code.limbs()),
+            },
+            alpha_basis: OnceLock::new(),
+        };
+        Self { code: Code(Arc::new(definition)), into, back: field.symbols(&powers) }
+    }
+}
+
+/// The images of `symbols` under the linear map that takes bit i to symbol i of `images`.
+fn convert(symbols: &[u64], images: &[u64], limbs: usize) -> Vec<u64> {
+    let mut converted = vec![0; symbols.len()];
+    for (sum, symbol) in converted.chunks_exact_mut(limbs).zip(symbols.chunks_exact(limbs)) {
+        members(symbol).for_each(|bit| add(sum, &images[bit * limbs..]));
+    }
+    converted
+}

@@ -1,0 +1,175 @@
+//! The decoding API for batches of [bit planes](crate::planes).
+
+use std::fmt;
+use std::ops::Range;
+
+use bdlrpc_kernels::Planes;
+
+use super::Decoder;
+use super::engine::PlaneEngine;
+use crate::batch::{self, Rows, RowsMut};
+use crate::{Code, Error, Outcome, Result};
+
+impl Decoder {
+    /// Corrects the first `words` of n `rows` of [bit planes](crate::planes) in place, and returns
+    /// an outcome for each. The results are those of [`Self::decode`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if q > 2, if there are not n rows, or if they differ in length, are not
+    /// m planes, or have no room for so many words. Nothing is then changed.
+    pub fn decode_planes(
+        &self,
+        rows: &mut [impl AsMut<[u8]>],
+        words: usize,
+    ) -> Result<Vec<Outcome>> {
+        word_rows(&self.code).holding(words).write(rows, |rows| {
+            let mut outcomes = vec![Outcome::Clean; words];
+            self.spread_planes(rows, &mut outcomes);
+            Ok(outcomes)
+        })
+    }
+
+    /// [`Self::decode_planes`] for as many words as there are `outcomes`, which it writes.
+    ///
+    /// # Errors
+    ///
+    /// It fails as that method does.
+    pub fn decode_planes_into(
+        &self,
+        rows: &mut [impl AsMut<[u8]>],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        word_rows(&self.code).holding(outcomes.len()).write(rows, |rows| {
+            self.spread_planes(rows, outcomes);
+            Ok(())
+        })
+    }
+
+    /// Writes the syndrome y·Hᵀ of each word y in n `rows` of [bit planes](crate::planes) to the
+    /// n − k rows of `syndromes`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if q > 2, if either has the wrong number of rows, or if any rows differ
+    /// in length or are not m planes. Nothing is then changed.
+    pub fn plane_syndromes(
+        &self,
+        rows: &[impl AsRef<[u8]>],
+        syndromes: &mut [impl AsMut<[u8]>],
+    ) -> Result<()> {
+        with_syndromes(&self.code, rows, syndromes, |words, syndromes| {
+            self.spread_syndromes(words, syndromes)
+        })
+    }
+
+    /// Allocates what one thread needs to decode bit planes on its own.
+    pub fn plane_workspace(&self) -> PlaneWorkspace {
+        PlaneWorkspace { code: self.code.clone(), engine: self.engine.for_planes() }
+    }
+
+    fn spread_planes(&self, rows: RowsMut<'_, '_>, mut outcomes: &mut [Outcome]) {
+        let words = outcomes.len();
+        let cut = |range: Range<usize>| batch::take(&mut outcomes, range.len());
+        rows.spread(words, cut, |planes, outcomes| {
+            self.with_plane_engine(|engine| engine.decode(planes, outcomes))
+        });
+    }
+
+    fn spread_syndromes(&self, words: Planes<'_>, syndromes: RowsMut<'_, '_>) {
+        let cut = |range: Range<usize>| words.part(range);
+        syndromes.spread(words.words(), cut, |syndromes, words| {
+            self.with_plane_engine(|engine| engine.syndromes(words, syndromes))
+        });
+    }
+
+    fn with_plane_engine(&self, work: impl FnOnce(&mut dyn PlaneEngine)) {
+        self.idle_for_planes.lend(|| self.engine.for_planes(), |engine| work(&mut **engine));
+    }
+}
+
+/// A decoder of [bit planes](crate::planes) for one thread. On the SIMD path its calls allocate nothing.
+///
+/// ```
+/// use bdlrpc::{Code, Decoder, Outcome};
+///
+/// let code = Code::builder(37, 32, 16, 2).build()?;
+/// let mut workspace = Decoder::new(&code).plane_workspace();
+///
+/// // Eight zero codewords, whose symbol 3 is all ones.
+/// let mut rows = [[0; 37]; 32];
+/// let mut outcomes = [Outcome::Clean; 8];
+/// rows[3].fill(0xff);
+/// workspace.decode_into(&mut rows, &mut outcomes)?;
+/// assert_eq!(rows, [[0; 37]; 32]);
+/// # Ok::<(), bdlrpc::Error>(())
+/// ```
+pub struct PlaneWorkspace {
+    code: Code,
+    engine: Box<dyn PlaneEngine>,
+}
+
+impl PlaneWorkspace {
+    /// [`Decoder::decode_planes_into`] on this thread.
+    ///
+    /// # Errors
+    ///
+    /// It fails as that method does.
+    pub fn decode_into(
+        &mut self,
+        rows: &mut [impl AsMut<[u8]>],
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        word_rows(&self.code).holding(outcomes.len()).write(rows, |rows| {
+            self.engine.decode(rows.planes(), outcomes);
+            Ok(())
+        })
+    }
+
+    /// [`Decoder::plane_syndromes`] on this thread.
+    ///
+    /// # Errors
+    ///
+    /// It fails as that method does.
+    pub fn syndromes(
+        &mut self,
+        rows: &[impl AsRef<[u8]>],
+        syndromes: &mut [impl AsMut<[u8]>],
+    ) -> Result<()> {
+        with_syndromes(&self.code, rows, syndromes, |words, syndromes| {
+            self.engine.syndromes(words, syndromes.planes())
+        })
+    }
+}
+
+impl fmt::Debug for PlaneWorkspace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PlaneWorkspace").field("code", &self.code).finish_non_exhaustive()
+    }
+}
+
+fn word_rows(code: &Code) -> Rows<'_> {
+    Rows::new(code, "rows", code.n())
+}
+
+/// Checks the rows of some words and of their syndromes, and lends them to `work`.
+fn with_syndromes(
+    code: &Code,
+    rows: &[impl AsRef<[u8]>],
+    syndromes: &mut [impl AsMut<[u8]>],
+    work: impl FnOnce(Planes<'_>, RowsMut<'_, '_>),
+) -> Result<()> {
+    word_rows(code).read(rows, |words| {
+        Rows::new(code, "rows of syndromes", code.redundancy()).write(syndromes, |syndromes| {
+            let [given, expected] =
+                [syndromes.words(), words.words()].map(|words| words / 8 * code.m());
+            if given != expected {
+                let reason =
+                    format!("they have {given} bytes, but those of the words have {expected}");
+                return Err(Error::parameter("rows of syndromes", reason));
+            }
+            work(words, syndromes);
+            Ok(())
+        })
+    })
+}
