@@ -57,15 +57,17 @@ pub fn row_bytes(code: &Code, words: usize) -> usize {
 /// and [`Error::SymbolTooLarge`] if a symbol is not in the field. Nothing is then changed.
 pub fn from_words(code: &Code, words: &[u64], rows: &mut [impl AsMut<[u8]>]) -> Result<()> {
     let shape = Shape::new(code, rows.len())?;
-    shape.rows(code, words)?.write(rows, |rows| {
+    shape.rows(code, words)?.write(rows, |mut planes| {
         batch::check_symbols(code.field(), words, shape.symbols)?;
         let limbs = shape.word_limbs();
+        let room = planes.shared().words();
         let cut = |range: Range<usize>| {
             let later = words.get(range.start * limbs..).unwrap_or_default();
-            &later[..later.len().min(range.len() * limbs)]
+            (&later[..later.len().min(range.len() * limbs)], planes.split_off(range.len()))
         };
-        let room = rows.words();
-        rows.spread(room, cut, |planes, words| shape.slice(Backend::best(), words, planes));
+        batch::spread_planes(room, cut, |(words, planes)| {
+            shape.slice(Backend::best(), words, planes)
+        });
         Ok(())
     })
 }
@@ -120,7 +122,7 @@ impl Shape {
     }
 
     /// [`from_words`] on this thread.
-    pub(crate) fn slice(self, backend: Backend, words: &[u64], planes: PlanesMut<'_, '_>) {
+    pub(crate) fn slice<'a>(self, backend: Backend, words: &'a [u64], planes: PlanesMut<'a>) {
         self.convert(backend, Conversion::Slice { words, planes });
     }
 
@@ -129,22 +131,22 @@ impl Shape {
         self.convert(backend, Conversion::Unslice { planes, words });
     }
 
-    fn convert(self, backend: Backend, conversion: Conversion<'_, '_>) {
+    fn convert(self, backend: Backend, conversion: Conversion<'_>) {
         dispatch(backend, Convert { shape: self, conversion }).expect("the CPU has the backend");
     }
 }
 
-enum Conversion<'a, 'b> {
-    Slice { words: &'a [u64], planes: PlanesMut<'a, 'b> },
+enum Conversion<'a> {
+    Slice { words: &'a [u64], planes: PlanesMut<'a> },
     Unslice { planes: Planes<'a>, words: &'a mut [u64] },
 }
 
-struct Convert<'a, 'b> {
+struct Convert<'a> {
     shape: Shape,
-    conversion: Conversion<'a, 'b>,
+    conversion: Conversion<'a>,
 }
 
-impl Task for Convert<'_, '_> {
+impl Task for Convert<'_> {
     type Output = ();
 
     fn run<I: Isa>(self, isa: I) {

@@ -39,7 +39,9 @@ pub use lanes::{
     Columns, Destination, LaneSet, MAX_LANES, Mask, Row, Strided, Vector, add_vectors, gather, row,
     transpose_bits,
 };
-pub use planes::{OuterProducts, Planes, PlanesMut, Selection, Slicer, TileFactors};
+pub use planes::{
+    Addend, OuterProducts, Planes, PlanesMut, RowTable, Selection, Slicer, TileFactors,
+};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.
 ///

@@ -7,5 +7,5 @@ mod threads;
 
 pub(crate) use checks::{BadSymbol, check_symbols, count, expect_length};
 pub(crate) use pool::Pool;
-pub(crate) use rows::{Rows, RowsMut, spread_planes};
+pub(crate) use rows::{Rows, spread_planes};
 pub(crate) use threads::{spread, take};

@@ -4,9 +4,7 @@
 //! code with α = x and the same H_ext, over another modulus. Ranks and spans do not depend on a
 //! basis, so the fast paths work on that code, and convert what comes in and what goes out.
 
-use std::sync::{Arc, OnceLock};
-
-use super::{CheckMatrix, Code, Definition, Systematic};
+use super::{CheckMatrix, Code, Systematic};
 use crate::algebra::bits::{add, members};
 use crate::algebra::field::Element;
 use crate::algebra::linear::Basis;
@@ -35,23 +33,16 @@ impl AlphaBasis {
         let monomials: Vec<_> = (0..m).map(|exponent| field.monomial(exponent)).collect();
         let into = field.symbols(&monomials.iter().map(in_powers).collect::<Vec<_>>());
 
-        let old = code.systematic();
-        let definition = Definition {
-            checks: CheckMatrix {
-                field: new_field,
-                family: *family,
-                support: monomials[..code.d()].to_vec(),
-                extended: extended.clone(),
-            },
-            extended_columns: code.extended_columns().clone(),
-            systematic: Systematic {
-                message_positions: old.message_positions.clone(),
-                parity_positions: old.parity_positions.clone(),
-                matrix: convert(&old.matrix, &into, code.limbs()),
-            },
-            alpha_basis: OnceLock::new(),
+        let checks = CheckMatrix {
+            field: new_field,
+            family: *family,
+            support: monomials[..code.d()].to_vec(),
+            extended: extended.clone(),
         };
-        Self { code: Code(Arc::new(definition)), into, back: field.symbols(&powers) }
+        let matrix = convert(&code.systematic().matrix, &into, code.limbs());
+        let systematic = Systematic { matrix, ..code.systematic().clone() };
+        let code = Code::from_parts(checks, code.extended_columns().clone(), systematic);
+        Self { code, into, back: field.symbols(&powers) }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The parity-check matrix H.
 
 use crate::algebra::field::{Element, Field};
-use crate::algebra::linear;
+use crate::algebra::linear::{self, Basis};
 
 /// Where the entries of a parity-check matrix lie.
 ///
@@ -42,6 +42,11 @@ impl CheckMatrix {
     /// For each row of H, its d rows of H_ext.
     pub(crate) fn blocks(&self) -> impl ExactSizeIterator<Item = &[Vec<u8>]> {
         self.extended.chunks(self.support.len())
+    }
+
+    /// The columns of H_ext, unless they are dependent.
+    pub(super) fn extended_columns(&self) -> Option<Basis> {
+        Basis::new(&self.field.base, &linear::transpose(&self.extended))
     }
 
     /// Whether counting allows a BD-LRPC code of this size to be [rescuable](Self::is_rescuable).

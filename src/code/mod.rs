@@ -6,6 +6,7 @@ mod check_matrix;
 mod draw;
 mod flips;
 mod json;
+mod reduced;
 mod systematic;
 
 use std::fmt;
@@ -16,10 +17,11 @@ pub use builder::CodeBuilder;
 pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
 pub(crate) use draw::independent;
+pub(crate) use reduced::Reduced;
 pub(crate) use systematic::Systematic;
 
 use crate::algebra::field::Field;
-use crate::algebra::linear::{self, Basis};
+use crate::algebra::linear::Basis;
 use crate::random::{Purpose, Seed};
 use crate::{Error, Result};
 
@@ -43,7 +45,9 @@ struct Definition {
     /// The columns of H_ext.
     extended_columns: Basis,
     systematic: Systematic,
+    /// Forms of the code that only some fast paths need.
     alpha_basis: OnceLock<AlphaBasis>,
+    reduced: OnceLock<Reduced>,
 }
 
 impl Code {
@@ -53,12 +57,19 @@ impl Code {
     }
 
     fn new(checks: CheckMatrix) -> Result<Self> {
-        let columns = linear::transpose(&checks.extended);
-        let extended_columns =
-            Basis::new(&checks.field.base, &columns).ok_or(Error::NoUniqueDecoding)?;
+        let extended_columns = checks.extended_columns().ok_or(Error::NoUniqueDecoding)?;
         let systematic = Systematic::new(&checks).ok_or(Error::DependentChecks)?;
-        let alpha_basis = OnceLock::new();
-        Ok(Self(Arc::new(Definition { checks, extended_columns, systematic, alpha_basis })))
+        Ok(Self::from_parts(checks, extended_columns, systematic))
+    }
+
+    fn from_parts(checks: CheckMatrix, extended_columns: Basis, systematic: Systematic) -> Self {
+        Self(Arc::new(Definition {
+            checks,
+            extended_columns,
+            systematic,
+            alpha_basis: OnceLock::new(),
+            reduced: OnceLock::new(),
+        }))
     }
 
     /// The order q of the base field.
@@ -194,6 +205,10 @@ impl Code {
     /// The code that the fast paths work on: this one, in its [basis of α](Self::alpha_basis).
     pub(crate) fn working_form(&self) -> &Self {
         self.alpha_basis().map_or(self, |basis| &basis.code)
+    }
+
+    pub(crate) fn reduced(&self) -> &Reduced {
+        self.0.reduced.get_or_init(|| Reduced::new(self))
     }
 
     /// The symbols in a syndrome, n − k.

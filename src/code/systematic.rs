@@ -7,6 +7,7 @@ use crate::algebra::Symbol;
 use crate::algebra::field::{Element, Field, integer, is_zero};
 
 /// How a codeword's parity follows from its message.
+#[derive(Clone)]
 pub(crate) struct Systematic {
     pub(crate) message_positions: Vec<usize>,
     /// The first independent columns of H, from the last one leftwards.

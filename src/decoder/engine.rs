@@ -101,8 +101,8 @@ pub(super) trait Engine: Send + Sync {
 /// A decoder of bit planes, with its scratch space.
 pub(super) trait PlaneEngine: Send + Sync {
     /// Corrects the first words of `planes`, as many as there are `outcomes`.
-    fn decode(&mut self, planes: PlanesMut<'_, '_>, outcomes: &mut [Outcome]);
+    fn decode(&mut self, planes: PlanesMut<'_>, outcomes: &mut [Outcome]);
 
     /// Writes the syndromes of all `words`, whose planes are as long as theirs.
-    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_, '_>);
+    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>);
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use bdlrpc_kernels::Planes;
+use bdlrpc_kernels::{Planes, PlanesMut};
 
 use super::Decoder;
 use super::engine::PlaneEngine;
-use crate::batch::{self, Rows, RowsMut};
+use crate::batch::{self, Rows};
 use crate::{Code, Error, Outcome, Result};
 
 impl Decoder {
@@ -68,17 +68,19 @@ impl Decoder {
         PlaneWorkspace { code: self.code.clone(), engine: self.engine.for_planes() }
     }
 
-    fn spread_planes(&self, rows: RowsMut<'_, '_>, mut outcomes: &mut [Outcome]) {
+    fn spread_planes(&self, mut planes: PlanesMut<'_>, mut outcomes: &mut [Outcome]) {
         let words = outcomes.len();
-        let cut = |range: Range<usize>| batch::take(&mut outcomes, range.len());
-        rows.spread(words, cut, |planes, outcomes| {
+        let cut = |range: Range<usize>| {
+            (planes.split_off(range.len()), batch::take(&mut outcomes, range.len()))
+        };
+        batch::spread_planes(words, cut, |(planes, outcomes)| {
             self.with_plane_engine(|engine| engine.decode(planes, outcomes))
         });
     }
 
-    fn spread_syndromes(&self, words: Planes<'_>, syndromes: RowsMut<'_, '_>) {
-        let cut = |range: Range<usize>| words.part(range);
-        syndromes.spread(words.words(), cut, |syndromes, words| {
+    fn spread_syndromes(&self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
+        let cut = |range: Range<usize>| (syndromes.split_off(range.len()), words.part(range));
+        batch::spread_planes(words.words(), cut, |(syndromes, words)| {
             self.with_plane_engine(|engine| engine.syndromes(words, syndromes))
         });
     }
@@ -121,7 +123,7 @@ impl PlaneWorkspace {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         word_rows(&self.code).holding(outcomes.len()).write(rows, |rows| {
-            self.engine.decode(rows.planes(), outcomes);
+            self.engine.decode(rows, outcomes);
             Ok(())
         })
     }
@@ -137,7 +139,7 @@ impl PlaneWorkspace {
         syndromes: &mut [impl AsMut<[u8]>],
     ) -> Result<()> {
         with_syndromes(&self.code, rows, syndromes, |words, syndromes| {
-            self.engine.syndromes(words, syndromes.planes())
+            self.engine.syndromes(words, syndromes)
         })
     }
 }
@@ -157,12 +159,12 @@ fn with_syndromes(
     code: &Code,
     rows: &[impl AsRef<[u8]>],
     syndromes: &mut [impl AsMut<[u8]>],
-    work: impl FnOnce(Planes<'_>, RowsMut<'_, '_>),
+    work: impl FnOnce(Planes<'_>, PlanesMut<'_>),
 ) -> Result<()> {
     word_rows(code).read(rows, |words| {
         Rows::new(code, "rows of syndromes", code.redundancy()).write(syndromes, |syndromes| {
             let [given, expected] =
-                [syndromes.words(), words.words()].map(|words| words / 8 * code.m());
+                [syndromes.shared().words(), words.words()].map(|words| words / 8 * code.m());
             if given != expected {
                 let reason =
                     format!("they have {given} bytes, but those of the words have {expected}");

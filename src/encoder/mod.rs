@@ -8,9 +8,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct};
+use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct, PlanesMut};
 
-use crate::batch::{self, BadSymbol, Pool, Rows, RowsMut};
+use crate::batch::{self, BadSymbol, Pool, Rows};
 use crate::{Backend, Code, Error, Result};
 use plain::PlainProduct;
 use planes::{Method, PlaneEncoder};
@@ -153,12 +153,13 @@ impl Encoder {
         Ok(())
     }
 
-    fn spread_planes(&self, rows: RowsMut<'_, '_>) {
+    fn spread_planes(&self, mut planes: PlanesMut<'_>) {
         let ForPlanes { backend, method, idle } = &*self.for_planes;
         let method = method.get_or_init(|| Arc::new(Method::new(&self.code)));
         let new = || planes::encoder(&self.code, method.clone(), *backend);
-        let words = rows.words();
-        rows.spread(words, |_| (), |planes, ()| idle.lend(new, |encoder| encoder.encode(planes)));
+        let words = planes.shared().words();
+        let cut = |range: Range<usize>| planes.split_off(range.len());
+        batch::spread_planes(words, cut, |part| idle.lend(new, |encoder| encoder.encode(part)));
     }
 
     fn encode_here(&self, messages: &[u64], words: &mut [u64]) -> Result<(), BadSymbol> {

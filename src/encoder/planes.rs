@@ -55,7 +55,7 @@ impl Method {
 /// A [`Method`] with its scratch space, for one thread.
 pub(super) trait PlaneEncoder: Send {
     /// Writes the parity rows of n rows.
-    fn encode(&mut self, planes: PlanesMut<'_, '_>);
+    fn encode(&mut self, planes: PlanesMut<'_>);
 }
 
 pub(super) fn encoder(code: &Code, method: Arc<Method>, backend: Backend) -> Box<dyn PlaneEncoder> {
@@ -123,7 +123,7 @@ impl<I: Isa> TileEncoder<I> {
 }
 
 impl<I: Isa> PlaneEncoder for TileEncoder<I> {
-    fn encode(&mut self, mut planes: PlanesMut<'_, '_>) {
+    fn encode(&mut self, mut planes: PlanesMut<'_>) {
         let isa = self.isa;
         let code = self.code.clone();
         for tile in 0..planes.shared().words().div_ceil(Vector::<I>::BITS) {

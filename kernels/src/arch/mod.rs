@@ -33,8 +33,17 @@ pub use shuffles::Shuffles;
 /// Asks for `limbs` to be brought into the cache, where hardware would not foresee their use.
 #[inline]
 pub(crate) fn prefetch(limbs: &[u64]) {
+    for line in limbs.as_chunks::<8>().0 {
+        prefetch_at(line.as_ptr(), 0);
+    }
+}
+
+/// [`prefetch`] for the cache line that is an `offset` of bytes from `start`. It need not exist.
+#[inline]
+pub(crate) fn prefetch_at<T>(start: *const T, offset: usize) {
+    let address = start.cast::<u8>().wrapping_add(offset);
     #[cfg(target_arch = "x86_64")]
-    x86::prefetch(limbs);
+    x86::prefetch(address);
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = limbs;
+    let _ = address;
 }

@@ -1,6 +1,6 @@
 //! A fixed binary matrix, applied by the method of the four Russians.
 
-use super::sum_table::{GROUP, GROUPS, PANEL, SumTable, cut_panels};
+use super::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable, cut_panels};
 use crate::{Isa, Vector, vectorized};
 
 /// A matrix over GF(2), the same for every lane.
@@ -8,8 +8,8 @@ use crate::{Isa, Vector, vectorized};
 pub struct BitMatrix {
     rows: usize,
     columns: usize,
-    /// For each panel of columns, each row's bits in it.
-    panels: Vec<u32>,
+    /// For each panel of columns, each row's line.
+    panels: Vec<Line>,
 }
 
 impl BitMatrix {
@@ -70,7 +70,7 @@ impl BitMatrix {
                     #[inline(always)]
                     |column| input[column],
                 );
-                self.look_up(table, panel, 0, add || panel > 0, output.iter_mut());
+                self.look_up(table, panel, add || panel > 0, output.iter_mut());
             }
         )
     }
@@ -101,7 +101,6 @@ impl BitMatrix {
                     self.look_up(
                         table,
                         panel,
-                        0,
                         add || panel > 0,
                         output[row..].iter_mut().step_by(stride),
                     );
@@ -110,17 +109,16 @@ impl BitMatrix {
         )
     }
 
-    /// Writes or adds to `outputs` the share of a tabulated panel in the rows from `first_row` on.
+    /// Writes or adds to `outputs` the share of a tabulated panel.
     #[inline(always)]
-    pub(crate) fn look_up<'a, I: Isa>(
+    fn look_up<'a, I: Isa>(
         &self,
         table: &SumTable<I>,
         panel: usize,
-        first_row: usize,
         add: bool,
         outputs: impl Iterator<Item = &'a mut Vector<I>>,
     ) {
-        let rows = &self.panels[panel * self.rows + first_row..];
+        let rows = &self.panels[panel * self.rows..];
         // A constant count unrolls the lookups.
         match (self.columns - panel * PANEL).div_ceil(2 * GROUP) {
             1 => sums::<I, 2>(table, rows, add, outputs),
@@ -135,12 +133,12 @@ impl BitMatrix {
 #[inline(always)]
 fn sums<'a, I: Isa, const N: usize>(
     table: &SumTable<I>,
-    rows: &[u32],
+    rows: &[Line],
     add: bool,
     outputs: impl Iterator<Item = &'a mut Vector<I>>,
 ) {
-    for (&bits, output) in rows.iter().zip(outputs) {
-        let sum = table.sum::<N>(bits);
+    for (line, output) in rows.iter().zip(outputs) {
+        let sum = table.sum::<N>(line);
         *output = if add { *output ^ sum } else { sum };
     }
 }

@@ -13,52 +13,66 @@ pub(crate) const GROUPS: usize = 8;
 /// Columns in one pass over the rows of a matrix.
 pub(crate) const PANEL: usize = GROUP * GROUPS;
 
-/// For each panel of `width` columns, each row's bits in it. Neither size may be zero.
+/// A row's bits in one panel. Each byte is the number of one group's sum, times 16.
+///
+/// Scaled so, it is an offset into the table on every backend, and a lookup needs no arithmetic.
+pub(crate) type Line = [u8; GROUPS];
+
+/// For each panel of `width` columns, each row's line. Neither size may be zero.
 pub(crate) fn cut_panels(
     width: usize,
     rows: usize,
     columns: usize,
     entry: &dyn Fn(usize, usize) -> bool,
-) -> Vec<u32> {
+) -> Vec<Line> {
     assert!(rows > 0 && columns > 0);
-    let mut panels = vec![0; columns.div_ceil(width) * rows];
+    let mut panels = vec![[0; GROUPS]; columns.div_ceil(width) * rows];
     for row in 0..rows {
         for column in 0..columns {
-            let bit = u32::from(entry(row, column));
-            panels[column / width * rows + row] |= bit << (column % width);
+            let line = &mut panels[column / width * rows + row];
+            line[column % width / GROUP] |= u8::from(entry(row, column)) << (4 + column % GROUP);
         }
     }
     panels
 }
 
+const SUMS: usize = 1 << GROUP;
+
 /// Every sum of each group of inputs in a panel.
+///
+/// It ends with a spare vector, so that the offset in any byte is in bounds without a check.
 #[derive(Clone)]
-pub struct SumTable<I: Isa>([[Vector<I>; 1 << GROUP]; GROUPS]);
+pub struct SumTable<I: Isa>([Vector<I>; GROUPS * SUMS + 1]);
 
 impl<I: Isa> SumTable<I> {
     /// A table of zeros. It is large, so keep it on the heap.
     pub fn new(isa: I) -> Self {
-        Self([[Vector::zero(isa); 1 << GROUP]; GROUPS])
+        Self([Vector::zero(isa); _])
     }
 
     /// Takes `count` inputs, which are at most a panel.
     #[inline(always)]
     pub(crate) fn fill(&mut self, isa: I, count: usize, input: impl Fn(usize) -> Vector<I>) {
-        for group in 0..count.div_ceil(GROUP) {
+        let whole = count.min(PANEL) / GROUP;
+        for group in 0..whole {
+            let first = group * GROUP;
+            self.set(group, [input(first), input(first + 1), input(first + 2), input(first + 3)]);
+        }
+        if whole * GROUP < count {
             let mut inputs = [Vector::zero(isa); GROUP];
-            for i in 0..GROUP {
-                if group * GROUP + i < count {
-                    inputs[i] = input(group * GROUP + i);
+            for i in 0..GROUP - 1 {
+                if whole * GROUP + i < count {
+                    inputs[i] = input(whole * GROUP + i);
                 }
             }
-            self.set(group, inputs);
+            self.set(whole, inputs);
         }
     }
 
     /// Takes the inputs of one group. Entry 0, the empty sum, is never written.
     #[inline(always)]
     pub(crate) fn set(&mut self, group: usize, [a, b, c, d]: [Vector<I>; GROUP]) {
-        let sums = &mut self.0[group];
+        let sums = &mut self.0.as_chunks_mut::<SUMS>().0[group];
         let low = [a, b, a ^ b];
         let high = [c, d, c ^ d];
         for i in 0..3 {
@@ -70,12 +84,26 @@ impl<I: Isa> SumTable<I> {
         }
     }
 
-    /// The sum of the inputs that `bits` selects from the first `N` groups.
+    /// Sum `number % 16` of group `number / 16`.
     #[inline(always)]
-    pub(crate) fn sum<const N: usize>(&self, bits: u32) -> Vector<I> {
-        let mut sum = self.0[0][bits as usize % 16];
-        for group in 1..N {
-            sum ^= self.0[group][(bits >> (GROUP * group)) as usize % 16];
+    pub(crate) fn entry(&self, number: u8) -> Vector<I> {
+        self.0[usize::from(number) % (GROUPS * SUMS)]
+    }
+
+    /// The sum of the inputs that `line` selects from the first `N` groups.
+    #[inline(always)]
+    pub(crate) fn sum<const N: usize>(&self, line: &Line) -> Vector<I> {
+        let size = size_of::<Vector<I>>();
+        let bytes: &[u8] = bytemuck::cast_slice(Vector::lanes_of_all(&self.0));
+        let mut sum = Vector::zero(self.0[0].isa());
+        // One load and some shifts are faster than a load for each byte.
+        let line = u64::from_le_bytes(*line);
+        for group in 0..N {
+            let start =
+                group * SUMS * size + usize::from((line >> (8 * group)) as u8) * (size / 16);
+            let mut term = sum;
+            term.parts = bytemuck::pod_read_unaligned(&bytes[start..start + size]);
+            sum ^= term;
         }
         sum
     }

@@ -15,6 +15,11 @@ impl PlaneReduction {
         Self { degree, low_terms }
     }
 
+    /// How many of the lowest planes can change, when there are so many `extra` planes above m.
+    pub(crate) fn planes_changed(&self, extra: usize) -> usize {
+        self.low_terms.last().unwrap_or(&0) + extra
+    }
+
     /// Reduces `planes`, each of `length` items, into the first m. `add` adds its second argument
     /// to the start of its first.
     #[inline(always)]

@@ -3,6 +3,7 @@
 //! Consecutive words then fill a vector with one load. Any others move a lane at a time.
 
 use super::{LaneSet, MAX_LANES, Mask, Vector};
+use crate::arch::prefetch_at;
 use crate::{Isa, vectorized};
 
 /// Columns that start at equal distances in a buffer.
@@ -21,19 +22,34 @@ fn are_consecutive<I: Isa>(indices: &[usize; MAX_LANES]) -> bool {
 
 impl Columns<&[u64]> {
     /// Fills each lane of `vectors` from the first columns, at word `indices[lane]`.
-    pub fn gather<I: Isa>(self, isa: I, indices: &[usize; MAX_LANES], vectors: &mut [Vector<I>]) {
+    ///
+    /// Returns the lanes that are not all zero.
+    pub fn gather<I: Isa>(
+        self,
+        isa: I,
+        indices: &[usize; MAX_LANES],
+        vectors: &mut [Vector<I>],
+    ) -> LaneSet {
+        let Self { limbs, stride } = self;
         vectorized!(isa, {
-            let consecutive = are_consecutive::<I>(indices);
-            for (column, vector) in vectors.iter_mut().enumerate() {
-                let limbs = &self.limbs[column * self.stride..];
-                if consecutive {
-                    *vector = Vector::load(isa, &limbs[indices[0]..]);
-                } else {
-                    for (lane, &index) in vector.lanes_mut().iter_mut().zip(indices) {
-                        *lane = limbs[index];
+            let mut union = Vector::zero(isa);
+            if are_consecutive::<I>(indices) {
+                let limbs = &limbs[indices[0]..];
+                for (column, vector) in vectors.iter_mut().enumerate() {
+                    let values = &limbs[column * stride..column * stride + Vector::<I>::LANES];
+                    prefetch_next::<I>(values);
+                    *vector = Vector::load(isa, values);
+                    union = union | *vector;
+                }
+            } else {
+                for lane in 0..Vector::<I>::LANES {
+                    for (column, vector) in vectors.iter_mut().enumerate() {
+                        vector.lanes_mut()[lane] = limbs[column * stride + indices[lane]];
                     }
                 }
+                union = super::row::union_of(isa, vectors);
             }
+            union.nonzero().to_set()
         })
     }
 }
@@ -47,21 +63,30 @@ impl Columns<&mut [u64]> {
         indices: &[usize; MAX_LANES],
         vectors: &[Vector<I>],
     ) {
+        let Self { limbs, stride } = self;
         vectorized!(isa, {
-            let consecutive = are_consecutive::<I>(indices);
-            let mask = Mask::from_set(isa, lanes);
-            for (column, &vector) in vectors.iter().enumerate() {
-                let limbs = &mut self.limbs[column * self.stride..];
-                if consecutive {
-                    let limbs = &mut limbs[indices[0]..][..Vector::<I>::LANES];
-                    let old = Vector::load(isa, limbs);
-                    limbs.copy_from_slice(old.xor_where(mask, old ^ vector).lanes());
-                } else {
-                    for lane in (0..Vector::<I>::LANES).filter(|lane| lanes >> lane & 1 == 1) {
-                        limbs[indices[lane]] = vector.lanes()[lane];
+            if are_consecutive::<I>(indices) {
+                let limbs = &mut limbs[indices[0]..];
+                let mask = Mask::from_set(isa, lanes);
+                for (column, &vector) in vectors.iter().enumerate() {
+                    let values = &mut limbs[column * stride..column * stride + Vector::<I>::LANES];
+                    prefetch_next::<I>(values);
+                    let old = Vector::load(isa, values);
+                    values.copy_from_slice(old.xor_where(mask, old ^ vector).lanes());
+                }
+            } else {
+                for lane in (0..Vector::<I>::LANES).filter(|lane| lanes >> lane & 1 == 1) {
+                    for (column, vector) in vectors.iter().enumerate() {
+                        limbs[column * stride + indices[lane]] = vector.lanes()[lane];
                     }
                 }
             }
         })
     }
+}
+
+/// Asks for the next vector of a column. There are more columns than the hardware would follow.
+#[inline(always)]
+fn prefetch_next<I: Isa>(values: &[u64]) {
+    prefetch_at(values.as_ptr(), 2 * size_of::<Vector<I>>() - 1);
 }

@@ -23,5 +23,6 @@ pub(crate) use gather::Sources;
 pub use gather::{Destination, Strided, gather};
 pub use row::Row;
 pub use transpose::transpose_bits;
+pub(crate) use transpose::{exchange, exchange_within};
 pub(crate) use vector::PARTS;
 pub use vector::{LaneSet, MAX_LANES, Mask, Vector, add_vectors};

@@ -3,48 +3,56 @@
 use super::{PARTS, Vector};
 use crate::{Isa, vectorized};
 
-/// Transposes the `N`×`N` bit matrices that lie side by side in each lane, for `N` of 32 or 64.
+/// Transposes the two 32×32 bit matrices that lie side by side in each lane.
 ///
-/// Bit i of vector j trades with bit j of vector i.
-pub fn transpose_bits<I: Isa, const N: usize>(isa: I, square: &mut [Vector<I>; N]) {
+/// In each half of a lane, bit i of vector j trades with bit j of vector i.
+pub fn transpose_bits<I: Isa>(isa: I, square: &mut [Vector<I>; 32]) {
     vectorized!(isa, {
-        if N == 64 {
-            exchange::<I, 2, N>(isa, square, 32);
+        for first in 0..8 {
+            exchange_within::<I, 4, 8>(isa, &mut square[first..]);
         }
-        exchange::<I, 4, N>(isa, square, 8);
-        exchange::<I, 8, N>(isa, square, 1);
+        for eight in square.as_chunks_mut::<8>().0 {
+            exchange_within::<I, 8, 1>(isa, eight);
+        }
     })
 }
 
-/// The rounds of a bit transpose that mix `K` vectors, `distance` apart, while they are in registers.
+/// [`exchange`] on the `K` vectors that are `DISTANCE` apart from the start of `vectors`.
 #[inline(always)]
-fn exchange<I: Isa, const K: usize, const N: usize>(
+pub(crate) fn exchange_within<I: Isa, const K: usize, const DISTANCE: usize>(
     isa: I,
-    square: &mut [Vector<I>; N],
-    distance: usize,
+    vectors: &mut [Vector<I>],
 ) {
-    for set in 0..N / K {
-        let first = set / distance * distance * K + set % distance;
-        for part in 0..PARTS {
-            let mut rows = [isa.splat(0); K];
-            for i in 0..K {
-                rows[i] = square[first + i * distance].parts[part];
-            }
-            for round in 0..K.ilog2() {
-                let step = 1 << round;
-                let shift = (distance as u32) << round;
-                let low_halves = isa.splat(u64::MAX / ((1 << shift) + 1));
-                for pair in 0..K / 2 {
-                    let i = pair / step * 2 * step + pair % step;
-                    let moved =
-                        isa.and(isa.xor(isa.shr(rows[i], shift), rows[i + step]), low_halves);
-                    rows[i + step] = isa.xor(rows[i + step], moved);
-                    rows[i] = isa.xor(rows[i], isa.shl(moved, shift));
-                }
-            }
-            for i in 0..K {
-                square[first + i * distance].parts[part] = rows[i];
-            }
+    let vectors = &mut vectors[..(K - 1) * DISTANCE + 1];
+    for part in 0..PARTS {
+        let mut rows = [isa.splat(0); K];
+        for i in 0..K {
+            rows[i] = vectors[i * DISTANCE].parts[part];
+        }
+        exchange::<I, K, DISTANCE>(isa, &mut rows);
+        for i in 0..K {
+            vectors[i * DISTANCE].parts[part] = rows[i];
+        }
+    }
+}
+
+/// The rounds of a bit transpose that mix `K` rows, `DISTANCE` apart, while they are in registers.
+///
+/// Each round trades one bit of a row's number with that bit of a column's, so any order will do.
+#[inline(always)]
+pub(crate) fn exchange<I: Isa, const K: usize, const DISTANCE: usize>(
+    isa: I,
+    rows: &mut [I::Register; K],
+) {
+    for round in 0..K.ilog2() {
+        let step = 1 << round;
+        let shift = (DISTANCE as u32) << round;
+        let low_halves = isa.splat(u64::MAX / ((1 << shift) + 1));
+        for pair in 0..K / 2 {
+            let i = pair / step * 2 * step + pair % step;
+            let moved = isa.and(isa.xor(isa.shr(rows[i], shift), rows[i + step]), low_halves);
+            rows[i + step] = isa.xor(rows[i + step], moved);
+            rows[i] = isa.xor(rows[i], isa.shl(moved, shift));
         }
     }
 }

@@ -10,18 +10,17 @@ use crate::{Isa, Vector, vectorized};
 /// Planes of a row that share each load of its locations.
 const BITS: usize = 4;
 
-/// The errors of some tiles. For each tile, `rank` vectors for each bit, and then for each row.
+/// The errors of one tile.
 pub struct OuterProducts<I: Isa> {
     isa: I,
     degree: usize,
-    rows: usize,
     rank: usize,
-    factors: Vec<Vector<I>>,
-    /// The tiles that have errors.
-    tiles: Vec<usize>,
+    /// `rank` vectors for each bit, and as many for each row.
+    directions: Vec<Vector<I>>,
+    locations: Vec<Vector<I>>,
 }
 
-/// Where one tile's factors go. Those of direction u start at index u, the rank apart.
+/// Where the planes of the factors go. Those of direction u start at index u, the rank apart.
 pub struct TileFactors<'a, I: Isa> {
     /// The planes of the directions.
     pub directions: &'a mut [Vector<I>],
@@ -30,49 +29,32 @@ pub struct TileFactors<'a, I: Isa> {
 }
 
 impl<I: Isa> OuterProducts<I> {
-    /// For `rows` of `degree` planes. It has room for so many `tiles` of the highest rank.
-    pub fn new(isa: I, degree: usize, rows: usize, max_rank: usize, tiles: usize) -> Self {
-        let length = tiles * max_rank * (degree.next_multiple_of(BITS) + rows);
-        let factors = vec![Vector::zero(isa); length];
-        Self { isa, degree, rows, rank: 0, factors, tiles: Vec::with_capacity(tiles) }
+    /// For `rows` of `degree` planes, and errors of up to `max_rank` directions.
+    pub fn new(isa: I, degree: usize, rows: usize, max_rank: usize) -> Self {
+        let zeros = |planes: usize| vec![Vector::zero(isa); planes * max_rank];
+        let directions = zeros(degree.next_multiple_of(BITS));
+        Self { isa, degree, rank: 0, directions, locations: zeros(rows) }
     }
 
-    /// Starts again, for errors with so many directions.
-    pub fn clear(&mut self, rank: usize) {
+    /// Starts on errors with so many directions, whose factors the caller then fills in.
+    pub fn factors(&mut self, rank: usize) -> TileFactors<'_, I> {
         self.rank = rank;
-        self.tiles.clear();
+        TileFactors { directions: &mut self.directions, locations: &mut self.locations }
     }
 
-    /// Takes one more `tile`, whose factors the caller then fills in.
-    pub fn push(&mut self, tile: usize) -> TileFactors<'_, I> {
-        let bits = self.degree.next_multiple_of(BITS);
-        let length = self.rank * (bits + self.rows);
-        let factors = &mut self.factors[self.tiles.len() * length..][..length];
-        let (directions, locations) = factors.split_at_mut(self.rank * bits);
-        self.tiles.push(tile);
-        TileFactors { directions, locations }
-    }
-
-    /// Adds the errors to `planes`.
-    pub fn add_to(&self, planes: &mut PlanesMut<'_, '_>) {
-        let Self { isa, degree, rows, rank, .. } = *self;
-        let bits = degree.next_multiple_of(BITS);
-        let length = rank * (bits + rows);
+    /// Adds the errors to a `tile` of `planes`. They must be zero past the end of the planes.
+    pub fn add_to(&self, planes: &mut PlanesMut<'_>, tile: usize) {
+        let Self { isa, degree, rank, ref directions, ref locations } = *self;
         vectorized!(
             isa,
             for first_bit in (0..degree).step_by(BITS) {
-                for row in 0..rows {
-                    for (index, &tile) in self.tiles.iter().enumerate() {
-                        let factors = &self.factors[index * length..];
-                        let locations = &factors[(bits + row) * rank..][..rank];
-                        let sums = products(isa, &factors[first_bit * rank..], locations);
-                        for i in 0..BITS {
-                            if first_bit + i < degree {
-                                planes.add(row, first_bit + i, tile, sums[i]);
-                            }
-                        }
-                    }
-                }
+                let directions = &directions[first_bit * rank..][..BITS * rank];
+                planes.add_to_rows(
+                    first_bit,
+                    tile,
+                    #[inline(always)]
+                    |row| products(isa, directions, &locations[row * rank..][..rank]),
+                );
             }
         )
     }

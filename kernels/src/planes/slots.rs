@@ -11,15 +11,16 @@
 //! ```
 //!
 //! A slot costs a pass over the planes. A transpose of bits fills all 64 for the price of a few, so
-//! a tile with a crowded lane moves all its words.
+//! a tile with a crowded lane moves all its words. The transpose works within each 8 planes, which
+//! it can skip where a symbol has no bits, and then between them.
 
-use crate::{Isa, Vector, transpose_bits, vectorized};
+use crate::lanes::{PARTS, exchange, exchange_within};
+use crate::{Isa, Vector, vectorized};
 
 /// The words in a lane of a tile.
 const ALL_SLOTS: usize = 64;
-const HALF: usize = ALL_SLOTS / 2;
 /// More slots than this cost more than a transpose.
-const FEW_SLOTS: usize = 5;
+const FEW_SLOTS: usize = 4;
 
 /// The words of a tile that move.
 #[derive(Clone, Copy)]
@@ -50,6 +51,11 @@ impl<I: Isa> Selection<I> {
         self.slots
     }
 
+    /// Whether only a few words move, and not all.
+    pub fn is_sparse(&self) -> bool {
+        self.slots < ALL_SLOTS
+    }
+
     /// The chosen words of each lane, as bits.
     pub fn chosen(&self) -> &[u64] {
         self.chosen.lanes()
@@ -63,17 +69,22 @@ impl<I: Isa> Selection<I> {
         bits: usize,
         slots: &mut [Vector<I>],
     ) {
-        let isa = self.chosen.isa();
-        let slots = &mut slots[..self.slots];
         let planes = &planes[..(bits - 1) * stride + 1];
+        if self.is_sparse() {
+            self.extract_few(planes, stride, &mut slots[..self.slots]);
+        } else {
+            self.extract_all(
+                planes,
+                stride,
+                slots.first_chunk_mut().expect("all words fill a square"),
+            );
+        }
+    }
+
+    fn extract_few(&self, planes: &[Vector<I>], stride: usize, slots: &mut [Vector<I>]) {
+        let isa = self.chosen.isa();
         vectorized!(isa, {
             let mut left = self.chosen;
-            if let Ok(square) = <&mut [_; ALL_SLOTS]>::try_from(&mut *slots) {
-                for bit in 0..bits {
-                    square[bit] = planes[bit * stride] & left;
-                }
-                return planes_to_slots(isa, square, bits);
-            }
             for slot in slots {
                 let word = left.lowest_bit();
                 left ^= word;
@@ -88,7 +99,39 @@ impl<I: Isa> Selection<I> {
         })
     }
 
-    /// Undoes [`Self::extract`], with zeros for the other words. It uses `slots` up.
+    fn extract_all(
+        &self,
+        planes: &[Vector<I>],
+        stride: usize,
+        square: &mut [Vector<I>; ALL_SLOTS],
+    ) {
+        let isa = self.chosen.isa();
+        vectorized!(isa, {
+            for (group, eight) in square.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                let Some(planes) = planes.get(8 * group * stride..) else {
+                    *eight = [Vector::zero(isa); 8];
+                    continue;
+                };
+                for part in 0..PARTS {
+                    let mut rows = [isa.splat(0); 8];
+                    for i in 0..8 {
+                        if let Some(plane) = planes.get(i * stride) {
+                            rows[i] = isa.and(plane.parts[part], self.chosen.parts[part]);
+                        }
+                    }
+                    exchange::<I, 8, 1>(isa, &mut rows);
+                    for i in 0..8 {
+                        eight[i].parts[part] = rows[i];
+                    }
+                }
+            }
+            for first in 0..8 {
+                exchange_within::<I, 8, 8>(isa, &mut square[first..]);
+            }
+        })
+    }
+
+    /// Undoes [`Self::extract`] for all words, with zeros for those not present. It uses `slots` up.
     pub fn deposit(
         &self,
         slots: &mut [Vector<I>],
@@ -96,63 +139,29 @@ impl<I: Isa> Selection<I> {
         planes: &mut [Vector<I>],
         stride: usize,
     ) {
+        assert!(!self.is_sparse());
         let isa = self.chosen.isa();
-        let slots = &mut slots[..self.slots];
+        let square: &mut [_; ALL_SLOTS] = slots.first_chunk_mut().expect("all words fill a square");
+        let planes = &mut planes[..(bits - 1) * stride + 1];
         vectorized!(isa, {
-            let mut left = self.chosen;
-            if let Ok(square) = <&mut [_; ALL_SLOTS]>::try_from(&mut *slots) {
-                slots_to_planes(isa, square, bits);
-                for bit in 0..bits {
-                    planes[bit * stride] = square[bit] & left;
-                }
-                return;
+            for first in 0..8 {
+                exchange_within::<I, 8, 8>(isa, &mut square[first..]);
             }
-            for (index, &value) in slots.iter().enumerate() {
-                let word = left.lowest_bit();
-                left ^= word;
-                let mut unit = Vector::splat(isa, 1);
-                for bit in 0..bits {
-                    let plane = &mut planes[bit * stride];
-                    let earlier = if index == 0 { Vector::zero(isa) } else { *plane };
-                    *plane = earlier.xor_where(value.test(unit), word);
-                    unit = unit << 1;
+            for (group, eight) in square.as_chunks::<8>().0.iter().enumerate() {
+                let Some(planes) = planes.get_mut(8 * group * stride..) else { break };
+                for part in 0..PARTS {
+                    let mut rows = [isa.splat(0); 8];
+                    for i in 0..8 {
+                        rows[i] = eight[i].parts[part];
+                    }
+                    exchange::<I, 8, 1>(isa, &mut rows);
+                    for i in 0..8 {
+                        if let Some(plane) = planes.get_mut(i * stride) {
+                            plane.parts[part] = isa.and(rows[i], self.chosen.parts[part]);
+                        }
+                    }
                 }
             }
         })
     }
-}
-
-/// Turns the first `bits` of `square` from planes into all 64 slots.
-#[inline(always)]
-fn planes_to_slots<I: Isa>(isa: I, square: &mut [Vector<I>; ALL_SLOTS], bits: usize) {
-    if bits > HALF {
-        square[bits..].fill(Vector::zero(isa));
-        return transpose_bits(isa, square);
-    }
-    let [low, high] = halves(square);
-    low[bits..].fill(Vector::zero(isa));
-    transpose_bits(isa, low);
-    for slot in 0..HALF {
-        high[slot] = low[slot] >> HALF;
-        low[slot] = low[slot] & Vector::splat(isa, u32::MAX.into());
-    }
-}
-
-/// Turns 64 slots into planes, of which only the first `bits` matter.
-#[inline(always)]
-fn slots_to_planes<I: Isa>(isa: I, square: &mut [Vector<I>; ALL_SLOTS], bits: usize) {
-    if bits > HALF {
-        return transpose_bits(isa, square);
-    }
-    let [low, high] = halves(square);
-    for slot in 0..HALF {
-        low[slot] = low[slot] & Vector::splat(isa, u32::MAX.into()) | high[slot] << HALF;
-    }
-    transpose_bits(isa, low);
-}
-
-#[inline(always)]
-fn halves<T>(square: &mut [T; ALL_SLOTS]) -> [&mut [T; HALF]; 2] {
-    let [low, high] = square.as_chunks_mut().0 else { unreachable!("a square has two halves") };
-    [low, high]
 }

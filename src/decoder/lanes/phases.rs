@@ -30,7 +30,8 @@ pub(super) struct Tried {
 /// The phases on some backend, for symbols of `L` limbs.
 ///
 /// A call for each group costs nothing that can be measured, and its caller is compiled only once
-/// for all backends. Every method but the first three works on the group that was loaded last.
+/// for all backends. The methods from [`Self::attempt`] to [`Self::candidates`] work on the group
+/// that was loaded last.
 pub(super) trait Phases<const L: usize>: Send + Sync {
     fn backend(&self) -> Backend;
 
@@ -68,10 +69,14 @@ pub(super) trait Phases<const L: usize>: Send + Sync {
 
     /// The same phases, with scratch space of their own.
     fn fork(&self) -> Box<dyn Phases<L>>;
+
+    /// The phases of another code, on the same backend.
+    fn for_code(&self, code: &Code, strategy: &Strategy) -> Box<dyn Phases<L>>;
 }
 
 #[derive(Clone)]
 pub(super) struct VectorPhases<I: Isa, const L: usize> {
+    isa: I,
     factors: Factors<L>,
     syndromes: Syndromes<I, L>,
     support: SupportFinder<I, L>,
@@ -86,6 +91,7 @@ pub(super) struct VectorPhases<I: Isa, const L: usize> {
 impl<I: Isa, const L: usize> VectorPhases<I, L> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
         Self {
+            isa,
             factors: Factors::new(code.working_form()),
             syndromes: Syndromes::new(isa, code),
             support: SupportFinder::new(isa, code.working_form(), strategy),
@@ -172,5 +178,9 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
 
     fn fork(&self) -> Box<dyn Phases<L>> {
         Box::new(self.clone())
+    }
+
+    fn for_code(&self, code: &Code, strategy: &Strategy) -> Box<dyn Phases<L>> {
+        Box::new(Self::new(self.isa, code, strategy))
     }
 }

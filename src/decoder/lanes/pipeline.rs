@@ -46,11 +46,6 @@ impl<const L: usize> Pipeline<L> {
         let scheduler = Scheduler { code: code.clone(), strategy, phases, lanes, queues, clock };
         Self { scheduler, awaiting_rescue }
     }
-
-    fn another(&self) -> Self {
-        let Scheduler { code, strategy, phases, .. } = &self.scheduler;
-        Self::new(code, strategy.clone(), phases.fork())
-    }
 }
 
 impl<const L: usize> Scheduler<L> {
@@ -189,12 +184,16 @@ impl<const L: usize> Engine for Pipeline<L> {
     }
 
     fn fork(&self) -> Box<dyn Engine> {
-        Box::new(self.another())
+        let Scheduler { code, strategy, phases, .. } = &self.scheduler;
+        Box::new(Self::new(code, strategy.clone(), phases.fork()))
     }
 
     fn for_planes(&self) -> Box<dyn PlaneEngine> {
         let Scheduler { code, strategy, phases, .. } = &self.scheduler;
-        planes::engine(code, strategy, phases.backend(), Box::new(self.another()))
+        let reduced = code.reduced();
+        let decoder =
+            Self::new(&reduced.code, strategy.clone(), phases.for_code(&reduced.code, strategy));
+        planes::engine(code, reduced, strategy, phases.backend(), Box::new(decoder))
     }
 }
 

@@ -102,11 +102,14 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             }
             (Source::Caller(Input::Syndromes(limbs)), _) => {
                 gather(self.isa, Strided { limbs, stride: rows.len() }, &group.words, rows);
-                self.adopt(factors)
+                let screened = self.screen();
+                self.adopt(factors);
+                screened
             }
             (Source::Stage(columns), _) => {
-                columns.gather(self.isa, &group.words, rows);
-                self.adopt(factors)
+                let nonzero = columns.gather(self.isa, &group.words, rows);
+                self.adopt(factors);
+                Screened { nonzero, oversized: 0 }
             }
         };
         self.oversized = screened.oversized;
@@ -122,23 +125,29 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         screened
     }
 
-    /// Brings syndromes that were computed elsewhere, with the caller's H and basis, to the working form.
-    fn adopt(&mut self, factors: &Factors<L>) -> Screened {
-        let Self { isa, redundancy, excess, ref into_working_form, .. } = *self;
-        let rows = &mut self.parts[..redundancy];
+    /// Looks at syndromes that the caller gave.
+    fn screen(&self) -> Screened {
+        let Self { isa, excess, .. } = *self;
+        let rows = &self.parts[..self.redundancy];
         vectorized!(isa, {
             let mut last_limbs = Vector::zero(isa);
-            for symbol in &*rows {
+            for symbol in rows {
                 last_limbs = last_limbs | symbol[L - 1];
-            }
-            if let Some(rescale) = &factors.rescale {
-                rescale.apply_in_place(isa, rows);
-            }
-            if let Some(map) = into_working_form {
-                map.apply(isa, rows);
             }
             let oversized = last_limbs.test(Vector::splat(isa, excess)).to_set();
             Screened { nonzero: row::any_nonzero(isa, rows), oversized }
         })
+    }
+
+    /// Brings syndromes from the caller's scale of H and basis to those of the working form.
+    #[inline]
+    fn adopt(&mut self, factors: &Factors<L>) {
+        let rows = &mut self.parts[..self.redundancy];
+        if let Some(rescale) = &factors.rescale {
+            rescale.apply_in_place(self.isa, rows);
+        }
+        if let Some(map) = &self.into_working_form {
+            map.apply(self.isa, rows);
+        }
     }
 }

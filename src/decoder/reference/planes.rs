@@ -21,7 +21,7 @@ impl Plain {
 }
 
 impl PlaneEngine for Plain {
-    fn decode(&mut self, planes: PlanesMut<'_, '_>, outcomes: &mut [Outcome]) {
+    fn decode(&mut self, planes: PlanesMut<'_>, outcomes: &mut [Outcome]) {
         let mut all = self.words_of(planes.shared());
         let words = &mut all[..outcomes.len() * self.code.word_limbs()];
         Engine::decode(self, Batch { syndromes: None, words, outcomes })
@@ -29,7 +29,7 @@ impl PlaneEngine for Plain {
         self.shape(self.code.n()).slice(Backend::Scalar, &all, planes);
     }
 
-    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_, '_>) {
+    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>) {
         let field = self.code.field();
         let words =
             field.read(&self.words_of(words)).expect("planes hold only elements of the field");

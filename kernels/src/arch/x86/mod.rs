@@ -14,9 +14,7 @@ pub(super) use clmul::{Pclmul, Vpclmul256, Vpclmul512};
 pub(super) use sse2::Portable;
 
 #[inline]
-pub(super) fn prefetch(limbs: &[u64]) {
-    for line in limbs.as_chunks::<8>().0 {
-        // SAFETY: every x86-64 CPU has SSE, and a prefetch neither reads nor faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(line.as_ptr().cast()) };
-    }
+pub(super) fn prefetch(address: *const u8) {
+    // SAFETY: every x86-64 CPU has SSE, and a prefetch neither reads nor faults.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
 }

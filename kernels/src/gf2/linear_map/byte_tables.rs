@@ -21,83 +21,92 @@
 //!     put the sums back in the order of rows
 //! ```
 
-use crate::arch::Shuffles;
+use crate::arch::{Shuffles, unrolls};
 use crate::lanes::PARTS;
-use crate::{Isa, Vector, vectorized};
+use crate::{Isa, Row, row, vectorized};
 
 /// Rows that are mapped together. Fewer take just as long.
 pub(crate) const BLOCK: usize = 8;
-const MOST_LIMBS: usize = 4;
+
+/// For each byte of a limb, the 16 values that one nibble gives it.
+type Tables = [[u8; 16]; 8];
 
 #[derive(Clone, Debug)]
-pub(super) struct ByteTables {
-    limbs: usize,
-    /// The bytes of an element that hold its bits.
-    bytes: usize,
-    /// For each limb of an image, each nibble, and each byte of that limb: the 16 values.
-    tables: Vec<[[u8; 16]; 8]>,
+pub(super) struct ByteTables<const L: usize> {
+    /// The bytes of an element's last limb that hold its bits.
+    last_bytes: usize,
+    /// Those of each limb of an image, and of each nibble of each limb of an element.
+    tables: Box<[[[Tables; 16]; L]; L]>,
 }
 
-/// Calls a method whose constant parameter is at least so many bytes of a limb.
-macro_rules! for_bytes {
-    ($bytes:expr, $receiver:ident.$method:ident($($argument:expr),*)) => {
-        match $bytes {
-            ..=1 => $receiver.$method::<1>($($argument),*),
-            2..=4 => $receiver.$method::<4>($($argument),*),
-            5 => $receiver.$method::<5>($($argument),*),
-            6 => $receiver.$method::<6>($($argument),*),
-            _ => $receiver.$method::<8>($($argument),*),
-        }
-    };
-}
-
-impl ByteTables {
-    /// Takes the image of each bit, in so many `limbs` each.
-    pub(super) fn new(images: &[u64], limbs: usize) -> Self {
-        let bytes = (images.len() / limbs).div_ceil(8);
-        let mut tables = vec![[[0; 16]; 8]; limbs * 2 * bytes];
-        for (index, image) in images.iter().enumerate() {
-            let bit = index / limbs;
-            let tables = &mut tables[index % limbs * 2 * bytes + bit / 4];
-            for (table, byte) in tables.iter_mut().zip(image.to_le_bytes()) {
-                for nibble in (0..16).filter(|nibble| nibble >> (bit % 4) & 1 == 1) {
-                    table[nibble] ^= byte;
+impl<const L: usize> ByteTables<L> {
+    /// Takes the image of each bit.
+    pub(super) fn new(images: &[[u64; L]]) -> Self {
+        let mut tables = Box::new([[[[[0; 16]; 8]; 16]; L]; L]);
+        for (bit, image) in images.iter().enumerate() {
+            for (tables, limb) in tables.iter_mut().zip(image) {
+                let tables = &mut tables.as_flattened_mut()[bit / 4];
+                for (table, byte) in tables.iter_mut().zip(limb.to_le_bytes()) {
+                    for nibble in (0..16).filter(|nibble| nibble >> (bit % 4) & 1 == 1) {
+                        table[nibble] ^= byte;
+                    }
                 }
             }
         }
-        Self { limbs, bytes, tables }
+        Self { last_bytes: images.len().div_ceil(8) - 8 * (L - 1), tables }
     }
 
-    /// Maps rows, given as their limbs. The backend must have shuffles.
-    pub(super) fn apply<I: Isa>(&self, isa: I, rows: &mut [Vector<I>]) {
-        let length = BLOCK * self.limbs;
-        let (whole, rest) = rows.split_at_mut(rows.len() / length * length);
-        self.apply_to_blocks(isa, whole);
+    /// Maps `rows`. The backend must have shuffles.
+    pub(super) fn apply<I: Isa>(&self, isa: I, rows: &mut [Row<I, L>]) {
+        let (whole, rest) = rows.as_chunks_mut();
+        if !whole.is_empty() {
+            self.apply_to_blocks(isa, whole);
+        }
         if !rest.is_empty() {
             vectorized!(isa, {
-                let padded = &mut [Vector::zero(isa); BLOCK * MOST_LIMBS][..length];
+                let mut padded = [row::zero(isa); BLOCK];
                 padded[..rest.len()].copy_from_slice(rest);
-                self.apply_to_blocks(isa, padded);
+                self.apply_to_blocks(isa, std::slice::from_mut(&mut padded));
                 rest.copy_from_slice(&padded[..rest.len()]);
             })
         }
     }
 
-    fn apply_to_blocks<I: Isa>(&self, isa: I, blocks: &mut [Vector<I>]) {
-        let Self { limbs, bytes, .. } = *self;
-        let shuffles = I::SHUFFLES.expect("the backend has shuffles")(isa);
+    fn apply_to_blocks<I: Isa>(&self, isa: I, blocks: &mut [[Row<I, L>; BLOCK]]) {
+        if const { !unrolls::<I>(L) } {
+            return self.apply_bytes::<I, 8>(isa, blocks);
+        }
+        match self.last_bytes {
+            1 if const { L == 2 } => self.apply_bytes::<I, 1>(isa, blocks),
+            ..=4 => self.apply_bytes::<I, 4>(isa, blocks),
+            5 if const { L == 1 } => self.apply_bytes::<I, 5>(isa, blocks),
+            ..=6 => self.apply_bytes::<I, 6>(isa, blocks),
+            _ => self.apply_bytes::<I, 8>(isa, blocks),
+        }
+    }
+
+    /// Maps elements whose last limb has at most `N` bytes.
+    fn apply_bytes<I: Isa, const N: usize>(&self, isa: I, blocks: &mut [[Row<I, L>; BLOCK]]) {
+        let sorter = Sorter { isa, shuffles: I::SHUFFLES.expect("the backend has shuffles")(isa) };
+        let tables = &*self.tables;
         vectorized!(isa, {
-            let mut nibbles = [[isa.splat(0); 16]; MOST_LIMBS];
-            for block in blocks.chunks_exact_mut(BLOCK * limbs) {
+            for block in blocks {
                 for part in 0..PARTS {
-                    let mut block = Block { isa, shuffles, rows: block, limbs, part };
-                    for limb in 0..limbs {
-                        for_bytes!(bytes - 8 * limb, block.split(limb, &mut nibbles[limb]));
+                    let mut nibbles = [[isa.splat(0); 16]; L];
+                    for limb in 0..L - 1 {
+                        sorter.split::<8>(column(block, limb, part), &mut nibbles[limb]);
                     }
-                    let nibbles = &nibbles.as_flattened()[..2 * bytes];
-                    for limb in 0..limbs {
-                        let tables = &self.tables[limb * nibbles.len()..][..nibbles.len()];
-                        for_bytes!(bytes - 8 * limb, block.look_up(limb, nibbles, tables));
+                    sorter.split::<N>(column(block, L - 1, part), &mut nibbles[L - 1]);
+                    let nibbles = &nibbles.as_flattened()[..16 * (L - 1) + 2 * N];
+                    for limb in 0..L {
+                        let tables = tables[limb].as_flattened();
+                        let registers = match limb + 1 < L {
+                            true => sorter.look_up::<8>(nibbles, tables),
+                            false => sorter.look_up::<N>(nibbles, tables),
+                        };
+                        for row in 0..BLOCK {
+                            block[row][limb].parts[part] = registers[row];
+                        }
                     }
                 }
             }
@@ -105,25 +114,34 @@ impl ByteTables {
     }
 }
 
-/// One register of each vector in a block.
-struct Block<'a, I: Isa> {
-    isa: I,
-    shuffles: I::Shuffles,
-    rows: &'a mut [Vector<I>],
-    limbs: usize,
+/// One register of each row of a block.
+type Column<I> = [<I as Isa>::Register; BLOCK];
+
+#[inline(always)]
+fn column<I: Isa, const L: usize>(
+    block: &[Row<I, L>; BLOCK],
+    limb: usize,
     part: usize,
+) -> Column<I> {
+    let mut registers = [block[0][limb].parts[part]; BLOCK];
+    for row in 1..BLOCK {
+        registers[row] = block[row][limb].parts[part];
+    }
+    registers
 }
 
-impl<I: Isa> Block<'_, I> {
+#[derive(Clone, Copy)]
+struct Sorter<I: Isa> {
+    isa: I,
+    shuffles: I::Shuffles,
+}
+
+impl<I: Isa> Sorter<I> {
     /// Cuts the first `N` bytes of a limb into `nibbles`.
     #[inline(always)]
-    fn split<const N: usize>(&self, limb: usize, nibbles: &mut [I::Register; 16]) {
+    fn split<const N: usize>(self, limb: Column<I>, nibbles: &mut [I::Register; 16]) {
         let isa = self.isa;
-        let mut registers = [isa.splat(0); BLOCK];
-        for row in 0..BLOCK {
-            registers[row] = self.rows[row * self.limbs + limb].parts[self.part];
-        }
-        let bytes = self.zip::<4>(registers);
+        let bytes = self.zip::<4>(limb);
         let low_nibbles = isa.splat(0x0f0f_0f0f_0f0f_0f0f);
         for byte in 0..N {
             nibbles[2 * byte] = isa.and(bytes[byte], low_nibbles);
@@ -131,29 +149,21 @@ impl<I: Isa> Block<'_, I> {
         }
     }
 
-    /// Sets a limb, which has `N` bytes, to the sum of the images of `nibbles`.
+    /// A limb, which has `N` bytes, of the sum of the images of `nibbles`.
     #[inline(always)]
-    fn look_up<const N: usize>(
-        &mut self,
-        limb: usize,
-        nibbles: &[I::Register],
-        tables: &[[[u8; 16]; 8]],
-    ) {
-        let Self { isa, shuffles, .. } = *self;
+    fn look_up<const N: usize>(self, nibbles: &[I::Register], tables: &[Tables]) -> Column<I> {
+        let Self { isa, shuffles } = self;
         let mut sums = [isa.splat(0); BLOCK];
         for (&nibble, tables) in nibbles.iter().zip(tables) {
             for byte in 0..N {
                 sums[byte] = isa.xor(sums[byte], shuffles.look_up_bytes(&tables[byte], nibble));
             }
         }
-        let registers = self.zip::<3>(sums);
-        for row in 0..BLOCK {
-            self.rows[row * self.limbs + limb].parts[self.part] = registers[row];
-        }
+        self.zip::<3>(sums)
     }
 
     #[inline(always)]
-    fn zip<const TIMES: usize>(&self, mut registers: [I::Register; BLOCK]) -> [I::Register; BLOCK] {
+    fn zip<const TIMES: usize>(self, mut registers: Column<I>) -> Column<I> {
         for _ in 0..TIMES {
             let before = registers;
             for i in 0..BLOCK / 2 {

@@ -17,7 +17,7 @@ use crate::{Isa, Row, Vector};
 #[derive(Clone, Debug)]
 pub struct LinearMap<const L: usize> {
     limb_tables: LimbTables<L>,
-    byte_tables: ByteTables,
+    byte_tables: ByteTables<L>,
 }
 
 impl<const L: usize> LinearMap<L> {
@@ -25,7 +25,7 @@ impl<const L: usize> LinearMap<L> {
     pub fn new(images: &[[u64; L]]) -> Self {
         let mut limb_tables = LimbTables::new(images.len());
         limb_tables.set(images.iter().copied());
-        Self { limb_tables, byte_tables: ByteTables::new(images.as_flattened(), L) }
+        Self { limb_tables, byte_tables: ByteTables::new(images) }
     }
 
     /// The image of a single element.
@@ -42,7 +42,7 @@ impl<const L: usize> LinearMap<L> {
                 Vector::<I>::LANES,
             );
         } else {
-            self.byte_tables.apply(isa, rows.as_flattened_mut());
+            self.byte_tables.apply(isa, rows);
         }
     }
 

@@ -15,7 +15,7 @@
 use super::{PolynomialMatrix, Screened};
 use crate::arch::{prefetch, unrolls};
 use crate::gf2::BLOCK;
-use crate::gf2::sum_table::{GROUP, GROUPS, PANEL, SumTable, cut_panels};
+use crate::gf2::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable, cut_panels};
 use crate::gf2m::modulus::TimesX;
 use crate::lanes::Sources;
 use crate::{Isa, LinearMap, MAX_LANES, Modulus, Row, Strided, Vector, gather, row, vectorized};
@@ -27,7 +27,7 @@ const CACHE: usize = 32 << 10;
 type Strip<I, const L: usize> = [Row<I, L>; 2 * GROUP];
 
 /// For each panel of `width` columns, each row, and each M_v from the highest down: its bits.
-fn cut_lines(matrix: PolynomialMatrix<'_>, width: usize) -> Vec<u32> {
+fn cut_lines(matrix: PolynomialMatrix<'_>, width: usize) -> Vec<Line> {
     let PolynomialMatrix { terms, rows, columns, entry } = matrix;
     let in_line = |line: usize, column| entry(terms - 1 - line % terms, line / terms, column);
     cut_panels(width, rows * terms, columns, &in_line)
@@ -42,7 +42,7 @@ pub struct LaneMatrix<I: Isa, const L: usize> {
     rows: usize,
     columns: usize,
     /// See [`cut_lines`].
-    lines: Vec<u32>,
+    lines: Vec<Line>,
     /// One for each limb.
     tables: Vec<SumTable<I>>,
     conversion: Option<Conversion<I, L>>,
@@ -224,7 +224,7 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         let mut union = Vector::zero(isa);
         for (product, lines) in products.iter_mut().zip(lines.chunks_exact(terms)) {
             let mut total = row::zero::<I, L>(isa);
-            for (term, &line) in lines.iter().enumerate() {
+            for (term, line) in lines.iter().enumerate() {
                 for limb in 0..L {
                     total[limb] ^= tables[limb].sum::<N>(line);
                 }

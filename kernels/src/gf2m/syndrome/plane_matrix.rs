@@ -5,24 +5,19 @@
 //! x^v, the planes only move up by v. Any other factor is a binary matrix on the planes of a row.
 //!
 //! ```text
-//! for each bit b, each panel of 32 rows, and each tile of a block:
+//! for each bit b, and each panel of 32 rows:
 //!     tabulate the sums of plane b of each four rows
 //!     for each v:  look up H_v's rows, into plane b + v of the sum, or into plane b of part v
-//! for each tile:  reduce the sum by the modulus, or add up the parts times their factors
+//! reduce the sum by the modulus, or add up the parts times their factors
 //! ```
 //!
-//! The tiles of a block take turns, so that each plane is read in stretches of several cache lines.
-
-use std::ops::Range;
+//! Loads and stores bound its speed. So where H_v ends in an identity, a row takes one lookup for
+//! all of that, and not one for each four columns.
 
 use super::PolynomialMatrix;
-use crate::gf2::sum_table::PANEL;
+use crate::gf2::sum_table::{GROUP, GROUPS, Line, PANEL, cut_panels};
 use crate::gf2m::plane_reduction::PlaneReduction;
-use crate::{BitMatrix, Isa, Planes, SumTable, Vector, add_vectors, vectorized};
-
-/// A block's products stay within this many bytes, and so in a common second-level cache.
-const BLOCK_BYTES: usize = 160 << 10;
-const MOST_TILES: usize = 4;
+use crate::{BitMatrix, Isa, Planes, SumTable, Vector, add_vectors, row, vectorized};
 
 /// What the binary matrices of a [`PlaneMatrix`] are multiplied by.
 pub enum TermFactors<'a> {
@@ -32,125 +27,185 @@ pub enum TermFactors<'a> {
     General(Vec<BitMatrix>),
 }
 
-#[derive(Clone)]
 enum Sum {
     Shifted(PlaneReduction),
     /// The factors of the parts from the second on. The first receives the sum.
     Folded(Vec<BitMatrix>),
 }
 
-/// A matrix Σ g_v·M_v, and its products with a block of tiles.
-#[derive(Clone)]
+/// A matrix Σ g_v·M_v, and its product with one tile.
 pub struct PlaneMatrix<I: Isa> {
     isa: I,
     degree: usize,
     terms: usize,
     rows: usize,
-    columns: usize,
-    /// M_0 above M_1, and so on.
-    stacked: BitMatrix,
+    /// For each column of the matrix, the row of planes that it multiplies.
+    positions: Vec<usize>,
+    /// For each panel, its share of each M_v.
+    shares: Vec<Share>,
     sum: Sum,
     table: Box<SumTable<I>>,
-    /// For each tile, `tile_length` vectors: its unreduced sum, or its parts.
+    /// The unreduced sum, or the parts.
     products: Vec<Vector<I>>,
-    tile_length: usize,
+}
+
+/// The entries of one binary matrix in one panel.
+struct Share {
+    /// The groups that each row looks up. Of the others, a row has at most one that is not zero.
+    groups: usize,
+    /// If there are other groups, the last byte of a line numbers the row's sum among all in a table.
+    lines: Vec<Line>,
+}
+
+impl Share {
+    fn new(lines: &[Line]) -> Self {
+        let others =
+            |line: &Line, groups: usize| line[groups..].iter().filter(|&&sum| sum != 0).count();
+        let suffice = |&groups: &usize| lines.iter().all(|line| others(line, groups) <= 1);
+        let Some(groups) = (0..GROUPS).step_by(2).find(suffice) else {
+            return Self { groups: GROUPS, lines: lines.to_vec() };
+        };
+        let shorten = |mut line: Line| {
+            let other = (groups..GROUPS).find(|&group| line[group] != 0);
+            line[GROUPS - 1] = other.map_or(0, |group| (group << GROUP) as u8 | line[group] >> 4);
+            line
+        };
+        Self { groups, lines: lines.iter().copied().map(shorten).collect() }
+    }
+
+    /// Writes or adds each row's sum to `outputs`, and returns the union of the results.
+    #[inline(always)]
+    fn look_up<I: Isa>(
+        &self,
+        table: &SumTable<I>,
+        add: bool,
+        outputs: &mut [Vector<I>],
+    ) -> Vector<I> {
+        // A constant count unrolls the lookups.
+        match self.groups {
+            0 => self.sums::<I, 0>(table, add, outputs),
+            2 => self.sums::<I, 2>(table, add, outputs),
+            4 => self.sums::<I, 4>(table, add, outputs),
+            6 => self.sums::<I, 6>(table, add, outputs),
+            _ => self.sums::<I, GROUPS>(table, add, outputs),
+        }
+    }
+
+    #[inline(always)]
+    fn sums<I: Isa, const N: usize>(
+        &self,
+        table: &SumTable<I>,
+        add: bool,
+        outputs: &mut [Vector<I>],
+    ) -> Vector<I> {
+        let mut union = table.entry(0);
+        for (line, output) in self.lines.iter().zip(outputs) {
+            let mut sum = table.sum::<N>(line);
+            if N < GROUPS {
+                sum ^= table.entry(line[GROUPS - 1]);
+            }
+            if add {
+                sum ^= *output;
+            }
+            *output = sum;
+            union = union | sum;
+        }
+        union
+    }
 }
 
 impl<I: Isa> PlaneMatrix<I> {
-    /// Lays `matrix` out, for symbols of `degree` bits.
+    /// Lays `matrix` out for symbols of `degree` bits, with its columns in the order of `positions`.
     pub fn new(
         isa: I,
         degree: usize,
         matrix: PolynomialMatrix<'_>,
+        positions: Vec<usize>,
         factors: TermFactors<'_>,
     ) -> Self {
-        let PolynomialMatrix { terms, rows, columns, .. } = matrix;
-        let (sum, planes) = match factors {
-            TermFactors::PowersOfX(modulus) => {
-                (Sum::Shifted(PlaneReduction::new(degree, modulus)), degree + terms - 1)
-            }
-            TermFactors::General(maps) => {
-                let parts = 1 + maps.len();
-                (Sum::Folded(maps), parts * degree)
-            }
+        let PolynomialMatrix { terms, rows, columns, entry } = matrix;
+        let stacked = |row: usize, column: usize| entry(row / rows, row % rows, positions[column]);
+        let lines = cut_panels(PANEL, terms * rows, columns, &stacked);
+        let sum = match factors {
+            TermFactors::PowersOfX(modulus) => Sum::Shifted(PlaneReduction::new(degree, modulus)),
+            TermFactors::General(maps) => Sum::Folded(maps),
         };
-        let tile_length = planes * rows;
-        let tiles = (BLOCK_BYTES / (degree * rows * size_of::<Vector<I>>())).clamp(1, MOST_TILES);
+        let planes = match &sum {
+            Sum::Shifted(_) => degree + terms - 1,
+            Sum::Folded(maps) => (1 + maps.len()) * degree,
+        };
         Self {
             isa,
             degree,
             terms,
             rows,
-            columns,
-            stacked: matrix.stacked(),
+            positions,
+            shares: lines.chunks(rows).map(Share::new).collect(),
             sum,
             table: Box::new(SumTable::new(isa)),
-            products: vec![Vector::zero(isa); tiles * tile_length],
-            tile_length,
+            products: vec![Vector::zero(isa); planes * rows],
         }
     }
 
-    /// The most tiles in a block.
-    pub fn block_tiles(&self) -> usize {
-        self.products.len() / self.tile_length
+    /// The last product, sorted by bit.
+    pub fn product(&self) -> &[Vector<I>] {
+        &self.products[..self.degree * self.rows]
     }
 
-    /// The product with a tile of the last block, counted from its start. It is sorted by bit.
-    pub fn product(&self, tile: usize) -> &[Vector<I>] {
-        &self.products[tile * self.tile_length..][..self.degree * self.rows]
-    }
-
-    /// Multiplies the matrix by the words in a block of `tiles`.
-    pub fn apply(&mut self, planes: Planes<'_>, tiles: Range<usize>) {
+    /// Multiplies the matrix by the words of a `tile`. Returns those whose product is not zero.
+    pub fn apply(&mut self, planes: Planes<'_>, tile: usize) -> Vector<I> {
         let Self { isa, degree, rows, .. } = *self;
-        self.apply_binary(planes, tiles.clone());
-        for products in self.products.chunks_exact_mut(self.tile_length).take(tiles.len()) {
-            match &self.sum {
-                Sum::Shifted(reduction) => {
-                    reduction.apply(products, rows, |sums, planes| add_vectors(isa, sums, planes))
-                }
-                Sum::Folded(maps) => {
-                    let (sum, parts) = products.split_at_mut(degree * rows);
-                    let mut add = maps.len() < self.terms;
-                    for (map, part) in maps.iter().zip(parts.chunks_exact(degree * rows)) {
-                        map.apply_to_rows(isa, &mut self.table, part, sum, add);
-                        add = true;
-                    }
+        let unsettled = match &self.sum {
+            Sum::Shifted(reduction) => degree.min(reduction.planes_changed(self.terms - 1)),
+            Sum::Folded(_) => degree,
+        };
+        let settled_union = self.apply_binary(planes, tile, unsettled);
+        match &self.sum {
+            Sum::Shifted(reduction) => reduction
+                .apply(&mut self.products, rows, |sums, planes| add_vectors(isa, sums, planes)),
+            Sum::Folded(maps) => {
+                let (sum, parts) = self.products.split_at_mut(degree * rows);
+                let mut add = maps.len() < self.terms;
+                for (map, part) in maps.iter().zip(parts.chunks_exact(degree * rows)) {
+                    map.apply_to_rows(isa, &mut self.table, part, sum, add);
+                    add = true;
                 }
             }
         }
+        let unsettled = &self.products[..unsettled * rows];
+        vectorized!(isa, settled_union | row::union_of(isa, unsettled))
     }
 
-    fn apply_binary(&mut self, planes: Planes<'_>, tiles: Range<usize>) {
-        let Self { isa, degree, terms, rows, columns, tile_length, ref stacked, .. } = *self;
-        let (first_term, term_stride) = match &self.sum {
-            Sum::Shifted(_) => (0, rows),
-            Sum::Folded(maps) => ((maps.len() + 1 - terms) * degree * rows, degree * rows),
-        };
+    /// Applies the binary matrices. Returns the union of the sum's planes from `first_settled` on,
+    /// which nothing changes later.
+    fn apply_binary(&mut self, planes: Planes<'_>, tile: usize, first_settled: usize) -> Vector<I> {
+        let Self { isa, degree, terms, rows, ref positions, ref shares, .. } = *self;
         let terms_overlap = matches!(self.sum, Sum::Shifted(_));
-        let table = &mut *self.table;
+        let term_stride = if terms_overlap { rows } else { degree * rows };
+        // The last term ends the products, whether or not a part for the sum comes before the first.
+        let first_term = self.products.len() - (terms - 1) * term_stride - degree * rows;
         let products = &mut self.products[first_term..];
-        vectorized!(
-            isa,
+        let table = &mut *self.table;
+        vectorized!(isa, {
+            let mut union = Vector::zero(isa);
             for bit in 0..degree {
-                for panel in 0..columns.div_ceil(PANEL) {
-                    let first = panel * PANEL;
-                    for tile in tiles.clone() {
-                        table.fill(
-                            isa,
-                            PANEL.min(columns - first),
-                            #[inline(always)]
-                            |column| planes.read(isa, first + column, bit, tile),
-                        );
-                        let start = (tile - tiles.start) * tile_length + bit * rows;
-                        for v in 0..terms {
-                            let output = &mut products[start + v * term_stride..][..rows];
-                            let add = panel > 0 || terms_overlap && bit > 0 && v + 1 < terms;
-                            stacked.look_up(table, panel, v * rows, add, output.iter_mut());
+                for (panel, positions) in positions.chunks(PANEL).enumerate() {
+                    planes.tabulate(isa, positions, bit, tile, table);
+                    let is_last = (panel + 1) * terms == shares.len();
+                    // A share of the next plane with each term keeps the requests from piling up.
+                    let mut ahead = positions.chunks(PANEL.div_ceil(terms));
+                    for v in 0..terms {
+                        planes.prefetch::<I>(ahead.next().unwrap_or_default(), bit + 1, tile);
+                        let outputs = &mut products[bit * rows + v * term_stride..][..rows];
+                        let add = panel > 0 || terms_overlap && bit > 0 && v + 1 < terms;
+                        let sums = shares[panel * terms + v].look_up(table, add, outputs);
+                        if v == 0 && is_last && bit >= first_settled {
+                            union = union | sums;
                         }
                     }
                 }
             }
-        )
+            union
+        })
     }
 }

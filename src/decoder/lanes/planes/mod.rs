@@ -11,9 +11,9 @@
 //! ```
 //!
 //! ```text
-//! for each block of tiles:
+//! for each tile:
 //!     compute its syndromes on planes
-//!     for each tile with an error:  extract its syndromes onto the stage, and drain that if it is full
+//!     if some are not zero:  extract those onto the stage, and drain the stage if it is full
 //! drain the stage
 //!
 //! drain:  decode the staged syndromes; deposit their errors' factors; add their products to the words
@@ -24,17 +24,16 @@
 mod errors;
 mod stage;
 
-use std::ops::Range;
-
 use bdlrpc_kernels::{
     BitMatrix, Isa, PlaneMatrix, Planes, PlanesMut, PolynomialMatrix, Selection, Task, TermFactors,
-    Vector, dispatch, row, vectorized,
+    Vector, dispatch, vectorized,
 };
 
 pub(super) use errors::FactoredErrors;
 use stage::Stage;
 
 use super::ledger::Data;
+use crate::code::Reduced;
 use crate::decoder::engine::PlaneEngine;
 use crate::decoder::strategy::Strategy;
 use crate::{Backend, Code, Family, Outcome};
@@ -44,32 +43,39 @@ pub(super) trait StageDecoder: Send + Sync {
     fn decode_stage(&mut self, data: Data<'_>, outcomes: &mut [Outcome]);
 }
 
+/// The `decoder` works with the `reduced` checks of the `code`, and so takes their syndromes.
 pub(super) fn engine(
     code: &Code,
+    reduced: &Reduced,
     strategy: &Strategy,
     backend: Backend,
     decoder: Box<dyn StageDecoder>,
 ) -> Box<dyn PlaneEngine> {
     struct Build<'a> {
         code: &'a Code,
+        reduced: &'a Reduced,
         strategy: &'a Strategy,
         decoder: Box<dyn StageDecoder>,
     }
     impl Task for Build<'_> {
         type Output = Box<dyn PlaneEngine>;
         fn run<I: Isa>(self, isa: I) -> Self::Output {
-            let matrix = check_matrix(isa, self.code);
-            let stage =
-                Stage::new(isa, self.code, self.strategy, matrix.block_tiles(), self.decoder);
-            let syndrome_rows = (0..self.code.redundancy()).collect();
-            Box::new(PlaneDecoder { isa, matrix, stage, syndrome_rows })
+            let Self { code, reduced, strategy, decoder } = self;
+            Box::new(PlaneDecoder {
+                isa,
+                checks: check_matrix(isa, code, (0..code.n()).collect()),
+                reduced_checks: check_matrix(isa, &reduced.code, reduced.pivots_last.clone()),
+                stage: Stage::new(isa, code, strategy, decoder),
+                syndrome_rows: (0..code.redundancy()).collect(),
+            })
         }
     }
-    dispatch(backend, Build { code, strategy, decoder }).expect("the decoder runs on this backend")
+    dispatch(backend, Build { code, reduced, strategy, decoder })
+        .expect("the decoder runs on this backend")
 }
 
-/// H, in the caller's basis.
-fn check_matrix<I: Isa>(isa: I, code: &Code) -> PlaneMatrix<I> {
+/// H, in the caller's basis, with its columns in the order of `positions`.
+fn check_matrix<I: Isa>(isa: I, code: &Code, positions: Vec<usize>) -> PlaneMatrix<I> {
     let d = code.d();
     let field = code.field();
     let entry = &|v: usize, j: usize, i: usize| code.checks().extended[j * d + v][i] == 1;
@@ -85,52 +91,41 @@ fn check_matrix<I: Isa>(isa: I, code: &Code) -> PlaneMatrix<I> {
         };
         TermFactors::General(factors.iter().map(map).collect())
     };
-    PlaneMatrix::new(isa, code.m(), matrix, factors)
+    PlaneMatrix::new(isa, code.m(), matrix, positions, factors)
 }
 
 struct PlaneDecoder<I: Isa> {
     isa: I,
-    matrix: PlaneMatrix<I>,
+    /// H as the caller has it, and as the stage's decoder has it.
+    checks: PlaneMatrix<I>,
+    reduced_checks: PlaneMatrix<I>,
     stage: Stage<I>,
     /// 0, 1, …, n − k − 1.
     syndrome_rows: Vec<usize>,
 }
 
 impl<I: Isa> PlaneEngine for PlaneDecoder<I> {
-    fn decode(&mut self, mut planes: PlanesMut<'_, '_>, outcomes: &mut [Outcome]) {
-        let Self { isa, ref mut matrix, ref mut stage, .. } = *self;
+    fn decode(&mut self, mut planes: PlanesMut<'_>, outcomes: &mut [Outcome]) {
+        let Self { isa, ref mut reduced_checks, ref mut stage, .. } = *self;
         outcomes.fill(Outcome::Clean);
-        for block in blocks::<I>(outcomes.len(), matrix.block_tiles()) {
-            matrix.apply(planes.shared(), block.clone());
-            for (place, tile) in block.enumerate() {
-                let syndromes = matrix.product(place);
-                let present = Vector::lowest_bits(isa, outcomes.len() - tile * Vector::<I>::BITS);
-                let dirty = vectorized!(isa, row::union_of(isa, syndromes) & present);
-                let selection = Selection::of(dirty, present);
-                if selection.slots() == 0 {
-                    continue;
-                }
-                stage.push(tile, selection, syndromes);
-                if stage.is_full() {
-                    stage.drain(&mut planes, outcomes);
-                }
+        for tile in 0..outcomes.len().div_ceil(Vector::<I>::BITS) {
+            let nonzero = reduced_checks.apply(planes.shared(), tile);
+            let present = Vector::lowest_bits(isa, outcomes.len() - tile * Vector::<I>::BITS);
+            let selection = Selection::of(vectorized!(isa, nonzero & present), present);
+            if selection.slots() > 0 {
+                stage.push(tile, selection, reduced_checks.product());
+            }
+            if stage.is_full() {
+                stage.drain(&mut planes, outcomes);
             }
         }
         stage.drain(&mut planes, outcomes);
     }
 
-    fn syndromes(&mut self, words: Planes<'_>, mut syndromes: PlanesMut<'_, '_>) {
-        for block in blocks::<I>(words.words(), self.matrix.block_tiles()) {
-            self.matrix.apply(words, block.clone());
-            for (place, tile) in block.enumerate() {
-                syndromes.store(self.isa, &self.syndrome_rows, tile, self.matrix.product(place));
-            }
+    fn syndromes(&mut self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
+        for tile in 0..words.words().div_ceil(Vector::<I>::BITS) {
+            self.checks.apply(words, tile);
+            syndromes.store(self.isa, &self.syndrome_rows, tile, self.checks.product());
         }
     }
-}
-
-/// The ranges of up to `length` tiles that hold so many `words`.
-fn blocks<I: Isa>(words: usize, length: usize) -> impl Iterator<Item = Range<usize>> {
-    let tiles = words.div_ceil(Vector::<I>::BITS);
-    (0..tiles).step_by(length).map(move |first| first..tiles.min(first + length))
 }
