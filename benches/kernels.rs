@@ -1,4 +1,5 @@
-//! Each kernel on each backend, at the sizes of the paper's code. Rates are in words a second.
+//! Each kernel on each backend, at the sizes of the paper's code. Rates are in words a second,
+//! and for general products in symbols a second.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -38,7 +39,7 @@ impl Kernels<'_> {
         self.time("gather", lanes, || {
             gather(isa, words, &indices, black_box(&mut rows).as_flattened_mut())
         });
-        let mut square = source.map(|[vector]| vector);
+        let mut square: [_; 32] = source.map(|[vector]| vector);
         self.time("transpose-bits", lanes, || transpose_bits(isa, black_box(&mut square)));
         let matrix = BitMatrix::from_fn(32, 32, |i, j| symbols[i] >> j & 1 == 1);
         self.time("bit-matrix", lanes, || {
@@ -102,12 +103,45 @@ impl Kernels<'_> {
     }
 }
 
+impl Kernels<'_> {
+    /// The rival ways to a general product, on a block of 8 rows, and on one vector of 32 symbols.
+    fn products<I: Isa, const L: usize>(&mut self, isa: I, m: usize, low_terms: u64) {
+        let mut limbs = [low_terms, 0, 0, 0, 0];
+        limbs[m / 64] |= 1 << (m % 64);
+        let modulus = Modulus::<L>::new(m, &limbs);
+        let constant =
+            std::array::from_fn(|limb| if limb + 1 < L { self.symbols[limb] } else { 5 });
+        let images: Vec<_> = modulus.multiples(constant).collect();
+        let mut rows = [constant.map(|limb| Vector::splat(isa, limb)); 8];
+        let symbols = rows.len() * Vector::<I>::LANES;
+
+        let tables = LinearMap::new(&images);
+        self.time(&format!("products-{m}/tables"), symbols, || {
+            tables.apply(isa, black_box(&mut rows))
+        });
+        let multiplier = Multiplier::new(modulus, &constant);
+        if multiplier.apply_carryless(&mut rows) {
+            let name = format!("products-{m}/carryless");
+            self.time(&name, symbols, || multiplier.apply_carryless(black_box(&mut rows)));
+        }
+        let mut scaler = Scaler::new(I::BACKEND, modulus);
+        let mut sum = [constant; 32];
+        self.time(&format!("products-{m}/new-factor"), sum.len(), || {
+            scaler.add_multiple(black_box(&mut sum), constant, &images[..32])
+        });
+    }
+}
+
 impl Task for Kernels<'_> {
     type Output = ();
 
     fn run<I: Isa>(mut self, isa: I) {
         self.in_lanes(isa);
         self.along_words(isa);
+        self.products::<I, 1>(isa, M, 0x53);
+        self.products::<I, 2>(isa, 67, 0x27);
+        self.products::<I, 2>(isa, 127, 0x3);
+        self.products::<I, 4>(isa, 256, 0x425);
     }
 }
 

@@ -90,6 +90,16 @@ pub enum Error {
         expected: usize,
     },
 
+    /// The rows of a batch of [bit planes](crate::planes) have the wrong number or lengths.
+    #[error("invalid {buffer}: {reason}")]
+    #[non_exhaustive]
+    Rows {
+        /// The argument's name.
+        buffer: &'static str,
+        /// What is wrong with them.
+        reason: String,
+    },
+
     /// A symbol is not an element of the field: for q = 2, it has more than m bits.
     #[error("symbol {symbol} of word {word} (from 0) is too large for the field")]
     #[non_exhaustive]

@@ -52,9 +52,10 @@ pub fn row_bytes(code: &Code, words: usize) -> usize {
 ///
 /// # Errors
 ///
-/// [`Error::Parameter`] if q > 2, if there are not n, k or n − k rows, or if they differ in length,
-/// are not m planes, or are too short. [`Error::PartialWord`] if `words` does not hold whole words,
-/// and [`Error::SymbolTooLarge`] if a symbol is not in the field. Nothing is then changed.
+/// [`Error::Rows`] if there are not n, k or n − k rows, or if they differ in length, are not m planes,
+/// or are too short. [`Error::PartialWord`] if `words` does not hold whole words,
+/// [`Error::SymbolTooLarge`] if a symbol is not in the field, and [`Error::Parameter`] if q > 2.
+/// Nothing is then changed.
 pub fn from_words(code: &Code, words: &[u64], rows: &mut [impl AsMut<[u8]>]) -> Result<()> {
     let shape = Shape::new(code, rows.len())?;
     shape.rows(code, words)?.write(rows, |mut planes| {
@@ -107,7 +108,7 @@ impl Shape {
             let reason = format!(
                 "there are {rows}, but words need {n}, messages {k} and syndromes {redundancy}"
             );
-            return Err(Error::parameter("rows", reason));
+            return Err(Error::Rows { buffer: "rows", reason });
         }
         Ok(Self { degree: code.m(), symbols: rows })
     }

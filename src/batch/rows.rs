@@ -54,9 +54,12 @@ impl<'a> Rows<'a> {
         let count = lengths.len();
         let Self { code, name, words, .. } = self;
         let m = code.m();
-        let refuse = |reason: String| Err(Error::parameter(name, reason));
+        let refuse = |reason: String| Err(Error::Rows { buffer: name, reason });
         if code.q() != 2 {
-            return refuse(format!("bit planes need q = 2, not {}", code.q()));
+            return Err(Error::parameter(
+                "code",
+                format!("bit planes need q = 2, not {}", code.q()),
+            ));
         }
         if count != self.count {
             return refuse(format!("there are {count}, but the code needs {}", self.count));

@@ -16,8 +16,8 @@ impl Decoder {
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] if q > 2, if there are not n rows, or if they differ in length, are not
-    /// m planes, or have no room for so many words. Nothing is then changed.
+    /// [`Error::Rows`] if there are not n rows, or if they differ in length, are not m planes, or have
+    /// no room for so many words. [`Error::Parameter`] if q > 2. Nothing is then changed.
     pub fn decode_planes(
         &self,
         rows: &mut [impl AsMut<[u8]>],
@@ -51,8 +51,8 @@ impl Decoder {
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] if q > 2, if either has the wrong number of rows, or if any rows differ
-    /// in length or are not m planes. Nothing is then changed.
+    /// [`Error::Rows`] if either has the wrong number of rows, or if any rows differ in length or are
+    /// not m planes. [`Error::Parameter`] if q > 2. Nothing is then changed.
     pub fn plane_syndromes(
         &self,
         rows: &[impl AsRef<[u8]>],
@@ -168,7 +168,7 @@ fn with_syndromes(
             if given != expected {
                 let reason =
                     format!("they have {given} bytes, but those of the words have {expected}");
-                return Err(Error::parameter("rows of syndromes", reason));
+                return Err(Error::Rows { buffer: "rows of syndromes", reason });
             }
             work(words, syndromes);
             Ok(())

@@ -114,8 +114,8 @@ impl Encoder {
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] if q > 2, if there are not n rows, or if they differ in length or are not
-    /// m planes. Nothing is then changed.
+    /// [`Error::Rows`] if there are not n rows, or if they differ in length or are not m planes.
+    /// [`Error::Parameter`] if q > 2. Nothing is then changed.
     pub fn encode_planes(&self, rows: &mut [impl AsMut<[u8]>]) -> Result<()> {
         Rows::new(&self.code, "rows", self.code.n()).write(rows, |rows| {
             self.spread_planes(rows);

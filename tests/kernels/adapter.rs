@@ -22,7 +22,7 @@ pub trait Kernels {
     /// The count of pivots in each lane, and the coordinates of `rows`.
     fn window(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> (Vec<u64>, Matrices);
     fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices;
-    /// For 32 or 64 rows of one limb.
+    /// For 32 rows of one limb.
     fn transpose_bits(&self, square: &Matrices) -> Matrices;
     fn bit_matrix(&self, matrix: &BitMatrix, rows: usize, input: &Matrices) -> Matrices;
     fn add_combinations(
@@ -32,13 +32,17 @@ pub trait Kernels {
         lane: usize,
         word: &mut [u64],
     );
-    /// `rows` times constant² + constant, and the constant times the first row of lane 0.
+    /// `rows` times constant³, and the constant times the first row of lane 0.
     fn multiply(
         &self,
         modulus: &BigUint,
         constant: &BigUint,
         rows: &Matrices,
     ) -> (Matrices, BigUint);
+    /// `vector` plus `factor` times it.
+    fn add_multiple(&self, modulus: &BigUint, factor: &BigUint, vector: &[BigUint])
+    -> Vec<BigUint>;
+    fn linear_map(&self, images: &[BigUint], rows: &Matrices) -> Matrices;
     fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes;
     fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes>;
 }
@@ -178,10 +182,7 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
 
     fn transpose_bits(&self, square: &Matrices) -> Matrices {
         let mut vectors = load(self.0, square, 1);
-        match vectors.len() {
-            32 => transpose_bits::<I, 32>(self.0, &mut vectors.as_chunks_mut().0[0]),
-            _ => transpose_bits::<I, 64>(self.0, &mut vectors.as_chunks_mut().0[0]),
-        }
+        transpose_bits(self.0, &mut vectors.as_chunks_mut().0[0]);
         store(&vectors, 1)
     }
 
@@ -219,8 +220,32 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
         let source = target.clone();
         let source = source.as_chunks().0;
         multiplier.apply(self.0, 2, source, target.as_chunks_mut().0);
-        multiplier.apply_add(self.0, source, target.as_chunks_mut().0);
+        multiplier.apply_in_place(self.0, target.as_chunks_mut().0);
         (store(&target, L), integer(&multiplier.times(row::in_lane(&source[0], 0))))
+    }
+
+    fn add_multiple(
+        &self,
+        modulus: &BigUint,
+        factor: &BigUint,
+        vector: &[BigUint],
+    ) -> Vec<BigUint> {
+        let factor = to_limbs(std::slice::from_ref(factor), L).try_into().unwrap();
+        let vector = to_limbs(vector, L);
+        let mut sum = vector.clone();
+        Scaler::new(I::BACKEND, sized::<L>(modulus)).add_multiple(
+            sum.as_chunks_mut().0,
+            factor,
+            vector.as_chunks().0,
+        );
+        symbols(&sum, L)
+    }
+
+    fn linear_map(&self, images: &[BigUint], rows: &Matrices) -> Matrices {
+        let mut vectors = load(self.0, rows, L);
+        LinearMap::<L>::new(to_limbs(images, L).as_chunks().0)
+            .apply(self.0, vectors.as_chunks_mut().0);
+        store(&vectors, L)
     }
 
     fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes {

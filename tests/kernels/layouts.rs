@@ -21,14 +21,10 @@ fn words_go_to_lanes() {
 #[test]
 fn bit_squares_transpose() {
     for_each_kernels(|kernels, random| {
-        for side in [32, 64] {
-            let before: Matrices =
-                (0..kernels.lanes()).map(|_| draw_many(random, side, 64)).collect();
-            for (before, after) in before.iter().zip(kernels.transpose_bits(&before)) {
-                for (i, j) in (0..side).flat_map(|i| (0..64).map(move |j| (i, j))) {
-                    let square = j / side * side;
-                    assert_eq!(after[j % side].bit((square + i) as u64), before[i].bit(j as u64));
-                }
+        let before: Matrices = (0..kernels.lanes()).map(|_| draw_many(random, 32, 64)).collect();
+        for (before, after) in before.iter().zip(kernels.transpose_bits(&before)) {
+            for (i, j) in (0..32).flat_map(|i| (0..64).map(move |j| (i, j))) {
+                assert_eq!(after[j % 32].bit((j / 32 * 32 + i) as u64), before[i].bit(j as u64));
             }
         }
     });

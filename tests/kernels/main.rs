@@ -14,6 +14,7 @@ mod adapter;
 mod elimination;
 mod layouts;
 mod model;
+mod planes;
 mod products;
 mod syndromes;
 

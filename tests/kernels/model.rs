@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use bdlrpc_kernels::{Backend, Gfni, Isa};
+use bdlrpc_kernels::{Backend, Gfni, Isa, Shuffles};
 
 /// With 4 lanes it has the shape of AVX2, and with 8 that of AVX-512.
 #[derive(Clone, Copy)]
@@ -23,9 +23,11 @@ impl<const W: usize> Isa for Model<W> {
     type Mask = [u64; W];
     type Square = [[u64; W]; W];
     type Gfni = Self;
+    type Shuffles = Self;
 
     const BACKEND: Backend = if W == 8 { Backend::Avx512 } else { Backend::Avx2 };
     const REGISTERS: usize = 4 * W;
+    const SHUFFLES: Option<fn(Self) -> Self> = Some(std::convert::identity);
 
     #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
@@ -92,6 +94,27 @@ impl<const W: usize> Isa for Model<W> {
     #[inline(never)]
     fn transpose(self, square: [[u64; W]; W]) -> [[u64; W]; W] {
         from_fn(|register| from_fn(|lane| square[lane][register]))
+    }
+}
+
+fn to_bytes<const W: usize>(register: [u64; W]) -> [[u8; 8]; W] {
+    register.map(u64::to_le_bytes)
+}
+
+impl<const W: usize> Shuffles<[u64; W]> for Model<W> {
+    #[inline(never)]
+    fn look_up_bytes(self, table: &[u8; 16], indices: [u64; W]) -> [u64; W] {
+        to_bytes(indices)
+            .map(|lane| u64::from_le_bytes(lane.map(|index| table[usize::from(index)])))
+    }
+
+    #[inline(never)]
+    fn zip_bytes(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
+        let sources = [a, b].map(to_bytes);
+        let byte = |half: usize, lane: usize, i: usize| {
+            sources[i % 2][lane / 2 * 2 + half][lane % 2 * 4 + i / 2]
+        };
+        from_fn(|half| from_fn(|lane| u64::from_le_bytes(from_fn(|i| byte(half, lane, i)))))
     }
 }
 

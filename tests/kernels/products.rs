@@ -47,16 +47,49 @@ fn combinations_reach_the_symbols_that_their_selectors_name() {
 fn multipliers_agree_with_schoolbook_products() {
     for_each_kernels(|kernels, random| {
         for modulus in moduli(kernels.limbs()) {
-            // x and its inverse are shifts, and any other constant goes through tables.
+            // x and its inverse are shifts, and of 9 rows by any other constant, 8 go through tables.
             for constant in [unit(1), &modulus >> 1, &modulus / 3u8] {
                 let source: Matrices =
                     (0..kernels.lanes()).map(|_| draw_many(random, 9, degree(&modulus))).collect();
                 let (products, single) = kernels.multiply(&modulus, &constant, &source);
-                let factor = multiply(&constant, &constant, &modulus) ^ &constant;
+                let factor =
+                    multiply(&multiply(&constant, &constant, &modulus), &constant, &modulus);
                 for (x, product) in source.iter().flatten().zip(products.iter().flatten()) {
                     assert_eq!(*product, multiply(x, &factor, &modulus));
                 }
                 assert_eq!(single, multiply(&source[0][0], &constant, &modulus));
+            }
+        }
+    });
+}
+
+#[test]
+fn multiples_of_vectors_agree_with_schoolbook_products() {
+    for_each_kernels(|kernels, random| {
+        for (modulus, length) in moduli(kernels.limbs()).into_iter().zip([19, 8, 1]) {
+            let factor = draw(random, degree(&modulus));
+            let vector = draw_many(random, length, degree(&modulus));
+            let expected: Vec<_> =
+                vector.iter().map(|x| x ^ multiply(x, &factor, &modulus)).collect();
+            assert_eq!(kernels.add_multiple(&modulus, &factor, &vector), expected);
+        }
+    });
+}
+
+#[test]
+fn linear_maps_sum_the_images_of_bits() {
+    for_each_kernels(|kernels, random| {
+        for (last_bits, count) in
+            [(1, 3), (8, 8), (9, 9), (32, 17), (37, 8), (41, 1), (49, 7), (64, 16)]
+        {
+            let bits = 64 * (kernels.limbs() - 1) + last_bits;
+            let images = draw_many(random, bits, bits);
+            let rows: Matrices =
+                (0..kernels.lanes()).map(|_| draw_many(random, count, bits)).collect();
+            for (x, image) in
+                rows.iter().flatten().zip(kernels.linear_map(&images, &rows).iter().flatten())
+            {
+                assert_eq!(*image, select(&images, x));
             }
         }
     });

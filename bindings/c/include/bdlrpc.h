@@ -90,6 +90,14 @@ enum BdlrpcStatus bdlrpc_code_draw(size_t m,
                                    uint64_t seed,
                                    struct BdlrpcCode **out);
 
+// `bdlrpc_code_draw` with an alpha from the seed too, so that the code withstands flipped bits.
+enum BdlrpcStatus bdlrpc_code_draw_random_alpha(size_t m,
+                                                size_t n,
+                                                size_t k,
+                                                size_t d,
+                                                uint64_t seed,
+                                                struct BdlrpcCode **out);
+
 // Reads a code from the text of a code file.
 enum BdlrpcStatus bdlrpc_code_from_json(const char *json, struct BdlrpcCode **out);
 
@@ -98,6 +106,14 @@ enum BdlrpcStatus bdlrpc_code_load(const char *path, struct BdlrpcCode **out);
 
 // Gives the sizes of a code.
 enum BdlrpcStatus bdlrpc_code_sizes(const struct BdlrpcCode *code, struct BdlrpcSizes *out);
+
+// Writes the k places in a codeword where the symbols of its message stand, in order.
+enum BdlrpcStatus bdlrpc_code_message_positions(const struct BdlrpcCode *code,
+                                                size_t *positions,
+                                                size_t positions_length);
+
+// Says whether a binary code decodes flipped bits about as well as uniform errors.
+enum BdlrpcStatus bdlrpc_code_withstands_flips(const struct BdlrpcCode *code, bool *out);
 
 // Frees a code. Like every `_free`, it ignores null.
 void bdlrpc_code_free(struct BdlrpcCode *code);
@@ -122,6 +138,13 @@ enum BdlrpcStatus bdlrpc_corrupt(const struct BdlrpcCode *code,
                                  uint64_t seed,
                                  uint64_t *words,
                                  size_t words_length);
+
+// Flips `flips` different bits of each word.
+enum BdlrpcStatus bdlrpc_flip_bits(const struct BdlrpcCode *code,
+                                   size_t flips,
+                                   uint64_t seed,
+                                   uint64_t *words,
+                                   size_t words_length);
 
 // Makes a decoder. `algorithm` is a name such as "successive", or null for "auto". An error above
 // `max_rank` is a failure; `SIZE_MAX` sets no limit.
@@ -216,6 +239,50 @@ enum BdlrpcStatus bdlrpc_receiver_is_finished(const struct BdlrpcReceiver *recei
 
 // Frees a receiver.
 void bdlrpc_receiver_free(struct BdlrpcReceiver *receiver);
+
+// Makes codewords of n rows of bit planes, in place.
+//
+// A row is m planes of `row_bytes / m` bytes, at any address. Plane b holds bit b of one symbol of
+// every word, with word w in bit w % 8 of byte w / 8. The rows at the code's message positions hold
+// the messages, and the others are overwritten.
+enum BdlrpcStatus bdlrpc_encode_planes(const struct BdlrpcCode *code,
+                                       uint8_t *const *rows,
+                                       size_t row_count,
+                                       size_t row_bytes);
+
+// Corrects the first `outcomes_length` words of n rows of bit planes, as `bdlrpc_decode` would.
+enum BdlrpcStatus bdlrpc_decode_planes(const struct BdlrpcDecoder *decoder,
+                                       uint8_t *const *rows,
+                                       size_t row_count,
+                                       size_t row_bytes,
+                                       int32_t *outcomes,
+                                       size_t outcomes_length);
+
+// Writes the syndromes of n rows of bit planes to n - k rows of the same length.
+enum BdlrpcStatus bdlrpc_plane_syndromes(const struct BdlrpcDecoder *decoder,
+                                         uint8_t *const *rows,
+                                         size_t row_count,
+                                         size_t row_bytes,
+                                         uint8_t *const *syndromes,
+                                         size_t syndrome_count);
+
+// Writes words, messages or syndromes to their n, k or n - k rows, and zeros to any room left.
+//
+// For W words a row needs at least m * ((W + 7) / 8) bytes.
+enum BdlrpcStatus bdlrpc_planes_from_words(const struct BdlrpcCode *code,
+                                           const uint64_t *words,
+                                           size_t words_length,
+                                           uint8_t *const *rows,
+                                           size_t row_count,
+                                           size_t row_bytes);
+
+// Fills `words` from the first words of n, k or n - k rows of bit planes.
+enum BdlrpcStatus bdlrpc_planes_to_words(const struct BdlrpcCode *code,
+                                         uint8_t *const *rows,
+                                         size_t row_count,
+                                         size_t row_bytes,
+                                         uint64_t *words,
+                                         size_t words_length);
 
 // The cause of the last call on this thread that did not return `BDLRPC_STATUS_OK`.
 //

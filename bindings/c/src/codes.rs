@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use library::{Algorithm, Channel, Code, Decoder, Encoder, Outcome};
+use library::{Algorithm, Channel, Code, Decoder, Encoder, ErrorModel, Outcome};
 
 use crate::pointers::{check_apart, create, free, one, one_mut, slice, slice_mut, text};
 use crate::status::{BdlrpcStatus, Failure, Result, guard};
@@ -10,11 +10,11 @@ use crate::status::{BdlrpcStatus, Failure, Result, guard};
 /// A code, with its encoder.
 pub struct BdlrpcCode {
     pub(crate) code: Code,
-    encoder: Encoder,
+    pub(crate) encoder: Encoder,
 }
 
 /// A decoder. It does not need the code that it was made from to stay.
-pub struct BdlrpcDecoder(Decoder);
+pub struct BdlrpcDecoder(pub(crate) Decoder);
 
 /// The sizes of a code. A word is `n * limbs` values of `uint64_t`, and a message `k * limbs`.
 #[repr(C)]
@@ -48,6 +48,21 @@ pub unsafe extern "C" fn bdlrpc_code_draw(
 ) -> BdlrpcStatus {
     // SAFETY: the crate's contract covers `out`.
     guard(|| unsafe { create(out, || Ok(Code::builder(m, n, k, d).seed(seed).build()?.into())) })
+}
+
+/// `bdlrpc_code_draw` with an alpha from the seed too, so that the code withstands flipped bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_code_draw_random_alpha(
+    m: usize,
+    n: usize,
+    k: usize,
+    d: usize,
+    seed: u64,
+    out: *mut *mut BdlrpcCode,
+) -> BdlrpcStatus {
+    let builder = Code::builder(m, n, k, d).random_alpha().seed(seed);
+    // SAFETY: the crate's contract covers `out`.
+    guard(|| unsafe { create(out, || Ok(builder.build()?.into())) })
 }
 
 /// Reads a code from the text of a code file.
@@ -93,6 +108,44 @@ pub unsafe extern "C" fn bdlrpc_code_sizes(
             d: code.d(),
             limbs: code.limbs(),
         };
+        Ok(())
+    })
+}
+
+/// Writes the k places in a codeword where the symbols of its message stand, in order.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_code_message_positions(
+    code: *const BdlrpcCode,
+    positions: *mut usize,
+    positions_length: usize,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers the handle.
+        let code = &unsafe { one("code", code) }?.code;
+        if positions_length != code.k() {
+            let reason = format!("positions has length {positions_length}, but k is {}", code.k());
+            return Err(Failure(BdlrpcStatus::BadLength, reason));
+        }
+        // SAFETY: the crate's contract covers the buffer.
+        let positions = unsafe { slice_mut("positions", positions, positions_length) }?;
+        positions.copy_from_slice(code.message_positions());
+        Ok(())
+    })
+}
+
+/// Says whether a binary code decodes flipped bits about as well as uniform errors.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_code_withstands_flips(
+    code: *const BdlrpcCode,
+    out: *mut bool,
+) -> BdlrpcStatus {
+    guard(|| {
+        let not_binary = || Failure(BdlrpcStatus::BadInput, "the test of flips needs q = 2".into());
+        // SAFETY: the crate's contract covers the handle.
+        let withstands =
+            unsafe { one("code", code) }?.code.withstands_flips().ok_or_else(not_binary)?;
+        // SAFETY: the crate's contract covers `out`.
+        *unsafe { one_mut("out", out) }? = withstands;
         Ok(())
     })
 }
@@ -167,6 +220,28 @@ pub unsafe extern "C" fn bdlrpc_corrupt(
     })
 }
 
+/// Flips `flips` different bits of each word.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_flip_bits(
+    code: *const BdlrpcCode,
+    flips: usize,
+    seed: u64,
+    words: *mut u64,
+    words_length: usize,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers the handle.
+        let channel = Channel::with_model(
+            &unsafe { one("code", code) }?.code,
+            ErrorModel::Flips,
+            flips,
+            seed,
+        )?;
+        // SAFETY: the crate's contract covers the buffer.
+        Ok(channel.corrupt(unsafe { slice_mut("words", words, words_length) }?, 0)?)
+    })
+}
+
 /// Makes a decoder. `algorithm` is a name such as "successive", or null for "auto". An error above
 /// `max_rank` is a failure; `SIZE_MAX` sets no limit.
 #[unsafe(no_mangle)]
@@ -208,11 +283,16 @@ pub unsafe extern "C" fn bdlrpc_decode(
         };
         let mut outcomes = vec![Outcome::Failed(library::Failure::Inconsistent); ranks.len()];
         let result = decoder.0.decode_into(words, &mut outcomes);
-        for (rank, outcome) in ranks.iter_mut().zip(outcomes) {
-            *rank = outcome.rank().map_or(BDLRPC_FAILED, i32::from);
-        }
+        report(&outcomes, ranks);
         Ok(result?)
     })
+}
+
+/// Writes `outcomes` in the form that C gets.
+pub(crate) fn report(outcomes: &[Outcome], ranks: &mut [i32]) {
+    for (rank, outcome) in ranks.iter_mut().zip(outcomes) {
+        *rank = outcome.rank().map_or(BDLRPC_FAILED, i32::from);
+    }
 }
 
 /// Frees a decoder.

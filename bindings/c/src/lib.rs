@@ -10,5 +10,6 @@
 
 mod codes;
 mod net;
+mod planes;
 mod pointers;
 mod status;

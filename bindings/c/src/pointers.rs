@@ -1,6 +1,7 @@
 //! From C's pointers to references. Each function needs the crate's contract to hold for its pointer.
 
 use std::ffi::{CStr, c_char};
+use std::ops::Range;
 use std::ptr::{NonNull, null_mut};
 
 use crate::status::{BdlrpcStatus, Failure, Result};
@@ -44,14 +45,39 @@ pub unsafe fn text<'a>(name: &str, pointer: *const c_char) -> Result<&'a str> {
 
 /// Refuses two buffers that share memory, which Rust's references may not.
 pub fn check_apart<A, B>(a: *const A, a_length: usize, b: *const B, b_length: usize) -> Result {
-    let end = |start: usize, length: usize, size: usize| {
-        start.saturating_add(length.saturating_mul(size))
-    };
-    let first_end =
-        end(a.addr(), a_length, size_of::<A>()).min(end(b.addr(), b_length, size_of::<B>()));
-    match a.addr().max(b.addr()) < first_end && !a.is_null() && !b.is_null() {
-        true => Err(Failure(BdlrpcStatus::BadPointer, "the buffers overlap".into())),
-        false => Ok(()),
+    check_extents(&mut [extent(a, a_length), extent(b, b_length)])
+}
+
+/// The addresses of any number of buffers.
+#[derive(Default)]
+pub struct Extents(Vec<Range<usize>>);
+
+impl Extents {
+    pub fn add<T>(&mut self, pointer: *const T, length: usize) {
+        self.0.push(extent(pointer, length));
+    }
+
+    /// [`check_apart`] for each two of them.
+    pub fn check_apart(mut self) -> Result {
+        check_extents(&mut self.0)
+    }
+}
+
+/// A null pointer has no extent, so that it is reported as what it is.
+fn extent<T>(pointer: *const T, length: usize) -> Range<usize> {
+    match pointer.is_null() || length == 0 {
+        true => 0..0,
+        false => {
+            pointer.addr()..pointer.addr().saturating_add(length.saturating_mul(size_of::<T>()))
+        }
+    }
+}
+
+fn check_extents(extents: &mut [Range<usize>]) -> Result {
+    extents.sort_unstable_by_key(|extent| extent.start);
+    match extents.is_sorted_by(|earlier, later| earlier.end <= later.start) {
+        true => Ok(()),
+        false => Err(Failure(BdlrpcStatus::BadPointer, "the buffers overlap".into())),
     }
 }
 

@@ -36,7 +36,9 @@ pub type Result<T = ()> = std::result::Result<T, Failure>;
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let status = match error {
-            Error::Length { .. } | Error::PartialWord { .. } => BdlrpcStatus::BadLength,
+            Error::Length { .. } | Error::PartialWord { .. } | Error::Rows { .. } => {
+                BdlrpcStatus::BadLength
+            }
             _ => BdlrpcStatus::BadInput,
         };
         Self(status, error.to_string())

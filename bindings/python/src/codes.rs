@@ -9,7 +9,7 @@ use crate::{backend, threads, value_error};
 #[pyclass(frozen, module = "bdlrpc._native")]
 pub struct Code {
     pub code: bdlrpc::Code,
-    encoder: Encoder,
+    pub encoder: Encoder,
 }
 
 /// What may define a code besides its sizes. Integers come as limbs.
@@ -22,6 +22,7 @@ struct Definition {
     base_modulus: Option<u64>,
     modulus: Option<Vec<u64>>,
     alpha: Option<Vec<u64>>,
+    random_alpha: bool,
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
 }
@@ -48,6 +49,9 @@ impl Code {
         }
         if let Some(alpha) = &definition.alpha {
             builder = builder.alpha(alpha);
+        }
+        if definition.random_alpha {
+            builder = builder.random_alpha();
         }
         if let Some(support) = &definition.support {
             builder = builder.support(support);
@@ -94,6 +98,14 @@ impl Code {
         self.code.parity_check()
     }
 
+    fn message_positions(&self) -> &[usize] {
+        self.code.message_positions()
+    }
+
+    fn withstands_flips(&self, py: Python<'_>) -> Option<bool> {
+        py.detach(|| self.code.withstands_flips())
+    }
+
     fn encode(
         &self,
         py: Python<'_>,
@@ -120,19 +132,22 @@ impl Code {
         &self,
         py: Python<'_>,
         mut words: PyReadwriteArray1<u64>,
+        errors: &str,
         rank: usize,
         seed: u64,
         first_word: u64,
     ) -> PyResult<()> {
         let words = words.as_slice_mut()?;
-        threads::run(py, None, || Channel::new(&self.code, rank, seed)?.corrupt(words, first_word))
+        threads::run(py, None, || {
+            Channel::with_model(&self.code, errors.parse()?, rank, seed)?.corrupt(words, first_word)
+        })
     }
 }
 
 #[pyclass(frozen, module = "bdlrpc._native")]
 pub struct Decoder {
-    decoder: bdlrpc::Decoder,
-    threads: Option<usize>,
+    pub decoder: bdlrpc::Decoder,
+    pub threads: Option<usize>,
 }
 
 /// The options that decoders and simulations share.
@@ -206,7 +221,7 @@ impl Decoder {
     }
 }
 
-fn number(outcome: Outcome) -> i16 {
+pub fn number(outcome: Outcome) -> i16 {
     match outcome {
         Outcome::Corrected { rank, rescued, .. } => rank as i16 + RESCUED * i16::from(rescued),
         Outcome::Failed(reason) => {

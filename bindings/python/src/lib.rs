@@ -4,6 +4,7 @@
 
 mod codes;
 mod net;
+mod planes;
 mod research;
 mod threads;
 
@@ -32,6 +33,10 @@ mod _native {
     use super::codes::{Code, Decoder};
     #[pymodule_export]
     use super::net::{FaultyNetwork, PacketError, Receiver, Relay, Sender, default_code};
+    #[pymodule_export]
+    use super::planes::{
+        decode_planes, encode_planes, plane_syndromes, planes_from_words, planes_to_words,
+    };
     #[pymodule_export]
     use super::research::{bounds, design, merge, simulate};
 }

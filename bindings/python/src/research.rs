@@ -40,6 +40,7 @@ pub fn design(
 pub struct Plan {
     ranks: Vec<usize>,
     decoders: Vec<String>,
+    errors: String,
     seed: u64,
     words: Option<u64>,
     failures: Option<u64>,
@@ -59,6 +60,7 @@ pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> P
         .max_rank(options.max_rank)
         .rescue(options.rescue)
         .backend(backend(&options.backend)?)
+        .errors(plan.errors.parse().map_err(value_error)?)
         .seed(plan.seed)
         .words(plan.words)
         .failures(plan.failures)

@@ -14,6 +14,11 @@ use crate::{Isa, SumTable, Vector, vectorized};
 /// Room for the addresses of the rows of any code, which fits on the stack.
 pub struct RowTable([*mut u8; 1024]);
 
+// SAFETY: the addresses are used only through a view, which borrows the table and the rows.
+unsafe impl Send for RowTable {}
+// SAFETY: a shared table gives no view.
+unsafe impl Sync for RowTable {}
+
 impl Default for RowTable {
     fn default() -> Self {
         Self([std::ptr::null_mut(); _])
@@ -37,6 +42,13 @@ impl RowTable {
         degree: usize,
     ) -> PlanesMut<'a> {
         PlanesMut(self.fill(&mut rows.map(std::ptr::from_mut), degree))
+    }
+
+    /// The rows of `planes` at some `positions`, in that order.
+    pub(crate) fn select<'a>(&'a mut self, planes: Planes<'a>, positions: &[usize]) -> Planes<'a> {
+        let rows = &mut self.0[..positions.len()];
+        rows.iter_mut().zip(positions).for_each(|(row, &position)| *row = planes.rows[position]);
+        Planes { rows, ..planes }
     }
 
     fn fill(&mut self, rows: &mut dyn Iterator<Item = *mut [u8]>, degree: usize) -> Planes<'_> {
@@ -109,37 +121,36 @@ impl<'a> Planes<'a> {
         Stripe { rows, start, plane_bytes, planes: bits.len(), length }
     }
 
-    /// Fills `table` from a `tile` of plane `bit` of some `rows`. Bits past the window are arbitrary.
+    /// Its rows, so many at a time.
     #[inline(always)]
-    pub(crate) fn tabulate<I: Isa>(
-        self,
-        isa: I,
-        rows: &[usize],
-        bit: usize,
-        tile: usize,
-        table: &mut SumTable<I>,
-    ) {
+    pub(crate) fn chunks(self, length: usize) -> impl Iterator<Item = Self> {
+        self.rows.chunks(length).map(move |rows| Self { rows, ..self })
+    }
+
+    /// Fills `table` from a `tile` of plane `bit` of each row. Bits past the window are arbitrary.
+    #[inline(always)]
+    pub(crate) fn tabulate<I: Isa>(self, isa: I, bit: usize, tile: usize, table: &mut SumTable<I>) {
         self.stripe::<I>(bit..bit + 1, tile).specialized::<I>(
             #[inline(always)]
             |stripe| {
                 table.fill(
                     isa,
-                    rows.len(),
+                    stripe.rows.len(),
                     #[inline(always)]
-                    |index| stripe.read(isa, rows[index]),
+                    |row| stripe.read(isa, row),
                 )
             },
         )
     }
 
-    /// Asks for a `tile` of plane `bit` of some `rows`. Planes lie too far apart for the hardware to
+    /// Asks for a `tile` of plane `bit` of each row. Planes lie too far apart for the hardware to
     /// foresee their use.
     #[inline(always)]
-    pub(crate) fn prefetch<I: Isa>(self, rows: &[usize], bit: usize, tile: usize) {
+    pub(crate) fn prefetch<I: Isa>(self, bit: usize, tile: usize) {
         let size = size_of::<Vector<I>>();
         let start = bit * self.plane_bytes + self.skipped + tile * size;
-        for &row in rows {
-            let address = self.rows[row].wrapping_add(start);
+        for row in self.rows {
+            let address = row.wrapping_add(start);
             (0..size.div_ceil(LINE)).for_each(|line| prefetch_at(address, line * LINE));
             prefetch_at(address, size - 1);
         }

@@ -2,13 +2,24 @@
 
 from importlib.metadata import version
 
-from . import net
+from . import net, planes
 from ._code import Code
-from ._decoded import Decoded
+from ._decoded import Decoded, Outcomes
 from ._decoder import Decoder
 from ._research import bounds, design, merge, simulate
 
-__all__ = ["Code", "Decoded", "Decoder", "bounds", "design", "merge", "net", "simulate"]
+__all__ = [
+    "Code",
+    "Decoded",
+    "Decoder",
+    "Outcomes",
+    "bounds",
+    "design",
+    "merge",
+    "net",
+    "planes",
+    "simulate",
+]
 __version__ = version("bdlrpc")
 
 # Pickles name a class by its module, so that must be the public one.

@@ -8,11 +8,12 @@ from typing import Any, Literal, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _native, _rows
 from ._arrays import Batch, integers, join, natural, optional, split
 from ._decoded import Decoded, decode_words, decoding_options
 
 Family = Literal["bd", "classical"]
+ErrorModel = Literal["uniform", "flips"]
 
 
 class Code:
@@ -37,16 +38,22 @@ class Code:
         family: Family = "bd",
         seed: int = 0,
         modulus: SupportsIndex | None = None,
-        alpha: SupportsIndex | None = None,
+        alpha: SupportsIndex | Literal["random"] | None = None,
     ) -> None:
-        """Draws a code. A seed gives the same one as `bdlrpc code new` does."""
+        """Draws a code. A seed gives the same one as `bdlrpc code new` does.
+
+        `alpha="random"` draws alpha too, so that the code withstands flipped bits.
+        """
+        if isinstance(alpha, str) and alpha != "random":
+            raise ValueError(f"alpha: expected an integer or 'random', not {alpha!r}")
         if family not in ("bd", "classical"):
             raise ValueError(f"family: expected 'bd' or 'classical', not {family!r}")
         self._inner = _build(
             (m, n, k, d),
             q,
             modulus,
-            alpha,
+            None if isinstance(alpha, str) else alpha,
+            random_alpha=isinstance(alpha, str),
             classical=family == "classical",
             seed=natural("seed", seed),
         )
@@ -166,12 +173,26 @@ class Code:
         flat = np.array(self._inner.parity_check(), dtype=np.uint64)
         return Batch(flat, (self.n - self.k,), self.limbs, limb_axis=False).like(flat, self.n)
 
+    @property
+    def message_positions(self) -> list[int]:
+        """Where in a codeword the symbols of its message stand, in order."""
+        return self._inner.message_positions()
+
+    @property
+    def withstands_flips(self) -> bool | None:
+        """Whether flipped bits are decoded about as well as uniform errors; None for q > 2."""
+        return self._inner.withstands_flips()
+
     def encode(self, messages: ArrayLike) -> NDArray[Any]:
         """The codewords of messages of k symbols."""
         batch = Batch.read("messages", messages, self.k, self.limbs)
         words = batch.empty(self.n)
         self._inner.encode(batch.flat, words)
         return batch.like(words, self.n)
+
+    def encode_planes(self, rows: _rows.Rows) -> None:
+        """Overwrites those of n rows of bit planes that are not at `message_positions`."""
+        _native.encode_planes(self._inner, _rows.writable(rows))
 
     def extract(self, words: ArrayLike) -> NDArray[Any]:
         """The messages of codewords."""
@@ -181,13 +202,23 @@ class Code:
         return batch.like(messages, self.k)
 
     def corrupt(
-        self, words: ArrayLike, rank: int, *, seed: int = 0, first_word: int = 0
+        self,
+        words: ArrayLike,
+        rank: int,
+        *,
+        seed: int = 0,
+        first_word: int = 0,
+        errors: ErrorModel = "uniform",
     ) -> NDArray[Any]:
-        """A copy of `words`, each with a uniform error of `rank` that its number decides."""
+        """A copy of `words`, each with a uniform error of `rank` that its number decides.
+
+        With `errors="flips"`, the rank is the number of bits flipped in each word.
+        """
         batch = Batch.read("words", words, self.n, self.limbs)
         received = batch.flat.copy()
         self._inner.corrupt(
             received,
+            errors,
             natural("rank", rank),
             natural("seed", seed),
             natural("first_word", first_word),
@@ -225,6 +256,7 @@ def _build(
     definition = {
         "q": natural("q", q),
         "classical": False,
+        "random_alpha": False,
         "seed": 0,
         "modulus": _polynomial("modulus", modulus),
         "alpha": _polynomial("alpha", alpha),

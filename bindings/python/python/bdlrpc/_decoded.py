@@ -21,19 +21,11 @@ class CodeLike(Protocol):
     def extract(self, words: ArrayLike) -> NDArray[Any]: ...
 
 
-class Decoded:
-    """A decoded batch. Besides `words`, each attribute has one entry for each word."""
+class Outcomes:
+    """What became of a batch. Each attribute has one entry for each word."""
 
-    def __init__(self, code: CodeLike, words: NDArray[Any], outcomes: NDArray[np.int16]) -> None:
-        #: The corrected words. One that failed is unchanged.
-        self.words = words
-        self._code = code
+    def __init__(self, outcomes: NDArray[np.int16]) -> None:
         self._outcomes = outcomes
-
-    @property
-    def messages(self) -> NDArray[Any]:
-        """The message symbols of each word, which mean nothing where it failed."""
-        return self._code.extract(self.words)
 
     @property
     def failed(self) -> NDArray[np.bool_]:
@@ -56,7 +48,23 @@ class Decoded:
         return names[np.maximum(-self._outcomes, 0)]
 
     def __repr__(self) -> str:
-        return f"<Decoded {self._outcomes.size} words, {np.count_nonzero(self.failed)} failed>"
+        failed = np.count_nonzero(self.failed)
+        return f"<{type(self).__name__} {self._outcomes.size} words, {failed} failed>"
+
+
+class Decoded(Outcomes):
+    """A decoded batch, with its words."""
+
+    def __init__(self, code: CodeLike, words: NDArray[Any], outcomes: NDArray[np.int16]) -> None:
+        super().__init__(outcomes)
+        #: The corrected words. One that failed is unchanged.
+        self.words = words
+        self._code = code
+
+    @property
+    def messages(self) -> NDArray[Any]:
+        """The message symbols of each word, which mean nothing where it failed."""
+        return self._code.extract(self.words)
 
 
 def decode_words(

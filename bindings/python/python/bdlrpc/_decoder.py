@@ -3,14 +3,15 @@
 from collections.abc import Iterable
 from typing import Literal, SupportsIndex
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _native, _rows
 from ._arrays import Batch, split
 from ._code import Code
 
 # Stored pickles find `Decoded` under this module's name.
-from ._decoded import Decoded, decode_words, decoding_options, result
+from ._decoded import Decoded, Outcomes, decode_words, decoding_options, result
 
 Algorithm = Literal[
     "auto", "successive", "reference", "franch-li", "classical", "classical-expanded"
@@ -44,6 +45,19 @@ class Decoder:
     def decode(self, words: ArrayLike, *, inplace: bool = False) -> Decoded:
         """Decodes a batch. `inplace` corrects a contiguous uint64 array where it is."""
         return decode_words(self.code, self._native, words, inplace)
+
+    def decode_planes(self, rows: _rows.Rows, words: int | None = None) -> Outcomes:
+        """Corrects n rows of bit planes in place: their first `words`, or all they have room for."""
+        arrays = _rows.writable(rows)
+        count = _rows.word_count(words, arrays, self.code.m)
+        return Outcomes(_native.decode_planes(self._native, arrays, count))
+
+    def plane_syndromes(self, rows: _rows.Rows) -> NDArray[np.uint8]:
+        """The syndromes of n rows of bit planes, of shape (n - k, m, bytes in a plane)."""
+        code, arrays = self.code, _rows.readable(rows)
+        syndromes = np.empty((code.n - code.k, code.m, _rows.plane_bytes(arrays, code.m)), np.uint8)
+        _native.plane_syndromes(self._native, arrays, _rows.readable(syndromes))
+        return syndromes
 
     def decode_in_superspace(
         self, words: ArrayLike, superspace: Iterable[SupportsIndex]

@@ -7,7 +7,7 @@ from typing import Any
 
 from . import _native
 from ._arrays import natural, optional
-from ._code import Code
+from ._code import Code, ErrorModel
 from ._decoded import decoding_options
 from ._decoder import Algorithm, Backend, native_code
 
@@ -52,6 +52,7 @@ def simulate(
     words: int | None = None,
     failures: int | None = None,
     seconds: float | None = None,
+    errors: ErrorModel = "uniform",
     seed: int = 0,
     expansion: int | None = None,
     max_rank: int | None = None,
@@ -75,6 +76,7 @@ def simulate(
     plan = {
         "ranks": _ranks(ranks),
         "decoders": [decoders] if isinstance(decoders, str) else list(decoders),
+        "errors": errors,
         "seed": natural("seed", seed),
         "words": optional("words", words),
         "failures": optional("failures", failures),

@@ -78,9 +78,9 @@ impl<const L: usize> ByteTables<L> {
         }
         match self.last_bytes {
             1 if const { L == 2 } => self.apply_bytes::<I, 1>(isa, blocks),
-            ..=4 => self.apply_bytes::<I, 4>(isa, blocks),
+            1..=4 => self.apply_bytes::<I, 4>(isa, blocks),
             5 if const { L == 1 } => self.apply_bytes::<I, 5>(isa, blocks),
-            ..=6 => self.apply_bytes::<I, 6>(isa, blocks),
+            5 | 6 => self.apply_bytes::<I, 6>(isa, blocks),
             _ => self.apply_bytes::<I, 8>(isa, blocks),
         }
     }

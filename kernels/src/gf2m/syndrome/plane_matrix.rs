@@ -17,7 +17,7 @@
 use super::PolynomialMatrix;
 use crate::gf2::sum_table::{GROUP, GROUPS, Line, PANEL, cut_panels};
 use crate::gf2m::plane_reduction::PlaneReduction;
-use crate::{BitMatrix, Isa, Planes, SumTable, Vector, add_vectors, row, vectorized};
+use crate::{BitMatrix, Isa, Planes, RowTable, SumTable, Vector, add_vectors, row, vectorized};
 
 /// What the binary matrices of a [`PlaneMatrix`] are multiplied by.
 pub enum TermFactors<'a> {
@@ -41,6 +41,7 @@ pub struct PlaneMatrix<I: Isa> {
     rows: usize,
     /// For each column of the matrix, the row of planes that it multiplies.
     positions: Vec<usize>,
+    selected_rows: Box<RowTable>,
     /// For each panel, its share of each M_v.
     shares: Vec<Share>,
     sum: Sum,
@@ -140,6 +141,7 @@ impl<I: Isa> PlaneMatrix<I> {
             terms,
             rows,
             positions,
+            selected_rows: Box::default(),
             shares: lines.chunks(rows).map(Share::new).collect(),
             sum,
             table: Box::new(SumTable::new(isa)),
@@ -179,7 +181,8 @@ impl<I: Isa> PlaneMatrix<I> {
     /// Applies the binary matrices. Returns the union of the sum's planes from `first_settled` on,
     /// which nothing changes later.
     fn apply_binary(&mut self, planes: Planes<'_>, tile: usize, first_settled: usize) -> Vector<I> {
-        let Self { isa, degree, terms, rows, ref positions, ref shares, .. } = *self;
+        let Self { isa, degree, terms, rows, ref shares, .. } = *self;
+        let planes = self.selected_rows.select(planes, &self.positions);
         let terms_overlap = matches!(self.sum, Sum::Shifted(_));
         let term_stride = if terms_overlap { rows } else { degree * rows };
         // The last term ends the products, whether or not a part for the sum comes before the first.
@@ -189,13 +192,13 @@ impl<I: Isa> PlaneMatrix<I> {
         vectorized!(isa, {
             let mut union = Vector::zero(isa);
             for bit in 0..degree {
-                for (panel, positions) in positions.chunks(PANEL).enumerate() {
-                    planes.tabulate(isa, positions, bit, tile, table);
+                for (panel, planes) in planes.chunks(PANEL).enumerate() {
+                    planes.tabulate(isa, bit, tile, table);
                     let is_last = (panel + 1) * terms == shares.len();
                     // A share of the next plane with each term keeps the requests from piling up.
-                    let mut ahead = positions.chunks(PANEL.div_ceil(terms));
+                    let mut ahead = planes.chunks(PANEL.div_ceil(terms));
                     for v in 0..terms {
-                        planes.prefetch::<I>(ahead.next().unwrap_or_default(), bit + 1, tile);
+                        if let Some(ahead) = ahead.next() { ahead.prefetch::<I>(bit + 1, tile); }
                         let outputs = &mut products[bit * rows + v * term_stride..][..rows];
                         let add = panel > 0 || terms_overlap && bit > 0 && v + 1 < terms;
                         let sums = shares[panel * terms + v].look_up(table, add, outputs);

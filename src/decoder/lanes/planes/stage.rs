@@ -165,18 +165,16 @@ impl<I: Isa> Stage<I> {
         }
     }
 
-    /// Computes one `limb` of the errors in a `row`, for the sparse tiles.
+    /// Computes one `limb` of the errors in a `row`.
     fn multiply_out(&mut self, rank: usize, row: usize, limb: usize) {
         let Self { isa, factoring, stride, ref errors, .. } = *self;
-        let first = self.scattered[0].on_stage / Vector::<I>::LANES;
-        let sums = &mut self.row_of_errors[first..self.slots];
+        let sums = &mut self.row_of_errors[..self.slots];
         vectorized!(isa, {
             let place = Vector::splat(isa, 1 << (row % SELECTOR_BITS));
             sums.fill(Vector::zero(isa));
             for u in 0..rank {
-                let directions = &errors[factoring.direction(u, limb) * stride + first..];
-                let locations =
-                    &errors[factoring.location(u, row / SELECTOR_BITS) * stride + first..];
+                let directions = &errors[factoring.direction(u, limb) * stride..];
+                let locations = &errors[factoring.location(u, row / SELECTOR_BITS) * stride..];
                 for (sum, (&direction, location)) in
                     sums.iter_mut().zip(directions.iter().zip(locations))
                 {
