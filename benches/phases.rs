@@ -1,30 +1,29 @@
-//! Each phase of the decoder, on each backend.
+//! The share of each phase in decoding a batch on one thread, for each workload and backend.
 
+#[allow(dead_code, reason = "this bench needs no statistics")]
 mod common;
 
+use std::time::Duration;
+
 use bdlrpc::Backend;
-use common::{WORDS, WORKLOADS, prepare, quick};
-use criterion::Throughput;
+use common::{WORDS, WORKLOADS, prepare};
+
+const RUNS: usize = 7;
 
 fn main() {
-    let mut criterion = quick();
-    for (name, parameters) in WORKLOADS {
+    for (workload, parameters) in WORKLOADS {
         let (builder, received) = prepare(parameters, WORDS);
-        let mut words = received.clone();
-        let mut group = criterion.benchmark_group(format!("phase/{name}"));
-        group.throughput(Throughput::Elements(WORDS as u64)).sample_size(10);
         for backend in Backend::available() {
             let mut workspace = builder.clone().backend(backend).build().unwrap().workspace();
-            let mut time = || {
-                words.copy_from_slice(&received);
-                workspace.time_phases(&mut words)
-            };
-            for (index, (phase, _)) in time().into_iter().enumerate() {
-                group.bench_function(format!("{backend}/{phase}"), |bencher| {
-                    bencher.iter_custom(|runs| (0..runs).map(|_| time()[index].1).sum());
-                });
+            let total =
+                |phases: &Vec<(_, Duration)>| phases.iter().map(|phase| phase.1).sum::<Duration>();
+            let runs = (0..RUNS).map(|_| workspace.time_phases(&mut received.clone()));
+            let best = runs.min_by_key(total).unwrap();
+            print!("{workload:8} {backend:9}");
+            for (phase, time) in &best {
+                print!(" {phase} {:2.0}%", 100.0 * time.div_duration_f64(total(&best)));
             }
+            println!();
         }
     }
-    criterion.final_summary();
 }

@@ -47,7 +47,7 @@ fn combinations_reach_the_symbols_that_their_selectors_name() {
 fn multipliers_agree_with_schoolbook_products() {
     for_each_kernels(|kernels, random| {
         for modulus in moduli(kernels.limbs()) {
-            // x and its inverse are shifts, and of 9 rows by any other constant, 8 go through tables.
+            // x and its inverse are shifts, and any other constant may split 9 rows between two kernels.
             for constant in [unit(1), &modulus >> 1, &modulus / 3u8] {
                 let source: Matrices =
                     (0..kernels.lanes()).map(|_| draw_many(random, 9, degree(&modulus))).collect();

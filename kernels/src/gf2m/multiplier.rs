@@ -1,4 +1,4 @@
-//! Multiplication by a constant of GF(2^m), in each lane.
+//! Multiplication by a constant of GF(2^m), in each lane: by a shift, by tables, or carryless.
 
 use super::carryless::{Montgomery, MultiplyLanes};
 use super::modulus::{Modulus, OverX, TimesX};
@@ -81,7 +81,7 @@ impl<const L: usize> Multiplier<L> {
 
     /// Multiplies `rows` by the constant, whatever it is.
     pub fn apply_in_place<I: Isa>(&self, isa: I, rows: &mut [Row<I, L>]) {
-        let (by_tables, rest) = rows.split_at_mut(self.rows_for_tables::<I>(rows.len()));
+        let (by_tables, rest) = rows.split_at_mut(self.rows_for_tables(rows.len()));
         if !by_tables.is_empty() {
             self.tables.apply(isa, by_tables);
         }
@@ -91,9 +91,14 @@ impl<const L: usize> Multiplier<L> {
     }
 
     /// How many of so many `rows` the tables multiply faster than a carryless multiplier would.
-    fn rows_for_tables<I: Isa>(&self, rows: usize) -> usize {
-        let threshold = 4;
-        if rows % BLOCK >= threshold { rows } else { rows - rows % BLOCK }
+    ///
+    /// The tables' cost grows with the bytes of an element, and the multiplier's with its limbs. So
+    /// the tables win where the last limb is far from full, on blocks that are more than half full.
+    fn rows_for_tables(&self, rows: usize) -> usize {
+        if L > 2 || 64 * L - self.modulus.degree < 16 {
+            return 0;
+        }
+        if 2 * (rows % BLOCK) > BLOCK { rows } else { rows - rows % BLOCK }
     }
 
     /// Multiplies `rows` on the carryless multiplier. Returns false if the backend has none.

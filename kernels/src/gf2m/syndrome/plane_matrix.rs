@@ -198,7 +198,9 @@ impl<I: Isa> PlaneMatrix<I> {
                     // A share of the next plane with each term keeps the requests from piling up.
                     let mut ahead = planes.chunks(PANEL.div_ceil(terms));
                     for v in 0..terms {
-                        if let Some(ahead) = ahead.next() { ahead.prefetch::<I>(bit + 1, tile); }
+                        if let Some(ahead) = ahead.next() {
+                            ahead.prefetch::<I>(bit + 1, tile);
+                        }
                         let outputs = &mut products[bit * rows + v * term_stride..][..rows];
                         let add = panel > 0 || terms_overlap && bit > 0 && v + 1 < terms;
                         let sums = shares[panel * terms + v].look_up(table, add, outputs);
