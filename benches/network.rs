@@ -5,33 +5,145 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use bdlrpc::net::{self, Event, FaultyNetwork, Receiver, Relay, Sender};
-use criterion::{BatchSize, Criterion, Throughput};
+use bdlrpc::Code;
+use bdlrpc::net::{self, Event, FaultyNetwork, Preset, Receiver, Relay, Sender};
+use criterion::measurement::WallTime;
+use criterion::{BatchSize, BenchmarkGroup, Criterion, Throughput};
 use rand::rngs::SmallRng;
 use rand::{RngCore, SeedableRng};
 
-const GENERATIONS: usize = 64;
-const EXTRA: usize = 8;
+const STREAM_BYTES: usize = 1_500_000;
 
-fn send(data: &[u8], mut take: impl FnMut(&[u8])) {
-    let code = net::default_code();
-    let mut sender = Sender::builder(&code, 1).length(data.len() as u64).build().unwrap();
-    let mut packet = vec![0; sender.packet_size()];
-    for chunk in data.chunks(sender.capacity()) {
-        sender.load(chunk).unwrap();
-        for _ in 0..code.n() + EXTRA {
-            sender.emit(&mut packet).unwrap();
-            take(&packet);
-        }
-    }
+type Packets = Vec<Vec<u8>>;
+type Group<'a> = BenchmarkGroup<'a, WallTime>;
+
+struct Workload {
+    code: Code,
+    /// The packets for each generation.
+    each: usize,
+    capacity: usize,
+    data: Vec<u8>,
 }
 
-fn mixed_packets(data: &[u8], corrupt: usize) -> Vec<Vec<u8>> {
-    let mut network = FaultyNetwork::new(1, 0.0, corrupt, 1).unwrap();
-    let mut packets = Vec::new();
-    send(data, |packet| network.push(packet, |packet| packets.push(packet.to_vec())).unwrap());
-    network.flush(|packet| packets.push(packet.to_vec()));
-    packets
+fn pass(packets: &Packets, mut network: FaultyNetwork) -> Packets {
+    let mut arrived = Vec::new();
+    let mut arrive = |packet: &[u8]| arrived.push(packet.to_vec());
+    packets.iter().for_each(|packet| network.push(packet, &mut arrive).unwrap());
+    network.flush(arrive);
+    arrived
+}
+
+impl Workload {
+    fn new(code: Code, each: usize) -> Self {
+        let capacity = Sender::builder(&code, 1).build().unwrap().capacity();
+        let mut data = vec![0; STREAM_BYTES.next_multiple_of(capacity)];
+        SmallRng::seed_from_u64(1).fill_bytes(&mut data);
+        Self { code, each, capacity, data }
+    }
+
+    fn send(&self, sender: &mut Sender, data: &[u8], mut take: impl FnMut(&[u8])) {
+        let mut packet = vec![0; sender.packet_size()];
+        for chunk in data.chunks(self.capacity) {
+            sender.load(chunk).unwrap();
+            for _ in 0..self.each {
+                sender.emit(&mut packet).unwrap();
+                take(&packet);
+            }
+        }
+    }
+
+    fn sender(&self) -> Sender {
+        Sender::builder(&self.code, 1).build().unwrap()
+    }
+
+    /// The data's packets, after those of one generation that is not timed.
+    fn mixed_packets(&self, corrupt: usize) -> Packets {
+        let mut packets = Vec::new();
+        let mut sender = self.sender();
+        self.send(&mut sender, &self.data[..self.capacity], |packet| packets.push(packet.to_vec()));
+        self.send(&mut sender, &self.data, |packet| packets.push(packet.to_vec()));
+        pass(&packets, FaultyNetwork::new(1, 0.0, corrupt, 1).unwrap())
+    }
+
+    fn time_receiver(&self, group: &mut Group, name: &str, packets: &Packets) {
+        // A receiver learns from its first generation how many packets to wait for.
+        let (first, later) = packets.split_at(self.each + 1);
+        let start = || {
+            let mut receiver = Receiver::builder(&self.code).build().unwrap();
+            first.iter().for_each(|packet| _ = receiver.push(packet, |_| {}));
+            receiver
+        };
+        let receive = |receiver: &mut Receiver| {
+            let mut delivered = 0;
+            let mut count = |event: Event| {
+                if let Event::Data { bytes, .. } = event {
+                    delivered += black_box(bytes).len();
+                }
+            };
+            later.iter().for_each(|packet| _ = receiver.push(packet, &mut count));
+            receiver.flush(count);
+            assert_eq!(delivered, self.data.len());
+        };
+        group.bench_function(format!("receive/{name}"), |bencher| {
+            bencher.iter_batched_ref(start, receive, BatchSize::PerIteration);
+        });
+    }
+
+    fn time_rlnc(&self, group: &mut Group) {
+        let k = self.code.k();
+        let mut random = SmallRng::seed_from_u64(1);
+        let encoder = |chunk: &[u8]| rlnc::full::Encoder::new(chunk.to_vec(), k).unwrap();
+        let pieces = |encoder: rlnc::full::Encoder| {
+            Vec::from_iter((0..k + 8).map(|_| encoder.code(&mut random)))
+        };
+        let generations: Vec<_> =
+            self.data.chunks(self.capacity).map(encoder).map(pieces).collect();
+        let decode = |pieces: &Packets| {
+            let mut decoder = rlnc::full::Decoder::new(pieces[0].len() - k, k).unwrap();
+            assert!(
+                pieces
+                    .iter()
+                    .any(|piece| decoder.decode(piece).is_ok() && decoder.is_already_decoded())
+            );
+            decoder.get_decoded_data().unwrap().len()
+        };
+        group.bench_function("receive/rlnc", |bencher| {
+            bencher.iter(|| {
+                assert_eq!(generations.iter().map(decode).sum::<usize>(), self.data.len())
+            });
+        });
+    }
+
+    fn time_relay(&self, group: &mut Group, packets: &[Vec<u8>]) {
+        let mut relay = Relay::new(4, 1).unwrap();
+        let mut output = packets[0].clone();
+        let mut forward = |packet: &Vec<u8>| {
+            let generation = relay.push(packet).unwrap();
+            relay.remix(generation, &mut output).unwrap()
+        };
+        group.bench_function("relay", |bencher| {
+            bencher.iter(|| packets.iter().map(&mut forward).sum::<usize>())
+        });
+    }
+
+    fn time(&self, criterion: &mut Criterion, name: &str) {
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Bits(8 * self.data.len() as u64));
+        let clean = self.mixed_packets(0);
+        self.time_receiver(&mut group, "0-corrupt", &clean);
+        self.time_receiver(&mut group, "4-corrupt", &self.mixed_packets(4));
+        if name == Preset::Robust.name() {
+            let link = FaultyNetwork::new(0, 0.0, 0, 1).unwrap().with_bit_errors(1e-4).unwrap();
+            self.time_receiver(&mut group, "bit-errors", &pass(&clean, link));
+        }
+        self.time_rlnc(&mut group);
+        let mut sender = self.sender();
+        group.bench_function("send", |bencher| {
+            bencher.iter(|| self.send(&mut sender, &self.data, |packet| _ = black_box(packet)))
+        });
+        self.time_relay(&mut group, &clean[self.each..]);
+        group.finish();
+    }
 }
 
 fn main() {
@@ -40,67 +152,9 @@ fn main() {
         .measurement_time(Duration::from_secs(2))
         .sample_size(30)
         .configure_from_args();
-    let code = net::default_code();
-    let mut random = SmallRng::seed_from_u64(1);
-    let capacity = Sender::builder(&code, 1).build().unwrap().capacity();
-    let mut data = vec![0; GENERATIONS * capacity];
-    random.fill_bytes(&mut data);
-    let mut group = criterion.benchmark_group("goodput");
-    group.throughput(Throughput::Bits(8 * data.len() as u64));
-
-    for corrupt in [0, 4] {
-        let packets = mixed_packets(&data, corrupt);
-        let receive = |receiver: &mut Receiver| {
-            let mut delivered = 0;
-            let mut count = |event: Event| {
-                if let Event::Data { bytes, .. } = event {
-                    delivered += black_box(bytes).len();
-                }
-            };
-            packets.iter().for_each(|packet| receiver.push(packet, &mut count).unwrap());
-            receiver.flush(count);
-            assert_eq!(delivered, data.len());
-        };
-        group.bench_function(format!("receive/{corrupt}-corrupt"), |bencher| {
-            bencher.iter_batched_ref(
-                || Receiver::builder(&code).build().unwrap(),
-                receive,
-                BatchSize::PerIteration,
-            );
-        });
+    for preset in Preset::ALL {
+        Workload::new(preset.code(), preset.packets()).time(&mut criterion, preset.name());
     }
-
-    let encoder = |chunk: &[u8]| rlnc::full::Encoder::new(chunk.to_vec(), code.k()).unwrap();
-    let pieces = |encoder: rlnc::full::Encoder| {
-        Vec::from_iter((0..code.k() + EXTRA).map(|_| encoder.code(&mut random)))
-    };
-    let generations: Vec<_> = data.chunks(capacity).map(encoder).map(pieces).collect();
-    let decode = |pieces: &Vec<Vec<u8>>| {
-        let mut decoder = rlnc::full::Decoder::new(pieces[0].len() - code.k(), code.k()).unwrap();
-        assert!(
-            pieces
-                .iter()
-                .any(|piece| decoder.decode(piece).is_ok() && decoder.is_already_decoded())
-        );
-        decoder.get_decoded_data().unwrap().len()
-    };
-    group.bench_function("receive/rlnc", |bencher| {
-        bencher.iter(|| assert_eq!(generations.iter().map(decode).sum::<usize>(), data.len()));
-    });
-
-    group.bench_function("send", |bencher| {
-        bencher.iter(|| send(&data, |packet| _ = black_box(packet)))
-    });
-    let packets = mixed_packets(&data, 0);
-    let mut relay = Relay::new(4, 1).unwrap();
-    let mut output = packets[0].clone();
-    let mut forward = |packet: &Vec<u8>| {
-        let generation = relay.push(packet).unwrap();
-        relay.remix(generation, &mut output).unwrap()
-    };
-    group.bench_function("relay", |bencher| {
-        bencher.iter(|| packets.iter().map(&mut forward).sum::<usize>())
-    });
-    group.finish();
+    Workload::new(net::default_code(), 40).time(&mut criterion, "default-code");
     criterion.final_summary();
 }

@@ -4,7 +4,7 @@
 
 use std::error::Error;
 
-use bdlrpc::net::{self, Event, FaultyNetwork, Receiver, Sender};
+use bdlrpc::net::{Event, FaultyNetwork, Preset, Receiver, Sender};
 
 /// The stream repeats a pattern whose length shares no factor with a generation's.
 const PERIOD: usize = 100_003;
@@ -14,7 +14,7 @@ fn lost_generations(
     extra: usize,
     corrupt: usize,
 ) -> Result<usize, Box<dyn Error>> {
-    let code = net::default_code();
+    let code = Preset::Robust.code();
     let capacity = Sender::builder(&code, 1).build()?.capacity();
     let mut sender = Sender::builder(&code, 1).length((generations * capacity) as u64).build()?;
     let mut network = FaultyNetwork::new(3, 0.05, corrupt, 1)?;

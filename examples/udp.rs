@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use bdlrpc::net::{self, Event, Receiver, Relay, Sender};
+use bdlrpc::net::{self, Event, Preset, Receiver, Relay, Sender};
 
 type Result<T> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -22,8 +22,9 @@ fn bind() -> Result<UdpSocket> {
 
 /// UDP has no flow control, so this waits for `progress` after each generation.
 fn send(socket: &UdpSocket, mut data: &[u8], progress: &mpsc::Receiver<()>) -> Result<()> {
-    let code = net::default_code();
-    let mut sender = Sender::builder(&code, 0x5eed).length(data.len() as u64).build()?;
+    let code = Preset::Robust.code();
+    let mut sender =
+        Sender::builder(&code, net::random_seed()).length(data.len() as u64).build()?;
     let mut packet = vec![0; sender.packet_size()];
     while !sender.is_finished() {
         data = &data[sender.load(data)?..];
@@ -60,7 +61,7 @@ fn relay(input: &UdpSocket, output: &UdpSocket) -> Result<()> {
 }
 
 fn receive(socket: &UdpSocket, progress: &mpsc::Sender<()>) -> Result<Vec<u8>> {
-    let mut receiver = Receiver::builder(&net::default_code()).build()?;
+    let mut receiver = Receiver::builder(&Preset::Robust.code()).build()?;
     let (mut data, mut buffer) = (Vec::new(), vec![0; net::MAX_PACKET_SIZE]);
     while !receiver.is_finished() {
         let size = socket.recv(&mut buffer)?;

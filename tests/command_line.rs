@@ -222,5 +222,5 @@ fn every_command_has_an_example_and_completions() {
         }
         seen += 1;
     }
-    assert_eq!(seen, 17);
+    assert_eq!(seen, 18);
 }

@@ -1,7 +1,5 @@
 //! A subspace of the field for a single word, with coordinates over its basis.
 
-use bdlrpc_kernels::Modulus;
-
 use super::XorBasis;
 use super::bits::flip;
 
@@ -57,12 +55,6 @@ impl<const L: usize> Span<L> {
     pub(crate) fn coordinates(&self, mut element: Symbol<L>) -> Option<Symbol<L>> {
         let mut coordinates = [0; L];
         self.echelon.reduce(&mut element, &mut coordinates).then_some(coordinates)
-    }
-
-    /// The inverse of an `element` that is not zero: the coordinates of 1 over its multiples by x^i.
-    pub(crate) fn inverse(&mut self, element: Symbol<L>, modulus: &Modulus<L>) -> Symbol<L> {
-        self.of(modulus.multiples(element));
-        self.coordinates(unit(0)).expect("the multiples span the field")
     }
 }
 

@@ -72,6 +72,13 @@ impl Code {
         }))
     }
 
+    /// The BD-LRPC code with the same α, and with this H_ext for entries of `d` terms, if it is valid.
+    pub(crate) fn with_checks(&self, d: usize, extended: Vec<Vec<u8>>) -> Option<Self> {
+        let CheckMatrix { field, family, support, .. } = self.checks();
+        let support = field.powers(&support[1], d);
+        Self::new(CheckMatrix { field: field.clone(), family: *family, support, extended }).ok()
+    }
+
     /// The order q of the base field.
     pub fn q(&self) -> usize {
         self.field().q()

@@ -13,7 +13,8 @@ use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct, PlanesMut};
 use crate::batch::{self, BadSymbol, Pool, Rows};
 use crate::{Backend, Code, Error, Result};
 use plain::PlainProduct;
-use planes::{Method, PlaneEncoder};
+use planes::Method;
+pub(crate) use planes::PlaneEncoder;
 
 /// Words encoded at a time, so that they are still in cache when their parity is written.
 const BLOCK: usize = 256;
@@ -153,10 +154,16 @@ impl Encoder {
         Ok(())
     }
 
-    fn spread_planes(&self, mut planes: PlanesMut<'_>) {
-        let ForPlanes { backend, method, idle } = &*self.for_planes;
+    /// An encoder of bit planes for one thread, for a binary code.
+    pub(crate) fn plane_encoder(&self) -> Box<dyn PlaneEncoder> {
+        let ForPlanes { backend, method, .. } = &*self.for_planes;
         let method = method.get_or_init(|| Arc::new(Method::new(&self.code)));
-        let new = || planes::encoder(&self.code, method.clone(), *backend);
+        planes::encoder(&self.code, method.clone(), *backend)
+    }
+
+    fn spread_planes(&self, mut planes: PlanesMut<'_>) {
+        let idle = &self.for_planes.idle;
+        let new = || self.plane_encoder();
         let words = planes.shared().words();
         let cut = |range: Range<usize>| planes.split_off(range.len());
         batch::spread_planes(words, cut, |part| idle.lend(new, |encoder| encoder.encode(part)));

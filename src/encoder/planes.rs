@@ -53,7 +53,7 @@ impl Method {
 }
 
 /// A [`Method`] with its scratch space, for one thread.
-pub(super) trait PlaneEncoder: Send {
+pub(crate) trait PlaneEncoder: Send + Sync {
     /// Writes the parity rows of n rows.
     fn encode(&mut self, planes: PlanesMut<'_>);
 }

@@ -36,6 +36,7 @@ pub struct FaultyNetwork {
     hops: usize,
     loss: f64,
     corrupt: usize,
+    bit_error_rate: f64,
     relay: Relay,
     random: Stream,
     generation: Option<GenerationId>,
@@ -53,12 +54,29 @@ impl FaultyNetwork {
     pub fn new(hops: usize, loss: f64, corrupt: usize, seed: u64) -> Result<Self> {
         in_range("hops", hops, 0..=1000)?;
         in_range("corrupt packets", corrupt, 0..=65_535)?;
-        if !(0.0..=1.0).contains(&loss) {
-            return Err(Error::parameter("loss", format!("{loss} is not between 0 and 1")));
-        }
+        check_probability("loss", loss)?;
         let relay = Relay::new(1, seed)?;
         let random = Seed::new(Purpose::Faults, seed).stream();
-        Ok(Self { hops, loss, corrupt, relay, random, generation: None, packets: Vec::new() })
+        Ok(Self {
+            hops,
+            loss,
+            corrupt,
+            bit_error_rate: 0.0,
+            relay,
+            random,
+            generation: None,
+            packets: Vec::new(),
+        })
+    }
+
+    /// Makes each link also flip each bit with this probability, headers too.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if it is no probability.
+    pub fn with_bit_errors(self, bit_error_rate: f64) -> Result<Self> {
+        check_probability("bit error rate", bit_error_rate)?;
+        Ok(Self { bit_error_rate, ..self })
     }
 
     /// Takes a packet. If it starts another generation, `arrive` gets what became of the last one.
@@ -86,6 +104,7 @@ impl FaultyNetwork {
             let here = (0..faults).filter(|_| self.random.below(links_left) == 0).count();
             self.spoil(size, here);
             faults -= here;
+            self.flip_bits();
             if self.hops > 0 {
                 self.remix(id);
             }
@@ -118,13 +137,39 @@ impl FaultyNetwork {
         }
     }
 
-    fn remix(&mut self, id: GenerationId) {
-        self.relay.clear();
-        for packet in self.packets.chunks_exact(id.packet_size()) {
-            self.relay.push(packet).expect("the headers are intact");
+    /// Steps from one flip to the next, by distances that are geometrically distributed.
+    fn flip_bits(&mut self) {
+        if self.bit_error_rate == 0.0 {
+            return;
         }
-        for packet in self.packets.chunks_exact_mut(id.packet_size()) {
+        let log_of_keeping = (-self.bit_error_rate).ln_1p();
+        let mut place: usize = 0;
+        loop {
+            let kept = (1.0 - self.random.fraction()).ln() / log_of_keeping;
+            place = place.saturating_add(kept as usize);
+            let Some(byte) = self.packets.get_mut(place / 8) else { return };
+            *byte ^= 1 << (place % 8);
+            place += 1;
+        }
+    }
+
+    /// Replaces the packets by as many sums as have an intact header.
+    fn remix(&mut self, id: GenerationId) {
+        let size = id.packet_size();
+        self.relay.clear();
+        let is_ours = |packet: &&[u8]| Packet::parse(packet).is_ok_and(|packet| packet.id == id);
+        let intact = self.packets.chunks_exact(size).filter(is_ours);
+        let count = intact.filter(|packet| self.relay.push(packet).is_ok()).count();
+        self.packets.truncate(count * size);
+        for packet in self.packets.chunks_exact_mut(size) {
             self.relay.remix(id, packet).expect("the relay holds the generation");
         }
+    }
+}
+
+fn check_probability(name: &'static str, value: f64) -> Result<()> {
+    match (0.0..=1.0).contains(&value) {
+        true => Ok(()),
+        false => Err(Error::parameter(name, format!("{value} is not between 0 and 1"))),
     }
 }

@@ -1,15 +1,15 @@
-//! Random linear network coding that repairs corrupt packets as well as lost ones.
+//! Random linear network coding that repairs corrupt packets and flipped bits as well as losses.
 //!
 //! A [`Sender`] cuts a stream into generations of n packets. A [`Relay`] mixes the packets of a
-//! generation, and a [`Receiver`] gives back the bytes. None does any I/O, and none allocates once
-//! it has met its largest generation.
+//! generation, and a [`Receiver`] gives back the bytes. None does any I/O. None allocates once it has
+//! met its largest generation, except to repair flipped bits among many missing or corrupt packets.
 //!
 //! ```
-//! use bdlrpc::net::{self, Event, Receiver, Sender};
+//! use bdlrpc::net::{self, Event, Preset, Receiver, Sender};
 //!
-//! let (code, data) = (net::default_code(), b"through a faulty network".repeat(5000));
-//! let mut sender = Sender::builder(&code, 7).length(data.len() as u64).build()?;
-//! let mut receiver = Receiver::builder(&code).build()?;
+//! let (code, data) = (Preset::Robust.code(), b"through a faulty network".repeat(5000));
+//! let mut sender = Sender::builder(&code, net::random_seed()).length(data.len() as u64).build()?;
+//! let mut receiver = Receiver::for_presets().build()?;
 //!
 //! let (mut rest, mut output) = (&data[..], Vec::new());
 //! let mut packet = vec![0; sender.packet_size()];
@@ -34,6 +34,8 @@
 //! The checksums guard against faults. They do not stop an attacker, who can compute them too.
 
 mod faults;
+mod message;
+mod preset;
 mod profile;
 mod receiver;
 mod relay;
@@ -45,14 +47,35 @@ mod terms;
 mod wire;
 
 pub use faults::FaultyNetwork;
-pub use receiver::{Event, Receiver, ReceiverBuilder};
+pub use preset::{Preset, default_code};
+pub use receiver::{Event, Pace, Progress, Receiver, ReceiverBuilder, Stats};
 pub use relay::Relay;
 pub use sender::{Sender, SenderBuilder};
 pub use wire::{GenerationId, MAX_PACKET_SIZE, Rejection, find_packet};
 
-use crate::Code;
+use system_rand::TryRng;
+use system_rand::rngs::SysRng;
 
-/// The code with m = 32, n = 32, k = 16 and d = 3 that seed 0 draws. It is the same in every release.
-pub fn default_code() -> Code {
-    Code::builder(32, 32, 16, 3).build().expect("such codes exist")
+use crate::{Code, Result};
+
+/// A number from the system's random source, for a stream's identifier or a relay's seed.
+///
+/// # Panics
+///
+/// If the system has no such source.
+pub fn random_seed() -> u64 {
+    SysRng.try_next_u64().expect("the system has a random source")
+}
+
+/// The share of generations that one corrupt packet defeats, after mixing and with no extra packets.
+///
+/// It is estimated from 500 locations, and is 0 for a good code. Codes with d(n−k) = n or with a
+/// small field have codewords of rank 2, which make a corrupt packet's location ambiguous.
+///
+/// # Errors
+///
+/// [`Error::Parameter`](crate::Error::Parameter) unless q = 2 and n ≤ 128.
+pub fn single_packet_loss(code: &Code) -> Result<f64> {
+    profile::Profile::new(code)?;
+    Ok(repair::repairer(code).single_packet_loss())
 }

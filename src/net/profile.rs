@@ -1,18 +1,22 @@
 //! What the sender and the receiver both derive from the code.
 
-use super::wire::{GenerationId, MAX_N};
+use super::set::Set;
+use super::wire::{Framing, GenerationId, MAX_N};
 use crate::{Code, Error, Result};
 
-/// The checksum ends the message of a generation.
-pub(super) const CHECKSUM: usize = 8;
-/// Locating errors takes more words than errors, so a generation has at least 64.
+/// Locating errors takes more words than errors, so a full generation has at least 64.
 pub(super) const MIN_PLANE_BYTES: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Profile {
     pub(super) code: Code,
-    /// The code's name in a header.
     pub(super) tag: u64,
+    pub(super) message_sources: Set,
+}
+
+/// A code's name in a header.
+pub(super) fn tag_of(code: &Code) -> u64 {
+    code.fingerprint() % (1 << 48)
 }
 
 impl Profile {
@@ -25,31 +29,30 @@ impl Profile {
             );
             return Err(Error::parameter("code", reason));
         }
-        Ok(Self { code: code.clone(), tag: code.fingerprint() % (1 << 48) })
+        let message_sources = code.message_positions().iter().map(|position| 1 << position).sum();
+        Ok(Self { code: code.clone(), tag: tag_of(code), message_sources })
     }
 
-    /// The stream's bytes in one generation.
+    /// The most bytes of the stream that a generation has room for.
     pub(super) fn capacity(&self, id: &GenerationId) -> usize {
-        self.code.k() * id.payload - CHECKSUM
+        self.code.k() * id.payload - id.framing.overhead()
+    }
+
+    /// The shortest planes that have room for so many `bytes` of the stream.
+    pub(super) fn plane_bytes_for(&self, framing: Framing, bytes: usize) -> usize {
+        (bytes + framing.overhead()).div_ceil(self.code.k() * self.code.m())
     }
 
     /// Whether a sender with this code could have made such a generation.
     pub(super) fn allows(&self, id: &GenerationId) -> bool {
-        let planes = id.payload.is_multiple_of(self.code.m())
-            && id.payload >= MIN_PLANE_BYTES * self.code.m();
-        id.n == self.code.n()
-            && planes
-            && id.length.is_none_or(|length| self.offset(id, id.number) <= length)
-    }
-
-    /// Where generation `number` of the same stream starts.
-    pub(super) fn offset(&self, id: &GenerationId, number: u64) -> u64 {
-        number * self.capacity(id) as u64
-    }
-
-    /// The stream's bytes in this generation.
-    pub(super) fn size(&self, id: &GenerationId) -> usize {
-        let rest = id.length.map_or(u64::MAX, |length| length - self.offset(id, id.number));
-        rest.min(self.capacity(id) as u64) as usize
+        let m = self.code.m();
+        let fits = || match id.framing {
+            Framing::Uniform { length } => {
+                id.payload >= MIN_PLANE_BYTES * m
+                    && length.is_none_or(|length| id.number * self.capacity(id) as u64 <= length)
+            }
+            Framing::Chained { .. } => id.payload >= m * self.plane_bytes_for(id.framing, 0),
+        };
+        id.n == self.code.n() && id.payload.is_multiple_of(m) && fits()
     }
 }

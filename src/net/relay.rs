@@ -5,9 +5,10 @@ use std::fmt;
 
 use bdlrpc_kernels::add_bytes;
 
-use super::set::Set;
+use super::set::{Set, to_limbs};
 use super::store::Store;
 use super::wire::{GenerationId, Packet, Rejection};
+use crate::algebra::XorBasis;
 use crate::algebra::bits::members;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed, Stream};
@@ -42,10 +43,44 @@ struct Held {
     store: Store,
     /// The store's rank at the last remix.
     rank_sent: usize,
+    /// The sums that were sent, each as its packets and then its deviations.
+    sent: XorBasis,
+}
+
+impl Held {
+    fn new(id: GenerationId) -> Self {
+        let bits = 2 * Set::BITS as usize;
+        Self { store: Store::new(id), rank_sent: 0, sent: XorBasis::new(bits, bits, 0) }
+    }
+
+    fn reset(&mut self, id: GenerationId) {
+        self.store.reset(id);
+        self.rank_sent = 0;
+        self.sent.clear();
+    }
+
+    /// Random packets and deviations, whose sum is new for as long as a new one exists.
+    fn choose(&mut self, random: &mut Stream) -> [Set; 2] {
+        let Self { store, rank_sent, sent } = self;
+        let newest: Set = if store.rank() == *rank_sent + 1 { 1 << *rank_sent } else { 0 };
+        *rank_sent = store.rank();
+        loop {
+            let packets = random.subset(store.rank()) | newest;
+            // The relay cannot tell which packets are the corrupt ones, so it passes on the evidence.
+            let choice = [packets, random.subset_or_empty(store.deviation_count())];
+            // Reversed, the newest packet is the lowest bit, which no earlier sum needs clearing from.
+            let mut sum = choice.map(|set| to_limbs(set.reverse_bits()));
+            if sent.dimension() == store.size() || sent.insert(sum.as_flattened_mut(), &mut []) {
+                return choice;
+            }
+        }
+    }
 }
 
 impl Relay {
     /// A relay that holds up to `window` generations, from 1 to 4096, and mixes by `seed`.
+    ///
+    /// Relays with the same seed send the same sums, so give each a [`random_seed`](super::random_seed).
     ///
     /// # Errors
     ///
@@ -66,11 +101,10 @@ impl Relay {
         let reused = known.or((self.held.len() == self.window).then_some(self.window - 1));
         let mut held = match reused.and_then(|index| self.held.remove(index)) {
             Some(held) => held,
-            None => Held { store: Store::new(packet.id), rank_sent: 0 },
+            None => Held::new(packet.id),
         };
         if known.is_none() {
-            held.store.reset(packet.id);
-            held.rank_sent = 0;
+            held.reset(packet.id);
         }
         held.store.insert(&packet);
         self.held.push_front(held);
@@ -79,7 +113,8 @@ impl Relay {
 
     /// Writes a random sum of a generation's packets to the front of `packet`. Returns its size.
     ///
-    /// A relay that remixes once after each push passes on the whole rank that it receives.
+    /// Each sum is independent of the earlier ones until they span all that the relay holds. So one
+    /// that sends as many packets as it gets loses nothing.
     ///
     /// # Errors
     ///
@@ -87,25 +122,22 @@ impl Relay {
     /// `packet` is too short.
     pub fn remix(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
         let held = self.held.iter_mut().find(|held| held.store.id == generation);
-        let Held { store, rank_sent } =
+        let held =
             held.ok_or_else(|| Error::parameter("generation", "the relay does not hold it"))?;
-        let newest: Set = if store.rank() == *rank_sent + 1 { 1 << *rank_sent } else { 0 };
-        let packets = self.random.subset(store.rank()) | newest;
+        let packet = generation.room_in(packet)?;
+        let [packets, deviations] = held.choose(&mut self.random);
+        let store = &held.store;
         let coding = members(packets).fold(0, |sum, index| sum ^ store.codings[index]);
-        let payload = generation.write(coding, packet)?;
+        let payload = generation.header().write(coding, packet);
         store.payloads.sum(members(packets), payload);
-        // The relay cannot tell which packets are the corrupt ones, so it passes on the evidence.
-        let deviations = self.random.subset_or_empty(store.deviation_count());
         members(deviations).for_each(|index| add_bytes(payload, store.deviations.row(index)));
-        *rank_sent = store.rank();
         Ok(generation.packet_size())
     }
 
     /// Forgets every generation, but keeps its memory.
     pub(super) fn clear(&mut self) {
         for held in &mut self.held {
-            held.store.reset(held.store.id);
-            held.rank_sent = 0;
+            held.reset(held.store.id);
         }
     }
 }

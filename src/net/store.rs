@@ -82,6 +82,17 @@ impl Store {
         self.rank() + self.deviation_count()
     }
 
+    /// Whether the packets give each of these `sources` alone.
+    pub(super) fn isolates(&self, sources: Set) -> bool {
+        self.rank() >= sources.count_ones() as usize
+            && members(sources).all(|source| self.echelon[source].coding == 1 << source)
+    }
+
+    /// The packets whose sum is that of the unmixed rows of these `sources`.
+    pub(super) fn packets_for(&self, sources: Set) -> Set {
+        members(sources).fold(0, |sum, source| sum ^ self.echelon[source].packets)
+    }
+
     pub(super) fn insert(&mut self, packet: &Packet<'_>) {
         let mut sum = Combination { coding: packet.coding, packets: 0 };
         members(packet.coding).for_each(|source| sum.add(self.echelon[source]));

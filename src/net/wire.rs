@@ -8,7 +8,12 @@ use super::set::Set;
 use crate::{Error, Result};
 
 const MAGIC: [u8; 2] = [0xbd, 0x4c];
-const VERSION: u8 = 1;
+const PAYLOAD_SIZE: Range<usize> = 4..6;
+const CODE: Range<usize> = 6..12;
+const STREAM: Range<usize> = 12..20;
+const NUMBER: Range<usize> = 20..28;
+/// The stream's length in version 1, and the generation's offset in version 2.
+const EXTENT: Range<usize> = 28..36;
 /// The bytes of the header that its check covers.
 const FIELDS: usize = 36;
 pub(super) const HEADER: usize = FIELDS + 4;
@@ -37,7 +42,7 @@ pub enum Rejection {
     #[error("not a packet, or its header or size is damaged")]
     Malformed,
     /// It has a format version that this release does not know.
-    #[error("packet format version {0}, but this release reads version 1")]
+    #[error("packet format version {0}, but this release reads versions 1 and 2")]
     UnknownVersion(u8),
     /// It was sent with another code.
     #[error("sent with another code")]
@@ -71,8 +76,17 @@ pub struct GenerationId {
     pub(super) code: u64,
     pub(super) stream: u64,
     pub(super) number: u64,
-    /// The stream's length. One that was not known at the start is stated by its last generation.
-    pub(super) length: Option<u64>,
+    pub(super) framing: Framing,
+}
+
+/// How a generation finds its place in the stream. It is all that the versions differ in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Framing {
+    /// Version 1: all generations are of one size. A `length` that was not known at the start is
+    /// stated by the last.
+    Uniform { length: Option<u64> },
+    /// Version 2: each has its own size and `offset`, and names the checksum of the one before.
+    Chained { offset: u64 },
 }
 
 pub(super) struct Packet<'a> {
@@ -88,40 +102,40 @@ impl GenerationId {
     }
 
     /// The checksum of the generation's `data`, which also covers everything in the header.
-    pub(super) fn checksum(&self, data: &[u8]) -> [u8; 8] {
-        XxHash3_64::oneshot_with_seed(XxHash3_64::oneshot(&self.fields()), data).to_le_bytes()
+    pub(super) fn checksum(&self, data: &[u8]) -> u64 {
+        XxHash3_64::oneshot_with_seed(XxHash3_64::oneshot(&self.fields()), data)
     }
 
-    /// Starts a packet at the front of `buffer`. Returns the place for its payload.
-    pub(super) fn write<'a>(&self, coding: Set, buffer: &'a mut [u8]) -> Result<&'a mut [u8]> {
+    /// The front of `buffer` that one of its packets takes.
+    pub(super) fn room_in<'a>(&self, buffer: &'a mut [u8]) -> Result<&'a mut [u8]> {
         let length = buffer.len();
         let expected = self.packet_size();
-        let packet = buffer.get_mut(..expected).ok_or(Error::Length {
-            buffer: "packet",
-            length,
-            expected,
-        })?;
-        let (front, payload) = packet.split_at_mut(expected - self.payload);
+        buffer.get_mut(..expected).ok_or(Error::Length { buffer: "packet", length, expected })
+    }
+
+    pub(super) fn header(&self) -> Header {
         let fields = self.fields();
-        front[..FIELDS].copy_from_slice(&fields);
-        front[FIELDS..HEADER].copy_from_slice(&check(&fields));
-        front[HEADER..].copy_from_slice(&coding.to_le_bytes()[..self.n.div_ceil(8)]);
-        Ok(payload)
+        let mut bytes = [0; HEADER];
+        bytes[..FIELDS].copy_from_slice(&fields);
+        bytes[FIELDS..].copy_from_slice(&check(&fields));
+        Header { bytes, coding_bytes: self.n.div_ceil(8) }
     }
 
     fn fields(&self) -> [u8; FIELDS] {
         let mut fields = [0; FIELDS];
-        fields[..4].copy_from_slice(&[MAGIC[0], MAGIC[1], VERSION, self.n as u8]);
-        let length = self.length.unwrap_or(UNKNOWN_LENGTH);
-        for (place, value) in PLACES.into_iter().zip([
-            self.payload as u64,
-            self.code,
-            self.stream,
-            self.number,
-            length,
-        ]) {
+        let (version, extent) = match self.framing {
+            Framing::Uniform { length } => (1, length.unwrap_or(UNKNOWN_LENGTH)),
+            Framing::Chained { offset } => (2, offset),
+        };
+        fields[..4].copy_from_slice(&[MAGIC[0], MAGIC[1], version, self.n as u8]);
+        let mut set = |place: Range<usize>, value: u64| {
             fields[place.clone()].copy_from_slice(&value.to_le_bytes()[..place.len()]);
-        }
+        };
+        set(PAYLOAD_SIZE, self.payload as u64);
+        set(CODE, self.code);
+        set(STREAM, self.stream);
+        set(NUMBER, self.number);
+        set(EXTENT, extent);
         fields
     }
 
@@ -130,21 +144,18 @@ impl GenerationId {
         if header[..2] != MAGIC || header[FIELDS..] != check(&header[..FIELDS]) {
             return Err(Rejection::Malformed);
         }
-        if header[2] != VERSION {
-            return Err(Rejection::UnknownVersion(header[2]));
-        }
-        let [payload, code, stream, number, length] =
-            PLACES.map(|place| integer(&header[place]) as u64);
-        let n = usize::from(header[3]);
-        let payload = payload as usize;
-        let id = Self {
-            n,
-            payload,
-            code,
-            stream,
-            number,
-            length: (length != UNKNOWN_LENGTH).then_some(length),
+        let field = |place: Range<usize>| integer(&header[place]) as u64;
+        let extent = field(EXTENT);
+        let framing = match header[2] {
+            1 => Framing::Uniform { length: (extent != UNKNOWN_LENGTH).then_some(extent) },
+            2 if extent < 1 << 63 => Framing::Chained { offset: extent },
+            2 => return Err(Rejection::Malformed),
+            version => return Err(Rejection::UnknownVersion(version)),
         };
+        let n = usize::from(header[3]);
+        let payload = field(PAYLOAD_SIZE) as usize;
+        let number = field(NUMBER);
+        let id = Self { n, payload, code: field(CODE), stream: field(STREAM), number, framing };
         let possible = (2..=MAX_N).contains(&n)
             && (1..=MAX_GENERATION_BYTES / n).contains(&payload)
             && id.packet_size() <= MAX_PACKET_SIZE
@@ -153,8 +164,21 @@ impl GenerationId {
     }
 }
 
-/// Where the payload's size, the code, the stream, the generation's number and the length stand.
-const PLACES: [Range<usize>; 5] = [4..6, 6..12, 12..20, 20..28, 28..36];
+/// The bytes that start every packet of a generation.
+pub(super) struct Header {
+    bytes: [u8; HEADER],
+    coding_bytes: usize,
+}
+
+impl Header {
+    /// Starts a `packet` of the generation's size. Returns the place for its payload.
+    pub(super) fn write<'a>(&self, coding: Set, packet: &'a mut [u8]) -> &'a mut [u8] {
+        let (front, payload) = packet.split_at_mut(HEADER + self.coding_bytes);
+        front[..HEADER].copy_from_slice(&self.bytes);
+        front[HEADER..].copy_from_slice(&coding.to_le_bytes()[..self.coding_bytes]);
+        payload
+    }
+}
 
 impl<'a> Packet<'a> {
     pub(super) fn parse(bytes: &'a [u8]) -> Result<Self, Rejection> {
@@ -186,6 +210,7 @@ fn check(fields: &[u8]) -> [u8; 4] {
     (XxHash3_64::oneshot(fields) as u32).to_le_bytes()
 }
 
+#[inline(always)]
 fn integer(bytes: &[u8]) -> u128 {
-    bytes.iter().rfold(0, |high, &byte| high << 8 | u128::from(byte))
+    bytes.iter().rfold(0, |value, &byte| value << 8 | u128::from(byte))
 }

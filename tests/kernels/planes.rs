@@ -97,3 +97,31 @@ fn tiles_of_every_width_are_multiplied_moved_and_corrected() {
         dispatch(backend, RoundTrip).unwrap();
     }
 }
+
+#[test]
+fn many_sums_of_rows_match_plain_sums() {
+    let random = &mut Random::seed_from_u64(1);
+    for &backend in Backend::ALL.iter().filter(|backend| backend.is_available()) {
+        for (count, length, sum_count) in [(3, 5, 2), (32, 200, 128), (70, 131, 90), (128, 64, 128)]
+        {
+            let mut rows = ByteRows::new(backend);
+            rows.reshape(count, length);
+            rows.rows_mut().for_each(|row| random.fill_bytes(row));
+            let sets: Vec<u128> = draw_many(random, sum_count, count)
+                .iter()
+                .map(|set| set.try_into().unwrap())
+                .collect();
+            let stride = length + 3;
+            let mut sums = vec![9; sum_count * stride];
+            rows.sums(&sets, SpacedRows { bytes: &mut sums, stride });
+            for (set, sum) in sets.iter().zip(sums.chunks(stride)) {
+                let byte = |place: usize| {
+                    (0..count)
+                        .filter(|row| set >> row & 1 == 1)
+                        .fold(0, |sum, row| sum ^ rows.row(row)[place])
+                };
+                assert!((0..length).map(byte).chain([9; 3]).eq(sum.iter().copied()));
+            }
+        }
+    }
+}

@@ -170,3 +170,25 @@ fn plane_products_agree_with_schoolbook_products() {
         }
     }
 }
+
+fn check_inverses<const L: usize>(random: &mut Random) {
+    for modulus in moduli(L) {
+        let m = degree(&modulus);
+        let field = bdlrpc_kernels::Modulus::<L>::new(m, &modulus.to_u64_digits());
+        let elements =
+            [unit(0), unit(m - 1), unit(m) - 1u8].into_iter().chain(draw_many(random, 50, m));
+        for element in elements.filter(|element| !is_zero(element)) {
+            let limbs = to_limbs(std::slice::from_ref(&element), L).try_into().unwrap();
+            assert_eq!(multiply(&integer(&field.inverse(limbs)), &element, &modulus), unit(0));
+        }
+    }
+}
+
+#[test]
+fn an_element_times_its_inverse_is_one() {
+    let random = &mut Random::seed_from_u64(1);
+    check_inverses::<1>(random);
+    check_inverses::<2>(random);
+    check_inverses::<3>(random);
+    check_inverses::<4>(random);
+}

@@ -29,9 +29,12 @@ int main(void) {
     BdlrpcSender *sender;
     BdlrpcRelay *relay;
     BdlrpcReceiver *receiver;
-    check(bdlrpc_net_default_code(&code));
-    check(bdlrpc_sender_new(code, 0x5eed, LENGTH, 0, &sender));
-    check(bdlrpc_relay_new(4, 1, &relay));
+    check(bdlrpc_net_preset("robust", &code));
+    uint64_t stream, seed;
+    check(bdlrpc_net_random_seed(&stream));
+    check(bdlrpc_net_random_seed(&seed));
+    check(bdlrpc_sender_new(code, stream, LENGTH, 0, &sender));
+    check(bdlrpc_relay_new(4, seed, &relay));
     check(bdlrpc_receiver_new(code, 32, &receiver));
 
     for (size_t sent = 0, taken; sent < LENGTH; sent += taken) {

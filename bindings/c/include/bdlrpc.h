@@ -17,6 +17,48 @@
 // Stands for a length that is not known.
 #define BDLRPC_UNKNOWN 18446744073709551615ull
 
+// Start at the first generation that is recovered, and report all before it as lost at once.
+#define BDLRPC_JOIN 1
+
+// Move on to another stream as soon as a generation of it is recovered.
+#define BDLRPC_FOLLOW 2
+
+// Try to recover at every packet from the k-th on, for a sender that stops on feedback.
+#define BDLRPC_EAGER 4
+
+// Wait for all n sources, the next generation or a tick.
+#define BDLRPC_PATIENT 8
+
+// The packets that it took.
+#define BDLRPC_COUNT_PACKETS 0
+
+// The packets that it set aside.
+#define BDLRPC_COUNT_REJECTED_PACKETS 1
+
+// The generations that it delivered.
+#define BDLRPC_COUNT_GENERATIONS 2
+
+// The generations that it gave up.
+#define BDLRPC_COUNT_LOST_GENERATIONS 3
+
+// The times that it tried to recover a generation.
+#define BDLRPC_COUNT_ATTEMPTS 4
+
+// The source packets that the delivered generations did without.
+#define BDLRPC_COUNT_MISSING_PACKETS 5
+
+// The corrupt packets that it removed from them.
+#define BDLRPC_COUNT_CORRUPT_PACKETS 6
+
+// The words that it corrected one by one.
+#define BDLRPC_COUNT_CORRECTED_WORDS 7
+
+// The first generation that is neither delivered nor reported lost.
+#define BDLRPC_COUNT_NEXT_GENERATION 8
+
+// The stream's length, or `BDLRPC_UNKNOWN` until a checksum has confirmed it.
+#define BDLRPC_COUNT_LENGTH 9
+
 // How a call went. Later releases may add values.
 typedef enum BdlrpcStatus {
   // It worked. Single words may still have failed.
@@ -62,6 +104,27 @@ typedef struct BdlrpcSizes {
   size_t limbs;
 } BdlrpcSizes;
 
+// Gets the next stretch of a stream: `length` bytes from `offset`.
+//
+// `bytes` is valid during the call, and null if the stretch is lost. The length of a lost end may
+// be `BDLRPC_UNKNOWN`. The function must not throw, nor use the receiver.
+//
+// With `BDLRPC_FOLLOW`, null `bytes` at the `offset` `BDLRPC_UNKNOWN` announce a new stream. Its
+// identifier is then in `length`, and its offsets start again.
+typedef void (*BdlrpcDeliver)(void *context, uint64_t offset, const uint8_t *bytes, uint64_t length);
+
+// How far one generation has come, for feedback to its sender.
+typedef struct BdlrpcProgress {
+  // The identifier of its stream.
+  uint64_t stream;
+  // Its number in that stream.
+  uint64_t generation;
+  // The packets that brought something new.
+  size_t packets;
+  // The fewest further packets that could do. It is 0 once the generation is recovered.
+  size_t needed;
+} BdlrpcProgress;
+
 // What a sender is doing.
 typedef struct BdlrpcSenderState {
   // The bytes in each packet.
@@ -71,12 +134,6 @@ typedef struct BdlrpcSenderState {
   // Whether the last generation has been loaded.
   bool finished;
 } BdlrpcSenderState;
-
-// Gets the next stretch of a stream: `length` bytes from `offset`.
-//
-// `bytes` is valid during the call, and null if the stretch is lost. The length of a lost end may
-// be `BDLRPC_UNKNOWN`. The function must not throw, nor use the receiver.
-typedef void (*BdlrpcDeliver)(void *context, uint64_t offset, const uint8_t *bytes, uint64_t length);
 
 #ifdef __cplusplus
 extern "C" {
@@ -165,62 +222,54 @@ enum BdlrpcStatus bdlrpc_decode(const struct BdlrpcDecoder *decoder,
 // Frees a decoder.
 void bdlrpc_decoder_free(struct BdlrpcDecoder *decoder);
 
-// Makes the network layer's default code.
+// Makes the built-in code whose alpha is x. The preset "robust" also withstands flipped bits.
 enum BdlrpcStatus bdlrpc_net_default_code(struct BdlrpcCode **out);
 
-// Makes a sender. Give each stream its own identifier, such as a random number.
-//
-// With a `length` of `BDLRPC_UNKNOWN`, the first short load ends the stream. A `packet_size` of 0
-// means 1,452 bytes.
-enum BdlrpcStatus bdlrpc_sender_new(const struct BdlrpcCode *code,
-                                    uint64_t stream,
-                                    uint64_t length,
-                                    size_t packet_size,
-                                    struct BdlrpcSender **out);
+// Makes the built-in code "robust" or "bulk". A receiver for any built-in code takes all of them.
+enum BdlrpcStatus bdlrpc_net_preset(const char *name, struct BdlrpcCode **out);
 
-// Gives a sender's state.
-enum BdlrpcStatus bdlrpc_sender_state(const struct BdlrpcSender *sender,
-                                      struct BdlrpcSenderState *out);
+// Gives a number from the system's random source, for a stream's identifier or a relay's seed.
+enum BdlrpcStatus bdlrpc_net_random_seed(uint64_t *out);
 
-// Encodes the next generation from the front of `data`, and gives the bytes that it took.
-enum BdlrpcStatus bdlrpc_sender_load(struct BdlrpcSender *sender,
-                                     const uint8_t *data,
-                                     size_t length,
-                                     size_t *taken);
-
-// Writes the loaded generation's next packet, and gives its size. Send n of them, or more.
-enum BdlrpcStatus bdlrpc_sender_emit(struct BdlrpcSender *sender,
-                                     uint8_t *packet,
-                                     size_t capacity,
-                                     size_t *size);
-
-// Frees a sender.
-void bdlrpc_sender_free(struct BdlrpcSender *sender);
-
-// Makes a relay that holds up to `window` generations.
-enum BdlrpcStatus bdlrpc_relay_new(size_t window, uint64_t seed, struct BdlrpcRelay **out);
-
-// Gives a relay a packet.
-enum BdlrpcStatus bdlrpc_relay_push(struct BdlrpcRelay *relay, const uint8_t *packet, size_t size);
-
-// Writes a random sum of the packets of the generation that was pushed last, and gives its size.
-enum BdlrpcStatus bdlrpc_relay_remix(struct BdlrpcRelay *relay,
-                                     uint8_t *packet,
-                                     size_t capacity,
-                                     size_t *size);
-
-// Frees a relay.
-void bdlrpc_relay_free(struct BdlrpcRelay *relay);
+// Gives the share of generations that one corrupt packet defeats. It is 0 for a good code.
+enum BdlrpcStatus bdlrpc_net_single_packet_loss(const struct BdlrpcCode *code, double *out);
 
 // Makes a receiver that holds up to `window` generations.
 enum BdlrpcStatus bdlrpc_receiver_new(const struct BdlrpcCode *code,
                                       size_t window,
                                       struct BdlrpcReceiver **out);
 
+// Makes a receiver with more choices.
+//
+// A null `code` stands for all built-in ones. Unless `stream` is null, only that stream is taken.
+// A generation holds up later ones for at most `deadline_ms`, which may be `BDLRPC_UNKNOWN` for no
+// limit. `flags` is a sum of `BDLRPC_JOIN`, `BDLRPC_FOLLOW`, and `BDLRPC_EAGER` or `BDLRPC_PATIENT`.
+enum BdlrpcStatus bdlrpc_receiver_new_with(const struct BdlrpcCode *code,
+                                           const uint64_t *stream,
+                                           size_t window,
+                                           uint64_t deadline_ms,
+                                           uint32_t flags,
+                                           struct BdlrpcReceiver **out);
+
 // Gives a receiver a packet, and `deliver` whatever that settles, in order.
 enum BdlrpcStatus bdlrpc_receiver_push(struct BdlrpcReceiver *receiver,
                                        const uint8_t *packet,
                                        size_t size,
+                                       BdlrpcDeliver deliver,
+                                       void *context);
+
+// Pushes `count` packets of these `sizes`, and repairs their generations on all cores.
+//
+// `deliver` runs on the calling thread. A rejected packet is only counted.
+enum BdlrpcStatus bdlrpc_receiver_push_all(struct BdlrpcReceiver *receiver,
+                                           const uint8_t *const *packets,
+                                           const size_t *sizes,
+                                           size_t count,
+                                           BdlrpcDeliver deliver,
+                                           void *context);
+
+// Tries what a receiver holds, and applies its deadline. Call it regularly, and when input pauses.
+enum BdlrpcStatus bdlrpc_receiver_tick(struct BdlrpcReceiver *receiver,
                                        BdlrpcDeliver deliver,
                                        void *context);
 
@@ -239,6 +288,95 @@ enum BdlrpcStatus bdlrpc_receiver_is_finished(const struct BdlrpcReceiver *recei
 
 // Frees a receiver.
 void bdlrpc_receiver_free(struct BdlrpcReceiver *receiver);
+
+// Makes a relay that holds up to `window` generations. Give each its own `seed`.
+enum BdlrpcStatus bdlrpc_relay_new(size_t window, uint64_t seed, struct BdlrpcRelay **out);
+
+// Gives a relay a packet.
+enum BdlrpcStatus bdlrpc_relay_push(struct BdlrpcRelay *relay, const uint8_t *packet, size_t size);
+
+// Writes a random sum of the packets of the generation that was pushed last, and gives its size.
+enum BdlrpcStatus bdlrpc_relay_remix(struct BdlrpcRelay *relay,
+                                     uint8_t *packet,
+                                     size_t capacity,
+                                     size_t *size);
+
+// Frees a relay.
+void bdlrpc_relay_free(struct BdlrpcRelay *relay);
+
+// Gives the figure that a `BDLRPC_COUNT_` constant names.
+enum BdlrpcStatus bdlrpc_receiver_count(const struct BdlrpcReceiver *receiver,
+                                        uint32_t which,
+                                        uint64_t *out);
+
+// Gives the `count` of generations that a receiver holds, and the progress of up to `capacity`.
+enum BdlrpcStatus bdlrpc_receiver_progress(const struct BdlrpcReceiver *receiver,
+                                           struct BdlrpcProgress *out,
+                                           size_t capacity,
+                                           size_t *count);
+
+// Makes a sender. Give each stream its own identifier, such as a random number.
+//
+// With a `length` of `BDLRPC_UNKNOWN`, the first short load ends the stream. A `packet_size` of 0
+// means 1,452 bytes.
+enum BdlrpcStatus bdlrpc_sender_new(const struct BdlrpcCode *code,
+                                    uint64_t stream,
+                                    uint64_t length,
+                                    size_t packet_size,
+                                    struct BdlrpcSender **out);
+
+// Makes the sender of a live stream, which can flush a short generation and go on.
+enum BdlrpcStatus bdlrpc_sender_new_live(const struct BdlrpcCode *code,
+                                         uint64_t stream,
+                                         size_t packet_size,
+                                         struct BdlrpcSender **out);
+
+// Gives a sender's state.
+enum BdlrpcStatus bdlrpc_sender_state(const struct BdlrpcSender *sender,
+                                      struct BdlrpcSenderState *out);
+
+// Encodes the next generation from the front of `data`, and gives the bytes that it took.
+enum BdlrpcStatus bdlrpc_sender_load(struct BdlrpcSender *sender,
+                                     const uint8_t *data,
+                                     size_t length,
+                                     size_t *taken);
+
+// Loads the next generation of a live stream, which goes on however short `data` is.
+//
+// The packets shrink to fit the data.
+enum BdlrpcStatus bdlrpc_sender_flush(struct BdlrpcSender *sender,
+                                      const uint8_t *data,
+                                      size_t length,
+                                      size_t *taken);
+
+// Loads as `bdlrpc_sender_flush` does, and ends the stream if it took all of `data`.
+enum BdlrpcStatus bdlrpc_sender_close(struct BdlrpcSender *sender,
+                                      const uint8_t *data,
+                                      size_t length,
+                                      size_t *taken);
+
+// Gives the number of the loaded generation, or `BDLRPC_UNKNOWN` if there is none yet.
+enum BdlrpcStatus bdlrpc_sender_generation(const struct BdlrpcSender *sender, uint64_t *out);
+
+// Loads every full generation of `data` on all cores, and gives how many `generations` that were.
+//
+// It writes so many packets of `each` to `packets`, back to back.
+enum BdlrpcStatus bdlrpc_sender_send_all(struct BdlrpcSender *sender,
+                                         const uint8_t *data,
+                                         size_t length,
+                                         size_t each,
+                                         uint8_t *packets,
+                                         size_t capacity,
+                                         size_t *generations);
+
+// Writes the loaded generation's next packet, and gives its size. A receiver needs at least k.
+enum BdlrpcStatus bdlrpc_sender_emit(struct BdlrpcSender *sender,
+                                     uint8_t *packet,
+                                     size_t capacity,
+                                     size_t *size);
+
+// Frees a sender.
+void bdlrpc_sender_free(struct BdlrpcSender *sender);
 
 // Makes codewords of n rows of bit planes, in place.
 //

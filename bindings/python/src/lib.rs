@@ -32,7 +32,10 @@ mod _native {
     #[pymodule_export]
     use super::codes::{Code, Decoder};
     #[pymodule_export]
-    use super::net::{FaultyNetwork, PacketError, Receiver, Relay, Sender, default_code};
+    use super::net::{
+        FaultyNetwork, PacketError, Receiver, Relay, Sender, default_code, preset,
+        single_packet_loss,
+    };
     #[pymodule_export]
     use super::planes::{
         decode_planes, encode_planes, plane_syndromes, planes_from_words, planes_to_words,

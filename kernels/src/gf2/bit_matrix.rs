@@ -38,7 +38,7 @@ impl BitMatrix {
         input: &[Vector<I>],
         output: &mut [Vector<I>],
     ) {
-        self.multiply(isa, table, input, output, false);
+        self.apply_extending(isa, table, input, output, 0);
     }
 
     /// Adds the matrix times `input` to `output`.
@@ -49,16 +49,17 @@ impl BitMatrix {
         input: &[Vector<I>],
         output: &mut [Vector<I>],
     ) {
-        self.multiply(isa, table, input, output, true);
+        self.apply_extending(isa, table, input, output, self.rows);
     }
 
-    fn multiply<I: Isa>(
+    /// Adds the matrix times `input` to the first `kept` of `output`, and sets the rest to it.
+    pub(crate) fn apply_extending<I: Isa>(
         &self,
         isa: I,
         table: &mut SumTable<I>,
         input: &[Vector<I>],
         output: &mut [Vector<I>],
-        add: bool,
+        kept: usize,
     ) {
         assert!(input.len() == self.columns && output.len() == self.rows);
         vectorized!(
@@ -70,7 +71,7 @@ impl BitMatrix {
                     #[inline(always)]
                     |column| input[column],
                 );
-                self.look_up(table, panel, add || panel > 0, output.iter_mut());
+                self.look_up(table, panel, kept, output.iter_mut());
             }
         )
     }
@@ -101,7 +102,7 @@ impl BitMatrix {
                     self.look_up(
                         table,
                         panel,
-                        add || panel > 0,
+                        if add { self.rows } else { 0 },
                         output[row..].iter_mut().step_by(stride),
                     );
                 }
@@ -109,22 +110,23 @@ impl BitMatrix {
         )
     }
 
-    /// Writes or adds to `outputs` the share of a tabulated panel.
+    /// Adds a tabulated panel's share to `outputs`. The first panel overwrites all but the first `kept`.
     #[inline(always)]
     fn look_up<'a, I: Isa>(
         &self,
         table: &SumTable<I>,
         panel: usize,
-        add: bool,
+        kept: usize,
         outputs: impl Iterator<Item = &'a mut Vector<I>>,
     ) {
-        let rows = &self.panels[panel * self.rows..];
+        let rows = &self.panels[panel * self.rows..][..self.rows];
+        let kept = if panel == 0 { kept } else { self.rows };
         // A constant count unrolls the lookups.
         match (self.columns - panel * PANEL).div_ceil(2 * GROUP) {
-            1 => sums::<I, 2>(table, rows, add, outputs),
-            2 => sums::<I, 4>(table, rows, add, outputs),
-            3 => sums::<I, 6>(table, rows, add, outputs),
-            _ => sums::<I, GROUPS>(table, rows, add, outputs),
+            1 => sums::<I, 2>(table, rows, kept, outputs),
+            2 => sums::<I, 4>(table, rows, kept, outputs),
+            3 => sums::<I, 6>(table, rows, kept, outputs),
+            _ => sums::<I, GROUPS>(table, rows, kept, outputs),
         }
     }
 }
@@ -134,11 +136,14 @@ impl BitMatrix {
 fn sums<'a, I: Isa, const N: usize>(
     table: &SumTable<I>,
     rows: &[Line],
-    add: bool,
-    outputs: impl Iterator<Item = &'a mut Vector<I>>,
+    kept: usize,
+    mut outputs: impl Iterator<Item = &'a mut Vector<I>>,
 ) {
-    for (line, output) in rows.iter().zip(outputs) {
-        let sum = table.sum::<N>(line);
-        *output = if add { *output ^ sum } else { sum };
+    let (added, written) = rows.split_at(kept);
+    for (line, output) in added.iter().zip(&mut outputs) {
+        *output ^= table.sum::<N>(line);
+    }
+    for (line, output) in written.iter().zip(outputs) {
+        *output = table.sum::<N>(line);
     }
 }

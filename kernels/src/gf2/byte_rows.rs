@@ -2,8 +2,9 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-use super::{LINE, add_bytes, sum_stretches};
-use crate::Backend;
+use super::byte_mix::Mix;
+use super::{LINE, SpacedRows, add_bytes, sum_stretches};
+use crate::{Backend, dispatch};
 
 /// Rows start on cache lines, because a load across two costs double.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -39,6 +40,46 @@ impl ByteRows {
     pub fn row_mut(&mut self, index: usize) -> &mut [u8] {
         &mut cast_slice_mut(&mut self.lines)[index * self.length.next_multiple_of(LINE)..]
             [..self.length]
+    }
+
+    /// Each row, to change.
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [u8]> {
+        let length = self.length;
+        let SpacedRows { bytes, stride } = self.all_mut();
+        bytes.chunks_exact_mut(stride).map(move |row| &mut row[..length])
+    }
+
+    /// All rows, to change.
+    pub fn all_mut(&mut self) -> SpacedRows<&mut [u8]> {
+        SpacedRows {
+            bytes: cast_slice_mut(&mut self.lines),
+            stride: self.length.next_multiple_of(LINE),
+        }
+    }
+
+    /// Sets each row of `sums` to the sum of the rows that one of up to 128 `sets` names.
+    pub fn sums(&self, sets: &[u128], sums: SpacedRows<&mut [u8]>) {
+        let length = self.length;
+        let count =
+            (u128::BITS - sets.iter().fold(0, |union, set| union | set).leading_zeros()) as usize;
+        // In loads, of which a store costs as much as two.
+        let plainly: usize = sets.iter().map(|set| set.count_ones() as usize).sum();
+        let by_tables = count.next_multiple_of(32) * (sets.len() + 34) / 4;
+        if by_tables < plainly {
+            let rows = SpacedRows {
+                bytes: cast_slice(&self.lines),
+                stride: length.next_multiple_of(LINE),
+            };
+            return dispatch(self.backend, Mix { rows, count, length, sets, sums })
+                .expect("the CPU has the backend");
+        }
+        for (index, &set) in sets.iter().enumerate() {
+            let without_lowest = |&rest: &u128| Some(rest & rest.wrapping_sub(1));
+            let rests =
+                std::iter::successors(Some(set), without_lowest).take_while(|&rest| rest != 0);
+            let indices = rests.map(|rest| rest.trailing_zeros() as usize);
+            self.sum(indices, &mut sums.bytes[index * sums.stride..][..length]);
+        }
     }
 
     /// Adds a row to a later one.

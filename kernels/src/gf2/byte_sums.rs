@@ -5,7 +5,7 @@ use bytemuck::{bytes_of, pod_read_unaligned};
 use crate::{Backend, Isa, Task, dispatch, vectorized};
 
 /// Bytes in a cache line, and in the widest register.
-pub(crate) const LINE: usize = 64;
+pub const LINE: usize = 64;
 
 /// Adds `other` to the start of `sum`.
 pub fn add_bytes(sum: &mut [u8], other: &[u8]) {
@@ -28,7 +28,7 @@ pub fn add_bytes(sum: &mut [u8], other: &[u8]) {
 }
 
 /// Sets `sum` to the sum of the stretches of `bytes` at `starts`. Each may be read to a whole line.
-pub(crate) fn sum_stretches(
+pub fn sum_stretches(
     backend: Backend,
     bytes: &[u8],
     mut starts: impl Iterator<Item = usize>,

@@ -1,6 +1,7 @@
 //! Linear algebra over GF(2), where a sum is an XOR.
 
 mod bit_matrix;
+mod byte_mix;
 mod byte_rows;
 mod byte_sums;
 mod combine;
@@ -9,9 +10,9 @@ mod linear_map;
 pub(crate) mod sum_table;
 
 pub use bit_matrix::BitMatrix;
+pub use byte_mix::SpacedRows;
 pub use byte_rows::ByteRows;
-pub use byte_sums::add_bytes;
-pub(crate) use byte_sums::{LINE, sum_stretches};
+pub use byte_sums::{LINE, add_bytes, sum_stretches};
 pub use combine::{Combinations, SELECTOR_BITS};
 pub use eliminate::{Eliminator, Window};
 pub use linear_map::LinearMap;

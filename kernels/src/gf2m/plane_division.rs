@@ -68,10 +68,13 @@ impl PlaneDivision {
     ) -> &'a [Vector<I>] {
         let Self { degree, rows, ref dividend, ref lower_terms, ref inverse, .. } = *self;
         let scratch = &mut scratch[..self.scratch_length()];
-        scratch.fill(Vector::zero(isa));
+        let mut written = 0;
         for (bit, planes) in input.chunks_exact(self.columns).enumerate() {
-            dividend.apply_add(isa, table, planes, &mut scratch[bit * rows..][..dividend.rows()]);
+            let reached = &mut scratch[bit * rows..][..dividend.rows()];
+            dividend.apply_extending(isa, table, planes, reached, written - bit * rows);
+            written = bit * rows + dividend.rows();
         }
+        scratch[written..].fill(Vector::zero(isa));
 
         let remainder_length = lower_terms.rows();
         let product_length = (degree - 1) * rows + dividend.rows();

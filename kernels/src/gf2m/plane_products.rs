@@ -11,7 +11,7 @@
 
 use super::plane_reduction::PlaneReduction;
 use crate::gf2::{LINE, sum_stretches};
-use crate::{Backend, add_bytes};
+use crate::{Backend, SpacedRows, add_bytes};
 
 /// One row times one power of x.
 #[derive(Clone, Copy, Debug)]
@@ -60,6 +60,12 @@ impl PlaneProducts {
     pub fn row_mut(&mut self, index: usize) -> &mut [u8] {
         let length = self.degree * self.plane_bytes;
         &mut self.padded[(2 * index + 1) * length..][..length]
+    }
+
+    /// All rows, to change.
+    pub fn all_mut(&mut self) -> SpacedRows<&mut [u8]> {
+        let length = self.degree * self.plane_bytes;
+        SpacedRows { bytes: &mut self.padded[length..], stride: 2 * length }
     }
 
     /// The sum of `terms`, as a row.

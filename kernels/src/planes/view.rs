@@ -233,16 +233,20 @@ impl PlanesMut<'_> {
 
     /// Copies `planes`, which are sorted by bit, to a `tile` of some `rows`.
     pub fn store<I: Isa>(&mut self, isa: I, rows: &[usize], tile: usize, planes: &[Vector<I>]) {
+        // Only a first tile may run into later planes, since those are then still to be written.
         let view = self.0;
+        let view = if tile == 0 {
+            view
+        } else {
+            view.part(8 * tile * size_of::<Vector<I>>()..view.words())
+        };
         vectorized!(
             isa,
             for (bit, planes) in planes.chunks_exact(rows.len()).enumerate() {
-                let stripe = view.stripe::<I>(bit..bit + 1, tile);
-                let length = stripe.length.min(view.bytes - tile * size_of::<Vector<I>>());
+                let stripe = view.stripe::<I>(bit..bit + 1, 0);
                 for (plane, &row) in planes.iter().zip(rows) {
                     // SAFETY: the stripe lies in the window, which `self` alone has.
-                    let bytes = unsafe { &mut *stripe.bytes(row, 0) };
-                    plane.write_bytes(&mut bytes[..length]);
+                    plane.write_bytes(unsafe { &mut *stripe.bytes(row, 0) });
                 }
             }
         )

@@ -139,9 +139,8 @@ pub struct Machine {
     /// Instruction set
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = backend_names())]
     backend: String,
-    /// Worker threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[command(flatten)]
+    pub threads: Threads,
 }
 
 impl Machine {
@@ -149,7 +148,16 @@ impl Machine {
         let named = Backend::ALL.iter().copied().find(|backend| backend.name() == self.backend);
         named.unwrap_or_else(Backend::best)
     }
+}
 
+#[derive(Args)]
+pub struct Threads {
+    /// Worker threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
     /// Runs `work` on a pool with the chosen number of threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
@@ -191,7 +199,7 @@ fn backend_names() -> PossibleValuesParser {
 }
 
 /// Parses one of `values` by its name.
-fn choice<T: Copy + Send + Sync>(
+pub fn choice<T: Copy + Send + Sync>(
     values: &'static [T],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

@@ -34,7 +34,7 @@ use bdlrpc_kernels::{Backend, Modulus, Scaler};
 
 use crate::Code;
 use crate::algebra::bits::{add, members};
-use crate::algebra::{Span, Symbol, XorBasis};
+use crate::algebra::{Symbol, XorBasis};
 use crate::net::set::{Set, from_limbs, to_limbs};
 
 /// A set of rows.
@@ -57,7 +57,6 @@ pub(super) struct SyndromeSpace<const L: usize> {
     vector: Vec<Symbol<L>>,
     modulus: Modulus<L>,
     scaler: Scaler<L>,
-    span: Span<L>,
     /// The remainders of single rows' syndromes, each tagged with its sources and its deviations.
     remainders: XorBasis,
 }
@@ -80,7 +79,6 @@ impl<const L: usize> SyndromeSpace<L> {
             vector: vec![[0; L]; 2 * most_checks],
             modulus,
             scaler: Scaler::new(backend, modulus),
-            span: Span::new(code.m()),
             remainders: XorBasis::new(2 * n, 64 * L * most_checks, 2 * Set::BITS as usize),
         }
     }
@@ -109,6 +107,11 @@ impl<const L: usize> SyndromeSpace<L> {
     pub(super) fn insert(&mut self, symbol: impl Fn(usize) -> Symbol<L>) -> bool {
         (0..self.checks).for_each(|check| self.vector[check] = symbol(check));
         self.insert_vector()
+    }
+
+    /// After an insertion that added nothing, that vector's factor for each one that did.
+    pub(super) fn last_relation(&self) -> &[Symbol<L>] {
+        &self.vector[self.checks..][..self.pivots.len()]
     }
 
     /// Adds the syndrome of a location. Returns whether the space grew.
@@ -158,7 +161,7 @@ impl<const L: usize> SyndromeSpace<L> {
         };
 
         let (earlier, rest) = self.basis.split_at_mut(dimension);
-        let inverse = self.span.inverse(self.vector[pivot], &self.modulus);
+        let inverse = self.modulus.inverse(self.vector[pivot]);
         rest[0].fill([0; L]);
         self.scaler.add_multiple(&mut rest[0], inverse, &self.vector[..width]);
         for vector in earlier {

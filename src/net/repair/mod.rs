@@ -1,27 +1,63 @@
 //! From the packets held to the generation's message.
 //!
-//! A payload is m bit planes, so each bit position of a plane holds one symbol of one word. Nothing
-//! is transposed but the few words that show where the errors are.
+//! A payload is m bit planes, so each bit position of a plane holds one symbol of one word. A fault
+//! is either shared by all words, as a missing or corrupt packet is, or it is one word's own, as a
+//! flipped bit is. The ways to repair them are tried from the cheapest on:
+//!
+//! ```text
+//! unmix the packets
+//! decode one word, and take the locations of its error out of all words          probe
+//! find the locations from the span of many words' syndromes, and take those out   shared_errors, locate
+//! decode every word in its planes                                                 own_errors
+//! locate what is left in a few words, by guessing a packet of each                 shared_errors
+//! decode every word in the code that is blind to the shared locations             puncture
+//! ```
+//!
+//! The generation's checksum judges each result, so none can deliver a wrong byte.
 
 mod locate;
+mod own_errors;
+mod probe;
+mod puncture;
+mod shared_errors;
 mod syndromes;
-mod words;
 
-use bdlrpc_kernels::{Backend, PlaneProducts, Term, add_bytes};
+use bdlrpc_kernels::{Backend, SpacedRows};
 
-use super::profile::CHECKSUM;
+use super::message::is_intact;
 use super::set::Set;
 use super::store::Store;
-use crate::Code;
-use crate::algebra::bits::members;
+use crate::random::{Purpose, Seed};
+use crate::{Code, Family};
 use locate::{Location, SyndromeSpace};
-use syndromes::Syndromes;
-use words::{WordDecoder, symbol};
+use own_errors::{Counts, OwnErrors};
+use probe::{Finding, Probe};
+use puncture::puncture;
+use shared_errors::SharedErrors;
+
+/// How far an attempt goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Effort {
+    Quick,
+    /// It may also guess, or build a punctured code. Each allocates and takes about a millisecond.
+    Thorough,
+}
+
+/// What it took to recover a generation, besides filling in missing sources.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Repaired {
+    pub(super) corrupt_packets: usize,
+    pub(super) corrected_words: usize,
+}
 
 /// A generation's decoder, for any size of symbol.
 pub(super) trait Repair: Send + Sync {
-    /// Sets `message` to the k message payloads. Returns whether their checksum holds.
-    fn recover(&mut self, store: &Store, message: &mut [u8]) -> bool;
+    /// Sets `message` to the k message payloads of a store with at least k independent packets.
+    /// Returns `None` unless their checksum holds.
+    fn recover(&mut self, store: &Store, effort: Effort, message: &mut [u8]) -> Option<Repaired>;
+
+    /// See [`super::single_packet_loss`].
+    fn single_packet_loss(&self) -> f64;
 }
 
 pub(super) fn repairer(code: &Code) -> Box<dyn Repair> {
@@ -35,48 +71,61 @@ pub(super) fn repairer(code: &Code) -> Box<dyn Repair> {
 
 struct Repairer<const L: usize> {
     code: Code,
-    words: WordDecoder<L>,
-    syndromes: Syndromes,
-    space: SyndromeSpace<L>,
-    locations: Vec<Location>,
-    isolating_sums: Vec<Set>,
-    products: PlaneProducts,
+    /// The rank that the word decoder seldom fails at.
+    reach: usize,
+    probe: Probe<L>,
+    shared: SharedErrors<L>,
+    /// It is large, and most streams never need it.
+    own: Option<OwnErrors>,
+    /// How that fared on the store in hand, if it was tried.
+    own_counts: Option<Counts>,
+    expects_own_errors: bool,
+    message_sums: Vec<Set>,
+    /// Whether the message in hand is still as it was unmixed.
+    is_unmixed: bool,
 }
 
 impl<const L: usize> Repair for Repairer<L> {
-    /// Tries the cheapest ways first. The checksum judges each, so none can deliver a wrong byte.
-    fn recover(&mut self, store: &Store, message: &mut [u8]) -> bool {
-        if store.rank() < self.code.k() {
-            return false;
+    fn recover(&mut self, store: &Store, effort: Effort, message: &mut [u8]) -> Option<Repaired> {
+        self.is_unmixed = false;
+        self.own_counts = None;
+        let sources = self.code.message_positions().iter().map(|position| 1 << position).sum();
+        if store.isolates(sources) {
+            self.unmix(store, message);
+            if is_intact(&store.id, message) {
+                return Some(Repaired::default());
+            }
         }
-        self.unmix(store, message);
-        if is_intact(store, message) {
-            return true;
+        self.shared.start(store);
+        let missing = self.shared.locations.len();
+        // A link that flipped bits in the last generation most likely still does.
+        let mut repaired = None;
+        if self.expects_own_errors && missing < self.reach {
+            repaired = self.correct_words(store, message);
         }
-        self.syndromes.reshape(store.id.payload);
-        self.products
-            .reshape(self.code.redundancy() + self.code.n(), store.id.payload / self.code.m());
+        repaired = repaired.or_else(|| self.repair_quickly(store, message));
+        if effort == Effort::Thorough {
+            repaired = repaired.or_else(|| self.correct_by_guessing(store, message));
+            repaired = repaired.or_else(|| self.correct_punctured(store, message));
+        }
+        repaired
+    }
 
-        // A few packets of noise spoil every word, so any one word shows where they are.
-        self.start_from_erasures(store);
-        if self.words.locate(store, 0..1, &mut self.locations)
-            && self.subtract_errors(store, 0, message)
-        {
-            return true;
-        }
-        // Together the words locate far more errors. Sparse ones may hide in any word.
-        self.syndromes.compute_all(store);
-        for patience in [2, usize::MAX] {
-            if !self.locate_jointly(store, patience) {
-                return false;
-            }
-            if self.subtract_errors(store, store.deviation_count(), message) {
-                return true;
-            }
-        }
-        // Errors that strike the same few words span too little, but decoding those splits them.
-        self.words.locate(store, self.syndromes.dirty_words(), &mut self.locations)
-            && self.subtract_errors(store, 0, message)
+    fn single_packet_loss(&self) -> f64 {
+        /// Enough to show a share of one in a hundred.
+        const SAMPLES: usize = 500;
+
+        let mut space = SyndromeSpace::<L>::new(&self.code, Backend::best());
+        let mut random = Seed::new(Purpose::Faults, 0).stream();
+        let mut found = Vec::new();
+        let is_ambiguous = |_: &usize| {
+            space.clear(0);
+            space
+                .insert_location(Location { sources: random.subset(self.code.n()), deviations: 0 });
+            space.find_locations(&mut found);
+            found.len() != 1 || space.pivots().is_empty()
+        };
+        (0..SAMPLES).filter(is_ambiguous).count() as f64 / SAMPLES as f64
     }
 }
 
@@ -84,96 +133,145 @@ impl<const L: usize> Repairer<L> {
     fn new(code: &Code) -> Self {
         Self {
             code: code.clone(),
-            words: WordDecoder::new(code),
-            syndromes: Syndromes::new(code),
-            space: SyndromeSpace::new(code, Backend::best()),
-            locations: Vec::with_capacity(2 * code.n()),
-            isolating_sums: Vec::with_capacity(code.n()),
-            products: PlaneProducts::new(Backend::best(), code.m(), &code.modulus()),
+            reach: code.decoding_radius(),
+            probe: Probe::new(code),
+            shared: SharedErrors::new(code),
+            own: None,
+            own_counts: None,
+            expects_own_errors: false,
+            message_sums: Vec::with_capacity(code.k()),
+            is_unmixed: false,
         }
+    }
+
+    /// Tries shared locations and single words, in the order that the first word suggests.
+    fn repair_quickly(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        let missing = self.shared.locations.len();
+        let finding = match missing + 2 < self.reach {
+            true => self.probe.locate(store, &mut self.shared.locations),
+            false => Finding::Undecodable,
+        };
+        let mut repaired = match finding {
+            Finding::Locations => self.remove_shared(store, 0, message),
+            Finding::NothingNew if missing > 0 => self.remove_shared(store, 0, message),
+            _ => None,
+        };
+        // Errors that spare the first word are most likely sparse, and too many to locate jointly.
+        let are_sparse = finding == Finding::NothingNew;
+        if are_sparse {
+            repaired = repaired.or_else(|| self.correct_words(store, message));
+        }
+        repaired = repaired.or_else(|| self.locate_jointly(store, message));
+        if !are_sparse && missing < self.reach {
+            repaired = repaired.or_else(|| self.correct_words(store, message));
+        }
+        repaired
     }
 
     /// The message as it would be if no packet were corrupt and no source missing.
-    fn unmix(&self, store: &Store, message: &mut [u8]) {
+    fn unmix(&mut self, store: &Store, message: &mut [u8]) {
+        if std::mem::replace(&mut self.is_unmixed, true) {
+            return;
+        }
+        self.message_sums.clear();
+        self.message_sums.extend(
+            self.code.message_positions().iter().map(|&source| store.echelon[source].packets),
+        );
+        store
+            .payloads
+            .sums(&self.message_sums, SpacedRows { bytes: message, stride: store.id.payload });
+    }
+
+    /// Takes the errors at the locations in hand out of the message.
+    fn remove_shared(
+        &mut self,
+        store: &Store,
+        deviations: usize,
+        message: &mut [u8],
+    ) -> Option<Repaired> {
+        self.unmix(store, message);
+        self.is_unmixed = !self.shared.subtract(store, deviations, message);
+        let corrupt_packets = self.shared.locations.len().saturating_sub(store.id.n - store.rank());
+        is_intact(&store.id, message).then_some(Repaired { corrupt_packets, corrected_words: 0 })
+    }
+
+    fn locate_jointly(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        // Noise shows in the first few words. Sparse errors may hide in any.
+        let mut tried = None;
+        for patience in [2, usize::MAX] {
+            if !self.shared.locate_jointly(store, patience) {
+                return None;
+            }
+            let count = Some(self.shared.locations.len());
+            if std::mem::replace(&mut tried, count) != count
+                && let Some(repaired) = self.remove_shared(store, store.deviation_count(), message)
+            {
+                return Some(repaired);
+            }
+        }
+        None
+    }
+
+    fn correct_words(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        if self.own_counts.is_some() {
+            return None;
+        }
+        let was_expected = std::mem::take(&mut self.expects_own_errors);
+        let own = self.own.get_or_insert_with(|| OwnErrors::new(&self.code));
+        let counts = own.correct(store, each_source(store));
+        let corrected_words = self.own_counts.insert(counts).all_corrected()?;
+        // Missing or corrupt packets damage every word, and are cheaper to remove jointly.
+        let words = store.id.payload / self.code.m() * 8;
+        self.expects_own_errors =
+            was_expected && store.rank() < store.id.n || corrected_words < words * 9 / 10;
+        self.is_unmixed = false;
         for (row, &source) in
             message.chunks_exact_mut(store.id.payload).zip(self.code.message_positions())
         {
-            store.payloads.sum(members(store.echelon[source].packets), row);
+            row.copy_from_slice(own.rows.row(source));
         }
+        is_intact(&store.id, message).then_some(Repaired { corrupt_packets: 0, corrected_words })
     }
 
-    /// A source that no packet isolates is missing from its own row, and left over in others.
-    fn start_from_erasures(&mut self, store: &Store) {
-        let missing = (0..store.id.n).filter(|&source| store.echelon[source].coding == 0);
-        self.locations.clear();
-        self.locations.extend(missing.map(|source| {
-            let others =
-                store.echelon.iter().rfold(0, |set, row| set << 1 | row.coding >> source & 1);
-            Location { sources: others | 1 << source, deviations: 0 }
-        }));
+    /// Finishes the few words that the plane decoder failed on. With α = x, two flips can defeat it.
+    fn correct_by_guessing(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        let counts =
+            self.own_counts.take().filter(|counts| 2 * counts.failed <= self.code.redundancy())?;
+        let corrected = self.own.as_ref()?.to_store(store.id, each_source(store));
+        if !self.shared.locate_by_guessing(store, &corrected) {
+            return None;
+        }
+        self.is_unmixed = false;
+        self.remove_shared(&corrected, 0, message)?;
+        Some(Repaired { corrupt_packets: 0, corrected_words: counts.damaged })
     }
 
-    /// Finds the locations from the erasures and the words, until `patience` words in a row add
-    /// nothing. Returns false if there are too many errors to locate.
-    fn locate_jointly(&mut self, store: &Store, patience: usize) -> bool {
-        self.start_from_erasures(store);
-        self.space.clear(store.deviation_count());
-        self.locations.iter().for_each(|&location| _ = self.space.insert_location(location));
-        let mut idle = 0;
-        let mut grew = false;
-        for word in self.syndromes.dirty_words() {
-            let new = self
-                .space
-                .insert(|check| symbol(self.syndromes.rows.row(check), self.code.m(), word));
-            idle = if new { 0 } else { idle + 1 };
-            grew |= new;
-            if idle == patience || self.space.is_everything() {
-                break;
-            }
-        }
-        // With erasures alone, the locations are known, even if they use up every check.
-        if grew && !self.space.is_everything() {
-            self.space.find_locations(&mut self.locations);
-        }
-        !grew || !self.space.is_everything()
-    }
+    /// Corrects the words apart from the shared locations, and then fills those in as erasures.
+    fn correct_punctured(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        /// The search for a consensus starts at so many words in turn.
+        const STARTS: usize = 8;
 
-    /// Solves for the values at the locations, and takes them from `message` if it is then intact.
-    fn subtract_errors(&mut self, store: &Store, deviations: usize, message: &mut [u8]) -> bool {
-        let mut subtract = |location: &Location, value: &[u8]| {
-            let rows = message.chunks_exact_mut(value.len()).zip(self.code.message_positions());
-            rows.filter(|&(_, source)| location.sources >> source & 1 == 1)
-                .for_each(|(row, _)| add_bytes(row, value));
-        };
-        if self.syndromes.isolate(&self.locations, &mut self.isolating_sums) {
-            for (location, &checks) in self.locations.iter().zip(&self.isolating_sums) {
-                subtract(location, self.syndromes.sum(store, checks));
-            }
-        } else {
-            self.space.clear(deviations);
-            if !self.locations.iter().all(|&location| self.space.insert_location(location)) {
-                return false;
-            }
-            for (row, &check) in self.space.pivots().iter().enumerate() {
-                self.products.row_mut(row).copy_from_slice(self.syndromes.row(store, check));
-            }
-            for (place, location) in self.locations.iter().enumerate() {
-                let terms = self.space.factors(place).enumerate().flat_map(|(row, factor)| {
-                    members(&factor[..]).map(move |exponent| Term { row, exponent })
-                });
-                subtract(location, self.products.sum(terms));
-            }
+        let words = store.id.payload / self.code.m() * 8;
+        let mut starts = (0..words).step_by(words / STARTS);
+        let has_consensus = self.code.family() == Family::BoundedDegree
+            && starts.any(|first| self.shared.locate_by_consensus(store, first));
+        if !has_consensus || self.shared.locations.is_empty() {
+            return None;
         }
-        let intact = is_intact(store, message);
-        if !intact {
-            self.unmix(store, message);
-        }
-        intact
+        let corrupt_packets = self.shared.locations.len().saturating_sub(store.id.n - store.rank());
+        let punctured =
+            puncture(&self.code, self.shared.locations.iter().map(|location| location.sources))?;
+        let mut own = OwnErrors::new(&punctured.code);
+        let symbols = punctured.symbols.iter().copied();
+        let corrected_words = own.correct(store, symbols.clone()).all_corrected()?;
+        let corrected = own.to_store(store.id, symbols);
+        self.is_unmixed = false;
+        self.shared.start(&corrected);
+        self.remove_shared(&corrected, 0, message)?;
+        Some(Repaired { corrupt_packets, corrected_words })
     }
 }
 
-fn is_intact(store: &Store, message: &[u8]) -> bool {
-    message
-        .split_last_chunk::<CHECKSUM>()
-        .is_some_and(|(data, checksum)| store.id.checksum(data) == *checksum)
+fn each_source(store: &Store) -> impl Iterator<Item = Set> {
+    (0..store.id.n).map(|source| 1 << source)
 }

@@ -5,7 +5,7 @@ use bdlrpc_kernels::{Backend, ByteRows, PlaneProducts, Term};
 use super::locate::Location;
 use crate::algebra::Span;
 use crate::algebra::bits::members;
-use crate::net::set::{Set, to_limbs};
+use crate::net::set::{Set, from_digits, to_limbs};
 use crate::net::store::Store;
 use crate::net::terms::terms;
 use crate::{Code, Family};
@@ -19,6 +19,9 @@ pub(super) struct Syndromes {
     products: PlaneProducts,
     /// After [`Self::compute_all`], a row for each check of the code and then each deviation.
     pub(super) rows: ByteRows,
+    is_computed: bool,
+    /// For each row of H_ext, the packets that it sums.
+    packet_sums: Vec<Set>,
     /// A plane with a bit for each word whose syndrome is not zero.
     dirty: Vec<u8>,
     /// How the checks see the locations, and which check each basis vector came from.
@@ -28,24 +31,31 @@ pub(super) struct Syndromes {
 
 impl Syndromes {
     pub(super) fn new(code: &Code) -> Self {
-        let set = |row: &Vec<u8>| row.iter().rfold(0, |set, &bit| set << 1 | Set::from(bit));
         Self {
             code: code.clone(),
-            extended: code.checks().extended.iter().map(set).collect(),
+            extended: code.checks().extended.iter().map(|row| from_digits(row)).collect(),
             support_terms: terms(&code.support(), code.limbs()),
             products: PlaneProducts::new(Backend::best(), code.m(), &code.modulus()),
             rows: ByteRows::new(Backend::best()),
+            is_computed: false,
+            packet_sums: Vec::with_capacity(code.checks().extended.len()),
             dirty: Vec::new(),
             signatures: Span::new(Set::BITS as usize),
             signature_checks: Vec::with_capacity(code.redundancy()),
         }
     }
 
-    /// Makes room for payloads of this size.
-    pub(super) fn reshape(&mut self, payload: usize) {
-        self.products.reshape(self.code.d(), payload / self.code.m());
+    /// Turns to another store, whose payloads have this size.
+    pub(super) fn start(&mut self, payload: usize) {
+        self.is_computed = false;
+        self.products.reshape(self.checks_at_once() * self.code.d(), payload / self.code.m());
         self.rows.reshape(self.code.redundancy() + self.code.n(), payload);
         self.dirty.resize(payload / self.code.m(), 0);
+    }
+
+    /// The checks whose binary parts are summed together, which is as many as the kernel takes.
+    fn checks_at_once(&self) -> usize {
+        (Set::BITS as usize / self.code.d()).min(self.code.redundancy())
     }
 
     /// The sum of some of the code's checks.
@@ -53,9 +63,7 @@ impl Syndromes {
         let d = self.code.d();
         for v in 0..d {
             let sources = members(checks).fold(0, |sum, check| sum ^ self.extended[check * d + v]);
-            let packets =
-                members(sources).fold(0, |sum, source| sum ^ store.echelon[source].packets);
-            store.payloads.sum(members(packets), self.products.row_mut(v));
+            store.payloads.sum(members(store.packets_for(sources)), self.products.row_mut(v));
         }
         self.products.sum(self.support_terms.iter().copied())
     }
@@ -63,21 +71,43 @@ impl Syndromes {
     /// One check of the code, or past those, a deviation.
     pub(super) fn row<'a>(&'a mut self, store: &'a Store, check: usize) -> &'a [u8] {
         match check.checked_sub(self.code.redundancy()) {
+            None if self.is_computed => self.rows.row(check),
             None => self.sum(store, 1 << check),
             Some(deviation) => store.deviations.row(deviation),
         }
     }
 
+    /// Fills the rows, unless that was done for this store.
     pub(super) fn compute_all(&mut self, store: &Store) {
-        let mut rows = std::mem::replace(&mut self.rows, ByteRows::new(Backend::best()));
+        if std::mem::replace(&mut self.is_computed, true) {
+            return;
+        }
+        let d = self.code.d();
+        let redundancy = self.code.redundancy();
+        let at_once = self.checks_at_once();
+        self.packet_sums.clear();
+        self.packet_sums.extend(self.extended.iter().map(|&sources| store.packets_for(sources)));
+        for (sums, first) in self.packet_sums.chunks(at_once * d).zip((0..).step_by(at_once)) {
+            store.payloads.sums(sums, self.products.all_mut());
+            for index in 0..sums.len() / d {
+                let terms = self
+                    .support_terms
+                    .iter()
+                    .map(|&term| Term { row: index * d + term.row, ..term });
+                self.rows.row_mut(first + index).copy_from_slice(self.products.sum(terms));
+            }
+        }
+        for deviation in 0..store.deviation_count() {
+            self.rows
+                .row_mut(redundancy + deviation)
+                .copy_from_slice(store.deviations.row(deviation));
+        }
         self.dirty.fill(0);
-        for check in 0..self.code.redundancy() + store.deviation_count() {
-            rows.row_mut(check).copy_from_slice(self.row(store, check));
-            for plane in rows.row(check).chunks_exact(self.dirty.len()) {
+        for check in 0..redundancy + store.deviation_count() {
+            for plane in self.rows.row(check).chunks_exact(self.dirty.len()) {
                 self.dirty.iter_mut().zip(plane).for_each(|(dirty, bits)| *dirty |= bits);
             }
         }
-        self.rows = rows;
     }
 
     pub(super) fn dirty_words(&self) -> impl Iterator<Item = usize> {

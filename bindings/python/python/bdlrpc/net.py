@@ -1,4 +1,4 @@
-"""Network coding that repairs corrupt packets as well as lost ones.
+"""Network coding that repairs corrupt packets and flipped bits as well as losses.
 
 The checksums guard against faults, not against an attacker.
 """
@@ -7,6 +7,7 @@ import secrets
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any, Literal
 
 from . import _native
 from ._arrays import natural, optional
@@ -19,13 +20,18 @@ __all__ = [
     "Lost",
     "LostDataError",
     "PacketError",
+    "Progress",
     "Receiver",
     "Relay",
+    "Restart",
     "Sender",
+    "Stats",
     "channel",
     "default_code",
+    "preset",
     "receive",
     "send",
+    "single_packet_loss",
 ]
 
 _Bytes = bytes | bytearray | memoryview
@@ -47,6 +53,40 @@ class Lost:
     end: int | None
 
 
+@dataclass(frozen=True)
+class Restart(Lost):
+    """A receiver that follows has moved to another `stream`, whose offsets start again.
+
+    It is also a `Lost` of no bytes, so a loop that knows only `Data` and `Lost` sees a break.
+    """
+
+    stream: int
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A generation has so many useful `packets`, and at least so many more are `needed`."""
+
+    stream: int
+    generation: int
+    packets: int
+    needed: int
+
+
+@dataclass(frozen=True)
+class Stats:
+    """What a receiver has done. The last three count repairs in the delivered generations."""
+
+    packets: int
+    rejected_packets: int
+    generations: int
+    lost_generations: int
+    attempts: int
+    missing_packets: int
+    corrupt_packets: int
+    corrected_words: int
+
+
 class LostDataError(Exception):
     """Part of a stream is lost. `events` holds every `Data` and `Lost`, in order."""
 
@@ -56,22 +96,36 @@ class LostDataError(Exception):
 
 
 def default_code() -> Code:
-    """The code with m = 32, n = 32, k = 16 and d = 3 that the network layer uses by default."""
+    """The code with m = 32, n = 32, k = 16, d = 3 and alpha = x. Prefer `preset("robust")`."""
     return Code._wrap(_native.default_code())
 
 
+def preset(name: str) -> Code:
+    """The built-in code "robust" or "bulk". A name also works wherever this module takes a code."""
+    return Code._wrap(_native.preset(name)[0])
+
+
+def single_packet_loss(code: Code | str) -> float:
+    """The share of generations that one corrupt packet defeats. It is 0 for a good code."""
+    return _native.single_packet_loss(native_code(_code(code)))
+
+
 class Sender:
-    """Cuts one stream into generations. Without a `length`, the first short load ends it."""
+    """Cuts one stream into generations. Without a `length`, the first short load ends it.
+
+    The default code is the preset "robust". Only a `live` stream can `flush` and `close`.
+    """
 
     def __init__(
         self,
-        code: Code | None = None,
+        code: Code | str | None = None,
         *,
         length: int | None = None,
         packet_size: int | None = None,
         stream: int | None = None,
+        live: bool = False,
     ) -> None:
-        self.code = code or default_code()
+        self.code = _code(code)
         #: The stream's identifier, which no other stream may share. The default is random.
         self.stream = secrets.randbits(64) if stream is None else natural("stream", stream)
         self._native = _native.Sender(
@@ -79,6 +133,7 @@ class Sender:
             self.stream,
             optional("length", length),
             optional("packet_size", packet_size),
+            live,
         )
         self.packet_size, self.capacity, _ = self._native.state()
 
@@ -87,20 +142,42 @@ class Sender:
         """Whether the last generation has been loaded."""
         return self._native.state()[2]
 
+    @property
+    def generation(self) -> int | None:
+        """The number of the loaded generation, as a receiver's `Progress` names it."""
+        return self._native.generation()
+
     def load(self, data: _Bytes) -> int:
         """Encodes the next generation from the front of `data`. Returns the bytes that it took."""
         return self._native.load(_view(data)[: self.capacity].tobytes())
 
+    def flush(self, data: _Bytes) -> int:
+        """Loads as `load` does, but goes on however short `data` is. The packets shrink to fit."""
+        return self._native.flush(_view(data)[: self.capacity].tobytes())
+
+    def close(self, data: _Bytes = b"") -> int:
+        """Loads as `flush` does, and ends the stream if it took all of `data`."""
+        return self._native.close(_view(data)[: self.capacity + 1].tobytes())
+
     def emit(self) -> bytes:
-        """The loaded generation's next packet. Send n of them, or more."""
+        """The loaded generation's next packet. A receiver needs at least k."""
         return self._native.emit()
+
+    def send_all(self, data: _Bytes, packets: int, *, threads: int | None = None) -> list[bytes]:
+        """Loads every full generation of `data` side by side, and gives so many packets of each."""
+        sent = self._native.send_all(
+            _view(data).tobytes(), natural("packets", packets), optional("threads", threads)
+        )
+        size = self.packet_size
+        return [sent[start : start + size] for start in range(0, len(sent), size)]
 
 
 class Relay:
     """Mixes the packets of up to `window` generations, without knowing their code."""
 
-    def __init__(self, *, window: int = 32, seed: int = 0) -> None:
-        self._native = _native.Relay(natural("window", window), natural("seed", seed))
+    def __init__(self, *, window: int = 32, seed: int | None = None) -> None:
+        seed = secrets.randbits(64) if seed is None else natural("seed", seed)
+        self._native = _native.Relay(natural("window", window), seed)
 
     def push(self, packet: _Bytes) -> None:
         """Takes a packet, or raises `PacketError`."""
@@ -112,24 +189,77 @@ class Relay:
 
 
 class Receiver:
-    """Recovers one stream from packets in any order, holding up to `window` generations."""
+    """Recovers one stream from packets in any order, holding up to `window` generations.
+
+    Without a `code` it takes every built-in one. A generation holds up later ones for at most
+    `deadline` seconds, if `tick` is called regularly. With `join` it starts at the first generation
+    that it recovers, and with `follow` it moves on to a restarted sender. An "eager" `pace` tries
+    at every packet, and a "patient" one waits for all n sources, the next generation or a `tick`.
+
+    Any thread may call it. To keep the events of two threads in order, hold one lock around each
+    call and the use of its result.
+    """
 
     def __init__(
-        self, code: Code | None = None, *, stream: int | None = None, window: int = 32
+        self,
+        code: Code | str | None = None,
+        *,
+        stream: int | None = None,
+        window: int = 32,
+        deadline: float | None = None,
+        join: bool = False,
+        follow: bool = False,
+        pace: Literal["adaptive", "eager", "patient"] = "adaptive",
     ) -> None:
-        native = native_code(code or default_code())
-        self._native = _native.Receiver(
-            native, optional("stream", stream), natural("window", window)
-        )
+        options = {
+            "stream": optional("stream", stream),
+            "window": natural("window", window),
+            "deadline": deadline,
+            "join": bool(join),
+            "follow": bool(follow),
+            "pace": pace,
+        }
+        self._native = _native.Receiver(None if code is None else native_code(_code(code)), options)
 
     @property
     def finished(self) -> bool:
         """Whether the whole stream has been delivered or reported lost."""
         return self._native.is_finished()
 
+    @property
+    def length(self) -> int | None:
+        """The stream's length, once a checksum has confirmed it."""
+        return self._native.length()
+
+    @property
+    def next_generation(self) -> int:
+        """The first generation that is neither delivered nor reported lost."""
+        return self._native.next_generation()
+
+    @property
+    def progress(self) -> list[Progress]:
+        """The progress of each generation that it holds, for feedback to the sender."""
+        return [Progress(**fields) for fields in self._native.progress()]
+
+    @property
+    def stats(self) -> Stats:
+        """Counts of what it has taken and repaired."""
+        return Stats(**self._native.stats())
+
     def push(self, packet: _Bytes) -> list[Data | Lost]:
         """Takes a packet and returns what that settles, or raises `PacketError`."""
         return _events(self._native.push(_view(packet).tobytes()))
+
+    def push_all(
+        self, packets: Iterable[_Bytes], *, threads: int | None = None
+    ) -> list[Data | Lost]:
+        """Pushes many packets, and repairs side by side. `stats` counts the rejected ones."""
+        held = [_view(packet).tobytes() for packet in packets]
+        return _events(self._native.push_all(held, optional("threads", threads)))
+
+    def tick(self) -> list[Data | Lost]:
+        """Tries what it holds, and applies the deadline. Call it from a timer."""
+        return _events(self._native.tick())
 
     def flush(self) -> list[Data | Lost]:
         """Stops waiting for the generations that it holds, as on a timeout."""
@@ -142,38 +272,61 @@ class Receiver:
 
 def send(
     data: _Bytes,
-    code: Code | None = None,
+    code: Code | str | None = None,
     *,
-    extra: int = 8,
+    extra: int | None = None,
+    packets: int | None = None,
     packet_size: int | None = None,
     stream: int | None = None,
 ) -> Iterator[bytes]:
-    """The packets of `data`, with `extra` beyond n for each generation."""
+    """The packets of `data`, with so many `packets` for each generation, or `extra` beyond n.
+
+    The default is 8 extra, or a preset's own number if `code` is its name.
+    """
     view = _view(data)
     sender = Sender(code, length=len(view), packet_size=packet_size, stream=stream)
-    count = sender.code.n + natural("extra", extra)
+    if packets is not None and extra is not None:
+        raise ValueError("give packets or extra, not both")
+    count = _native.preset(code)[1] if isinstance(code, str) else sender.code.n + 8
+    if extra is not None:
+        count = sender.code.n + natural("extra", extra)
+    if packets is not None:
+        count = natural("packets", packets)
+    if count < sender.code.k:
+        raise ValueError(f"invalid packets: a generation needs at least k = {sender.code.k}")
 
-    def packets(rest: memoryview) -> Iterator[bytes]:
+    def emit_all(rest: memoryview) -> Iterator[bytes]:
         while not sender.finished:
             rest = rest[sender.load(rest) :]
             yield from (sender.emit() for _ in range(count))
 
-    return packets(view)
+    return emit_all(view)
 
 
 def channel(
-    packets: Iterable[_Bytes], *, hops: int = 1, loss: float = 0.0, corrupt: int = 0, seed: int = 0
+    packets: Iterable[_Bytes],
+    *,
+    hops: int = 1,
+    loss: float = 0.0,
+    corrupt: int = 0,
+    ber: float = 0.0,
+    seed: int = 0,
 ) -> Iterator[bytes]:
-    """What leaves a model network that mixes, loses and corrupts each generation's packets."""
+    """What leaves a model network that mixes, loses and corrupts each generation's packets.
+
+    Each link also flips each bit with probability `ber`.
+    """
     network = _native.FaultyNetwork(
-        natural("hops", hops), loss, natural("corrupt", corrupt), natural("seed", seed)
+        natural("hops", hops), loss, natural("corrupt", corrupt), ber, natural("seed", seed)
     )
     for packet in packets:
         yield from network.push(_view(packet).tobytes())
     yield from network.flush()
 
 
-def receive(packets: Iterable[_Bytes], code: Code | None = None, *, window: int = 512) -> bytes:
+def receive(
+    packets: Iterable[_Bytes], code: Code | str | None = None, *, window: int = 512
+) -> bytes:
     """The whole stream, or `LostDataError`. Damaged and foreign packets are skipped."""
     receiver = Receiver(code, window=window)
     events: list[Data | Lost] = []
@@ -199,7 +352,17 @@ def _view(data: _Bytes) -> memoryview:
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
 
 
-def _events(stretches: list[tuple[int, int | None, bytes | None]]) -> list[Data | Lost]:
-    return [
-        Lost(start, end) if data is None else Data(start, data) for start, end, data in stretches
-    ]
+def _code(code: Code | str | None) -> Code:
+    if code is None:
+        return preset("robust")
+    return preset(code) if isinstance(code, str) else code
+
+
+def _events(events: list[dict[str, Any]]) -> list[Data | Lost]:
+    return [_event(fields) for fields in events]
+
+
+def _event(fields: dict[str, Any]) -> Data | Lost:
+    if "stream" in fields:
+        return Restart(0, 0, **fields)
+    return Data(**fields) if "data" in fields else Lost(**fields)

@@ -37,7 +37,7 @@ pub struct Decode {
 
 impl Decode {
     pub fn run(self) -> Result<Status> {
-        self.decoding.machine.install(|| self.decode())
+        self.decoding.machine.threads.install(|| self.decode())
     }
 
     fn decode(&self) -> Result<Status> {

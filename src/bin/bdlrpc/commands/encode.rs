@@ -30,7 +30,7 @@ impl Encode {
         let from = Shape::new(&code, code.k());
         let to = Shape::new(&code, code.n());
         let mut words = Vec::new();
-        self.machine.install(|| {
+        self.machine.threads.install(|| {
             let writer = self.files.stream(from, to, |messages, _, writer| {
                 words.resize(messages.len() / code.k() * code.n(), 0);
                 encoder.encode_into(messages, &mut words)?;

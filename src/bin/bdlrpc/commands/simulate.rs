@@ -92,7 +92,7 @@ impl Simulate {
         let simulation = self.simulation(&code, ranks)?;
         let dump = self.dump.as_deref().map(|path| word_file(Some(path))).transpose()?;
         let plot = self.report.open_plot()?;
-        let (results, saved) = self.decoding.machine.install(|| self.watch(&simulation))?;
+        let (results, saved) = self.decoding.machine.threads.install(|| self.watch(&simulation))?;
         let shown = self.report.show(&results, plot);
         if let Some(dump) = dump {
             let points = results.points().iter();

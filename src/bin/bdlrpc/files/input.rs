@@ -16,8 +16,8 @@ const LARGEST_TEXT: u64 = 256 << 20;
 pub struct Input {
     /// What messages call it.
     pub name: String,
-    /// Whether opening it again would give the same bytes.
-    pub is_file: bool,
+    /// Whether a read can wait for a writer, which it cannot in a regular file.
+    pub may_pause: bool,
     pub reader: Box<dyn Read + Send>,
 }
 
@@ -25,14 +25,18 @@ impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         if super::is_standard(path) {
             let reader = Box::new(terminal::byte_progress(None).wrap_read(io::stdin()));
-            return Ok(Self { name: "standard input".into(), is_file: false, reader });
+            return Ok(Self {
+                name: "standard input".into(),
+                may_pause: !is_redirected_from_file(),
+                reader,
+            });
         }
         let name = path.display().to_string();
         let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
         let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
         Ok(Self {
             name,
-            is_file: length.is_some(),
+            may_pause: length.is_none(),
             reader: Box::new(terminal::byte_progress(length).wrap_read(file)),
         })
     }
@@ -63,6 +67,10 @@ impl Input {
         }
         Ok(filled)
     }
+}
+
+fn is_redirected_from_file() -> bool {
+    cfg!(unix) && Path::new("/dev/stdin").is_file()
 }
 
 /// The name and the whole content of a file.

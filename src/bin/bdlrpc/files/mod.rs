@@ -18,6 +18,11 @@ pub fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether a path names a regular file, which gives the same bytes when it is opened again.
+pub fn is_regular(path: &Path) -> bool {
+    !is_standard(path) && path.is_file()
+}
+
 pub fn read_code(path: &Path) -> Result<Code> {
     let (name, content) = read_whole(path)?;
     Code::from_json(content).context(name)

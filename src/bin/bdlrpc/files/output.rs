@@ -67,6 +67,28 @@ impl Output {
         self.write(bytes)
     }
 
+    /// Leaves a hole in a file, which reads as so many zeros once more is written.
+    pub fn skip(&mut self, length: u64) -> Result<()> {
+        let skipped = match (&mut self.sink, i64::try_from(length)) {
+            (Sink::Draft { file, .. }, Ok(length)) => file.seek_relative(length),
+            _ => Err(io::ErrorKind::NotSeekable.into()),
+        };
+        skipped.with_context(|| format!("cannot write {}", self.name))
+    }
+
+    /// If finishing would replace a file with content, chooses a free name beside it and returns that.
+    pub fn spare_existing(&mut self) -> Option<PathBuf> {
+        let Sink::Draft { target, .. } = &mut self.sink else { return None };
+        fs::metadata(&target).ok().filter(|about| about.len() > 0)?;
+        let beside = |number: u64| {
+            let mut name = target.clone().into_os_string();
+            name.push(if number == 1 { ".partial".into() } else { format!(".partial-{number}") });
+            PathBuf::from(name)
+        };
+        *target = (1..).map(beside).find(|path| fs::symlink_metadata(path).is_err())?;
+        Some(target.clone())
+    }
+
     pub fn finish(self) -> Result<()> {
         self.sink.finish().with_context(|| format!("cannot write {}", self.name))
     }

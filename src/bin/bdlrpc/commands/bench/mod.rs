@@ -73,7 +73,7 @@ struct Report {
 impl Bench {
     pub fn run(self) -> Result<()> {
         let code = self.code.load()?;
-        let report = self.decoding.machine.install(|| self.measure(&code))?;
+        let report = self.decoding.machine.threads.install(|| self.measure(&code))?;
         if self.json {
             terminal::print(serde_json::to_string(&report)?)
         } else {

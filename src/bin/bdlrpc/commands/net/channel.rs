@@ -1,11 +1,11 @@
 //! `bdlrpc net channel`.
 
-use anyhow::{Result, ensure};
-use bdlrpc::net::FaultyNetwork;
+use anyhow::Result;
+use bdlrpc::net::{FaultyNetwork, Rejection};
 use clap::Args;
 
-use super::{Pipe, packets};
-use crate::files::{Input, Output};
+use super::Pipe;
+use super::forward::{Forwarder, forward};
 
 /// Pass packets through relays that mix them and links that lose and corrupt them
 #[derive(Args)]
@@ -22,6 +22,9 @@ pub struct Channel {
     /// Packets of each generation that turn to noise along the way
     #[arg(long, value_name = "R", default_value_t = 0)]
     corrupt: usize,
+    /// The probability that a link flips a bit, in headers too
+    #[arg(long, value_name = "P", default_value_t = 0.0)]
+    ber: f64,
     /// Seed for the mixing and the faults
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -29,26 +32,31 @@ pub struct Channel {
     pipe: Pipe,
 }
 
+struct Path {
+    network: FaultyNetwork,
+    is_live: bool,
+}
+
 impl Channel {
     pub fn run(self) -> Result<()> {
-        let mut network = FaultyNetwork::new(self.hops, self.loss, self.corrupt, self.seed)?;
-        let input = Input::open(&self.pipe.input)?;
-        let mut output = Output::create(self.pipe.output.as_deref())?;
-        let name = input.name.clone();
-        let mut arrived = Vec::new();
-        let leftovers = packets::read(input, |packet| {
-            arrived.clear();
-            let fate = network.push(packet, |packet| arrived.extend_from_slice(packet));
-            output.write_now(&arrived).map(|()| fate)
-        })?;
-        leftovers.report();
-        ensure!(
-            leftovers.accepted > 0 || leftovers.is_empty(),
-            "{name}: it holds no packet that this release reads"
-        );
-        arrived.clear();
-        network.flush(|packet| arrived.extend_from_slice(packet));
-        output.write(&arrived)?;
-        output.finish()
+        let network = FaultyNetwork::new(self.hops, self.loss, self.corrupt, self.seed)?;
+        forward(&self.pipe, Path { network: network.with_bit_errors(self.ber)?, is_live: false })
+    }
+}
+
+impl Forwarder for Path {
+    fn take(&mut self, packet: &[u8], send: impl FnMut(&[u8])) -> Result<(), Rejection> {
+        const VERSION_BYTE: usize = 2;
+
+        self.network.push(packet, send)?;
+        self.is_live = packet[VERSION_BYTE] > 1;
+        Ok(())
+    }
+
+    /// Only a live stream is passed on at a pause. The faults of others so depend on the seed alone.
+    fn release(&mut self, has_ended: bool, send: impl FnMut(&[u8])) {
+        if has_ended || self.is_live {
+            self.network.flush(send);
+        }
     }
 }

@@ -1,18 +1,25 @@
 //! `bdlrpc net`: bytes through a coded network.
 
+mod assembly;
+mod backlog;
 mod channel;
+mod endpoint;
+mod forward;
+mod inlet;
+mod outlet;
 mod packets;
 mod receive;
+mod relay;
 mod send;
+mod transmitter;
 
-use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::Result;
-use bdlrpc::{Code, net};
 use clap::{Args, Subcommand};
 
 use super::Status;
-use crate::files;
+use endpoint::Endpoint;
 
 /// Carry bytes through a network that mixes, loses and corrupts packets
 #[derive(Subcommand)]
@@ -22,6 +29,7 @@ use crate::files;
 pub enum NetCommand {
     Send(send::Send),
     Channel(channel::Channel),
+    Relay(relay::Relay),
     Receive(receive::Receive),
 }
 
@@ -30,6 +38,7 @@ impl NetCommand {
         match self {
             Self::Send(command) => command.run()?,
             Self::Channel(command) => command.run()?,
+            Self::Relay(command) => command.run()?,
             Self::Receive(command) => return command.run(),
         }
         Ok(Status::Done)
@@ -38,23 +47,18 @@ impl NetCommand {
 
 #[derive(Args)]
 struct Pipe {
-    /// The file to read, or - for standard input
+    /// The file to read, - for standard input, or udp://HOST:PORT to listen on
     #[arg(value_name = "IN", default_value = "-")]
-    input: PathBuf,
-    /// The file to write [default: standard output]
+    input: Endpoint,
+    /// The file to write, or udp://HOST:PORT to send to [default: standard output]
     #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
+    output: Option<Endpoint>,
+    /// Take this long a silence for the end of the input, once that has begun
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    timeout: Option<Duration>,
 }
 
-#[derive(Args)]
-struct NetCode {
-    /// The code file [default: the built-in code, with m = 32, n = 32, k = 16, d = 3]
-    #[arg(long, value_name = "FILE")]
-    code: Option<PathBuf>,
-}
-
-impl NetCode {
-    fn load(&self) -> Result<Code> {
-        self.code.as_deref().map_or_else(|| Ok(net::default_code()), files::read_code)
-    }
+fn milliseconds(text: &str) -> Result<Duration, &'static str> {
+    let count: u32 = text.parse().or(Err("write it as a whole number of milliseconds"))?;
+    Ok(Duration::from_millis(count.into()))
 }

@@ -1,75 +1,134 @@
-//! Reading packets that lie back to back, among which there may be noise.
+//! Reading packets: one in each datagram, or back to back with perhaps some noise among them.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use bdlrpc::net::{self, Rejection};
 
-use crate::files::Input;
+use super::endpoint::Endpoint;
+use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
 use crate::terminal;
 
-/// What a stream held besides usable packets.
+/// A thread's share of the buffer. It holds a few generations, and still fits the cache.
+const SHARE: usize = 4 * LARGEST_PIECE;
+
+pub struct PacketReader {
+    pub inlet: Inlet,
+    is_udp: bool,
+    buffer: Vec<u8>,
+    /// The packets of the last read, and the start of a packet that follows them.
+    found: Vec<Range<usize>>,
+    unfinished: Range<usize>,
+    last_arrival: Option<Instant>,
+    tally: Tally,
+}
+
+/// What became of the input.
 #[derive(Default)]
-pub struct Leftovers {
-    pub accepted: u64,
+pub struct Tally {
+    packets: u64,
     noise_bytes: u64,
     rejected: Vec<(Rejection, u64)>,
 }
 
-/// Gives each packet to `take` as soon as it has come.
-pub fn read(
-    mut input: Input,
-    mut take: impl FnMut(&[u8]) -> Result<Result<(), Rejection>>,
-) -> Result<Leftovers> {
-    let mut buffer = vec![0; 4 * net::MAX_PACKET_SIZE];
-    let mut filled = 0;
-    let mut leftovers = Leftovers::default();
-    loop {
-        let count = input.read(&mut buffer[filled..])?;
-        if count == 0 {
-            leftovers.noise_bytes += filled as u64;
-            return Ok(leftovers);
+impl PacketReader {
+    pub fn open(endpoint: &Endpoint, threads: usize) -> Result<Self> {
+        let shares = if threads == 1 { 1 } else { 4 * threads.min(16) };
+        Ok(Self {
+            inlet: Inlet::open(endpoint, true)?,
+            is_udp: endpoint.is_udp(),
+            buffer: vec![0; shares * SHARE],
+            found: Vec::new(),
+            unfinished: 0..0,
+            last_arrival: None,
+            tally: Tally::default(),
+        })
+    }
+
+    /// Waits for input for up to `patience`, and takes all that has come.
+    pub fn read(&mut self, patience: Duration) -> Result<Arrival> {
+        self.found.clear();
+        self.buffer.copy_within(self.unfinished.clone(), 0);
+        self.unfinished = 0..self.unfinished.len();
+        let first = self.read_piece(patience)?;
+        let mut latest = first;
+        while matches!(latest, Arrival::Bytes(_))
+            && self.inlet.may_pause()
+            && self.unfinished.end + LARGEST_PIECE <= self.buffer.len()
+        {
+            latest = self.read_piece(Duration::ZERO)?;
         }
-        let mut rest = &buffer[..filled + count];
-        let kept = loop {
-            let place = net::find_packet(rest);
-            leftovers.noise_bytes += place.start as u64;
-            let Some(packet) = rest.get(place.clone()) else { break rest.len() - place.start };
-            leftovers.record(take(packet)?);
-            rest = &rest[place.end..];
-        };
-        buffer.copy_within(filled + count - kept..filled + count, 0);
-        filled = kept;
+        if let Arrival::Bytes(_) = first {
+            self.last_arrival = Some(Instant::now());
+        }
+        self.tally.packets += self.found.len() as u64;
+        Ok(first)
+    }
+
+    fn read_piece(&mut self, patience: Duration) -> Result<Arrival> {
+        let arrival = self.inlet.read(&mut self.buffer[self.unfinished.end..], patience)?;
+        let Arrival::Bytes(count) = arrival else { return Ok(arrival) };
+        let rest = &mut self.unfinished;
+        rest.end += count;
+        while rest.start < rest.end {
+            let bytes = &self.buffer[rest.clone()];
+            let place = if self.is_udp { 0..bytes.len() } else { net::find_packet(bytes) };
+            self.tally.noise_bytes += place.start as u64;
+            rest.start += place.start;
+            if place.end > bytes.len() {
+                break;
+            }
+            self.found.push(rest.start..rest.start + place.len());
+            rest.start += place.len();
+        }
+        Ok(arrival)
+    }
+
+    /// The packets of the last read, and the tally that hears of rejected ones.
+    pub fn packets(&mut self) -> (impl Iterator<Item = &[u8]>, &mut Tally) {
+        (self.found.iter().map(|place| &self.buffer[place.clone()]), &mut self.tally)
+    }
+
+    /// Whether input has begun, and has then been silent for the `limit`.
+    pub fn has_timed_out(&self, limit: Option<Duration>) -> bool {
+        self.last_arrival.zip(limit).is_some_and(|(last, limit)| last.elapsed() >= limit)
+    }
+
+    /// Reports what was ignored.
+    pub fn finish(mut self) -> Tally {
+        self.tally.noise_bytes += self.unfinished.len() as u64;
+        self.tally.report();
+        self.tally
     }
 }
 
-impl Leftovers {
-    fn record(&mut self, fate: Result<(), Rejection>) {
-        let Err(rejection) = fate else { return self.accepted += 1 };
+impl Tally {
+    pub fn reject(&mut self, rejection: Rejection) {
         match self.rejected.iter_mut().find(|(known, _)| *known == rejection) {
             Some((_, count)) => *count += 1,
             None => self.rejected.push((rejection, 1)),
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.noise_bytes == 0 && self.rejected.is_empty()
+    /// Whether there was input, and none of it was of use.
+    pub fn is_all_ignored(&self) -> bool {
+        let rejected: u64 = self.rejected.iter().map(|(_, count)| count).sum();
+        self.packets == rejected && self.packets + self.noise_bytes > 0
     }
 
     pub fn has_unknown_version(&self) -> bool {
         self.rejected.iter().any(|(rejection, _)| matches!(rejection, Rejection::UnknownVersion(_)))
     }
 
-    pub fn report(&self) {
+    fn report(&self) {
         for &(rejection, count) in &self.rejected {
-            terminal::note(format_args!(
-                "ignored {}: {rejection}",
-                terminal::counted(count, "packet")
-            ));
+            let packets = terminal::counted(count, "packet");
+            terminal::note(format_args!("ignored {packets}: {rejection}"));
         }
         if self.noise_bytes > 0 {
-            terminal::note(format_args!(
-                "ignored {} that held no whole packet",
-                terminal::counted(self.noise_bytes, "byte")
-            ));
+            let bytes = terminal::counted(self.noise_bytes, "byte");
+            terminal::note(format_args!("ignored {bytes} that held no whole packet"));
         }
     }
 }

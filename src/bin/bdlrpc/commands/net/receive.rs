@@ -1,113 +1,138 @@
 //! `bdlrpc net receive`.
 
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
 use anyhow::{Result, ensure};
-use bdlrpc::net::{Event, Receiver};
+use bdlrpc::net::{Pace, Receiver, Stats};
 use clap::Args;
 
-use super::{NetCode, Pipe, packets};
+use super::assembly::Assembly;
+use super::inlet::Arrival;
+use super::outlet::Outlet;
+use super::packets::PacketReader;
+use super::{Pipe, milliseconds};
 use crate::commands::Status;
-use crate::files::{Input, Output};
-use crate::terminal;
+use crate::options::Threads;
+use crate::{files, terminal};
+
+/// A silence that makes the receiver try what it holds.
+const PAUSE: Duration = Duration::from_millis(2);
+/// How often deadlines are checked.
+const TICK: Duration = Duration::from_millis(10);
+const LIVE_DEADLINE: Duration = Duration::from_secs(1);
+/// The sender of a file does not pause, so over UDP this silence means that the rest is lost.
+const FILE_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Turn packets back into the file; a lost range is reported, and filled with zeros if data follows
 #[derive(Args)]
-#[command(after_help = "Example:\n  bdlrpc net receive received.pkt -o photo.jpg")]
+#[command(after_help = "Example:\n  bdlrpc net receive received.pkt -o photo.jpg\n  \
+                        bdlrpc net receive udp://127.0.0.1:9001 --stats -o photo.jpg")]
 pub struct Receive {
-    #[command(flatten)]
-    code: NetCode,
+    /// The code file [default: any built-in code]
+    #[arg(long, value_name = "FILE")]
+    code: Option<PathBuf>,
     /// The most generations to hold while waiting for an earlier one
     #[arg(long, value_name = "G", default_value_t = 512)]
     window: usize,
+    /// How long a generation may hold up later ones [default: 1000 from UDP or between two pipes,
+    /// and otherwise no limit]
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    deadline: Option<Duration>,
+    /// Start the output at the first generation that is recovered
+    #[arg(long)]
+    join: bool,
+    /// Go on with the new stream when the sender is restarted
+    #[arg(long)]
+    follow: bool,
+    /// Print counts of packets and repairs on standard error
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    threads: Threads,
     #[command(flatten)]
     pipe: Pipe,
 }
 
-/// Writes the data at its offsets, and reports each run of losses once.
-struct Assembly {
-    output: Output,
-    failure: Result<()>,
-    written: u64,
-    delivered: Option<u64>,
-    gap: Option<(u64, Option<u64>)>,
-    lost: bool,
-}
-
 impl Receive {
     pub fn run(self) -> Result<Status> {
-        let mut receiver = Receiver::builder(&self.code.load()?).window(self.window).build()?;
-        let input = Input::open(&self.pipe.input)?;
-        let output = Output::create(self.pipe.output.as_deref())?;
-        let name = input.name.clone();
-        let mut assembly = Assembly {
-            output,
-            failure: Ok(()),
-            written: 0,
-            delivered: None,
-            gap: None,
-            lost: false,
+        self.threads.install(|| self.receive())
+    }
+
+    fn receive(&self) -> Result<Status> {
+        let builder = match &self.code {
+            Some(path) => Receiver::builder(&files::read_code(path)?),
+            None => Receiver::for_presets(),
         };
-        let leftovers = packets::read(input, |packet| {
-            let fate = receiver.push(packet, |event| assembly.take(event));
-            std::mem::replace(&mut assembly.failure, Ok(())).map(|()| fate)
-        })?;
-        leftovers.report();
+        let mut outlet = Outlet::create(self.pipe.output.as_ref(), None)?;
+        let mut reader = PacketReader::open(&self.pipe.input, rayon::current_num_threads())?;
+        let name = reader.inlet.name.clone();
+        let is_live =
+            self.pipe.input.is_udp() || reader.inlet.may_pause() && outlet.file().is_none();
+        let deadline = self.deadline.or(is_live.then_some(LIVE_DEADLINE));
+        let builder = builder.window(self.window).pace(Pace::Patient).deadline(deadline);
+        let mut receiver = builder.join(self.join).follow(self.follow).build()?;
+        let mut assembly = Assembly::new(outlet, self.join);
+
+        let mut patience = TICK;
+        let mut last_tick = Instant::now();
+        loop {
+            let arrival = reader.read(patience)?;
+            let has_paused = arrival == Arrival::Pause;
+            let (packets, tally) = reader.packets();
+            receiver.push_all(packets, |why| tally.reject(why), |event| assembly.take(event));
+            if has_paused || deadline.is_some() && last_tick.elapsed() >= TICK {
+                last_tick = Instant::now();
+                receiver.tick(last_tick, |event| assembly.take(event));
+            }
+            assembly.flush()?;
+            let has_timed_out = has_paused && reader.has_timed_out(self.timeout(&receiver));
+            if arrival == Arrival::End
+                || has_timed_out
+                || self.awaits_one_stream() && receiver.is_finished()
+            {
+                break;
+            }
+            patience = if has_paused { TICK } else { PAUSE };
+        }
+
+        let tally = reader.finish();
         ensure!(
-            leftovers.accepted > 0 || !leftovers.has_unknown_version(),
+            !(tally.is_all_ignored() && tally.has_unknown_version()),
             "{name}: its packets need a later release"
         );
+        receiver.flush(|event| assembly.take(event));
+        let stats = receiver.stats();
         receiver.finish(|event| assembly.take(event));
+        if self.stats {
+            report(stats);
+        }
         assembly.finish()
+    }
+
+    /// Whether the stream's end must stand in for the input's. A pipe is read to its own end, since
+    /// its writer would otherwise fail.
+    fn awaits_one_stream(&self) -> bool {
+        self.pipe.input.is_udp() && !self.follow
+    }
+
+    fn timeout(&self, receiver: &Receiver) -> Option<Duration> {
+        let is_file = self.awaits_one_stream() && receiver.length().is_some();
+        self.pipe.timeout.or(is_file.then_some(FILE_TIMEOUT))
     }
 }
 
-impl Assembly {
-    fn take(&mut self, event: Event<'_>) {
-        match event {
-            Event::Data { offset, bytes, .. } if self.failure.is_ok() => {
-                self.report_gap();
-                self.failure = self.write(offset, bytes);
-            }
-            Event::Lost { start, end, .. } => {
-                self.gap = Some((self.gap.map_or(start, |(first, _)| first), end))
-            }
-            _ => {}
-        }
-    }
-
-    fn write(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
-        static ZEROS: [u8; 4096] = [0; 4096];
-        for start in (self.written..offset).step_by(ZEROS.len()) {
-            self.output.write(&ZEROS[..(offset - start).min(ZEROS.len() as u64) as usize])?;
-        }
-        self.written = offset + bytes.len() as u64;
-        *self.delivered.get_or_insert(0) += bytes.len() as u64;
-        self.output.write_now(bytes)
-    }
-
-    fn report_gap(&mut self) {
-        let Some((start, end)) = self.gap.take() else { return };
-        self.lost = true;
-        match end {
-            Some(end) => terminal::note(format_args!(
-                "lost bytes {start}..{end} ({})",
-                terminal::counted(end - start, "byte")
-            )),
-            None => terminal::note(format_args!(
-                "lost bytes {start}.. (to the end of the stream, whose length is unknown)"
-            )),
-        }
-    }
-
-    fn finish(mut self) -> Result<Status> {
-        self.report_gap();
-        self.failure?;
-        // Dropping the output leaves an existing file as it was.
-        let Some(delivered) = self.delivered else {
-            terminal::note("no generation could be recovered, so nothing was written");
-            return Ok(Status::SomeLost);
-        };
-        self.output.finish()?;
-        terminal::note(format_args!("{} delivered", terminal::counted(delivered, "byte")));
-        Ok(if self.lost { Status::SomeLost } else { Status::Done })
+fn report(stats: Stats) {
+    for (name, count) in [
+        ("packets taken", stats.packets),
+        ("packets rejected", stats.rejected_packets),
+        ("generations delivered", stats.generations),
+        ("generations given up", stats.lost_generations),
+        ("attempts", stats.attempts),
+        ("missing packets done without", stats.missing_packets),
+        ("corrupt packets removed", stats.corrupt_packets),
+        ("words corrected", stats.corrected_words),
+    ] {
+        terminal::note(format_args!("{name}: {count}"));
     }
 }

@@ -1,77 +1,163 @@
 //! `bdlrpc net send`.
 
-use std::hash::{BuildHasher, Hasher, RandomState};
+use std::hash::Hasher;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use bdlrpc::net::Sender;
+use bdlrpc::Code;
+use bdlrpc::net::{self, Preset, Sender};
 use clap::Args;
 use twox_hash::XxHash3_64;
 
-use super::{NetCode, Pipe};
-use crate::files::{Input, Output};
+use super::backlog::{Backlog, Cue};
+use super::endpoint::Endpoint;
+use super::inlet::LARGEST_PIECE;
+use super::outlet::{Outlet, Rate};
+use super::transmitter::Transmitter;
+use super::{Pipe, milliseconds};
+use crate::files::{self, Input};
+use crate::options::{Threads, choice};
+use crate::terminal;
+
+const EXTRA_FOR_OWN_CODE: usize = 8;
+/// UDP does not hold a sender back, so an unpaced one would overrun its receiver.
+const UDP_RATE: Rate = Rate(50e6);
 
 /// Turn a file into packets
 #[derive(Args)]
-#[command(after_help = "Example:\n  bdlrpc net send --extra 24 photo.jpg -o sent.pkt")]
+#[command(after_help = "Example:\n  bdlrpc net send --extra 24 photo.jpg -o sent.pkt\n  \
+                        tail -f app.log | bdlrpc net send --flush-after 50 -o udp://127.0.0.1:9000")]
 pub struct Send {
-    #[command(flatten)]
-    code: NetCode,
+    /// A built-in code: robust for links that flip bits, or bulk for little overhead
+    #[arg(long, value_name = "NAME", default_value = "robust", value_parser = choice(Preset::ALL, Preset::name))]
+    preset: Preset,
+    /// A code file, in place of a preset
+    #[arg(long, value_name = "FILE", conflicts_with = "preset")]
+    code: Option<PathBuf>,
     /// The most bytes in a packet [default: 1452, which fits a 1,500-byte MTU over UDP]
     #[arg(long, value_name = "B")]
     packet_size: Option<usize>,
-    /// Packets beyond n for each generation
-    #[arg(long, value_name = "E", default_value_t = 8)]
-    extra: u16,
+    /// Packets beyond n for each generation [default: 8, or 0 with bulk]
+    #[arg(long, value_name = "E")]
+    extra: Option<u16>,
+    /// Packets for each generation, from k up
+    #[arg(long, value_name = "P", conflicts_with = "extra")]
+    packets: Option<u16>,
+    /// Send a short generation once data has waited this long for more
+    #[arg(long, value_name = "MS", value_parser = milliseconds)]
+    flush_after: Option<Duration>,
+    /// The most bits of packets to send each second, like 50M [default: 50M for UDP, and otherwise
+    /// no limit]
+    #[arg(long, value_name = "BITS")]
+    rate: Option<Rate>,
     /// Seed for the stream's identifier and the mixing [default: 0 for a file, random for a pipe]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     #[command(flatten)]
+    threads: Threads,
+    #[command(flatten)]
     pipe: Pipe,
+}
+
+/// A file's identifier as a stream, and its length.
+#[derive(Clone, Copy)]
+struct Survey {
+    stream: u64,
+    length: u64,
 }
 
 impl Send {
     pub fn run(self) -> Result<()> {
-        let code = self.code.load()?;
-        let mut input = Input::open(&self.pipe.input)?;
-        let sender = |stream, length| {
-            Sender::builder(&code, stream).length(length).packet_size(self.packet_size).build()
-        };
-        let mut data = vec![0; sender(0, None)?.capacity()];
-        let mut size = input.fill(&mut data)?;
-        let (stream, length) = self.identify(&input, &data[..size])?;
-        let mut sender = sender(stream, length)?;
-        let mut output = Output::create(self.pipe.output.as_deref())?;
-
-        let mut packet = vec![0; sender.packet_size()];
-        let changed = format!("{}: it changed while it was read", input.name);
-        while !sender.is_finished() {
-            ensure!(sender.load(&data[..size]).context(changed.clone())? == size, changed);
-            for _ in 0..code.n() + usize::from(self.extra) {
-                sender.emit(&mut packet)?;
-                output.write(&packet)?;
-            }
-            output.write_now(&[])?;
-            size = if size < data.len() { 0 } else { input.fill(&mut data)? };
-        }
-        ensure!(size == 0, changed);
-        output.finish()
+        self.threads.install(|| self.send())
     }
 
-    /// The stream's identifier and length. Different files get different identifiers under any seed,
-    /// so that their generations cannot be mixed up. Of a pipe, only the `start` can count.
-    fn identify(&self, input: &Input, start: &[u8]) -> Result<(u64, Option<u64>)> {
-        if !input.is_file {
-            let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(0));
-            return Ok((XxHash3_64::oneshot_with_seed(seed, start), None));
+    fn send(&self) -> Result<()> {
+        let code = self.load_code()?;
+        let each = self.packets_for_each_generation(&code)?;
+        let survey = match &self.pipe.input {
+            Endpoint::Path(path) if files::is_regular(path) => Some(self.survey(path)?),
+            _ => None,
+        };
+        // Two runs from a pipe can share a seed and a beginning. Only live packets tell those apart.
+        let is_live = survey.is_none() && (self.flush_after.is_some() || self.seed.is_some());
+        let builder = |stream| {
+            let builder = Sender::builder(&code, stream).packet_size(self.packet_size);
+            builder.length(survey.map(|file| file.length)).live(is_live)
+        };
+        let capacity = builder(0).build()?.capacity();
+        let is_udp = self.pipe.output.as_ref().is_some_and(Endpoint::is_udp);
+        let outlet =
+            Outlet::create(self.pipe.output.as_ref(), self.rate.or(is_udp.then_some(UDP_RATE)))?;
+        let mut backlog = Backlog::open(&self.pipe, capacity, self.flush_after)?;
+
+        let mut cue = backlog.gather()?;
+        let start = backlog.data().chunks(capacity).next().unwrap_or_default();
+        let stream = survey.map(|file| file.stream);
+        let stream = stream.or(self.seed.map(|seed| XxHash3_64::oneshot_with_seed(seed, start)));
+        let sender = builder(stream.unwrap_or_else(net::random_seed)).build()?;
+        let mut transmitter = Transmitter::new(sender, each, outlet);
+        let changed = format!("{}: it changed while it was read", backlog.inlet.name);
+        let mut sent = 0;
+        loop {
+            let data = backlog.data();
+            let seen = sent + data.len() as u64;
+            let is_as_surveyed = |file: Survey| {
+                if cue == Cue::Ended { seen == file.length } else { seen <= file.length }
+            };
+            ensure!(survey.is_none_or(is_as_surveyed), changed);
+            let rest = transmitter.send_full(data)?;
+            let kept = match cue {
+                Cue::Full => rest.len(),
+                Cue::Waited => transmitter.flush(rest).map(|()| 0)?,
+                Cue::Ended => {
+                    return transmitter.finish(rest, is_live && self.flush_after.is_some());
+                }
+            };
+            sent = seen - kept as u64;
+            backlog.keep_last(kept);
+            cue = backlog.gather()?;
         }
-        let mut again = Input::open(&self.pipe.input)?;
-        let mut buffer = vec![0; 1 << 16];
+    }
+
+    fn load_code(&self) -> Result<Code> {
+        let Some(path) = &self.code else { return Ok(self.preset.code()) };
+        let code = files::read_code(path)?;
+        let loss = net::single_packet_loss(&code).with_context(|| path.display().to_string())?;
+        if loss > 0.0 {
+            terminal::note(format_args!(
+                "warning: with this code, one corrupt packet can defeat {:.1}% of generations; \
+                 use a --preset, or a code with a larger m and with d(n−k) well above n",
+                100.0 * loss
+            ));
+        }
+        Ok(code)
+    }
+
+    fn packets_for_each_generation(&self, code: &Code) -> Result<usize> {
+        let default =
+            if self.code.is_some() { code.n() + EXTRA_FOR_OWN_CODE } else { self.preset.packets() };
+        let with_extra = self.extra.map(|extra| code.n() + usize::from(extra));
+        let each = self.packets.map(usize::from).or(with_extra).unwrap_or(default);
+        ensure!(
+            each >= code.k(),
+            "--packets is {each}, but a generation needs at least k = {}",
+            code.k()
+        );
+        Ok(each)
+    }
+
+    /// Different files get different identifiers under any seed, so that their generations cannot be
+    /// mixed up. Two senders of the same file get the same one, so their packets add up.
+    fn survey(&self, path: &Path) -> Result<Survey> {
+        let mut input = Input::open(path)?;
+        let mut buffer = vec![0; LARGEST_PIECE];
         let mut hasher = XxHash3_64::with_seed(self.seed.unwrap_or(0));
         let mut length = 0;
-        while let count @ 1.. = again.read(&mut buffer)? {
+        while let count @ 1.. = input.read(&mut buffer)? {
             hasher.write(&buffer[..count]);
             length += count as u64;
         }
-        Ok((hasher.finish(), Some(length)))
+        Ok(Survey { stream: hasher.finish(), length })
     }
 }

@@ -1,11 +1,14 @@
 //! The network layer, on `bytes`.
 
-use bdlrpc::net::{self, Event, GenerationId};
-use pyo3::exceptions::PyValueError;
+mod receiver;
+
+use bdlrpc::net::{self, GenerationId, Preset};
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::codes::Code;
-use crate::value_error;
+use crate::{threads, value_error};
+pub use receiver::Receiver;
 
 pyo3::create_exception!(
     bdlrpc.net,
@@ -23,6 +26,18 @@ pub fn default_code() -> Code {
     net::default_code().into()
 }
 
+/// A preset's code, and its usual packets for each generation.
+#[pyfunction]
+pub fn preset(name: &str) -> PyResult<(Code, usize)> {
+    let preset: Preset = name.parse().map_err(value_error)?;
+    Ok((preset.code().into(), preset.packets()))
+}
+
+#[pyfunction]
+pub fn single_packet_loss(py: Python<'_>, code: &Code) -> PyResult<f64> {
+    py.detach(|| net::single_packet_loss(&code.code)).map_err(value_error)
+}
+
 #[pyclass(module = "bdlrpc._native")]
 pub struct Sender(net::Sender);
 
@@ -34,10 +49,11 @@ impl Sender {
         stream: u64,
         length: Option<u64>,
         packet_size: Option<usize>,
+        live: bool,
     ) -> PyResult<Self> {
         let builder =
             net::Sender::builder(&code.code, stream).length(length).packet_size(packet_size);
-        builder.build().map(Self).map_err(value_error)
+        builder.live(live).build().map(Self).map_err(value_error)
     }
 
     fn state(&self) -> (usize, usize, bool) {
@@ -48,9 +64,42 @@ impl Sender {
         py.detach(|| self.0.load(data)).map_err(value_error)
     }
 
+    fn flush(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<usize> {
+        py.detach(|| self.0.flush(data)).map_err(value_error)
+    }
+
+    fn close(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<usize> {
+        py.detach(|| self.0.close(data)).map_err(value_error)
+    }
+
+    fn generation(&self) -> Option<u64> {
+        self.0.generation()
+    }
+
     fn emit(&mut self) -> PyResult<Vec<u8>> {
         let mut packet = vec![0; self.0.packet_size()];
-        self.0.emit(&mut packet).map(|_| packet).map_err(value_error)
+        let size = self.0.emit(&mut packet).map_err(value_error)?;
+        packet.truncate(size);
+        Ok(packet)
+    }
+
+    /// The packets of every full generation of `data`, back to back.
+    fn send_all(
+        &mut self,
+        py: Python<'_>,
+        data: &[u8],
+        each: usize,
+        threads: Option<usize>,
+    ) -> PyResult<Vec<u8>> {
+        let count = (data.len() / self.0.capacity()).saturating_mul(each);
+        let length = count.saturating_mul(self.0.packet_size());
+        let mut packets = Vec::new();
+        packets
+            .try_reserve_exact(length)
+            .map_err(|_| PyMemoryError::new_err("too many packets to hold"))?;
+        packets.resize(length, 0);
+        threads::run(py, threads, || self.0.send_all(data, each, &mut packets))?;
+        Ok(packets)
     }
 }
 
@@ -79,66 +128,15 @@ impl Relay {
     }
 }
 
-/// A start, an end, and the bytes unless they are lost.
-type Stretch = (u64, Option<u64>, Option<Vec<u8>>);
-
-fn collect(stretches: &mut Vec<Stretch>) -> impl FnMut(Event<'_>) {
-    |event| match event {
-        Event::Data { offset, bytes, .. } => stretches.push((offset, None, Some(bytes.to_vec()))),
-        Event::Lost { start, end, .. } => stretches.push((start, end, None)),
-        _ => {}
-    }
-}
-
-fn finished() -> PyErr {
-    value_error("the receiver has been finished")
-}
-
-#[pyclass(module = "bdlrpc._native")]
-pub struct Receiver(Option<net::Receiver>);
-
-#[pymethods]
-impl Receiver {
-    #[new]
-    fn new(code: &Code, stream: Option<u64>, window: usize) -> PyResult<Self> {
-        let builder = net::Receiver::builder(&code.code).stream(stream).window(window);
-        Ok(Self(Some(builder.build().map_err(value_error)?)))
-    }
-
-    fn is_finished(&self) -> bool {
-        self.0.as_ref().is_none_or(net::Receiver::is_finished)
-    }
-
-    fn push(&mut self, py: Python<'_>, packet: &[u8]) -> PyResult<Vec<Stretch>> {
-        let receiver = self.0.as_mut().ok_or_else(finished)?;
-        let mut stretches = Vec::new();
-        py.detach(|| receiver.push(packet, collect(&mut stretches))).map_err(packet_error)?;
-        Ok(stretches)
-    }
-
-    fn flush(&mut self, py: Python<'_>) -> PyResult<Vec<Stretch>> {
-        let receiver = self.0.as_mut().ok_or_else(finished)?;
-        let mut stretches = Vec::new();
-        py.detach(|| receiver.flush(collect(&mut stretches)));
-        Ok(stretches)
-    }
-
-    fn finish(&mut self, py: Python<'_>) -> PyResult<Vec<Stretch>> {
-        let receiver = self.0.take().ok_or_else(finished)?;
-        let mut stretches = Vec::new();
-        py.detach(|| receiver.finish(collect(&mut stretches)));
-        Ok(stretches)
-    }
-}
-
 #[pyclass(module = "bdlrpc._native")]
 pub struct FaultyNetwork(net::FaultyNetwork);
 
 #[pymethods]
 impl FaultyNetwork {
     #[new]
-    fn new(hops: usize, loss: f64, corrupt: usize, seed: u64) -> PyResult<Self> {
-        net::FaultyNetwork::new(hops, loss, corrupt, seed).map(Self).map_err(value_error)
+    fn new(hops: usize, loss: f64, corrupt: usize, ber: f64, seed: u64) -> PyResult<Self> {
+        let network = net::FaultyNetwork::new(hops, loss, corrupt, seed);
+        network.and_then(|network| network.with_bit_errors(ber)).map(Self).map_err(value_error)
     }
 
     fn push(&mut self, py: Python<'_>, packet: &[u8]) -> PyResult<Vec<Vec<u8>>> {

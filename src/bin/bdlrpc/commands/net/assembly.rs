@@ -1,0 +1,113 @@
+//! Writing what a receiver delivers, and accounting for what it loses.
+
+use anyhow::Result;
+use bdlrpc::net::Event;
+
+use super::outlet::Outlet;
+use crate::commands::Status;
+use crate::terminal;
+
+/// The longest gaps that keep later data at its offset: as zeros in a stream, or as a hole in a file.
+const LONGEST_FILL: u64 = 16 << 20;
+const LONGEST_HOLE: u64 = 1 << 40;
+/// The data in each datagram: seven packets of an MPEG transport stream, as players expect.
+const DATAGRAM: usize = 1316;
+
+pub struct Assembly {
+    outlet: Outlet,
+    /// Whether to leave out all before the first data of a stream.
+    joins: bool,
+    failure: Result<()>,
+    delivered: Option<u64>,
+    /// The losses since the last data, which are reported as one.
+    gap: Option<Gap>,
+    has_lost: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Gap {
+    start: u64,
+    end: Option<u64>,
+}
+
+impl Assembly {
+    pub fn new(outlet: Outlet, joins: bool) -> Self {
+        Self { outlet, joins, failure: Ok(()), delivered: None, gap: None, has_lost: false }
+    }
+
+    pub fn take(&mut self, event: Event<'_>) {
+        match event {
+            Event::Data { bytes, .. } if self.failure.is_ok() => self.failure = self.write(bytes),
+            Event::Lost { start, end, .. } => {
+                self.gap = Some(Gap { start: self.gap.map_or(start, |gap| gap.start), end });
+            }
+            Event::Restart { .. } => {
+                self.report_gap();
+                terminal::note("following a new stream");
+            }
+            _ => {}
+        }
+    }
+
+    /// Passes on the data so far, and fails if any of it could not be written.
+    pub fn flush(&mut self) -> Result<()> {
+        std::mem::replace(&mut self.failure, Ok(()))?;
+        self.outlet.flush()
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        if let Some(Gap { start, end: Some(end) }) = self.report_gap()
+            && !(self.joins && start == 0)
+        {
+            self.fill(end - start)?;
+        }
+        *self.delivered.get_or_insert(0) += bytes.len() as u64;
+        self.outlet.send(bytes, DATAGRAM)
+    }
+
+    fn fill(&mut self, length: u64) -> Result<()> {
+        match self.outlet.file() {
+            Some(file) if length <= LONGEST_HOLE => file.skip(length),
+            None if length <= LONGEST_FILL => self.outlet.send(&vec![0; length as usize], DATAGRAM),
+            _ => {
+                terminal::note("that gap is too long to fill, so the next data follows directly");
+                Ok(())
+            }
+        }
+    }
+
+    fn report_gap(&mut self) -> Option<Gap> {
+        let Gap { start, end } = self.gap?;
+        self.has_lost = true;
+        terminal::note(match end {
+            Some(end) => {
+                format!("lost bytes {start}..{end} ({})", terminal::counted(end - start, "byte"))
+            }
+            None => {
+                format!("lost bytes {start}.. (to the end of the stream, whose length is unknown)")
+            }
+        });
+        self.gap.take()
+    }
+
+    pub fn finish(mut self) -> Result<Status> {
+        self.report_gap();
+        self.flush()?;
+        // Dropping the output leaves an existing file as it was.
+        let Some(delivered) = self.delivered else {
+            terminal::note("no generation could be recovered, so nothing was written");
+            return Ok(Status::SomeLost);
+        };
+        let moved =
+            self.outlet.file().filter(|_| self.has_lost).and_then(|file| file.spare_existing());
+        self.outlet.finish()?;
+        if let Some(path) = moved {
+            terminal::note(format_args!(
+                "kept the existing file, and wrote the partial result to {}",
+                path.display()
+            ));
+        }
+        terminal::note(format_args!("{} delivered", terminal::counted(delivered, "byte")));
+        Ok(if self.has_lost { Status::SomeLost } else { Status::Done })
+    }
+}

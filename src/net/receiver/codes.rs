@@ -1,0 +1,56 @@
+//! The codes that a receiver takes, with the means to repair each.
+
+use std::sync::OnceLock;
+
+use crate::batch::Pool;
+use crate::net::preset::built_in_codes;
+use crate::net::profile::{Profile, tag_of};
+use crate::net::repair::{Repair, repairer};
+
+/// The tags of the built-in codes, which every packet of a foreign code is compared with.
+static TAGS: [OnceLock<u64>; 3] = [const { OnceLock::new() }; 3];
+
+pub(super) struct Codes {
+    known: Vec<Known>,
+    takes_built_in: bool,
+}
+
+pub(super) struct Known {
+    pub(super) profile: Profile,
+    repairers: Pool<Box<dyn Repair>>,
+}
+
+impl Known {
+    fn new(profile: Profile) -> Self {
+        let known = Self { profile, repairers: Pool::default() };
+        // Preparing one now keeps that delay off the first generation.
+        known.with_repairer(|_| ());
+        known
+    }
+
+    pub(super) fn with_repairer<T>(&self, work: impl FnOnce(&mut dyn Repair) -> T) -> T {
+        self.repairers.lend(|| repairer(&self.profile.code), |repairer| work(&mut **repairer))
+    }
+}
+
+impl Codes {
+    pub(super) fn new(own: Option<Profile>, takes_built_in: bool) -> Self {
+        Self { known: own.into_iter().map(Known::new).collect(), takes_built_in }
+    }
+
+    /// The code with this `tag`, if the receiver takes it.
+    pub(super) fn find(&mut self, tag: u64) -> Option<&Profile> {
+        if self.takes_built_in && self.known.iter().all(|known| known.profile.tag != tag) {
+            let code = built_in_codes()
+                .zip(&TAGS)
+                .find(|&(code, known)| *known.get_or_init(|| tag_of(code)) == tag);
+            self.known.extend(code.and_then(|(code, _)| Profile::new(code).ok()).map(Known::new));
+        }
+        self.known.iter().map(|known| &known.profile).find(|profile| profile.tag == tag)
+    }
+
+    /// A code that [`Self::find`] has found.
+    pub(super) fn get(&self, tag: u64) -> &Known {
+        self.known.iter().find(|known| known.profile.tag == tag).expect("its packets were admitted")
+    }
+}

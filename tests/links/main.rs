@@ -1,0 +1,7 @@
+//! The network layer on real links. The faults come from this folder's own code.
+
+mod faults;
+mod format;
+mod repairs;
+mod senders;
+mod streams;
