@@ -195,3 +195,29 @@ const _: () = {
     const fn shared<T: Send + Sync>() {}
     shared::<(Code, Encoder, Decoder, Workspace, Channel, Error)>();
 };
+
+#[test]
+fn syndromes_are_zero_for_codewords_and_decode_to_the_errors() {
+    for builder in [
+        Code::builder(70, 12, 6, 2),
+        Code::builder(37, 16, 8, 2).family(bdlrpc::Family::Classical),
+        Code::builder(13, 12, 6, 2).q(9),
+    ] {
+        let code = builder.build().unwrap();
+        let decoder = Decoder::new(&code);
+        let mut words =
+            bdlrpc::Encoder::new(&code).encode(&vec![1; 3 * code.k() * code.limbs()]).unwrap();
+        assert!(decoder.syndromes(&words).unwrap().iter().all(|&limb| limb == 0));
+        words.fill(0);
+        bdlrpc::Channel::new(&code, 1, 1).unwrap().corrupt(&mut words, 0).unwrap();
+        let mut errors = vec![0; words.len()];
+        decoder
+            .decode_syndromes(
+                &decoder.syndromes(&words).unwrap(),
+                &mut errors,
+                &mut [Outcome::Clean; 3],
+            )
+            .unwrap();
+        assert_eq!(errors, words);
+    }
+}

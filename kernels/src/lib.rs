@@ -27,8 +27,8 @@ mod planes;
 
 pub use arch::{Backend, FieldTask, Gfni, Isa, Shuffles, Task, dispatch, dispatch_field};
 pub use gf2::{
-    BitMatrix, ByteRows, Combinations, Eliminator, LINE, LinearMap, SELECTOR_BITS, SpacedRows,
-    SumTable, Window, add_bytes, sum_stretches,
+    BitMatrix, ByteMap, ByteRows, Combinations, Eliminator, LINE, LinearMap, SELECTOR_BITS,
+    SpacedRows, SumTable, Window, add_bytes, sum_stretches,
 };
 pub use gf2m::{
     BitslicedMatrix, ByteMatrix, FieldMatrix, LaneMatrix, MatrixProduct, Modulus, Multiplier,

@@ -6,6 +6,7 @@
 pub(crate) mod bits;
 pub(crate) mod field;
 pub(crate) mod linear;
+pub(crate) mod product;
 mod span;
 mod xor_basis;
 

@@ -4,8 +4,7 @@
 //! code with α = x and the same H_ext, over another modulus. Ranks and spans do not depend on a
 //! basis, so the fast paths work on that code, and convert what comes in and what goes out.
 
-use super::{CheckMatrix, Code, Systematic};
-use crate::algebra::bits::{add, members};
+use super::{CheckMatrix, Code};
 use crate::algebra::field::Element;
 use crate::algebra::linear::Basis;
 
@@ -39,18 +38,8 @@ impl AlphaBasis {
             support: monomials[..code.d()].to_vec(),
             extended: extended.clone(),
         };
-        let matrix = convert(&code.systematic().matrix, &into, code.limbs());
-        let systematic = Systematic { matrix, ..code.systematic().clone() };
-        let code = Code::from_parts(checks, code.extended_columns().clone(), systematic);
+        let code =
+            Code::from_parts(checks, code.extended_columns().clone(), code.systematic().clone());
         Self { code, into, back: field.symbols(&powers) }
     }
-}
-
-/// The images of `symbols` under the linear map that takes bit i to symbol i of `images`.
-fn convert(symbols: &[u64], images: &[u64], limbs: usize) -> Vec<u64> {
-    let mut converted = vec![0; symbols.len()];
-    for (sum, symbol) in converted.chunks_exact_mut(limbs).zip(symbols.chunks_exact(limbs)) {
-        members(symbol).for_each(|bit| add(sum, &images[bit * limbs..]));
-    }
-    converted
 }

@@ -1,5 +1,7 @@
 //! From the caller's parameters to a checked code.
 
+use std::collections::hash_map::{Entry, HashMap};
+
 use num_bigint::BigUint;
 
 use super::{CheckMatrix, Code, Family, draw};
@@ -196,13 +198,23 @@ impl CodeBuilder {
     fn extend(&self, field: &Field, support: &Basis, symbols: &[u64]) -> Result<Vec<Vec<u8>>> {
         let row_limbs = self.n * field.limbs();
         crate::batch::expect_length("H", symbols.len(), (self.n - self.k) * row_limbs)?;
-        let mut extended = Vec::new();
-        for (row, symbols) in symbols.chunks(row_limbs).enumerate() {
-            let entries = read_symbols(field, "H", symbols, self.n)?;
-            let coordinates = entries.iter().enumerate().map(|(column, entry)| {
-                support.coordinates(&field.base, entry).ok_or(Error::OutsideSupport { row, column })
-            });
-            extended.extend(linear::transpose(&coordinates.collect::<Result<Vec<_>>>()?));
+        // H has few distinct entries.
+        let mut known = HashMap::new();
+        let mut extended = vec![vec![0; self.n]; (self.n - self.k) * self.d];
+        for (index, symbol) in symbols.chunks(field.limbs()).enumerate() {
+            let row = index / self.n;
+            let column = index % self.n;
+            let coordinates = match known.entry(symbol) {
+                Entry::Occupied(place) => place.into_mut(),
+                Entry::Vacant(place) => {
+                    let entry = field.read_one(symbol).ok_or_else(|| too_large("H", "an entry"))?;
+                    let coordinates = support.coordinates(&field.base, &entry);
+                    place.insert(coordinates.ok_or(Error::OutsideSupport { row, column })?)
+                }
+            };
+            for (term, &digit) in extended[row * self.d..].iter_mut().zip(&*coordinates) {
+                term[column] = digit;
+            }
         }
         Ok(extended)
     }

@@ -70,14 +70,14 @@ impl CheckMatrix {
             && linear::span(&self.field.base, syndromes.collect()).len() == 2 * self.columns()
     }
 
-    /// The rows of H.
-    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = Vec<Element>> {
-        self.blocks().map(|block| {
+    /// The rows of H, from the column `first` on.
+    pub(crate) fn rows(&self, first: usize) -> impl ExactSizeIterator<Item = Vec<Element>> {
+        self.blocks().map(move |block| {
             let entry = |column: usize| {
                 let coordinates = block.iter().map(|row| row[column]);
                 self.field.base.combine(self.field.degree(), coordinates, &self.support)
             };
-            (0..block[0].len()).map(entry).collect()
+            (first..block[0].len()).map(entry).collect()
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The code file.
 
+use std::collections::hash_map::{Entry, HashMap};
 use std::fmt::Write;
 
 use num_bigint::BigUint;
@@ -66,8 +67,15 @@ impl Code {
             2 => format!("\"{value:#x}\""),
             _ => format!("\"{value}\""),
         };
-        let list = |elements: &[Vec<u8>]| {
-            let numbers: Vec<_> = elements.iter().map(|e| number(&field.integer(e))).collect();
+        let mut known = HashMap::new();
+        let mut list = |elements: &[Vec<u8>]| {
+            let mut text = |element: &Vec<u8>| {
+                known
+                    .entry(element.clone())
+                    .or_insert_with(|| number(&field.integer(element)))
+                    .clone()
+            };
+            let numbers: Vec<_> = elements.iter().map(&mut text).collect();
             format!("[{}]", numbers.join(", "))
         };
         let mut entries = vec![("version", "1".into()), ("q", self.q().to_string())];
@@ -85,7 +93,7 @@ impl Code {
             let _ = writeln!(json, "  \"{name}\": {value},");
         }
         let mut separator = "  \"h\": [";
-        for row in checks.rows() {
+        for row in checks.rows(0) {
             let _ = write!(json, "{separator}\n    {}", list(&row));
             separator = ",";
         }
@@ -110,8 +118,10 @@ impl File<'_> {
         if self.alpha.is_some() == self.support.is_some() {
             return Err(invalid("it needs exactly one of `alpha` and `support`"));
         }
+        let known = &mut HashMap::new();
         if let Some(support) = &self.support {
-            builder = builder.support(&symbols(&field, support, self.d, "support", "support")?);
+            builder =
+                builder.support(&symbols(&field, known, support, self.d, "support", "support")?);
         }
         if self.h.len() != self.n - self.k {
             let rows = self.h.len();
@@ -120,16 +130,19 @@ impl File<'_> {
         }
         let mut h = Vec::new();
         for (index, row) in self.h.iter().enumerate() {
-            h.extend(symbols(&field, row, self.n, "H", &format!("h[{index}]"))?);
+            h.extend(symbols(&field, known, row, self.n, "H", &format!("h[{index}]"))?);
         }
         builder.parity_check(&h).build_over(field)
     }
 }
 
 /// The symbols of the list at `path`, which belongs to the parameter `name`.
-fn symbols(
+///
+/// A file has few distinct entries, so their symbols are kept as `known`.
+fn symbols<'a>(
     field: &Field,
-    list: &[&RawValue],
+    known: &mut HashMap<&'a str, Vec<u64>>,
+    list: &[&'a RawValue],
     count: usize,
     name: &'static str,
     path: &str,
@@ -137,11 +150,20 @@ fn symbols(
     if list.len() != count {
         return Err(invalid(format!("{path} has {} entries, not {count}", list.len())));
     }
-    let element = |(index, raw): (usize, &&RawValue)| {
-        let place = format!("{path}[{index}]");
-        field.element(&number(raw, &place)?).ok_or_else(|| too_large(name, &place))
-    };
-    Ok(field.symbols(&list.iter().enumerate().map(element).collect::<Result<Vec<_>>>()?))
+    let mut symbols = Vec::with_capacity(count * field.limbs());
+    for (index, raw) in list.iter().enumerate() {
+        let symbol = match known.entry(raw.get()) {
+            Entry::Occupied(place) => place.into_mut(),
+            Entry::Vacant(place) => {
+                let path = format!("{path}[{index}]");
+                let element =
+                    field.element(&number(raw, &path)?).ok_or_else(|| too_large(name, &path))?;
+                place.insert(field.symbols(&[element]))
+            }
+        };
+        symbols.extend_from_slice(symbol);
+    }
+    Ok(symbols)
 }
 
 fn number(raw: &RawValue, place: &str) -> Result<BigUint> {
@@ -171,6 +193,10 @@ fn number(raw: &RawValue, place: &str) -> Result<BigUint> {
 fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len());
     for line in text.lines() {
+        if !line.contains('#') {
+            kept.extend([line, "\n"]);
+            continue;
+        }
         let mut in_string = false;
         let mut escaped = false;
         kept.extend(line.chars().take_while(|&c| {

@@ -18,7 +18,7 @@ pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
 pub(crate) use draw::independent;
 pub(crate) use reduced::Reduced;
-pub(crate) use systematic::Systematic;
+pub(crate) use systematic::{Systematic, parity_matrix};
 
 use crate::algebra::field::Field;
 use crate::algebra::linear::Basis;
@@ -45,7 +45,8 @@ struct Definition {
     /// The columns of H_ext.
     extended_columns: Basis,
     systematic: Systematic,
-    /// Forms of the code that only some fast paths need.
+    /// Forms of the code that only the encoder or some fast paths need.
+    parity_matrix: OnceLock<Vec<u64>>,
     alpha_basis: OnceLock<AlphaBasis>,
     reduced: OnceLock<Reduced>,
 }
@@ -67,6 +68,7 @@ impl Code {
             checks,
             extended_columns,
             systematic,
+            parity_matrix: OnceLock::new(),
             alpha_basis: OnceLock::new(),
             reduced: OnceLock::new(),
         }))
@@ -126,7 +128,7 @@ impl Code {
 
     /// The symbols of H, row after row.
     pub fn parity_check(&self) -> Vec<u64> {
-        self.checks().rows().flat_map(|row| self.field().symbols(&row)).collect()
+        self.checks().rows(0).flat_map(|row| self.field().symbols(&row)).collect()
     }
 
     /// Where in a codeword the symbols of its message stand, in order.
@@ -241,6 +243,13 @@ impl Code {
 
     pub(crate) fn extended_columns(&self) -> &Basis {
         &self.0.extended_columns
+    }
+
+    /// For each parity position, the symbols that the message is multiplied by.
+    pub(crate) fn parity_matrix(&self) -> &[u64] {
+        self.0
+            .parity_matrix
+            .get_or_init(|| parity_matrix(self.checks()).expect("the checks are independent"))
     }
 
     pub(crate) fn systematic(&self) -> &Systematic {

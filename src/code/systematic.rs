@@ -1,66 +1,117 @@
-//! The systematic form of a code, by Gauss–Jordan elimination over GF(q^m).
+//! The systematic form of a code, by elimination over GF(q^m).
+//!
+//! Finding the parity positions also proves that the checks are independent, so every code does
+//! that. It needs only a triangular form of the last columns. The matrix that gives the parity
+//! takes several times as long, and only the encoder needs it.
 
-use bdlrpc_kernels::{Backend, Scaler};
+use bdlrpc_kernels::{Backend, Modulus, Scaler};
 
-use super::CheckMatrix;
-use crate::algebra::Symbol;
-use crate::algebra::field::{Element, Field, integer, is_zero};
+use super::{CheckMatrix, Family};
+use crate::algebra::field::{Element, Field, is_zero};
+use crate::algebra::{Symbol, linear};
 
-/// How a codeword's parity follows from its message.
+/// Where a codeword's message and its parity stand.
 #[derive(Clone)]
 pub(crate) struct Systematic {
     pub(crate) message_positions: Vec<usize>,
     /// The first independent columns of H, from the last one leftwards.
     pub(crate) parity_positions: Vec<usize>,
-    /// For each parity position, the symbols that the message is multiplied by.
-    pub(crate) matrix: Vec<u64>,
 }
 
 impl Systematic {
     /// Returns `None` if the rows of H are dependent.
     pub(crate) fn new(checks: &CheckMatrix) -> Option<Self> {
-        let field = &checks.field;
+        /// With so many columns more than rows, a drawn matrix nearly always has full rank.
+        const SPARE_COLUMNS: usize = 8;
+
         let n = checks.columns();
-        let redundancy = checks.rows().len();
+        let k = n - checks.blocks().len();
+        let first = k.saturating_sub(SPARE_COLUMNS);
+        let pivots_from = |first| Some(Echelon::new(checks, first, Form::Triangular)?.pivots);
+        let parity_positions = match last_columns_are_plainly_independent(checks) {
+            true => (k..n).rev().collect(),
+            false => pivots_from(first).or_else(|| (first > 0).then(|| pivots_from(0))?)?,
+        };
+        let message_positions = (0..n).filter(|i| !parity_positions.contains(i)).collect();
+        Some(Self { message_positions, parity_positions })
+    }
+}
+
+/// A test that needs no product in GF(q^m), which is slow for q > 2. It may miss a true case.
+///
+/// For a BD-LRPC code, the determinant of the last n − k columns is a polynomial in α. If its degree
+/// is below m, it vanishes at α only if it vanishes everywhere.
+fn last_columns_are_plainly_independent(checks: &CheckMatrix) -> bool {
+    const POINTS: usize = 4;
+
+    let CheckMatrix { field, family, support, .. } = checks;
+    let base = &field.base;
+    let redundancy = checks.blocks().len();
+    let is_invertible_at = |point: usize| {
+        let powers =
+            || std::iter::successors(Some(1), |&power| Some(base.multiply(power, point as u8)));
+        let row = |block| {
+            base.combine(checks.columns(), powers(), block).split_off(checks.columns() - redundancy)
+        };
+        linear::span(base, checks.blocks().map(row).collect()).len() == redundancy
+    };
+    *family == Family::BoundedDegree
+        && (support.len() - 1) * redundancy < field.degree()
+        && (0..field.q().min(POINTS)).any(is_invertible_at)
+}
+
+/// For each parity position, the symbols that the message is multiplied by. Returns `None` if the
+/// rows of H are dependent.
+pub(crate) fn parity_matrix(checks: &CheckMatrix) -> Option<Vec<u64>> {
+    let Echelon { matrix, rows, pivots } = Echelon::new(checks, 0, Form::Reduced)?;
+    let message_positions: Vec<_> = (0..checks.columns()).filter(|i| !pivots.contains(i)).collect();
+    let message_entries = |&row: &usize| {
+        let entries = message_positions.iter().map(|&column| matrix.entry(row, column));
+        checks.field.symbols(&entries.collect::<Vec<_>>())
+    };
+    Some(rows.iter().flat_map(message_entries).collect())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Form {
+    Triangular,
+    Reduced,
+}
+
+/// The columns of H from some first one on, eliminated from the right.
+struct Echelon<'a> {
+    matrix: Box<dyn Matrix + 'a>,
+    /// For each pivot, its row of the matrix and its position in a word.
+    rows: Vec<usize>,
+    pivots: Vec<usize>,
+}
+
+impl<'a> Echelon<'a> {
+    /// Returns `None` if the rows are dependent in the columns from `first` on.
+    fn new(checks: &'a CheckMatrix, first: usize, form: Form) -> Option<Self> {
+        let field = &checks.field;
+        let width = checks.columns() - first;
+        let redundancy = checks.blocks().len();
         let mut matrix = store(field);
-        checks.rows().for_each(|row| matrix.push(row));
-        // A pivot's row is scaled by adding a multiple of it to a spare row of zeros.
-        matrix.push(vec![field.zero(); n]);
-        let mut spare = redundancy;
+        checks.rows(first).for_each(|row| matrix.push(row));
         let mut rows: Vec<_> = (0..redundancy).collect();
 
-        let mut parity_positions = Vec::new();
-        for column in (0..n).rev() {
-            let rank = parity_positions.len();
+        let mut pivots = Vec::new();
+        for column in (0..width).rev() {
+            let rank = pivots.len();
             let is_pivot = |&index: &usize| !is_zero(&matrix.entry(rows[index], column));
             let Some(found) = (rank..redundancy).find(is_pivot) else { continue };
             rows.swap(rank, found);
-            // A pivot of −1 makes each row read "parity = row · message".
-            let inverse = field.inverse(&matrix.entry(rows[rank], column))?;
-            let scale = field.subtract(&field.zero(), &inverse);
-            matrix.add_scaled(spare, &scale, rows[rank], column + 1);
-            std::mem::swap(&mut rows[rank], &mut spare);
             let head = rows[rank];
-            // The row that was scaled is among these, and becomes the next row of zeros.
-            for row in (0..=redundancy).filter(|&row| row != head) {
-                let factor = matrix.entry(row, column);
-                if !is_zero(&factor) {
-                    matrix.add_scaled(row, &factor, head, column + 1);
-                }
-            }
-            parity_positions.push(column);
+            matrix.normalize(head, column);
+            let others = if form == Form::Reduced { &rows[..] } else { &rows[rank..] };
+            others
+                .iter()
+                .filter(|&&row| row != head)
+                .for_each(|&row| matrix.clear(row, head, column));
+            pivots.push(first + column);
         }
-        if parity_positions.len() < redundancy {
-            return None;
-        }
-
-        let message_positions: Vec<_> = (0..n).filter(|i| !parity_positions.contains(i)).collect();
-        let message_entries = |&row: &usize| {
-            let entries = message_positions.iter().map(|&column| matrix.entry(row, column));
-            field.symbols(&entries.collect::<Vec<_>>())
-        };
-        let matrix = rows.iter().flat_map(message_entries).collect();
-        Some(Self { message_positions, parity_positions, matrix })
+        (pivots.len() == redundancy).then_some(Self { matrix, rows, pivots })
     }
 }
 
@@ -68,8 +119,10 @@ impl Systematic {
 trait Matrix {
     fn push(&mut self, entries: Vec<Element>);
     fn entry(&self, row: usize, column: usize) -> Element;
-    /// Adds `factor` times row `source` to another. `source` is zero from column `length` on.
-    fn add_scaled(&mut self, target: usize, factor: &[u8], source: usize, length: usize);
+    /// Scales a row that ends at `column`, so that it has −1 there and reads "parity = row · message".
+    fn normalize(&mut self, row: usize, column: usize);
+    /// Makes `target` zero in `column`, by adding a multiple of the normalized row `head`.
+    fn clear(&mut self, target: usize, head: usize, column: usize);
 }
 
 /// An empty matrix, in the fastest form for its field.
@@ -97,10 +150,23 @@ impl Matrix for InDigits<'_> {
         self.rows[row][column].clone()
     }
 
-    fn add_scaled(&mut self, target: usize, factor: &[u8], source: usize, length: usize) {
-        for column in 0..length {
-            let product = self.field.multiply(&self.rows[source][column], factor);
-            self.field.base.add_scaled(&mut self.rows[target][column], 1, &product);
+    fn normalize(&mut self, row: usize, column: usize) {
+        let field = self.field;
+        let inverse = field.inverse(&self.rows[row][column]).expect("a pivot is not zero");
+        let scale = field.subtract(&field.zero(), &inverse);
+        self.rows[row][..=column]
+            .iter_mut()
+            .for_each(|entry| *entry = field.multiply(entry, &scale));
+    }
+
+    fn clear(&mut self, target: usize, head: usize, column: usize) {
+        let [head, target] = self.rows.get_disjoint_mut([head, target]).expect("the rows differ");
+        // With these, no product of the row needs reducing.
+        let multiples = self.field.multiples(&target[column]);
+        for (sum, entry) in target.iter_mut().zip(&head[..=column]) {
+            for (&digit, multiple) in entry.iter().zip(&multiples) {
+                self.field.base.add_scaled(sum, digit, multiple);
+            }
         }
     }
 }
@@ -108,14 +174,15 @@ impl Matrix for InDigits<'_> {
 /// Rows over GF(2^m), as symbols. The longest codes would take minutes in digits.
 struct InLimbs<'a, const L: usize> {
     field: &'a Field,
+    modulus: Modulus<L>,
     scaler: Scaler<L>,
     rows: Vec<Vec<Symbol<L>>>,
 }
 
 impl<'a, const L: usize> InLimbs<'a, L> {
     fn new(field: &'a Field) -> Self {
-        let scaler = Scaler::new(Backend::best(), field.kernel_modulus());
-        Self { field, scaler, rows: Vec::new() }
+        let modulus = field.kernel_modulus();
+        Self { field, modulus, scaler: Scaler::new(Backend::best(), modulus), rows: Vec::new() }
     }
 }
 
@@ -125,12 +192,21 @@ impl<const L: usize> Matrix for InLimbs<'_, L> {
     }
 
     fn entry(&self, row: usize, column: usize) -> Element {
-        self.field.element(&integer(&self.rows[row][column])).expect("products are reduced")
+        self.field.read_one(&self.rows[row][column]).expect("products are reduced")
     }
 
-    fn add_scaled(&mut self, target: usize, factor: &[u8], source: usize, length: usize) {
-        let rows = self.rows.get_disjoint_mut([source, target]);
-        let [source, target] = rows.expect("the rows differ");
-        self.scaler.add_multiple(target, self.field.symbol(factor), &source[..length]);
+    fn normalize(&mut self, row: usize, column: usize) {
+        let mut scaled = vec![[0; L]; self.rows[row].len()];
+        let entries = &self.rows[row][..=column];
+        self.scaler.add_multiple(&mut scaled, self.modulus.inverse(entries[column]), entries);
+        self.rows[row] = scaled;
+    }
+
+    fn clear(&mut self, target: usize, head: usize, column: usize) {
+        let [head, target] = self.rows.get_disjoint_mut([head, target]).expect("the rows differ");
+        let factor = target[column];
+        if factor != [0; L] {
+            self.scaler.add_multiple(target, factor, &head[..=column]);
+        }
     }
 }

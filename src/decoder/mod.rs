@@ -12,6 +12,9 @@ mod workspace;
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::OnceLock;
+
+use bdlrpc_kernels::{Destination, MatrixProduct};
 
 pub use algorithm::Algorithm;
 use engine::{Batch, Engine, PlaneEngine};
@@ -20,7 +23,7 @@ pub use outcome::{Failure, Outcome};
 pub use planes::PlaneWorkspace;
 pub use workspace::Workspace;
 
-use crate::algebra::linear;
+use crate::algebra::{linear, product};
 use crate::batch::{self, BadSymbol, Pool};
 use crate::{Backend, Code, Error, Result};
 
@@ -52,6 +55,8 @@ pub struct Decoder {
     backend: Option<Backend>,
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
+    /// H, for callers who want syndromes.
+    checks: OnceLock<Box<dyn MatrixProduct>>,
     idle: Pool<Box<dyn Engine>>,
     idle_for_planes: Pool<Box<dyn PlaneEngine>>,
 }
@@ -132,6 +137,34 @@ impl Decoder {
         };
         batch::spread(count, cut, |(received, batch)| self.copy_and_decode(received, batch))?;
         Ok(outcomes)
+    }
+
+    /// The syndrome y·Hᵀ of each word y, which has n − k symbols.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::PartialWord`] if `words` does not hold whole words, and [`Error::SymbolTooLarge`]
+    /// if a symbol is not in the field.
+    pub fn syndromes(&self, words: &[u64]) -> Result<Vec<u64>> {
+        let code = &self.code;
+        let count = code.check_words(words)?;
+        let backend = self.backend.unwrap_or_else(Backend::best);
+        let checks = self.checks.get_or_init(|| {
+            product::prepare(code.field(), &code.parity_check(), code.n(), backend)
+        });
+        let stride = code.syndrome_limbs();
+        let positions = &Vec::from_iter(0..code.redundancy());
+        let mut syndromes = vec![0; count * stride];
+        let mut later = &mut syndromes[..];
+        let cut = |range: Range<usize>| {
+            let words = &words[range.start * code.word_limbs()..range.end * code.word_limbs()];
+            (words, batch::take(&mut later, range.len() * stride))
+        };
+        batch::spread(count, cut, |(input, words)| {
+            checks.apply(input, Destination { words, stride, positions });
+            Ok(())
+        })?;
+        Ok(syndromes)
     }
 
     /// Writes to `errors` the error e with e·Hᵀ = s for each syndrome s, or zeros where it fails.

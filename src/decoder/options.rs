@@ -1,5 +1,7 @@
 //! The choices that make a decoder.
 
+use std::sync::OnceLock;
+
 use super::strategy::Strategy;
 use super::{Algorithm, Decoder, lanes, reference};
 use crate::batch::Pool;
@@ -126,6 +128,7 @@ impl DecoderBuilder {
             expansion,
             backend,
             engine,
+            checks: OnceLock::new(),
             idle: Pool::default(),
             idle_for_planes: Pool::default(),
         })

@@ -19,7 +19,7 @@ use crate::Code;
 use crate::algebra::XorBasis;
 use crate::algebra::bits::{flip, members};
 use crate::algebra::linear::Basis;
-use crate::code::{CheckMatrix, Systematic};
+use crate::code::{CheckMatrix, Systematic, parity_matrix};
 
 /// Polynomial checks. The coefficient of x^v at symbol i is digit `v * n + i` of a row.
 struct Checks<'a> {
@@ -92,7 +92,7 @@ impl Checks<'_> {
     fn division(&self) -> PlaneDivision {
         let code = self.code;
         let rows = self.rows.len();
-        let Systematic { message_positions, parity_positions, .. } = code.systematic();
+        let Systematic { message_positions, parity_positions } = code.systematic();
         let has =
             |v: usize, row: usize, position: usize| self.rows[row][v * code.n() + position] == 1;
         let dividend = PolynomialMatrix {
@@ -125,6 +125,6 @@ impl Checks<'_> {
             }
         }
         let checks = CheckMatrix { extended, ..self.code.checks().clone() };
-        Systematic::new(&checks).expect("a monic matrix that came from H is invertible").matrix
+        parity_matrix(&checks).expect("a monic matrix that came from H is invertible")
     }
 }

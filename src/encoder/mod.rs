@@ -1,18 +1,17 @@
 //! Systematic encoding, and its inverse on codewords.
 
 mod division;
-mod plain;
 mod planes;
 
 use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use bdlrpc_kernels::{Destination, FieldMatrix, MatrixProduct, PlanesMut};
+use bdlrpc_kernels::{Destination, MatrixProduct, PlanesMut};
 
+use crate::algebra::product;
 use crate::batch::{self, BadSymbol, Pool, Rows};
 use crate::{Backend, Code, Error, Result};
-use plain::PlainProduct;
 use planes::Method;
 pub(crate) use planes::PlaneEncoder;
 
@@ -20,6 +19,8 @@ pub(crate) use planes::PlaneEncoder;
 const BLOCK: usize = 256;
 
 /// Turns batches of messages into codewords, and back.
+///
+/// Its first call to encode prepares the generator matrix, and allocates. That may be an empty batch.
 ///
 /// ```
 /// use bdlrpc::{Code, Encoder};
@@ -35,15 +36,15 @@ const BLOCK: usize = 256;
 #[derive(Clone)]
 pub struct Encoder {
     code: Code,
-    parity: Arc<dyn MatrixProduct>,
     /// The stretches of a word's limbs that hold its message.
     message_runs: Vec<Range<usize>>,
-    for_planes: Arc<ForPlanes>,
+    prepared: Arc<Prepared>,
 }
 
-/// What encoding on planes needs. It is prepared when it is first used.
-struct ForPlanes {
+/// What each layout needs. It takes seconds for the largest codes, so it waits for its first use.
+struct Prepared {
     backend: Backend,
+    parity: OnceLock<Box<dyn MatrixProduct>>,
     method: OnceLock<Arc<Method>>,
     idle: Pool<Box<dyn PlaneEncoder>>,
 }
@@ -61,19 +62,15 @@ impl Encoder {
     /// [`Error::BackendUnavailable`] if the CPU lacks the backend.
     pub fn with_backend(code: &Code, backend: Backend) -> Result<Self> {
         let limbs = code.limbs();
-        let parity: Option<Box<dyn MatrixProduct>> = if code.q() == 2 {
-            let modulus = &code.modulus();
-            let entries = &code.systematic().matrix;
-            FieldMatrix { degree: code.m(), modulus, columns: code.k(), entries }.prepare(backend)
-        } else {
-            backend.is_available().then(|| Box::new(PlainProduct::new(code)) as _)
-        };
+        if !backend.is_available() {
+            return Err(Error::BackendUnavailable(backend));
+        }
         let runs = code.message_positions().chunk_by(|a, b| a + 1 == *b);
         Ok(Self {
             code: code.clone(),
-            parity: parity.ok_or(Error::BackendUnavailable(backend))?.into(),
             message_runs: runs.map(|run| run[0] * limbs..(run[0] + run.len()) * limbs).collect(),
-            for_planes: Arc::new(ForPlanes {
+            prepared: Arc::new(Prepared {
+                parity: OnceLock::new(),
                 backend,
                 method: OnceLock::new(),
                 idle: Pool::default(),
@@ -102,6 +99,8 @@ impl Encoder {
         let word_limbs = self.code.word_limbs();
         let count = batch::count("messages", messages.len(), message_limbs)?;
         batch::expect_length("words", words.len(), count * word_limbs)?;
+        // Even an empty batch prepares the encoder, so a caller can choose when that happens.
+        self.parity();
         let cut = |range: Range<usize>| {
             let messages = &messages[range.start * message_limbs..range.end * message_limbs];
             (messages, batch::take(&mut words, range.len() * word_limbs))
@@ -156,13 +155,13 @@ impl Encoder {
 
     /// An encoder of bit planes for one thread, for a binary code.
     pub(crate) fn plane_encoder(&self) -> Box<dyn PlaneEncoder> {
-        let ForPlanes { backend, method, .. } = &*self.for_planes;
+        let Prepared { backend, method, .. } = &*self.prepared;
         let method = method.get_or_init(|| Arc::new(Method::new(&self.code)));
         planes::encoder(&self.code, method.clone(), *backend)
     }
 
     fn spread_planes(&self, mut planes: PlanesMut<'_>) {
-        let idle = &self.for_planes.idle;
+        let idle = &self.prepared.idle;
         let new = || self.plane_encoder();
         let words = planes.shared().words();
         let cut = |range: Range<usize>| planes.split_off(range.len());
@@ -185,9 +184,17 @@ impl Encoder {
                     message = tail;
                 }
             }
-            self.parity.apply(messages, Destination { words, stride, positions });
+            self.parity().apply(messages, Destination { words, stride, positions });
         }
         Ok(())
+    }
+
+    fn parity(&self) -> &dyn MatrixProduct {
+        let Prepared { backend, parity, .. } = &*self.prepared;
+        let code = &self.code;
+        &**parity.get_or_init(|| {
+            product::prepare(code.field(), code.parity_matrix(), code.k(), *backend)
+        })
     }
 
     fn message_limbs(&self) -> usize {

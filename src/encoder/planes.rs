@@ -42,7 +42,7 @@ impl Method {
             });
             return Self::Divided { division, change };
         }
-        let entries = &code.systematic().matrix;
+        let entries = code.parity_matrix();
         Self::Dense(BitslicedMatrix::new(&FieldMatrix {
             degree: m,
             modulus: &code.modulus(),

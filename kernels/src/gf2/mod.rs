@@ -1,6 +1,7 @@
 //! Linear algebra over GF(2), where a sum is an XOR.
 
 mod bit_matrix;
+mod byte_map;
 mod byte_mix;
 mod byte_rows;
 mod byte_sums;
@@ -10,6 +11,7 @@ mod linear_map;
 pub(crate) mod sum_table;
 
 pub use bit_matrix::BitMatrix;
+pub use byte_map::ByteMap;
 pub use byte_mix::SpacedRows;
 pub use byte_rows::ByteRows;
 pub use byte_sums::{LINE, add_bytes, sum_stretches};

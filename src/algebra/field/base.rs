@@ -1,5 +1,6 @@
 //! The base field GF(q), for q up to 256, by tables.
 
+use bdlrpc_kernels::ByteMap;
 use num_bigint::BigUint;
 
 use super::{Field, modulus};
@@ -13,6 +14,8 @@ pub(crate) struct BaseField {
     modulus: Option<BigUint>,
     sums: Vec<[u8; 256]>,
     products: Vec<[u8; 256]>,
+    /// In characteristic 2, the products again, for the kernel.
+    maps: Vec<ByteMap>,
     negatives: Vec<u8>,
     inverses: Vec<u8>,
 }
@@ -68,7 +71,9 @@ impl BaseField {
         let products = table(&product);
         let negatives = solve(&sums, 0);
         let inverses = solve(&products, 1);
-        Self { characteristic, modulus: None, sums, products, negatives, inverses }
+        let linear = products.iter().filter(|_| characteristic == 2);
+        let maps = linear.map(|row| ByteMap::new(|digit| row[usize::from(digit)])).collect();
+        Self { characteristic, modulus: None, sums, products, maps, negatives, inverses }
     }
 
     pub(crate) fn order(&self) -> usize {
@@ -103,7 +108,7 @@ impl BaseField {
         match (self.characteristic, factor) {
             (_, 0) => {}
             (2, 1) => pairs.for_each(|(a, b)| *a ^= b),
-            (2, _) => pairs.for_each(|(a, &b)| *a ^= products[usize::from(b)]),
+            (2, _) => self.maps[usize::from(factor)].add_images(target, source),
             _ => pairs.for_each(|(a, &b)| {
                 *a = self.sums[usize::from(*a)][usize::from(products[usize::from(b)])];
             }),

@@ -31,6 +31,18 @@ pub(crate) fn is_zero(digits: &[u8]) -> bool {
     digits.iter().all(|&digit| digit == 0)
 }
 
+/// The integer with up to 64 binary `digits`, lowest first.
+fn pack_bits(digits: &[u8]) -> u64 {
+    /// Moves the lowest bit of each byte of a factor to the top byte of the product.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+
+    let (octets, rest) = digits.as_chunks();
+    let high = rest.iter().rfold(0, |high, &digit| high << 1 | u64::from(digit));
+    octets.iter().rfold(high, |high, &octet| {
+        high << 8 | u64::from_le_bytes(octet).wrapping_mul(GATHER) >> 56
+    })
+}
+
 fn degree(polynomial: &[u8]) -> Option<usize> {
     polynomial.iter().rposition(|&digit| digit != 0)
 }
@@ -223,14 +235,26 @@ impl Field {
 
     /// The elements of some symbols, unless one is too large.
     pub(crate) fn read(&self, symbols: &[u64]) -> Option<Vec<Element>> {
-        symbols.chunks_exact(self.limbs()).map(|symbol| self.element(&integer(symbol))).collect()
+        symbols.chunks_exact(self.limbs()).map(|symbol| self.read_one(symbol)).collect()
+    }
+
+    /// The element of one symbol, unless that is too large.
+    pub(crate) fn read_one(&self, symbol: &[u64]) -> Option<Element> {
+        if self.q() > 2 {
+            return self.element(&integer(symbol));
+        }
+        let bit = |index: usize| (symbol[index / 64] >> (index % 64) & 1) as u8;
+        self.contains(symbol).then(|| (0..self.degree()).map(bit).collect())
     }
 
     /// The symbols of some elements.
     pub(crate) fn symbols(&self, elements: &[Element]) -> Vec<u64> {
         let mut symbols = Vec::with_capacity(elements.len() * self.limbs());
         for (count, element) in (1..).zip(elements) {
-            symbols.extend(self.integer(element).iter_u64_digits());
+            match self.q() {
+                2 => symbols.extend(element.chunks(64).map(pack_bits)),
+                _ => symbols.extend(self.integer(element).iter_u64_digits()),
+            }
             symbols.resize(count * self.limbs(), 0);
         }
         symbols

@@ -24,7 +24,7 @@ pub(super) struct DirectSystem {
 
 impl Reference {
     pub(super) fn new(code: &Code) -> Self {
-        Self { code: code.clone(), h: code.checks().rows().collect() }
+        Self { code: code.clone(), h: code.checks().rows(0).collect() }
     }
 
     /// s = y·Hᵀ.

@@ -39,7 +39,7 @@ impl Generation {
         let mut places = vec![0; code.n()];
         let positions = systematic.message_positions.iter().chain(&systematic.parity_positions);
         positions.enumerate().for_each(|(place, &position)| places[position] = place);
-        let rows = systematic.matrix.chunks(code.k() * code.limbs());
+        let rows = code.parity_matrix().chunks(code.k() * code.limbs());
         let mut sources = ByteRows::new(Backend::best());
         sources.reshape(1, code.n() * id.payload + LINE);
         Self {
