@@ -3,9 +3,36 @@
 /// The rates at which `events` in `trials` lie in neither 2.5% tail.
 pub(super) fn ninety_five_percent(events: u64, trials: u64) -> [f64; 2] {
     const TAIL: f64 = 0.025;
+    /// From so many events and non-events on, the series is within 10^−8 of the sums.
+    const MANY: u64 = 10_000;
+    /// The normal distribution's quantile at 1 − `TAIL`.
+    const DEVIATIONS: f64 = 1.959_963_984_540_054;
+
+    if events.min(trials - events) >= MANY {
+        let others = (trials - events) as f64;
+        let events = events as f64;
+        return [
+            beta_quantile(events, others + 1.0, -DEVIATIONS),
+            beta_quantile(events + 1.0, others, DEVIATIONS),
+        ];
+    }
     let low = if events == 0 { 0.0 } else { rate_with_tail(events - 1, trials, 1.0 - TAIL) };
     let high = if events == trials { 1.0 } else { rate_with_tail(events, trials, TAIL) };
     [low, high]
+}
+
+/// Cornish and Fisher's series for the beta distribution, at the normal one's quantile `z`.
+///
+/// The exact sums have terms in proportion to the root of the counts, and this takes constant time.
+fn beta_quantile(a: f64, b: f64, z: f64) -> f64 {
+    let sum = a + b;
+    let deviation = (a * b / (sum + 1.0)).sqrt() / sum;
+    let skew = 2.0 * (b - a) * (sum + 1.0).sqrt() / ((sum + 2.0) * (a * b).sqrt());
+    let excess =
+        6.0 * ((a - b).powi(2) * (sum + 1.0) / (a * b) - (sum + 2.0)) / ((sum + 2.0) * (sum + 3.0));
+    let correction = skew * (z * z - 1.0) / 6.0 + excess * (z.powi(3) - 3.0 * z) / 24.0
+        - skew * skew * (2.0 * z.powi(3) - 5.0 * z) / 36.0;
+    a / sum + deviation * (z + correction)
 }
 
 /// The rate at which at most `events` occur with this `probability`.
@@ -42,7 +69,26 @@ fn at_most(events: u64, trials: u64, rate: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::ninety_five_percent;
+    use super::{ninety_five_percent, rate_with_tail};
+
+    #[test]
+    fn the_series_agrees_with_the_sums() {
+        for (events, trials) in
+            [(10_000, 20_000), (10_000, 1 << 50), (990_000, 1_000_000), (3_000_000, 10_000_000)]
+        {
+            let exact =
+                [rate_with_tail(events - 1, trials, 0.975), rate_with_tail(events, trials, 0.025)];
+            for (found, exact) in ninety_five_percent(events, trials).into_iter().zip(exact) {
+                assert!(
+                    (found - exact).abs() <= 1e-8 * exact,
+                    "{events}/{trials}: {found}, {exact}"
+                );
+            }
+        }
+        // The sums would take hours here.
+        let [low, high] = ninety_five_percent(1 << 52, 1 << 53);
+        assert!(((high - low) * 2f64.powf(26.5) - 1.959_964).abs() < 1e-6);
+    }
 
     #[test]
     fn intervals_match_the_beta_quantiles() {

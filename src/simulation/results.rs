@@ -1,5 +1,7 @@
 //! What a simulation has counted, as a file that also serves as its checkpoint.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::bound::Bound;
@@ -23,7 +25,7 @@ pub(super) const VERSION: u64 = 1;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Results {
-    /// At least one, all of the same run and shards.
+    /// At least one. Those of one rank are of the same run and shards.
     pub(super) points: Vec<Point>,
 }
 
@@ -99,6 +101,22 @@ pub(super) struct Run {
     pub(super) max_failures: Option<u64>,
 }
 
+impl Run {
+    /// Names the first thing that forbids showing two runs together, even at different ranks.
+    fn difference(&self, other: &Self) -> Option<&'static str> {
+        first_that_holds([
+            ("code", self.code != other.code),
+            ("error model", self.errors != other.errors),
+            ("seed", self.seed != other.seed),
+            ("decoders", self.rescue != other.rescue),
+        ])
+    }
+}
+
+fn first_that_holds<const N: usize>(cases: [(&'static str, bool); N]) -> Option<&'static str> {
+    cases.into_iter().find_map(|(name, holds)| holds.then_some(name))
+}
+
 /// An [`ErrorModel`] as its name.
 mod by_name {
     use serde::de::Error;
@@ -155,19 +173,52 @@ impl Point {
 
     /// Names the first thing, besides the limits and the shard, that tells two points apart.
     fn difference(&self, other: &Self) -> Option<&'static str> {
-        let a = &self.run;
-        let b = &other.run;
         let differences = [
-            ("code", a.code != b.code),
-            ("error model", a.errors != b.errors),
-            ("seed", a.seed != b.seed),
-            ("number of shards", a.shard_count != b.shard_count),
-            ("decoders", self.decoder != other.decoder || a.rescue != b.rescue),
+            ("number of shards", self.run.shard_count != other.run.shard_count),
+            ("decoders", self.decoder != other.decoder),
             ("ranks", self.rank != other.rank),
             ("expansion", self.expansion != other.expansion),
             ("rank limit", self.max_rank != other.max_rank),
         ];
-        differences.into_iter().find_map(|(name, differs)| differs.then_some(name))
+        self.run.difference(&other.run).or(first_that_holds(differences))
+    }
+
+    /// Adds the counts of other shards of the same decoder and rank.
+    fn add(&mut self, part: &Self) -> Result<()> {
+        if let Some(name) = self.difference(part) {
+            return Err(different(name));
+        }
+        if self.run != part.run {
+            return Err(different("limits on words or failures"));
+        }
+        if let Some(shard) =
+            part.shards.iter().find(|shard| self.shards.binary_search(shard).is_ok())
+        {
+            let reason = format!(
+                "shard {shard}/{} of rank {} is there twice",
+                self.run.shard_count, self.rank
+            );
+            return Err(Error::parameter("results", reason));
+        }
+        if self.words + part.words > super::MOST_WORDS {
+            return Err(Error::parameter("results", "together they have too many words to count"));
+        }
+        if part.words > 0 {
+            self.note_backend(&part.backend);
+        }
+        self.words += part.words;
+        self.failures += part.failures;
+        self.miscorrections += part.miscorrections;
+        self.support_misses += part.support_misses;
+        self.rescued += part.rescued;
+        self.decode_seconds += part.decode_seconds;
+        for (all, more) in
+            [(&mut self.shards, &part.shards), (&mut self.failed_words, &part.failed_words)]
+        {
+            all.extend(more);
+            all.sort_unstable();
+        }
+        Ok(())
     }
 
     fn is_possible(&self) -> bool {
@@ -193,51 +244,47 @@ impl Results {
         &self.points
     }
 
-    /// How many of the run's shards these results lack.
+    /// How many of the run's shards these results lack, at the rank that lacks most.
     pub fn missing_shards(&self) -> u64 {
-        self.points[0].run.shard_count - self.points[0].shards.len() as u64
+        let missing = |point: &Point| point.run.shard_count - point.shards.len() as u64;
+        self.points.iter().map(missing).max().unwrap_or(0)
     }
 
-    /// Adds the counts of other shards of the same run. An error leaves `self` as it was.
+    /// Adds the counts of other shards or other ranks. An error leaves `self` as it was.
+    ///
+    /// Both must have the same code, errors, seed and decoders. Different ranks may have different
+    /// limits and numbers of shards.
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] if `other` comes from another run, or repeats a shard.
+    /// [`Error::Parameter`] if `other` comes from another run, or repeats a shard of some rank.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
-        self.check_same_run(other)?;
-        let ours = &self.points[0];
-        let theirs = &other.points[0];
-        if ours.run != theirs.run {
-            return Err(different("limits on words or failures"));
+        if let Some(name) = self.points[0].run.difference(&other.points[0].run) {
+            return Err(different(name));
         }
-        if let Some(shard) =
-            theirs.shards.iter().find(|shard| ours.shards.binary_search(shard).is_ok())
-        {
-            let reason = format!("shard {shard}/{} is there twice", ours.run.shard_count);
-            return Err(Error::parameter("results", reason));
+        if !self.decoders().eq(other.decoders()) {
+            return Err(different("decoders"));
         }
-        if self.points.iter().zip(&other.points).any(|(a, b)| a.words + b.words > super::MOST_WORDS)
-        {
-            return Err(Error::parameter("results", "together they have too many words to count"));
-        }
-        for (sum, part) in self.points.iter_mut().zip(&other.points) {
-            if part.words > 0 {
-                sum.note_backend(&part.backend);
-            }
-            sum.words += part.words;
-            sum.failures += part.failures;
-            sum.miscorrections += part.miscorrections;
-            sum.support_misses += part.support_misses;
-            sum.rescued += part.rescued;
-            sum.decode_seconds += part.decode_seconds;
-            for (all, more) in
-                [(&mut sum.shards, &part.shards), (&mut sum.failed_words, &part.failed_words)]
+        let mut points = self.points.clone();
+        for part in &other.points {
+            match points.iter_mut().find(|sum| sum.rank == part.rank && sum.decoder == part.decoder)
             {
-                all.extend(more);
-                all.sort_unstable();
+                Some(sum) => sum.add(part)?,
+                None => points.push(part.clone()),
             }
         }
+        if points.len() > self.points.len() {
+            points.sort_by_key(|point| point.rank);
+        }
+        self.points = points;
         Ok(())
+    }
+
+    fn decoders(&self) -> impl Iterator<Item = &str> {
+        self.points
+            .iter()
+            .filter(|point| point.rank == self.points[0].rank)
+            .map(|point| &*point.decoder)
     }
 
     pub(super) fn check_same_run(&self, other: &Self) -> Result<()> {
@@ -288,10 +335,15 @@ impl Results {
         }
         let points: Vec<Point> = serde_json::from_str(text).map_err(invalid)?;
         let first = points.first().ok_or_else(|| Error::format(WHAT, "it has no points"))?;
+        let mut first_of_rank = HashMap::new();
         for (index, point) in points.iter().enumerate() {
+            let peer = *first_of_rank.entry(point.rank).or_insert(point);
             let reason = if !point.is_possible() {
                 "has impossible counts"
-            } else if (&point.run, &point.shards) != (&first.run, &first.shards) {
+            } else if point.run.difference(&first.run).is_some()
+                || point.run != peer.run
+                || point.shards != peer.shards
+            {
                 "belongs to another run or shard than the first"
             } else if point.decoder.parse::<Algorithm>().is_err()
                 || !point.backend.bytes().all(|byte| byte.is_ascii_alphanumeric())
