@@ -88,7 +88,7 @@ fn bad_text_is_refused_with_its_line_and_cause() {
         ("1 2 3 4 5\n", "line 1: expected 4 symbols, found 5"),
         ("1 2 3 4\n1 2048 3 4\n", "line 2: symbol 1 (from 0) has more than m = 11 bits"),
         ("1 2 3 99999999999999999999\n", "more than m = 11 bits"),
-        ("1 2 3.0 4\n", "floating-point"),
+        ("1 2 3.5 4\n", "floating-point"),
         ("1e3 2 3 4\n", "floating-point"),
         ("1 -2 3 4\n", "negative"),
         ("1,,2,3,4\n", "is empty"),
@@ -128,7 +128,6 @@ fn bad_binary_files_are_refused_with_their_word_and_cause() {
         ([&good[..], &[0; 64]].concat(), "data follows"),
         (edited("<u8", "<f8"), "<f8"),
         (edited(", 8)", ", 9)"), "shape"),
-        (edited("False", "True "), "Fortran"),
         (raw[..200].to_vec(), "not a NumPy file"),
     ];
     for (bytes, cause) in cases {

@@ -3,10 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod commands;
+mod count;
 mod files;
 mod options;
 mod plot;
 mod report;
+mod signals;
 mod table;
 mod terminal;
 mod words;
@@ -20,7 +22,7 @@ use commands::{Command, Status};
 
 /// Encode and decode BD-LRPC rank-metric codes, in batches
 #[derive(Parser)]
-#[command(version, max_term_width = 100)]
+#[command(version, max_term_width = 80)]
 #[command(after_help = "Example:\n  bdlrpc bench\n\n\
                         Exit status: 0 done, 1 some data could not be decoded, 2 bad usage, \
                         bad input or an I/O error.")]

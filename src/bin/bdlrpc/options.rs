@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use crate::files;
-use crate::words::parse_integer;
+use crate::{terminal, words::Element};
 
 /// A code from a file, or a drawn one that defaults to the paper's.
 #[derive(Args)]
@@ -26,21 +26,25 @@ impl CodeChoice {
     pub fn load(&self) -> Result<Code> {
         match &self.file {
             Some(path) => files::read_code(path),
-            None => Ok(self.drawn.builder().build()?),
+            None => draw(self.drawn.builder()?),
         }
     }
+}
+
+pub fn draw(builder: CodeBuilder) -> Result<Code> {
+    Ok(terminal::patiently("drawing the code", || builder.build())?)
 }
 
 #[derive(Args)]
 pub struct DrawnCode {
     #[command(flatten)]
-    sizes: Sizes,
+    pub sizes: Sizes,
     /// Where the entries of H lie: among the powers of alpha, or in a random space
     #[arg(long, default_value = "bd", value_parser = choice(&FAMILIES, family_name))]
     family: Family,
     /// Element of degree m whose powers span the entries of H, or `random` to draw one that
     /// withstands flipped bits [default: x]
-    #[arg(long, value_name = "INTEGER|random", value_parser = parse_alpha)]
+    #[arg(long, value_name = "ELEMENT|random", value_parser = parse_alpha)]
     alpha: Option<Alpha>,
     /// Seed for all that is drawn
     #[arg(long, value_name = "S", default_value_t = 0)]
@@ -48,29 +52,29 @@ pub struct DrawnCode {
 }
 
 impl DrawnCode {
-    pub fn builder(&self) -> CodeBuilder {
+    pub fn builder(&self) -> Result<CodeBuilder> {
         let Sizes { q, m, n, k, d } = self.sizes;
         let builder = Code::builder(m, n, k, d).q(q).family(self.family).seed(self.seed);
-        match &self.alpha {
+        Ok(match &self.alpha {
             None => builder,
             Some(Alpha::Random) => builder.random_alpha(),
-            Some(Alpha::Given(limbs)) => builder.alpha(limbs),
-        }
+            Some(Alpha::Given(alpha)) => builder.alpha(&alpha.limbs(q, "--alpha")?),
+        })
     }
 }
 
 #[derive(Clone)]
 enum Alpha {
     Random,
-    Given(Box<[u64]>),
+    Given(Element),
 }
 
 fn parse_alpha(text: &str) -> Result<Alpha, String> {
     match text {
         "random" => Ok(Alpha::Random),
-        _ => parse_integer(text)
+        _ => Element::parse(text)
             .map(Alpha::Given)
-            .map_err(|flaw| format!("{flaw}; write an integer or random")),
+            .map_err(|flaw| format!("{flaw}, and it is not random")),
     }
 }
 
@@ -130,7 +134,8 @@ impl Decoding {
     pub fn build(&self, code: &Code, injected_rank: Option<usize>) -> Result<Decoder> {
         let builder = Decoder::builder(code).algorithm(self.decoder).expansion(self.expansion);
         let builder = builder.max_rank(self.max_rank.or(injected_rank)).rescue(!self.no_rescue);
-        Ok(builder.backend(self.machine.backend()).build()?)
+        let builder = builder.backend(self.machine.backend());
+        Ok(terminal::patiently("preparing the decoder", || builder.build())?)
     }
 }
 

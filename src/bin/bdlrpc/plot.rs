@@ -1,8 +1,12 @@
 //! Failure rates against the rank, on a logarithmic scale, as SVG.
 
+use std::path::Path;
+
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
+
+use crate::files::{Output, signature};
 
 /// From Okabe and Ito's palette, which colour-blind readers can tell apart.
 const COLOURS: [RGBColor; 7] = [
@@ -36,6 +40,11 @@ pub struct Mark {
 
 /// What the horizontal axis usually shows.
 pub const RANK: &str = "rank of the error";
+
+pub fn create(path: &Path) -> Result<Output> {
+    signature::check_name(Some(path), "svg", "an SVG image");
+    Output::create(Some(path))
+}
 
 pub fn title([q, m, n, k, d]: [usize; 5]) -> String {
     format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}")

@@ -38,18 +38,19 @@ const HEADER: [&str; 12] = [
 impl Report {
     /// Opens the plot's file, so that a bad name is refused before a long run and not after it.
     pub fn open_plot(&self) -> Result<Option<Output>> {
-        self.plot.as_deref().map(|path| Output::create(Some(path))).transpose()
+        self.plot.as_deref().map(plot::create).transpose()
     }
 
     pub fn show(&self, results: &Results, plot: Option<Output>) -> Result<()> {
         // A closed pipe must not cost the plot, nor a full disk the figures.
         let printed =
-            self.style.print(|| results.to_json(), HEADER, results.points().iter().map(cells));
+            self.style.print(|| results.to_json(), HEADER, 2, results.points().iter().map(cells));
         if let Some(mut file) = plot {
             let first = &results.points()[0];
             let title = plot::title(first.sizes());
             let axis =
                 if first.errors() == ErrorModel::Flips { "flipped bits" } else { plot::RANK };
+            file.outlast_reader();
             file.write(plot::svg(&title, axis, &curves(results.points()))?.as_bytes())?;
             file.finish()?;
         }

@@ -5,6 +5,9 @@ use clap::Args;
 
 use crate::terminal;
 
+const COLUMNS: usize = 80;
+const GAP: &str = "  ";
+
 #[derive(Args)]
 pub struct Style {
     /// Print JSON
@@ -31,11 +34,12 @@ impl From<usize> for Cell {
 }
 
 impl Style {
-    /// Prints `json`, or the rows under their `header`.
+    /// Prints `json`, or the rows under their `header`. The first columns, so many `keys`, name a row.
     pub fn print<const N: usize>(
         &self,
         json: impl FnOnce() -> String,
         header: [&str; N],
+        keys: usize,
         rows: impl Iterator<Item = [Cell; N]>,
     ) -> Result<()> {
         if self.json {
@@ -43,17 +47,19 @@ impl Style {
         }
         let cells = rows.map(|row| row.map(|cell| self.format(cell)));
         let lines: Vec<_> = std::iter::once(header.map(String::from)).chain(cells).collect();
-        let widths: [_; N] = std::array::from_fn(|i| lines.iter().map(|line| line[i].len()).max());
-        lines.iter().try_for_each(|line| {
-            if self.csv {
-                return terminal::print(line.join(","));
-            }
-            let padded = line
-                .iter()
-                .zip(widths)
-                .map(|(cell, width)| format!("{cell:>0$}", width.unwrap_or(0)));
-            terminal::print(padded.collect::<Vec<_>>().join("  "))
-        })
+        if self.csv {
+            return lines.iter().try_for_each(|line| terminal::print(line.join(",")));
+        }
+        let widths: [_; N] =
+            std::array::from_fn(|i| lines.iter().map(|line| line[i].len()).max().unwrap_or(0));
+        let block = |columns: &Vec<usize>| {
+            let line = |line: &[String; N]| {
+                Vec::from_iter(columns.iter().map(|&i| format!("{:>1$}", line[i], widths[i])))
+                    .join(GAP)
+            };
+            Vec::from_iter(lines.iter().map(line)).join("\n")
+        };
+        terminal::print(Vec::from_iter(blocks(&widths, keys).iter().map(block)).join("\n\n"))
     }
 
     fn format(&self, cell: Cell) -> String {
@@ -70,6 +76,21 @@ impl Style {
             (Cell::Scientific(Some(value)), false) => format!("{value:.2e}"),
         }
     }
+}
+
+/// Cuts a table into blocks of columns that fit a terminal. Each starts with the `keys`.
+fn blocks(widths: &[usize], keys: usize) -> Vec<Vec<usize>> {
+    let mut blocks = Vec::new();
+    let mut block = Vec::from_iter(0..keys);
+    for column in keys..widths.len() {
+        let used: usize = block.iter().map(|&i| widths[i] + GAP.len()).sum();
+        if used + widths[column] > COLUMNS && block.len() > keys {
+            blocks.push(std::mem::replace(&mut block, Vec::from_iter(0..keys)));
+        }
+        block.push(column);
+    }
+    blocks.push(block);
+    blocks
 }
 
 /// A JSON array with each of `objects` on a line.

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -27,6 +29,42 @@ pub fn byte_progress(length: Option<u64>) -> ProgressBar {
 /// A bar for `length` steps.
 pub fn progress(length: u64) -> ProgressBar {
     bar(Some(length), "{wide_bar} {percent}% {msg}")
+}
+
+/// Does `work`, and says what it is `doing` if that takes more than a second.
+pub fn patiently<T>(doing: &str, work: impl FnOnce() -> T) -> T {
+    const SILENCE: Duration = Duration::from_secs(1);
+    const FRAME: Duration = Duration::from_millis(100);
+
+    let (busy, ended) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let lasts = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+            if !lasts(SILENCE) {
+                return;
+            }
+            let spinner = bar(None, "{spinner} {msg} ({elapsed})").with_elapsed(SILENCE);
+            spinner.set_message(doing.to_owned());
+            if spinner.is_hidden() {
+                note(format_args!("{doing}..."));
+            }
+            while lasts(FRAME) {
+                spinner.tick();
+            }
+        });
+        let _busy = busy;
+        work()
+    })
+}
+
+/// "40 s", "12 min", "3.5 h".
+pub fn rough_duration(seconds: f64) -> String {
+    match seconds {
+        ..100.0 => format!("{seconds:.0} s"),
+        ..6000.0 => format!("{:.0} min", seconds / 60.0),
+        ..172_800.0 => format!("{:.1} h", seconds / 3600.0),
+        _ => format!("{:.0} days", seconds / 86_400.0),
+    }
 }
 
 fn bar(length: Option<u64>, template: &str) -> ProgressBar {

@@ -6,7 +6,6 @@ use anyhow::Result;
 use bdlrpc::RankBounds;
 use clap::Args;
 
-use crate::files::Output;
 use crate::options::{Ranks, Sizes};
 use crate::plot::{self, Curve, Mark};
 use crate::table::{Cell, Style, json_array};
@@ -48,16 +47,16 @@ impl Bounds {
                 curve(1, "D_FL (Franch–Li)", |row| row.d_fl),
                 curve(2, "D_G (classical)", |row| row.d_g),
             ];
-            Output::save(
-                Some(path),
-                &plot::svg(&plot::title([q, m, n, k, d]), plot::RANK, &curves)?,
-            )?;
+            let mut file = plot::create(path)?;
+            file.write(plot::svg(&plot::title([q, m, n, k, d]), plot::RANK, &curves)?.as_bytes())?;
+            file.finish()?;
         }
         let header =
             ["rank", "expansion", "p1", "pt", "pt_lower", "pt_max", "d_new", "d_fl", "d_g"];
         self.style.print(
             || json_array(rows.iter().map(RankBounds::to_json)),
             header,
+            1,
             rows.iter().map(cells),
         )
     }

@@ -7,9 +7,9 @@ use bdlrpc::{Code, Family};
 use clap::{Arg, Args, Subcommand};
 
 use crate::files::{self, Output};
-use crate::options::{DrawnCode, family_name};
+use crate::options::{DrawnCode, draw, family_name};
 use crate::terminal;
-use crate::words::{format_symbols, parse_integer};
+use crate::words::{Element, format_symbols};
 
 /// Draw or inspect a code
 #[derive(Subcommand)]
@@ -30,10 +30,10 @@ pub enum CodeCommand {
 pub struct New {
     #[command(flatten)]
     drawn: DrawnCode,
-    /// Irreducible polynomial of degree m, as an integer [default: for q = 2, the lowest
+    /// Irreducible polynomial of degree m, as an integer or like x^7 + x + 1 [default: for q = 2, the lowest
     /// trinomial, else pentanomial]
-    #[arg(long, value_name = "INTEGER", value_parser = parse_integer)]
-    modulus: Option<Box<[u64]>>,
+    #[arg(long, value_name = "POLYNOMIAL", value_parser = Element::parse)]
+    modulus: Option<Element>,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -43,7 +43,8 @@ pub struct New {
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc code info code.json")]
 pub struct Info {
-    /// The code file
+    /// The code file, or - for standard input
+    #[arg(default_value = "-")]
     file: PathBuf,
 }
 
@@ -66,11 +67,12 @@ impl CodeCommand {
 
 impl New {
     fn run(self) -> Result<()> {
-        let mut builder = self.drawn.builder();
+        let mut builder = self.drawn.builder()?;
         if let Some(modulus) = &self.modulus {
-            builder = builder.modulus(modulus);
+            builder = builder.modulus(&modulus.limbs(self.drawn.sizes.q, "--modulus")?);
         }
-        Output::save(self.output.as_deref(), &builder.build()?.to_json())
+        files::signature::check_name(self.output.as_deref(), "json", "plain JSON");
+        Output::save(self.output.as_deref(), &draw(builder)?.to_json())
     }
 }
 
@@ -86,12 +88,13 @@ fn describe(code: &Code) -> Result<()> {
         _ => run[0].to_string(),
     });
     let yes_or_no = |holds| if holds { "yes" } else { "no" }.to_string();
-    let flips = match (code.withstands_flips(), code.family()) {
-        (None, _) => "not tested for q > 2",
-        (Some(true), _) => "yes",
-        (Some(false), Family::Classical) => "no",
-        (Some(false), _) => "no; for bit errors, draw a code with --alpha random",
-    };
+    let flips =
+        match (terminal::patiently("testing flips", || code.withstands_flips()), code.family()) {
+            (None, _) => "not tested for q > 2",
+            (Some(true), _) => "yes",
+            (Some(false), Family::Classical) => "no",
+            (Some(false), _) => "no; for bit errors, draw a code with --alpha random",
+        };
     let facts = [
         ("family", family_name(code.family()).to_string()),
         ("field", format!("GF({q}^{})", code.m())),
@@ -107,7 +110,7 @@ fn describe(code: &Code) -> Result<()> {
         ("full rank", yes_or_no(true)),
         ("unique decoding", yes_or_no(true)),
         ("maximal row span", yes_or_no(code.has_maximal_row_span())),
-        ("rescuable", yes_or_no(code.is_rescuable())),
+        ("rescuable", yes_or_no(terminal::patiently("testing the rescue", || code.is_rescuable()))),
         ("withstands flips", flips.to_string()),
         ("decoding radius", code.decoding_radius().to_string()),
     ];

@@ -6,7 +6,6 @@ use anyhow::Result;
 use bdlrpc::Channel;
 use clap::Args;
 
-use crate::files;
 use crate::options::Errors;
 use crate::words::{Shape, WordFiles};
 
@@ -33,7 +32,7 @@ pub struct Corrupt {
 
 impl Corrupt {
     pub fn run(self) -> Result<()> {
-        let code = files::read_code(&self.code)?;
+        let code = self.files.read_code(&self.code)?;
         let channel = Channel::with_model(&code, self.errors.model, self.rank, self.seed)?;
         let shape = Shape::new(&code, code.n());
         let writer = self.files.stream(shape, shape, |words, first_word, writer| {

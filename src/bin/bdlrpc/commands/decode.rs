@@ -1,5 +1,6 @@
 //! `bdlrpc decode`.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -10,7 +11,7 @@ use super::Status;
 use crate::files::{self, Output};
 use crate::options::Decoding;
 use crate::terminal;
-use crate::words::{Shape, WordFiles, parse_integer};
+use crate::words::{Element, Shape, WordFiles, format_symbols};
 
 /// Correct received words; a word that fails is written unchanged
 #[derive(Args)]
@@ -29,8 +30,8 @@ pub struct Decode {
     #[arg(long)]
     messages: bool,
     /// Solve directly for errors whose symbols lie in the span of these field elements
-    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = parse_integer, conflicts_with_all = ["decoder", "expansion"])]
-    superspace: Vec<Box<[u64]>>,
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = Element::parse, conflicts_with_all = ["decoder", "expansion"])]
+    superspace: Vec<Element>,
     #[command(flatten)]
     decoding: Decoding,
 }
@@ -41,10 +42,12 @@ impl Decode {
     }
 
     fn decode(&self) -> Result<Status> {
-        let code = files::read_code(&self.code)?;
+        let code = self.files.read_code(&self.code)?;
         let decoder = self.decoding.build(&code, None)?;
         let mut superspace = Vec::new();
-        for (symbol, excess) in self.superspace.iter().map(|limbs| limbs.split_at(code.limbs())) {
+        for element in &self.superspace {
+            let limbs = element.limbs(code.q(), "--superspace")?;
+            let (symbol, excess) = limbs.split_at(code.limbs());
             ensure!(
                 excess.iter().all(|&limb| limb == 0),
                 "--superspace: an element is too large for the field"
@@ -68,6 +71,11 @@ impl Decode {
             clean += outcomes.iter().filter(|&&outcome| outcome == Outcome::Clean).count() as u64;
             failed += outcomes.iter().filter(|outcome| outcome.is_failure()).count() as u64;
             if let Some(report) = &mut report {
+                // Either output is finished if only the other's reader leaves.
+                writer.output().outlast_reader();
+                if report.has_no_reader() && writer.output().has_no_reader() {
+                    return Err(io::Error::from(io::ErrorKind::BrokenPipe).into());
+                }
                 let mut rows = (first_word..).zip(outcomes);
                 rows.try_for_each(|(word, outcome)| report.write(row(word, outcome).as_bytes()))?;
             }
@@ -86,6 +94,12 @@ impl Decode {
             if superspace.is_empty() { decoder.algorithm().name() } else { "direct solve" },
             decoder.path(),
         ));
+        if failed > 0 && 10 * failed >= 9 * total {
+            terminal::note(format_args!(
+                "note: nearly every word failed. Unless their errors are beyond this code's reach, check that they were made with this code and its modulus, {}, and that --format and --input-radix fit the file.",
+                format_symbols(&code.modulus(), code.modulus().len(), code.q())
+            ));
+        }
         Ok(if failed == 0 { Status::Done } else { Status::SomeLost })
     }
 
@@ -97,7 +111,9 @@ impl Decode {
             let name = other.display();
             ensure!(!files::same_file(path, other), "--report needs a file of its own, not {name}");
         }
+        files::signature::check_name(Some(path), "csv", "CSV");
         let mut report = Output::create(Some(path))?;
+        report.outlast_reader();
         report.write(b"word,outcome,rank,reason\n")?;
         Ok(report)
     }

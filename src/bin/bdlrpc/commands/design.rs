@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use bdlrpc::DesignSearch;
 use clap::Args;
 
+use crate::count::count;
 use crate::table::{Cell, Style, json_array};
 
 /// List the codes with the shortest words that meet a failure rate, one for each d
@@ -20,10 +21,10 @@ pub struct Design {
     #[arg(long, value_name = "RATE", value_parser = parse_rate)]
     min_rate: Option<f64>,
     /// The highest m
-    #[arg(long, value_name = "M", default_value_t = 256)]
+    #[arg(long, value_name = "M", default_value_t = 256, value_parser = count::<usize>)]
     max_m: usize,
     /// The highest n
-    #[arg(long, value_name = "N", default_value_t = 1024)]
+    #[arg(long, value_name = "N", default_value_t = 1024, value_parser = count::<usize>)]
     max_n: usize,
     /// Order of the base field, a prime power
     #[arg(long, default_value_t = 2)]
@@ -36,7 +37,8 @@ impl Design {
     pub fn run(self) -> Result<()> {
         let search =
             DesignSearch::new(self.rank, self.failure_rate).q(self.q).min_rate(self.min_rate);
-        let designs = search.max_m(self.max_m).max_n(self.max_n).run()?;
+        let search = search.max_m(self.max_m).max_n(self.max_n);
+        let designs = crate::terminal::patiently("searching", || search.run())?;
         ensure!(
             !designs.is_empty(),
             "no code meets these limits: allow a higher m, n or failure rate, or a lower rate"
@@ -51,7 +53,7 @@ impl Design {
         let objects: Vec<_> =
             designs.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
         let header = ["m", "n", "k", "d", "expansion", "rate", "d_new", "d_fl", "d_g"];
-        self.style.print(|| json_array(objects.into_iter()), header, rows)
+        self.style.print(|| json_array(objects.into_iter()), header, 4, rows)
     }
 }
 

@@ -6,8 +6,8 @@ use anyhow::Result;
 use bdlrpc::Encoder;
 use clap::Args;
 
-use crate::files;
 use crate::options::Machine;
+use crate::terminal;
 use crate::words::{Shape, WordFiles};
 
 /// Turn messages of k symbols into codewords of n symbols
@@ -25,8 +25,9 @@ pub struct Encode {
 
 impl Encode {
     pub fn run(self) -> Result<()> {
-        let code = files::read_code(&self.code)?;
+        let code = self.files.read_code(&self.code)?;
         let encoder = Encoder::with_backend(&code, self.machine.backend())?;
+        terminal::patiently("preparing the encoder", || encoder.encode(&[]))?;
         let from = Shape::new(&code, code.k());
         let to = Shape::new(&code, code.n());
         let mut words = Vec::new();

@@ -8,12 +8,12 @@ use clap::Args;
 use crate::report::{Report, read_results};
 use crate::{files, terminal};
 
-/// Join the shards of a simulation
+/// Join the shards of a simulation, or runs over different ranks
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc merge part-1.json part-2.json --plot rates.svg")]
 pub struct Merge {
     /// Checkpoints, or what `simulate --json` or `merge --json` printed
-    #[arg(value_name = "FILE", required = true)]
+    #[arg(value_name = "FILE", default_value = "-")]
     parts: Vec<PathBuf>,
     #[command(flatten)]
     report: Report,

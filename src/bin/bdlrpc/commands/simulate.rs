@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -12,16 +11,15 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use super::Status;
+use crate::count::count;
 use crate::files::{self, Output};
 use crate::options::{CodeChoice, Decoding, Errors, Ranks};
 use crate::report::{Report, read_results};
-use crate::terminal;
 use crate::words::{Shape, WordWriter};
+use crate::{signals, terminal};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
 const PROGRESS_STEPS: f64 = 1000.0;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Measure the failure rates of decoders on the same random errors
 #[derive(Args)]
@@ -38,10 +36,10 @@ pub struct Simulate {
     #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "decoder", value_parser = decoder_names())]
     decoders: Vec<String>,
     /// End each point after this many words [default: 100000, if nothing else ends it]
-    #[arg(long, value_name = "W", value_parser = parse_count)]
+    #[arg(long, value_name = "W", value_parser = count::<u64>)]
     words: Option<u64>,
     /// End each point at this many failures and miscorrections
-    #[arg(long, value_name = "F", value_parser = parse_count)]
+    #[arg(long, value_name = "F", value_parser = count::<u64>)]
     failures: Option<u64>,
     /// End the run after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
@@ -56,10 +54,10 @@ pub struct Simulate {
     #[arg(long, value_name = "FILE")]
     dump: Option<PathBuf>,
     /// The most words to dump for each decoder and rank
-    #[arg(long, value_name = "W", default_value_t = 10_000, requires = "dump")]
+    #[arg(long, value_name = "W", default_value_t = 10_000, requires = "dump", value_parser = count::<usize>)]
     dump_limit: usize,
     /// Only print word number I at each rank
-    #[arg(long, value_name = "I", conflicts_with_all = ["dump", "checkpoint", "plot", "json", "csv"])]
+    #[arg(long, value_name = "I", conflicts_with_all = ["dump", "checkpoint", "plot", "json", "csv"], value_parser = count::<u64>)]
     replay: Option<u64>,
     #[command(flatten)]
     report: Report,
@@ -81,9 +79,10 @@ impl Simulate {
             !self.checkpoint.as_deref().is_some_and(files::is_standard),
             "--checkpoint needs a file that it can read back, not -"
         );
+        files::signature::check_name(self.checkpoint.as_deref(), "json", "plain JSON");
         let code = self.code.load()?;
         let ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
-        let word_file = |path| WordWriter::create(path, None, Shape::new(&code, code.n()));
+        let word_file = |path| WordWriter::create(path, Shape::new(&code, code.n()));
         if let Some(word) = self.replay {
             self.write_words(&code, ranks.iter().map(|&rank| (rank, word)), word_file(None)?)?;
             return Ok(Status::Done);
@@ -94,14 +93,16 @@ impl Simulate {
         let plot = self.report.open_plot()?;
         let (results, saved) = self.decoding.machine.threads.install(|| self.watch(&simulation))?;
         let shown = self.report.show(&results, plot);
-        if let Some(dump) = dump {
+        let dumped = dump.map_or(Ok(()), |dump| {
             let points = results.points().iter();
             let lost =
                 points.flat_map(|point| point.failed_words.iter().map(|&word| (point.rank, word)));
-            self.write_words(&code, BTreeSet::from_iter(lost), dump)?;
-        }
-        saved.and(shown)?;
-        Ok(if INTERRUPTED.load(Ordering::Relaxed) { Status::Interrupted } else { Status::Done })
+            self.write_words(&code, BTreeSet::from_iter(lost), dump)
+        });
+        // A closed pipe is no error, so it must not hide one.
+        let errors = [saved, shown, dumped].into_iter().filter_map(Result::err);
+        errors.min_by_key(crate::is_closed_pipe).map_or(Ok(()), Err)?;
+        Ok(if signals::stop_requested() { Status::Interrupted } else { Status::Done })
     }
 
     fn simulation(&self, code: &Code, ranks: Vec<usize>) -> Result<Simulation> {
@@ -125,7 +126,7 @@ impl Simulate {
             .time(self.time)
             .shard(self.shard.0, self.shard.1)
             .keep_failed(if self.dump.is_some() { self.dump_limit } else { 0 });
-        Ok(builder.build()?)
+        Ok(terminal::patiently("preparing the decoders", || builder.build())?)
     }
 
     /// Runs with a progress bar and checkpoints. A checkpoint that cannot be saved ends the run.
@@ -136,25 +137,30 @@ impl Simulate {
             Some(path) => Output::save(Some(path), &results.to_json()),
             None => Ok(()),
         };
-        ctrlc::set_handler(|| INTERRUPTED.store(true, Ordering::Relaxed))
-            .context("cannot catch Ctrl-C")?;
+        signals::defer();
 
         let start = Instant::now();
         let bar = terminal::progress(PROGRESS_STEPS as u64);
+        let done_before = earlier.as_ref().map_or(0.0, |results| simulation.progress(results));
         let mut next_save = start;
         let mut saved = Ok(());
         let results = simulation.resume(earlier, |results| {
+            let done = simulation.progress(results);
             let timed = self.time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
-            bar.set_position((simulation.progress(results).max(timed) * PROGRESS_STEPS) as u64);
-            bar.set_message(terminal::counted(
-                results.points().iter().map(|point| point.words).sum(),
-                "word",
+            // A resumed run has not gained its earlier progress in this time.
+            let pace = (done - done_before) / start.elapsed().as_secs_f64();
+            let until_limit =
+                self.time.map(|time| time.saturating_sub(start.elapsed()).as_secs_f64());
+            bar.set_position((done.max(timed) * PROGRESS_STEPS) as u64);
+            bar.set_message(summary(
+                results,
+                ((1.0 - done) / pace).min(until_limit.unwrap_or(f64::INFINITY)),
             ));
             if Instant::now() >= next_save {
                 saved = save(results);
                 next_save = Instant::now() + CHECKPOINT_INTERVAL;
             }
-            let stop = saved.is_err() || INTERRUPTED.load(Ordering::Relaxed);
+            let stop = saved.is_err() || signals::stop_requested();
             if stop { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         let results = results.with_context(|| {
@@ -181,17 +187,20 @@ impl Simulate {
     }
 }
 
+fn summary(results: &Results, seconds_left: f64) -> String {
+    let words = terminal::counted(results.points().iter().map(|point| point.words).sum(), "word");
+    let lost =
+        terminal::counted(results.points().iter().map(|point| point.lost()).sum(), "failure");
+    match seconds_left.is_finite() {
+        true => format!("{words}, {lost}, {} left", terminal::rough_duration(seconds_left)),
+        false => format!("{words}, {lost}"),
+    }
+}
+
 fn decoder_names() -> PossibleValuesParser {
     PossibleValuesParser::new(
         Algorithm::ALL.iter().map(|algorithm| algorithm.name()).chain(["all"]),
     )
-}
-
-/// A whole number, which may be written like 1e9.
-fn parse_count(text: &str) -> Result<u64, &'static str> {
-    let scientific =
-        || text.parse::<f64>().ok().filter(|&x| x >= 0.0 && x.fract() == 0.0).map(|x| x as u64);
-    text.parse().ok().or_else(scientific).ok_or("write a whole number, such as 5000 or 1e9")
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,12 +1,12 @@
 //! Files and standard input.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-use super::unicode;
+use super::{signature, unicode};
 use crate::terminal;
 
 /// Above the size of the largest code's file. It stops a wrong name from filling the memory.
@@ -24,7 +24,12 @@ pub struct Input {
 impl Input {
     pub fn open(path: &Path) -> Result<Self> {
         if super::is_standard(path) {
-            let reader = Box::new(terminal::byte_progress(None).wrap_read(io::stdin()));
+            let reader: Box<dyn Read + Send> = if io::stdin().is_terminal() {
+                terminal::note("reading from the terminal; end the input with Ctrl-D");
+                Box::new(io::stdin())
+            } else {
+                Box::new(terminal::byte_progress(None).wrap_read(io::stdin()))
+            };
             return Ok(Self {
                 name: "standard input".into(),
                 may_pause: !is_redirected_from_file(),
@@ -45,6 +50,28 @@ impl Input {
     pub fn decoded(self) -> Result<Self> {
         let reader = unicode::as_utf8(self.reader).context(format!("cannot read {}", self.name))?;
         Ok(Self { reader, ..self })
+    }
+
+    /// Its first bytes, which will be read again.
+    pub fn peek(&mut self) -> Result<Vec<u8>> {
+        const LENGTH: usize = 4096;
+
+        let mut start = vec![0; LENGTH];
+        let count = self.fill(&mut start)?;
+        start.truncate(count);
+        let rest = self.take_reader();
+        let again = Cursor::new(start.clone());
+        // A terminal that has ended would wait for more.
+        self.reader = if count < LENGTH { Box::new(again) } else { Box::new(again.chain(rest)) };
+        Ok(start)
+    }
+
+    pub fn unzip(&mut self) {
+        self.reader = Box::new(flate2::read::MultiGzDecoder::new(self.take_reader()));
+    }
+
+    fn take_reader(&mut self) -> Box<dyn Read + Send> {
+        std::mem::replace(&mut self.reader, Box::new(io::empty()))
     }
 
     /// Reads what has come, which is nothing only at the end. Returns the bytes read.
@@ -73,9 +100,16 @@ fn is_redirected_from_file() -> bool {
     cfg!(unix) && Path::new("/dev/stdin").is_file()
 }
 
-/// The name and the whole content of a file.
+/// The name and the whole content of a JSON file, which may be compressed with gzip.
 pub fn read_whole(path: &Path) -> Result<(String, Vec<u8>)> {
-    let Input { name, reader, .. } = Input::open(path)?;
+    let mut input = Input::open(path)?;
+    if signature::has_gzip_signature(&input.peek()?) {
+        input.unzip();
+    }
+    if let Some(format) = signature::foreign_format(&input.peek()?, 0) {
+        bail!("{}: it is {format}, not JSON", input.name);
+    }
+    let Input { name, reader, .. } = input;
     let mut bytes = Vec::new();
     reader.take(LARGEST_TEXT).read_to_end(&mut bytes).context(format!("cannot read {name}"))?;
     ensure!(bytes.len() < LARGEST_TEXT as usize, "{name}: it is too large for this kind of file");

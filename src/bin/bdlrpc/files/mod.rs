@@ -2,6 +2,7 @@
 
 mod input;
 mod output;
+pub mod signature;
 #[path = "../../../format/unicode.rs"]
 mod unicode;
 
@@ -25,7 +26,7 @@ pub fn is_regular(path: &Path) -> bool {
 
 pub fn read_code(path: &Path) -> Result<Code> {
     let (name, content) = read_whole(path)?;
-    Code::from_json(content).context(name)
+    crate::terminal::patiently("checking the code", || Code::from_json(content)).context(name)
 }
 
 /// Refuses to let two of the named files be the same one.

@@ -1,16 +1,22 @@
 //! Output that replaces an existing file only once it is complete.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
+
+use crate::signals;
 
 /// A file, a device or standard output. Dropping it unfinished leaves an existing file as it was.
 pub struct Output {
     name: String,
     sink: Sink,
+    is_terminal: bool,
+    /// Whether to go on when the reader of a pipe has left, and whether it has.
+    outlasts_reader: bool,
+    has_no_reader: bool,
 }
 
 enum Sink {
@@ -21,13 +27,51 @@ enum Sink {
 impl Output {
     /// Standard output if there is no `path`, or it is `-`.
     pub fn create(path: Option<&Path>) -> Result<Self> {
+        let new = |name, sink, is_terminal| Self {
+            name,
+            sink,
+            is_terminal,
+            outlasts_reader: false,
+            has_no_reader: false,
+        };
         let Some(path) = path.filter(|path| !super::is_standard(path)) else {
             let sink = Sink::Stream(BufWriter::new(Box::new(io::stdout())));
-            return Ok(Self { name: "standard output".into(), sink });
+            return Ok(new("standard output".into(), sink, io::stdout().is_terminal()));
         };
         let name = path.display().to_string();
-        let sink = Sink::open(path).with_context(|| format!("cannot write {name}"))?;
-        Ok(Self { name, sink })
+        let (sink, is_terminal) =
+            Sink::open(path).with_context(|| format!("cannot write {name}"))?;
+        Ok(new(name, sink, is_terminal))
+    }
+
+    /// [`Self::create`] for data that would garble a terminal.
+    pub fn create_binary(path: Option<&Path>) -> Result<Self> {
+        let output = Self::create(path)?;
+        ensure!(
+            !output.is_terminal,
+            "the output is binary, and would garble the terminal: name a file with -o, or use a pipe"
+        );
+        Ok(output)
+    }
+
+    /// Discards what follows once a pipe is closed, for a command that has another output to finish.
+    pub fn outlast_reader(&mut self) {
+        self.outlasts_reader = true;
+    }
+
+    pub fn has_no_reader(&self) -> bool {
+        self.has_no_reader
+    }
+
+    fn conclude(&mut self, result: io::Result<()>) -> Result<()> {
+        match result {
+            Err(error) if self.outlasts_reader && error.kind() == io::ErrorKind::BrokenPipe => {
+                self.has_no_reader = true;
+                self.sink = Sink::Stream(BufWriter::new(Box::new(io::sink())));
+                Ok(())
+            }
+            result => result.with_context(|| format!("cannot write {}", self.name)),
+        }
     }
 
     /// Writes a whole file at once.
@@ -47,14 +91,15 @@ impl Output {
             Sink::Stream(stream) => stream.write_all(bytes),
             Sink::Draft { file, .. } => file.write_all(bytes),
         };
-        written.with_context(|| format!("cannot write {}", self.name))
+        self.conclude(written)
     }
 
     /// Writes, and lets a reader at the other end of a pipe see everything so far.
     pub fn write_now(&mut self, bytes: &[u8]) -> Result<()> {
         self.write(bytes)?;
         let Sink::Stream(stream) = &mut self.sink else { return Ok(()) };
-        stream.flush().with_context(|| format!("cannot write {}", self.name))
+        let flushed = stream.flush();
+        self.conclude(flushed)
     }
 
     /// Overwrites the first bytes of a file. Nothing may be written afterwards.
@@ -89,32 +134,39 @@ impl Output {
         Some(target.clone())
     }
 
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
+        self.write_now(&[])?;
         self.sink.finish().with_context(|| format!("cannot write {}", self.name))
     }
 }
 
 impl Sink {
-    fn open(path: &Path) -> io::Result<Self> {
+    /// Also returns whether it is a terminal.
+    fn open(path: &Path) -> io::Result<(Self, bool)> {
+        // Opening it first refuses a read-only file, which a rename would replace.
+        let existing = match OpenOptions::new().append(true).open(path) {
+            Ok(existing) if !existing.metadata()?.is_file() || is_descriptor(path) => {
+                let is_terminal = existing.is_terminal();
+                return Ok((Self::Stream(BufWriter::new(Box::new(existing))), is_terminal));
+            }
+            Ok(existing) => Some(existing.metadata()?),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+            Err(error) => return Err(error),
+        };
         let mut draft = tempfile::Builder::new();
         draft.prefix(".bdlrpc-").suffix(".part");
-        // Opening it first refuses a read-only file, which a rename would replace.
-        match OpenOptions::new().append(true).open(path) {
-            Ok(existing) if !existing.metadata()?.is_file() || is_descriptor(path) => {
-                return Ok(Self::Stream(BufWriter::new(Box::new(existing))));
-            }
-            Ok(existing) => {
-                draft.permissions(existing.metadata()?.permissions());
-            }
-            Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
-            Err(_) => {
-                #[cfg(unix)]
-                draft.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-            }
+        #[cfg(unix)]
+        if existing.is_none() {
+            draft.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         }
         let target = resolve(path)?;
-        let (file, draft) = draft.tempfile_in(target.parent().unwrap_or(&target))?.into_parts();
-        Ok(Self::Draft { file: BufWriter::new(file), draft, target })
+        let (file, draft) =
+            signals::watch_draft(|| draft.tempfile_in(target.parent().unwrap_or(&target)))?
+                .into_parts();
+        if let Some(existing) = existing {
+            inherit(&file, &existing);
+        }
+        Ok((Self::Draft { file: BufWriter::new(file), draft, target }, false))
     }
 
     fn finish(self) -> io::Result<()> {
@@ -122,10 +174,22 @@ impl Sink {
             Self::Stream(mut stream) => stream.flush(),
             Self::Draft { file, draft, target } => {
                 file.into_inner()?.sync_all()?;
+                signals::obey_pending();
                 Ok(draft.persist(target)?)
             }
         }
     }
+}
+
+/// Gives a `file` the owner, group and mode of the one that it replaces, as far as that is allowed.
+fn inherit(file: &File, existing: &fs::Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(file, None, Some(existing.gid()));
+        let _ = fchown(file, Some(existing.uid()), None);
+    }
+    let _ = file.set_permissions(existing.permissions());
 }
 
 /// Such a name leads to a stream that someone else has open, which must not be replaced.
@@ -135,11 +199,22 @@ fn is_descriptor(path: &Path) -> bool {
 
 /// The absolute path of a file that need not exist yet, with links followed.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|error| {
-        let absolute = std::path::absolute(path)?;
-        let (folder, name) = absolute.parent().zip(absolute.file_name()).ok_or(error)?;
-        Ok(fs::canonicalize(folder)?.join(name))
-    })
+    const MOST_LINKS: usize = 40;
+
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let error = match fs::canonicalize(&path) {
+            Ok(existing) => return Ok(existing),
+            Err(error) => error,
+        };
+        let (folder, name) = path.parent().zip(path.file_name()).ok_or(error)?;
+        let folder = fs::canonicalize(folder)?;
+        match fs::read_link(&path) {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(folder.join(name)),
+        }
+    }
+    Err(io::Error::other("it is a loop of links"))
 }
 
 /// Whether writing to one path would overwrite or garble the other.

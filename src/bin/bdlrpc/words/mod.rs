@@ -1,45 +1,26 @@
 //! Word files: text, raw and NumPy, read and written a batch at a time.
 
+mod format;
 mod npy;
 mod number;
+mod polynomial;
 mod raw;
 mod text;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use bdlrpc::{Code, Error};
-use clap::{Args, ValueEnum};
+use clap::Args;
 
-use crate::files::{Input, Output};
-pub use number::{format_symbols, parse_integer};
+use crate::files::{self, Input, Output};
+use crate::terminal;
+use format::{Format, Radix};
+pub use number::{Element, format_symbols};
+use text::Header;
 
 /// Limbs in a batch of words: enough to keep every core busy, in a few megabytes.
 const BATCH_LIMBS: usize = 1 << 19;
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
-    Text,
-    Raw,
-    Npy,
-}
-
-impl Format {
-    fn of_name(path: &Path) -> Option<Self> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "txt" | "csv" | "tsv" => Some(Self::Text),
-            "bin" => Some(Self::Raw),
-            "npy" => Some(Self::Npy),
-            _ => None,
-        }
-    }
-
-    fn check(self, shape: Shape) -> Result<Self> {
-        let q = shape.q;
-        ensure!(self == Self::Text || q == 2, "raw and NumPy files need q = 2, not {q}: use text");
-        Ok(self)
-    }
-}
 
 /// The size of the words in a file.
 #[derive(Clone, Copy)]
@@ -76,6 +57,7 @@ trait Reader {
 
 trait Writer: Send {
     fn write(&mut self, words: &[u64]) -> Result<()>;
+    fn output(&mut self) -> &mut Output;
     fn finish(self: Box<Self>) -> Result<()>;
 }
 
@@ -83,16 +65,35 @@ trait Writer: Send {
 pub struct WordWriter(Box<dyn Writer>);
 
 impl WordWriter {
-    /// Without a `format`, the file's name decides.
-    pub fn create(path: Option<&Path>, format: Option<Format>, shape: Shape) -> Result<Self> {
-        let format =
-            format.or(path.and_then(Format::of_name)).unwrap_or(Format::Text).check(shape)?;
-        let output = Output::create(path)?;
+    /// The file's name decides its format.
+    pub fn create(path: Option<&Path>, shape: Shape) -> Result<Self> {
+        Self::in_format(path, path.and_then(Format::of_name).unwrap_or(Format::Text), None, shape)
+    }
+
+    fn in_format(
+        path: Option<&Path>,
+        format: Format,
+        radix: Option<Radix>,
+        shape: Shape,
+    ) -> Result<Self> {
+        let q = shape.q;
+        ensure!(!format.is_binary() || q == 2, "raw and NumPy files need q = 2, not {q}: use text");
+        ensure!(!format.is_binary() || radix.is_none(), "--output-radix needs an output in text");
+        format.check_name(path);
         Ok(Self(match format {
-            Format::Text => Box::new(text::TextWriter { output, shape }),
-            Format::Raw => Box::new(raw::RawWriter(output)),
-            Format::Npy => Box::new(npy::NpyWriter::new(output, shape)?),
+            Format::Raw => Box::new(raw::RawWriter(Output::create_binary(path)?)),
+            Format::Npy => Box::new(npy::NpyWriter::new(Output::create_binary(path)?, shape)?),
+            _ => Box::new(text::TextWriter::new(
+                Output::create(path)?,
+                shape,
+                format,
+                radix.unwrap_or(Radix::usual(q)),
+            )),
         }))
+    }
+
+    pub fn output(&mut self) -> &mut Output {
+        self.0.output()
     }
 
     pub fn write(&mut self, words: &[u64]) -> Result<()> {
@@ -108,7 +109,7 @@ impl WordWriter {
 #[derive(Args)]
 pub struct WordFiles {
     /// The file to read, or - for standard input
-    #[arg(value_name = "IN")]
+    #[arg(value_name = "IN", default_value = "-")]
     pub input: PathBuf,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
@@ -122,9 +123,24 @@ pub struct WordFiles {
     /// Format of the output, whatever its name
     #[arg(long, value_name = "FORMAT")]
     output_format: Option<Format>,
+    /// Whether the first line of a text names the columns
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    header: Header,
+    /// Radix of the input's integers that lack 0x [default: 10]
+    #[arg(long, value_name = "RADIX")]
+    input_radix: Option<Radix>,
+    /// Radix of the output's integers [default: 16 for q = 2, otherwise 10]
+    #[arg(long, value_name = "RADIX")]
+    output_radix: Option<Radix>,
 }
 
 impl WordFiles {
+    pub fn read_code(&self, path: &Path) -> Result<Code> {
+        let both_are_piped = files::is_standard(path) && files::is_standard(&self.input);
+        ensure!(!both_are_piped, "the code and the words cannot both come from standard input");
+        files::read_code(path)
+    }
+
     /// Streams batches through `step`, which gets the number of its first word and a writer.
     ///
     /// Returns the writer, for the caller to finish.
@@ -135,18 +151,26 @@ impl WordFiles {
         mut step: impl FnMut(&mut [u64], u64, &mut WordWriter) -> Result<()>,
     ) -> Result<WordWriter> {
         let (input_format, output_format) = self.formats()?;
-        let input = Input::open(&self.input)?;
-        let mut reader: Box<dyn Reader> = match input_format.check(from)? {
-            Format::Text => Box::new(text::TextReader::new(input, from)?),
+        let mut writer =
+            WordWriter::in_format(self.output.as_deref(), output_format, self.output_radix, to)?;
+        let mut input = Input::open(&self.input)?;
+        let name = input.name.clone();
+        let mut reader: Box<dyn Reader> = match input_format
+            .confirm(&mut input, self.input_format.is_some())?
+        {
+            Format::Raw if from.q > 2 => bail!("raw files need q = 2, not {}: use text", from.q),
             Format::Raw => Box::new(raw::RawReader::new(input, from)),
-            Format::Npy => npy::reader(input, from)?,
+            Format::Npy => Box::new(npy::NpyReader::new(input, from)?),
+            _ => Box::new(text::TextReader::new(input, from, self.header, self.input_radix)?),
         };
-        let mut writer = WordWriter::create(self.output.as_deref(), Some(output_format), to)?;
 
         let capacity = BATCH_LIMBS.div_ceil(from.word_limbs().max(to.word_limbs()));
         let mut words = vec![0; capacity * from.word_limbs()];
         for first_word in (0..).step_by(capacity) {
             let count = reader.read(&mut words)?;
+            if first_word == 0 && count == 0 {
+                terminal::note(format_args!("warning: {name} holds no words"));
+            }
             let stepped = step(&mut words[..count * from.word_limbs()], first_word, &mut writer);
             stepped.map_err(|error| match error.downcast_ref() {
                 Some(&Error::SymbolTooLarge { word, symbol, .. }) => {
@@ -166,11 +190,14 @@ impl WordFiles {
     }
 
     fn formats(&self) -> Result<(Format, Format)> {
-        let choose = |forced: Option<Format>, path: Option<&Path>| {
-            forced.or(path.and_then(Format::of_name)).or(self.format).unwrap_or(Format::Text)
+        let choose = |forced: Option<Format>, named: Option<Format>| {
+            // A name that only says "text" leaves open which kind.
+            let is_refined = named == Some(Format::Text)
+                && self.format.is_some_and(|format| !format.is_binary());
+            forced.or(named.filter(|_| !is_refined)).or(self.format).unwrap_or(Format::Text)
         };
-        let input = choose(self.input_format, Some(&self.input));
-        let output = choose(self.output_format, self.output.as_deref());
+        let input = choose(self.input_format, Format::of_input_name(&self.input));
+        let output = choose(self.output_format, self.output.as_deref().and_then(Format::of_name));
         ensure!(
             self.format.is_none_or(|format| format == input || format == output),
             "--format contradicts the names of both files: use --input-format or --output-format"

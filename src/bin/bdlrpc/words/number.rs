@@ -2,7 +2,11 @@
 
 use std::fmt::Write;
 
+use anyhow::anyhow;
 use num_bigint::BigUint;
+
+use super::format::Radix;
+use super::polynomial::{Polynomial, is_hex};
 
 /// Why some text is not a symbol.
 #[derive(Debug, PartialEq, Eq)]
@@ -12,15 +16,39 @@ pub enum Flaw {
     Malformed(&'static str),
 }
 
-/// Parses a decimal or `0x` integer into `limbs`.
-pub fn parse(text: &[u8], limbs: &mut [u64]) -> Result<(), Flaw> {
-    let unsigned = text.strip_prefix(b"+").unwrap_or(text);
-    let (digits, radix) = match unsigned {
-        [b'0', b'x' | b'X', digits @ ..] => (digits, 16),
-        digits => (digits, 10),
-    };
+/// Parses an integer into `limbs`. With `0x` it is hex, and otherwise in the given `radix`.
+pub fn parse(text: &[u8], radix: Radix, limbs: &mut [u64]) -> Result<(), Flaw> {
+    match (text.strip_prefix(b"+").unwrap_or(text), radix) {
+        ([b'0', b'x' | b'X', digits @ ..], _) | (digits, Radix::Hex) => {
+            parse_digits(digits, 16, limbs)
+        }
+        (digits, Radix::Decimal) => parse_digits(digits, 10, limbs).or_else(|| {
+            let value = exact_float(str::from_utf8(digits).ok()?)?;
+            limbs.fill(0);
+            limbs[0] = value;
+            Some(Ok(()))
+        }),
+    }
+    .unwrap_or_else(|| Err(diagnose(text)))
+}
+
+/// The value of a float that shows all its digits, and that a double holds exactly.
+fn exact_float(text: &str) -> Option<u64> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.')?;
+    let shift = usize::from(exponent.parse::<u8>().ok()?);
+    let (moved, rest) = fraction.split_at_checked(shift)?;
+    // In much of the world, 1.000 is a thousand.
+    let is_grouped = mantissa == text && fraction.len() == 3 && whole.len() <= 3 && whole != "0";
+    let value: u64 = [whole, moved].concat().parse().ok()?;
+    (!is_grouped && rest.bytes().all(|digit| digit == b'0') && value < 1 << f64::MANTISSA_DIGITS)
+        .then_some(value)
+}
+
+/// Returns `None` if these are not all digits.
+fn parse_digits(digits: &[u8], radix: u32, limbs: &mut [u64]) -> Option<Result<(), Flaw>> {
     if digits.is_empty() {
-        return Err(diagnose(text));
+        return None;
     }
     limbs.fill(0);
     let mut overflow = 0;
@@ -29,7 +57,7 @@ pub fn parse(text: &[u8], limbs: &mut [u64]) -> Result<(), Flaw> {
         let mut carry = 0;
         let mut scale = 1;
         for &digit in digits {
-            let digit = char::from(digit).to_digit(radix).ok_or_else(|| diagnose(text))?;
+            let digit = char::from(digit).to_digit(radix)?;
             carry = carry * u64::from(radix) + u64::from(digit);
             scale *= u64::from(radix);
         }
@@ -40,50 +68,93 @@ pub fn parse(text: &[u8], limbs: &mut [u64]) -> Result<(), Flaw> {
         }
         overflow |= carry;
     }
-    if overflow == 0 { Ok(()) } else { Err(Flaw::TooLarge) }
+    Some(if overflow == 0 { Ok(()) } else { Err(Flaw::TooLarge) })
 }
 
 fn diagnose(text: &[u8]) -> Flaw {
     let is_float =
         str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok_and(f64::is_finite));
+    let is_hex = text.iter().all(u8::is_ascii_hexdigit);
     Flaw::Malformed(match text {
         [b'-', b'0'..=b'9', ..] => "is negative",
-        b"..." => "marks symbols that were left out when the array was printed",
-        _ if is_float => "is in floating-point form, which loses digits: write the whole integer",
-        _ if text.contains(&0) => "is binary data: name a raw file .bin, or pass --format raw",
-        _ if text.iter().all(u8::is_ascii_hexdigit) => "is not an integer: write hex with 0x",
+        _ if is_float && is_hex => {
+            "is in floating-point form: write the whole integer, or pass --input-radix 16 if it is hex"
+        }
+        _ if is_float => {
+            "is in floating-point form, and has a fraction or may have lost digits: write the whole integer"
+        }
+        _ if is_hex => "is not an integer: for hex without 0x, pass --input-radix 16",
         _ => "is not an integer",
     })
 }
 
-/// Parses an option that holds a field element or a modulus.
-pub fn parse_integer(text: &str) -> Result<Box<[u64]>, String> {
-    let mut limbs = Box::new([0; 33]);
-    match parse(text.as_bytes(), &mut *limbs) {
-        Ok(()) => Ok(limbs),
-        Err(Flaw::TooLarge) => Err("it is too large for any field".into()),
-        Err(Flaw::Malformed(flaw)) => Err(format!("it {flaw}")),
+/// An option that holds a field element or a modulus, whose value may depend on q.
+#[derive(Clone)]
+pub enum Element {
+    Integer(Vec<u64>),
+    Polynomial(Polynomial),
+}
+
+impl Element {
+    /// Enough for a modulus of degree 256 over GF(256).
+    const LIMBS: usize = 33;
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let mut limbs = vec![0; Self::LIMBS];
+        // A lone word, such as `ff` or `randon`, is more likely a slip than a variable.
+        let is_word = text.chars().all(char::is_alphanumeric)
+            && text.chars().filter(|c| c.is_alphabetic()).count() > 1;
+        let polynomial =
+            || Polynomial::parse(text).filter(|_| !is_word && (text == "a" || !is_hex(text)));
+        match parse(text.as_bytes(), Radix::Decimal, &mut limbs) {
+            Ok(()) => Ok(Self::Integer(limbs)),
+            Err(Flaw::TooLarge) => Err("it is too large for any field".into()),
+            Err(_) => polynomial().map(Self::Polynomial).ok_or(
+                "it is not an integer, in decimal or with 0x, or a polynomial such as x^2 + 1"
+                    .into(),
+            ),
+        }
+    }
+
+    /// Its limbs over GF(q). Errors name the `option`.
+    pub fn limbs(&self, q: usize, option: &str) -> anyhow::Result<Vec<u64>> {
+        let polynomial = match self {
+            Self::Integer(limbs) => return Ok(limbs.clone()),
+            Self::Polynomial(polynomial) => polynomial,
+        };
+        let mut limbs = vec![0; Self::LIMBS];
+        // The code's builder refuses a q that is out of range.
+        match polynomial.evaluate(q.clamp(2, 256), &mut limbs) {
+            Ok(()) => Ok(limbs),
+            Err(Flaw::TooLarge) => Err(anyhow!("{option} is too large for any field")),
+            Err(Flaw::Malformed(flaw)) => Err(anyhow!("{option} {flaw}")),
+        }
     }
 }
 
 /// Symbols of `limbs` limbs each, separated by spaces: in hex for q = 2, otherwise in decimal.
 pub fn format_symbols(symbols: &[u64], limbs: usize, q: usize) -> String {
+    join(symbols, limbs, Radix::usual(q), " ")
+}
+
+pub fn join(symbols: &[u64], limbs: usize, radix: Radix, separator: &str) -> String {
     let mut text = String::new();
-    for symbol in symbols.chunks_exact(limbs) {
-        append(symbol, q, &mut text);
-        text.push(' ');
+    for (index, symbol) in symbols.chunks_exact(limbs).enumerate() {
+        text.push_str(if index == 0 { "" } else { separator });
+        append(symbol, radix, &mut text);
     }
-    text.pop();
     text
 }
 
-fn append(limbs: &[u64], q: usize, text: &mut String) {
+fn append(limbs: &[u64], radix: Radix, text: &mut String) {
     let top = limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0);
     // Writing to a string cannot fail.
-    let _ = if q == 2 {
+    let _ = if radix == Radix::Hex {
         write!(text, "{:#x}", limbs[top]).and_then(|()| {
             limbs[..top].iter().rev().try_for_each(|limb| write!(text, "{limb:016x}"))
         })
+    } else if top == 0 {
+        write!(text, "{}", limbs[0])
     } else {
         write!(text, "{}", limbs.iter().rfold(BigUint::ZERO, |high, &limb| (high << 64) + limb))
     };
@@ -95,7 +166,7 @@ mod tests {
 
     fn parsed(text: &str) -> Result<[u64; 2], Flaw> {
         let mut limbs = [7; 2];
-        parse(text.as_bytes(), &mut limbs).map(|()| limbs)
+        parse(text.as_bytes(), Radix::Decimal, &mut limbs).map(|()| limbs)
     }
 
     #[test]
@@ -104,7 +175,25 @@ mod tests {
         assert_eq!(parsed("0X0000000000000000000000000000000000Ff"), Ok([255, 0]));
         assert_eq!(parsed(&u128::MAX.to_string()), Ok([u64::MAX; 2]));
         assert_eq!(parsed("340282366920938463463374607431768211456"), Err(Flaw::TooLarge));
-        for text in ["", "0x", "+", "1e3", "1.0", "-1", "0x1g", "1_0"] {
+        assert_eq!(
+            ["1.", "1.0", "1.000000e+00", "1.2345E4"].map(|text| parsed(text).unwrap()[0]),
+            [1, 1, 1, 12345]
+        );
+        for text in [
+            "",
+            "0x",
+            "+",
+            "1e3",
+            "1.5",
+            "1.000",
+            "1.37439E+11",
+            "9007199254740992.0",
+            "1.0e-1",
+            ".",
+            "-1",
+            "0x1g",
+            "1_0",
+        ] {
             assert!(matches!(parsed(text), Err(Flaw::Malformed(_))), "{text:?}");
         }
     }

@@ -8,10 +8,10 @@ use super::{Reader, Shape, Writer};
 use crate::files::{Input, Output};
 
 pub struct RawReader {
-    pub input: Input,
+    input: Input,
     word_bytes: usize,
     /// The words before the last read, and up to its end.
-    pub batch: std::ops::Range<u64>,
+    batch: std::ops::Range<u64>,
 }
 
 impl RawReader {
@@ -46,6 +46,10 @@ pub struct RawWriter(pub Output);
 impl Writer for RawWriter {
     fn write(&mut self, words: &[u64]) -> Result<()> {
         self.0.write(&little_endian(words))
+    }
+
+    fn output(&mut self) -> &mut Output {
+        &mut self.0
     }
 
     fn finish(self: Box<Self>) -> Result<()> {

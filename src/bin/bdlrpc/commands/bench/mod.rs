@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use bdlrpc::{Channel, Code, Encoder, ErrorModel};
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, ValueEnum};
 use serde::Serialize;
 
 use crate::options::{CodeChoice, Decoding, Errors};
@@ -32,7 +32,7 @@ pub struct Bench {
     #[command(flatten)]
     errors: Errors,
     /// Words in a batch [default: 16384, or fewer if they are long]
-    #[arg(long, value_name = "W", value_parser = value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "W", value_parser = crate::count::positive)]
     words: Option<u64>,
     /// The batch's layout at the timed call
     #[arg(long, value_enum, default_value_t = Layout::Words)]

@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::Pipe;
 use super::forward::{Forwarder, forward};
+use crate::count::count;
 
 /// Pass packets through relays that mix them and links that lose and corrupt them
 #[derive(Args)]
@@ -14,13 +15,13 @@ use super::forward::{Forwarder, forward};
 )]
 pub struct Channel {
     /// Links, each followed by a relay that sends as many packets as reach it
-    #[arg(long, value_name = "H", default_value_t = 1)]
+    #[arg(long, value_name = "H", default_value_t = 1, value_parser = count::<usize>)]
     hops: usize,
     /// The probability that a link loses a packet
     #[arg(long, value_name = "P", default_value_t = 0.0)]
     loss: f64,
     /// Packets of each generation that turn to noise along the way
-    #[arg(long, value_name = "R", default_value_t = 0)]
+    #[arg(long, value_name = "R", default_value_t = 0, value_parser = count::<usize>)]
     corrupt: usize,
     /// The probability that a link flips a bit, in headers too
     #[arg(long, value_name = "P", default_value_t = 0.0)]

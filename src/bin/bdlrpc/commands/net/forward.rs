@@ -22,7 +22,7 @@ pub trait Forwarder {
 }
 
 pub fn forward(pipe: &Pipe, mut forwarder: impl Forwarder) -> Result<()> {
-    let mut outlet = Outlet::create(pipe.output.as_ref(), None)?;
+    let mut outlet = Outlet::for_packets(pipe.output.as_ref(), None)?;
     let mut reader = PacketReader::open(&pipe.input, 1)?;
     let name = reader.inlet.name.clone();
     let mut has_ended = false;

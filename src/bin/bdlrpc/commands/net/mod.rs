@@ -59,6 +59,7 @@ struct Pipe {
 }
 
 fn milliseconds(text: &str) -> Result<Duration, &'static str> {
-    let count: u32 = text.parse().or(Err("write it as a whole number of milliseconds"))?;
+    let count: u32 =
+        crate::count::count(text).or(Err("write it as a whole number of milliseconds"))?;
     Ok(Duration::from_millis(count.into()))
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
+use std::path::Path;
 use std::str::FromStr;
 use std::time::{Duration, Instant};
 
@@ -39,10 +40,23 @@ enum Sink {
 
 impl Outlet {
     /// Standard output if there is no `endpoint`.
-    pub fn create(endpoint: Option<&Endpoint>, rate: Option<Rate>) -> Result<Self> {
+    pub fn for_packets(endpoint: Option<&Endpoint>, rate: Option<Rate>) -> Result<Self> {
+        Self::create(endpoint, rate, Output::create_binary)
+    }
+
+    /// [`Self::for_packets`] for the user's own data, which may be text.
+    pub fn for_data(endpoint: Option<&Endpoint>) -> Result<Self> {
+        Self::create(endpoint, None, Output::create)
+    }
+
+    fn create(
+        endpoint: Option<&Endpoint>,
+        rate: Option<Rate>,
+        open: fn(Option<&Path>) -> Result<Output>,
+    ) -> Result<Self> {
         let sink = match endpoint {
-            None => Sink::Bytes(Output::create(None)?),
-            Some(Endpoint::Path(path)) => Sink::Bytes(Output::create(Some(path))?),
+            None => Sink::Bytes(open(None)?),
+            Some(Endpoint::Path(path)) => Sink::Bytes(open(Some(path))?),
             Some(Endpoint::Udp(address)) => {
                 let name = endpoint::udp_name(address);
                 let socket = connect(endpoint::resolve(address)?);

@@ -13,6 +13,7 @@ use super::outlet::Outlet;
 use super::packets::PacketReader;
 use super::{Pipe, milliseconds};
 use crate::commands::Status;
+use crate::count::count;
 use crate::options::Threads;
 use crate::{files, terminal};
 
@@ -33,7 +34,7 @@ pub struct Receive {
     #[arg(long, value_name = "FILE")]
     code: Option<PathBuf>,
     /// The most generations to hold while waiting for an earlier one
-    #[arg(long, value_name = "G", default_value_t = 512)]
+    #[arg(long, value_name = "G", default_value_t = 512, value_parser = count::<usize>)]
     window: usize,
     /// How long a generation may hold up later ones [default: 1000 from UDP or between two pipes,
     /// and otherwise no limit]
@@ -64,7 +65,7 @@ impl Receive {
             Some(path) => Receiver::builder(&files::read_code(path)?),
             None => Receiver::for_presets(),
         };
-        let mut outlet = Outlet::create(self.pipe.output.as_ref(), None)?;
+        let mut outlet = Outlet::for_data(self.pipe.output.as_ref())?;
         let mut reader = PacketReader::open(&self.pipe.input, rayon::current_num_threads())?;
         let name = reader.inlet.name.clone();
         let is_live =

@@ -6,13 +6,14 @@ use clap::Args;
 
 use super::Pipe;
 use super::forward::{Forwarder, forward};
+use crate::count::count;
 
 /// Pass on a new random sum of a generation's packets for each packet that comes
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc net relay udp://127.0.0.1:9000 -o udp://127.0.0.1:9001")]
 pub struct Relay {
     /// The most generations to hold
-    #[arg(long, value_name = "G", default_value_t = 64)]
+    #[arg(long, value_name = "G", default_value_t = 64, value_parser = count::<usize>)]
     window: usize,
     /// Seed for the mixing [default: random]
     #[arg(long, value_name = "S")]

@@ -16,6 +16,7 @@ use super::inlet::LARGEST_PIECE;
 use super::outlet::{Outlet, Rate};
 use super::transmitter::Transmitter;
 use super::{Pipe, milliseconds};
+use crate::count::count;
 use crate::files::{self, Input};
 use crate::options::{Threads, choice};
 use crate::terminal;
@@ -36,13 +37,13 @@ pub struct Send {
     #[arg(long, value_name = "FILE", conflicts_with = "preset")]
     code: Option<PathBuf>,
     /// The most bytes in a packet [default: 1452, which fits a 1,500-byte MTU over UDP]
-    #[arg(long, value_name = "B")]
+    #[arg(long, value_name = "B", value_parser = count::<usize>)]
     packet_size: Option<usize>,
     /// Packets beyond n for each generation [default: 8, or 0 with bulk]
-    #[arg(long, value_name = "E")]
+    #[arg(long, value_name = "E", value_parser = count::<u16>)]
     extra: Option<u16>,
     /// Packets for each generation, from k up
-    #[arg(long, value_name = "P", conflicts_with = "extra")]
+    #[arg(long, value_name = "P", conflicts_with = "extra", value_parser = count::<u16>)]
     packets: Option<u16>,
     /// Send a short generation once data has waited this long for more
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
@@ -87,8 +88,10 @@ impl Send {
         };
         let capacity = builder(0).build()?.capacity();
         let is_udp = self.pipe.output.as_ref().is_some_and(Endpoint::is_udp);
-        let outlet =
-            Outlet::create(self.pipe.output.as_ref(), self.rate.or(is_udp.then_some(UDP_RATE)))?;
+        let outlet = Outlet::for_packets(
+            self.pipe.output.as_ref(),
+            self.rate.or(is_udp.then_some(UDP_RATE)),
+        )?;
         let mut backlog = Backlog::open(&self.pipe, capacity, self.flush_after)?;
 
         let mut cue = backlog.gather()?;

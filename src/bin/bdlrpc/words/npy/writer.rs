@@ -1,91 +1,16 @@
-//! NumPy word files: a header, and then the raw format.
-
-mod header;
+//! Writing words as an array of `uint64`.
 
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result};
 
-use super::raw::{RawReader, little_endian};
-use super::{Reader, Shape, Writer};
-use crate::files::{Input, Output};
-use header::Header;
+use super::super::raw::little_endian;
+use super::super::{Shape, Writer};
+use crate::files::Output;
 
 /// The size of the header written, which leaves room for any count of words.
 const HEADER_BYTES: usize = 128;
-
-struct NpyReader {
-    raw: RawReader,
-    declared_words: u64,
-    big_endian: bool,
-    signed: bool,
-    word_limbs: usize,
-}
-
-pub fn reader(mut input: Input, shape: Shape) -> Result<Box<dyn Reader>> {
-    let name = input.name.clone();
-    let header = Header::read(&mut input).with_context(|| format!("{name}: not a NumPy file"))?;
-    let kind = header.kind.as_deref().unwrap_or("records");
-    let (order, number) = kind.split_at_checked(1).unwrap_or_default();
-    ensure!(
-        matches!(order, "<" | ">") && (number == "u8" || number == "i8" && shape.limbs == 1),
-        "{name}: the array's type is {kind}, not unsigned 64-bit: save it with dtype=numpy.uint64"
-    );
-    let symbols = shape.symbols as u64;
-    let limbs = shape.limbs as u64;
-    let declared_words = match header.shape[..] {
-        [words, n] if n == symbols && limbs == 1 => words,
-        [words, n, l] if n == symbols && l == limbs => words,
-        [n] if n == symbols && limbs == 1 => 1,
-        ref found if limbs == 1 => bail!("{name}: the shape is {found:?}, not [words, {symbols}]"),
-        ref found => bail!("{name}: the shape is {found:?}, not [words, {symbols}, {limbs}]"),
-    };
-    ensure!(
-        !header.fortran_order,
-        "{name}: the array is in Fortran order: save numpy.ascontiguousarray of it"
-    );
-    Ok(Box::new(NpyReader {
-        raw: RawReader::new(input, shape),
-        declared_words,
-        big_endian: order == ">",
-        signed: number == "i8",
-        word_limbs: shape.word_limbs(),
-    }))
-}
-
-impl Reader for NpyReader {
-    fn read(&mut self, words: &mut [u64]) -> Result<usize> {
-        let count = self.raw.read(words)?;
-        let read = self.raw.batch.end;
-        let declared = self.declared_words;
-        let name = &self.raw.input.name;
-        ensure!(
-            read <= declared,
-            "{name}: data follows the {declared} words that its header declares"
-        );
-        ensure!(
-            count * self.word_limbs == words.len() || read == declared,
-            "{name}: the file is truncated, with {read} of its {declared} words"
-        );
-        let words = &mut words[..count * self.word_limbs];
-        if self.big_endian {
-            words.iter_mut().for_each(|limb| *limb = limb.swap_bytes());
-        }
-        if self.signed
-            && let Some(index) = words.iter().position(|&limb| (limb as i64) < 0)
-        {
-            let word = index / self.word_limbs;
-            let symbol = index % self.word_limbs;
-            bail!("{}: symbol {symbol} (from 0) is negative", self.locate(word));
-        }
-        Ok(count)
-    }
-
-    fn locate(&self, word: usize) -> String {
-        self.raw.locate(word)
-    }
-}
 
 /// The header holds the number of words, so it is written last.
 pub struct NpyWriter {
@@ -128,6 +53,10 @@ impl Writer for NpyWriter {
             }
             None => self.output.write(&little_endian(words)),
         }
+    }
+
+    fn output(&mut self) -> &mut Output {
+        &mut self.output
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

@@ -1,0 +1,105 @@
+//! The formats of word files, and how a file's format is found.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+
+use crate::files::{Input, signature};
+use crate::terminal;
+
+/// Every form of text is read alike. They differ in how they are written.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Raw,
+    Npy,
+    Csv,
+    Tsv,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Radix {
+    #[value(name = "10")]
+    Decimal,
+    #[value(name = "16")]
+    Hex,
+}
+
+impl Radix {
+    /// The one that symbols over GF(q) are written in by default.
+    pub fn usual(q: usize) -> Self {
+        if q == 2 { Self::Hex } else { Self::Decimal }
+    }
+}
+
+impl Format {
+    pub fn of_name(path: &Path) -> Option<Self> {
+        match &*signature::extension(path)? {
+            "txt" | "csv" | "tsv" => Some(Self::Text),
+            "bin" => Some(Self::Raw),
+            "npy" => Some(Self::Npy),
+            _ => None,
+        }
+    }
+
+    /// [`Self::of_name`] for an input, whose name may go on with `.gz`.
+    pub fn of_input_name(path: &Path) -> Option<Self> {
+        let is_compressed = signature::extension(path).is_some_and(|name| name == "gz");
+        Self::of_name(if is_compressed { Path::new(path.file_stem()?) } else { path })
+    }
+
+    pub fn is_binary(self) -> bool {
+        matches!(self, Self::Raw | Self::Npy)
+    }
+
+    /// Warns if an output's name promises something else.
+    pub fn check_name(self, path: Option<&Path>) {
+        let (extension, content) = match self {
+            Self::Text => (
+                "txt",
+                "uncompressed text with spaces between symbols; --output-format has csv, tsv and json",
+            ),
+            Self::Raw => ("bin", "raw words"),
+            Self::Npy => ("npy", "a NumPy array"),
+            Self::Csv => ("csv", "CSV"),
+            Self::Tsv => ("tsv", "TSV"),
+            Self::Json => ("json", "JSON"),
+        };
+        signature::check_name(path, extension, content);
+    }
+
+    /// Unpacks gzip, and lets the first bytes of `input` overrule the format that was expected.
+    ///
+    /// Raw words can be any bytes, so with `is_forced` they are taken as they are.
+    pub fn confirm(self, input: &mut Input, is_forced: bool) -> Result<Self> {
+        /// Raw words start with a given signature of this length too seldom to matter.
+        const TELLING: usize = 6;
+
+        let is_raw = self == Self::Raw;
+        let mut start = input.peek()?;
+        if signature::has_gzip_signature(&start) && (!is_raw || signature::inflates(&start)) {
+            input.unzip();
+            start = input.peek()?;
+        }
+        if start.starts_with(b"\x93NUMPY") {
+            if !(is_raw && is_forced) {
+                return Ok(Self::Npy);
+            }
+            terminal::note(format_args!(
+                "warning: {} is a NumPy file, and its header is read as words",
+                input.name
+            ));
+        }
+        match signature::foreign_format(&start, if is_raw { TELLING } else { 0 }) {
+            Some(name) if !(is_raw && is_forced) => {
+                bail!(
+                    "{}: it is {name}; words are read from text, raw, .npy and gzip files",
+                    input.name
+                )
+            }
+            _ => Ok(self),
+        }
+    }
+}

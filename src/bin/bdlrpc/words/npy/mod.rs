@@ -1,0 +1,9 @@
+//! NumPy word files: a header, and then the array's items.
+
+mod header;
+mod item;
+mod reader;
+mod writer;
+
+pub use reader::NpyReader;
+pub use writer::NpyWriter;

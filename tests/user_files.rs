@@ -1,0 +1,355 @@
+//! Word files as other tools write them, and damaged ones.
+
+#[path = "common/command.rs"]
+mod command;
+
+use std::io::Write;
+
+use command::{Finished, Sandbox};
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+
+fn input(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn encode(sandbox: &Sandbox, options: &str, content: impl AsRef<[u8]>) -> Finished {
+    sandbox.pipe(&format!("encode --code code.json {options}"), content.as_ref())
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn npy(kind: &str, order: &str, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    let header = format!("{{'descr': '{kind}', 'fortran_order': {order}, 'shape': {shape}}}\n");
+    [b"\x93NUMPY\x01\x00", &[header.len() as u8, 0][..], header.as_bytes(), &Vec::from_iter(data)]
+        .concat()
+}
+
+#[track_caller]
+fn assert_refused(finished: Finished, cause: &str) {
+    assert!(
+        finished.status == 2 && finished.stderr.contains(cause),
+        "{cause:?}: {}",
+        finished.stderr
+    );
+}
+
+#[test]
+fn the_collected_files_give_their_words() {
+    let sandbox = Sandbox::with_vectors("paper");
+    let clean = encode(&sandbox, "", input("clean.txt")).stdout;
+    for name in [
+        "plain.npy",
+        "clean.txt.gz",
+        "pandas-index.csv",
+        "savetxt-default.txt",
+        "fortran-order.npy",
+        "uint32.npy",
+        "numpy-repr.txt",
+        "sage-polynomials.txt",
+        "matlab.txt",
+        "matlab-one-line.txt",
+    ] {
+        sandbox.write(name, input(name));
+        for finished in [encode(&sandbox, name, ""), encode(&sandbox, "", input(name))] {
+            assert!(finished.stdout == clean, "{name}: {}", finished.stderr);
+            assert_eq!(finished.stderr.is_empty(), name != "pandas-index.csv", "{name}");
+        }
+    }
+    let third = encode(&sandbox, "", input("polynomials-one-word.csv")).stdout;
+    assert_eq!(third, clean.split_inclusive(|&byte| byte == b'\n').nth(2).unwrap());
+
+    let doubtful = encode(&sandbox, "", input("pandas-header.csv"));
+    assert!(
+        doubtful.stdout.ends_with(&clean)
+            && doubtful.stdout.starts_with(b"0x0 0x1 ")
+            && doubtful.stderr.contains("--header")
+    );
+    assert_eq!(encode(&sandbox, "--header yes", input("pandas-header.csv")).stdout, clean);
+    assert_eq!(encode(&sandbox, "--header no", input("pandas-header.csv")).stderr, "");
+
+    assert_refused(encode(&sandbox, "", input("spreadsheet-error.csv")), "line 2: #N/A");
+    assert_refused(encode(&sandbox, "", input("bare-hex.txt")), "--input-radix 16");
+    let in_decimal = ["255 171 ".repeat(8), "16 32 ".repeat(8)].join("\n");
+    assert_eq!(
+        encode(&sandbox, "--input-radix 16", input("bare-hex.txt")).stdout,
+        encode(&sandbox, "", in_decimal).stdout
+    );
+}
+
+#[test]
+fn other_texts_give_their_words_and_name_what_they_skip() {
+    let sandbox = Sandbox::with_vectors("tiny");
+    let expected = encode(&sandbox, "", "1 2 3 4\n5 6 7 8").stdout;
+    for (text, note) in [
+        ("\"\",\"V1\",\"V2\",\"V3\",\"V4\"\n\"1\",1,2,3,4\n\"7\",5,6,7,8\n", "index"),
+        ("\"V1\" \"V2\" \"V3\" \"V4\"\n\"1\" 1 2 3 4\n\"2\" 5 6 7 8\n", "index"),
+        ("Unnamed: 0,0,1,2,3\n0,1,2,3,4\n1,5,6,7,8\n", "index"),
+        ("\t0\t1\t2\t3\nfirst\t1\t2\t3\t4\nsecond\t5\t6\t7\t8\n", "index"),
+        ("a,b,c,d\n1.0,2.0,3.0,4.0\n5.,6.,7.,8.\n", "skipped a header"),
+        ("c0 c1 c2 c3\n1 2 3 4\n5 6 7 8", "skipped a header"),
+        ("x[0],x[1],x[2],x[3]\n1,2,3,4\n5,6,7,8", "skipped a header"),
+        (",,,\n1,2,3,4\n,,,\n5,6,7,8", "2 rows of empty cells"),
+        ("#NOTE: one\n#9,9,9,9\n1 +2 3 4 #N/Any\n5 6 7 8", ""),
+        (
+            "m = np.array([[1, 2, 3, 4],\n [5, 6, 7, np.uint8(8)]], shape=(2, 4), dtype=np.uint8)",
+            "",
+        ),
+        ("GF([[1, 2, 3, 4],\n [5, 6, 7, 8]], order=2^11)", ""),
+        ("[array([1, 2, 3, 4], dtype=uint64), array([5, 6, 7, 8])]", ""),
+        ("M=[1, 2, 3, 4\n5, 6, 7, 8];", ""),
+        ("[1;2;3;4]\n[5; 6; 7; 8]", ""),
+        ("[1 a a + 1 a^2]\n[a^2 + 1 a^2 + a a**2+a+1 a^3]", ""),
+        ("1,α,α + 1,α^2\n1 + α^2,α^2 + α,α^2 + α + 1,α^3", ""),
+    ] {
+        let finished = encode(&sandbox, "", text);
+        assert!(finished.stdout == expected, "{text:?}: {}", finished.stderr);
+        assert!(
+            finished.stderr.contains(note) && finished.stderr.is_empty() == note.is_empty(),
+            "{text:?}: {}",
+            finished.stderr
+        );
+    }
+    for text in ["", "# nothing\n", "a,b,c,d\n", "[]"] {
+        assert!(encode(&sandbox, "", text).stderr.contains("holds no words"), "{text:?}");
+    }
+}
+
+#[test]
+fn doubtful_texts_are_refused() {
+    let sandbox = Sandbox::with_vectors("tiny");
+    for (text, cause) in [
+        ("#REF!,2,3,4", "spreadsheet"),
+        ("1;2;3;4\n#WERT!;6;7;8", "line 2: #WERT!"),
+        ("1,2,3,#DIV/0!", "spreadsheet"),
+        ("1 2 3 1.37439E+11", "lost digits"),
+        ("1;2;3;1.000", "floating-point"),
+        ("ff ff ff ff", "--input-radix"),
+        ("1 2 3 4\nz z z z", "line 2"),
+        ("z^2 1 1 1\n5 6 7 8", "among polynomials"),
+        ("z^2 y^2 1 1", "symbol 1"),
+        ("z^11 1 1 1", "m = 11"),
+        ("2*z 1 1 1", "coefficient"),
+        ("[1 2; 3 4]", "found 2"),
+        ("[[1, 2, 3, 4], []]", "found 0"),
+        ("a,b,c,d\n1,1,2,3,4\n9,5,6,7,8", "row's number"),
+        ("a,b,c,d,e\n0,1,2,3,4", "found 5"),
+        ("array([[1, 2, 3, 4], ..., [5, 6, 7, 8]])", "left out"),
+        ("PK\x03\x04", ".xlsx"),
+        ("MATLAB 5.0 MAT-file", ".mat"),
+    ] {
+        assert_refused(encode(&sandbox, "", text), cause);
+    }
+    assert_refused(encode(&sandbox, "", "1 ".repeat(1 << 20)), "found more than");
+    for start in ["", "#", "1 2 3 4\n1"] {
+        assert_refused(encode(&sandbox, "", [start, &" ".repeat(17 << 20)].concat()), "16 MiB");
+    }
+}
+
+#[test]
+fn arrays_of_any_type_and_order_give_their_words() {
+    let sandbox = Sandbox::with_vectors("tiny");
+    let expected = encode(&sandbox, "", "1 2 3 4\n5 6 7 8").stdout;
+    let raw = Vec::from_iter((1..=8u64).flat_map(u64::to_le_bytes));
+    for array in [
+        npy("|i1", "False", "(2, 4)", 1..=8),
+        npy(">u2", "False", "(2, 4, 1)", (1..=8u16).flat_map(u16::to_be_bytes)),
+        npy(
+            "<f4",
+            "True",
+            "(2, 4)",
+            [1., 5., 2., 6., 3., 7., 4., 8.].into_iter().flat_map(f32::to_le_bytes),
+        ),
+        gzip(&npy("<i8", "False", "(2, 4)", raw.clone())),
+    ] {
+        for options in ["", "--format raw --output-format text"] {
+            assert_eq!(encode(&sandbox, options, &array).stdout, expected);
+        }
+    }
+    sandbox.write("raw.bin.gz", gzip(&raw));
+    assert_eq!(encode(&sandbox, "raw.bin.gz", "").stdout, expected);
+    for (array, cause) in [
+        (npy("<i2", "False", "(4,)", [255; 8]), "negative"),
+        (
+            npy("<f8", "False", "(4,)", [0., 1., 1e16, 3.].into_iter().flat_map(f64::to_le_bytes)),
+            "lost digits",
+        ),
+        (
+            npy("<f8", "False", "(4,)", [f64::NAN; 4].into_iter().flat_map(f64::to_le_bytes)),
+            "not an integer",
+        ),
+        (npy("|O", "False", "(4,)", []), "|O"),
+        (npy("<u8", "True", "(18446744073709551615, 4)", []), "truncated"),
+        (gzip(b"1 2 3 4\n")[..15].to_vec(), "cannot read"),
+    ] {
+        assert_refused(encode(&sandbox, "", array), cause);
+    }
+
+    let paper = Sandbox::with_vectors("paper");
+    let like_gzip = [0x08_8b1f; 16].map(u64::to_le_bytes).concat();
+    assert!(encode(&paper, "--format raw", &like_gzip).stdout.starts_with(&like_gzip));
+}
+
+#[test]
+fn wide_and_long_arrays_keep_their_layout() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 70 --n 6 --k 3 --d 2 -o code.json");
+    let limbs =
+        |values: &mut dyn Iterator<Item = u64>| Vec::from_iter(values.flat_map(u64::to_le_bytes));
+    let single = encode(&sandbox, "", npy("<u8", "False", "(3, 2)", limbs(&mut (1..=6))));
+    let in_text =
+        encode(&sandbox, "", "0x20000000000000001 0x40000000000000003 0x60000000000000005");
+    assert!(single.status == 0 && single.stdout == in_text.stdout);
+
+    // More than one batch.
+    let value = |word: u64, symbol: u64, limb: u64| (word * 7 + symbol * 3 + limb) % 61;
+    let by_rows = limbs(&mut (0..300_000).map(|i| value(i / 6, i / 2 % 3, i % 2)));
+    let by_columns =
+        limbs(&mut (0..300_000).map(|i| value(i % 50_000, i / 50_000 % 3, i / 150_000)));
+    let [expected, found] = [("False", by_rows), ("True", by_columns)].map(|(order, data)| {
+        encode(&sandbox, "--output-format raw", npy("<u8", order, "(50000, 3, 2)", data)).stdout
+    });
+    assert!(found == expected && found.len() == 50_000 * 96);
+}
+
+#[test]
+fn each_output_format_is_what_it_says_and_reads_back() {
+    let sandbox = Sandbox::with_vectors("tiny");
+    let sent = encode(&sandbox, "", "1 26 3 4\n5 6 7 8").stdout;
+    for (options, expected) in [
+        ("csv --output-radix 10", "1,26,3,4\n5,6,7,8\n"),
+        ("tsv", "0x1\t0x1a\t0x3\t0x4\n0x5\t0x6\t0x7\t0x8\n"),
+        ("json --output-radix 10", "[\n[1, 26, 3, 4],\n[5, 6, 7, 8]\n]\n"),
+        (
+            "json",
+            "[\n[\"0x1\", \"0x1a\", \"0x3\", \"0x4\"],\n[\"0x5\", \"0x6\", \"0x7\", \"0x8\"]\n]\n",
+        ),
+    ] {
+        let written = sandbox
+            .pipe(&format!("decode --code code.json --messages --output-format {options}"), &sent)
+            .stdout;
+        assert_eq!(String::from_utf8_lossy(&written), expected);
+        assert_eq!(encode(&sandbox, "", written).stdout, sent);
+    }
+    assert_eq!(encode(&sandbox, "--output-format json", "").stdout, b"[]\n");
+    for line in [
+        "encode --code code.json messages.txt -o a.csv",
+        "encode --code code.json messages.txt -o a.json",
+        "encode --code code.json messages.txt -o a.txt.gz",
+        "bounds --plot a.png",
+        "simulate --ranks 1 --words 9 --plot a.pdf",
+        "decode --code code.json sent.txt --report a.json",
+    ] {
+        assert!(sandbox.run(line).stderr.contains("despite its name"), "{line}");
+    }
+    assert_eq!(encode(&sandbox, "messages.txt -o a.csv --output-format csv", "").stderr, "");
+}
+
+#[test]
+fn options_take_polynomials() {
+    let sandbox = Sandbox::empty();
+    let new = "code new --n 6 --k 3 --d 2";
+    for (polynomials, integers) in [
+        ("--m 8 --modulus x^8+x^4+x^3+x^2+1 --alpha z8+1", "--m 8 --modulus 0x11d --alpha 3"),
+        ("--q 3 --m 3 --modulus y^3+2*y+1", "--q 3 --m 3 --modulus 34"),
+    ] {
+        assert_eq!(
+            sandbox.succeed(&format!("{new} {polynomials}")),
+            sandbox.succeed(&format!("{new} {integers}"))
+        );
+    }
+    sandbox.refuse(&format!("{new} --m 3 --modulus x^3+2*x+1"), &["--modulus", "coefficient"]);
+}
+
+#[test]
+fn words_of_another_code_get_a_hint() {
+    let sandbox = Sandbox::with_vectors("paper");
+    sandbox.succeed("code new --m 37 --n 32 --k 16 --d 2 --seed 99 -o other.json");
+    assert!(sandbox.run("decode --code other.json sent.txt").stderr.contains("modulus"));
+    assert!(!sandbox.run("decode --code code.json received.txt").stderr.contains("modulus"));
+}
+
+fn mutate(bytes: &mut Vec<u8>, random: &mut SmallRng) {
+    const PIECES: [&str; 20] = [
+        "[",
+        "]",
+        "(",
+        ")",
+        ",",
+        ";",
+        "#",
+        "\n",
+        "\"",
+        " + ",
+        "^",
+        "=",
+        "np.",
+        "e+",
+        ".",
+        "\0",
+        "é",
+        "-",
+        "99999999999999999999",
+        "1024",
+    ];
+    for _ in 0..random.random_range(1..4) {
+        // Headers and first lines decide most.
+        let reach = if random.random() { bytes.len().min(100) } else { bytes.len() };
+        let start = random.random_range(0..=reach);
+        let end = bytes.len().min(start + random.random_range(0..4));
+        match random.random_range(0..8) {
+            0 => bytes.truncate(start),
+            1 => _ = bytes.splice(start..end, [random.random()]),
+            2 => _ = bytes.splice(start..start, bytes[start..end].repeat(5000)),
+            _ => _ = bytes.splice(start..end, PIECES[random.random_range(0..PIECES.len())].bytes()),
+        }
+    }
+}
+
+/// The shell limits each run to 20 s of CPU time and 500 MB of data. Passing either kills it.
+#[cfg(unix)]
+#[test]
+fn damaged_files_are_read_or_refused_within_bounds() {
+    let sandbox = Sandbox::with_vectors("paper");
+    let random = &mut SmallRng::seed_from_u64(1);
+    let words = [
+        "pandas-index.csv",
+        "numpy-repr.txt",
+        "matlab.txt",
+        "sage-polynomials.txt",
+        "savetxt-default.txt",
+        "fortran-order.npy",
+        "uint32.npy",
+        "clean.txt.gz",
+    ];
+    let mut cases =
+        Vec::from(words.map(|name| (input(name), "encode --threads 1 --code code.json damaged")));
+    for sizes in ["--m 11", "--q 9 --m 5", "--m 70 --family classical"] {
+        cases.push((
+            sandbox.run(&format!("code new {sizes} --n 6 --k 3 --d 2")).stdout,
+            "code info damaged",
+        ));
+    }
+    let mut statuses = [0; 3];
+    for (original, line) in cases.iter().cycle().take(1100) {
+        let mut bytes = original.clone();
+        mutate(&mut bytes, random);
+        sandbox.write("damaged", &bytes);
+        let script = format!("ulimit -t 20; ulimit -d 500000; exec \"$0\" {line}");
+        let mut shell = std::process::Command::new("sh");
+        let output = shell
+            .args(["-c", &script, env!("CARGO_BIN_EXE_bdlrpc")])
+            .current_dir(sandbox.path(""))
+            .output()
+            .unwrap();
+        let status = output.status.code().filter(|status| [0, 2].contains(status));
+        statuses
+            [status.unwrap_or_else(|| panic!("{}: {output:?}", bytes.escape_ascii())) as usize] +=
+            1;
+    }
+    assert!(statuses[0] > 20 && statuses[2] > 500, "{statuses:?}");
+}
