@@ -1,5 +1,7 @@
 //! Codes and decoders.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use bdlrpc::{Channel, Encoder, Failure, Family, Outcome};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -9,7 +11,8 @@ use crate::{backend, threads, value_error};
 #[pyclass(frozen, module = "bdlrpc._native")]
 pub struct Code {
     pub code: bdlrpc::Code,
-    pub encoder: Encoder,
+    encoder: Encoder,
+    is_encoder_ready: AtomicBool,
 }
 
 /// What may define a code besides its sizes. Integers come as limbs.
@@ -29,7 +32,19 @@ struct Definition {
 
 impl From<bdlrpc::Code> for Code {
     fn from(code: bdlrpc::Code) -> Self {
-        Self { encoder: Encoder::new(&code), code }
+        Self { encoder: Encoder::new(&code), code, is_encoder_ready: AtomicBool::new(false) }
+    }
+}
+
+impl Code {
+    /// The encoder, after the preparation that takes seconds for the largest codes.
+    pub fn encoder(&self, py: Python<'_>) -> PyResult<&Encoder> {
+        if !self.is_encoder_ready.load(Ordering::Relaxed) {
+            let encoder = self.encoder.clone();
+            threads::interruptibly(py, move || encoder.encode(&[]))?;
+            self.is_encoder_ready.store(true, Ordering::Relaxed);
+        }
+        Ok(&self.encoder)
     }
 }
 
@@ -59,12 +74,13 @@ impl Code {
         if let Some(parity_check) = &definition.parity_check {
             builder = builder.parity_check(parity_check);
         }
-        py.detach(|| builder.build().map(Self::from)).map_err(value_error)
+        threads::interruptibly(py, || builder.build().map(Self::from))
     }
 
     #[staticmethod]
     fn from_json(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
-        py.detach(|| bdlrpc::Code::from_json(bytes).map(Self::from)).map_err(value_error)
+        let bytes = bytes.to_vec();
+        threads::interruptibly(py, || bdlrpc::Code::from_json(bytes).map(Self::from))
     }
 
     fn to_json(&self) -> String {
@@ -106,6 +122,18 @@ impl Code {
         py.detach(|| self.code.withstands_flips())
     }
 
+    fn has_maximal_row_span(&self, py: Python<'_>) -> bool {
+        py.detach(|| self.code.has_maximal_row_span())
+    }
+
+    fn is_rescuable(&self, py: Python<'_>) -> bool {
+        py.detach(|| self.code.is_rescuable())
+    }
+
+    fn decoding_radius(&self) -> usize {
+        self.code.decoding_radius()
+    }
+
     fn encode(
         &self,
         py: Python<'_>,
@@ -114,7 +142,8 @@ impl Code {
     ) -> PyResult<()> {
         let messages = messages.as_slice()?;
         let words = words.as_slice_mut()?;
-        threads::run(py, None, || self.encoder.encode_into(messages, words))
+        let encoder = self.encoder(py)?;
+        threads::run(py, None, || encoder.encode_into(messages, words))
     }
 
     fn extract(
@@ -189,14 +218,43 @@ impl Decoder {
         let builder =
             builder.expansion(options.expansion).max_rank(options.max_rank).rescue(options.rescue);
         let builder = builder.backend(backend(&options.backend)?);
+        threads::pool(py, options.threads)?;
         Ok(Self {
-            decoder: threads::run(py, options.threads, || builder.build())?,
+            decoder: threads::interruptibly(py, || builder.build())?,
             threads: options.threads,
         })
     }
 
     fn path(&self) -> &'static str {
         self.decoder.path()
+    }
+
+    fn syndromes<'py>(
+        &self,
+        py: Python<'py>,
+        words: PyReadonlyArray1<u64>,
+    ) -> PyResult<Bound<'py, PyArray1<u64>>> {
+        let words = words.as_slice()?;
+        Ok(PyArray1::from_vec(
+            py,
+            threads::run(py, self.threads, || self.decoder.syndromes(words))?,
+        ))
+    }
+
+    fn decode_syndromes<'py>(
+        &self,
+        py: Python<'py>,
+        syndromes: PyReadonlyArray1<u64>,
+        mut errors: PyReadwriteArray1<u64>,
+    ) -> PyResult<Bound<'py, PyArray1<i16>>> {
+        let syndromes = syndromes.as_slice()?;
+        let errors = errors.as_slice_mut()?;
+        let code = self.decoder.code();
+        let mut outcomes = vec![Outcome::Clean; errors.len() / (code.n() * code.limbs())];
+        threads::run(py, self.threads, || {
+            self.decoder.decode_syndromes(syndromes, errors, &mut outcomes)
+        })?;
+        Ok(PyArray1::from_iter(py, outcomes.into_iter().map(number)))
     }
 
     /// Decodes `words` in place, after filling it from `source` if there is one.

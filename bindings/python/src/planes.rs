@@ -21,7 +21,8 @@ fn slices_mut<'a>(rows: &'a mut RowsMut<'_>) -> PyResult<Vec<&'a mut [u8]>> {
 #[pyfunction]
 pub fn encode_planes(py: Python<'_>, code: &Code, mut rows: RowsMut<'_>) -> PyResult<()> {
     let mut rows = slices_mut(&mut rows)?;
-    threads::run(py, None, || code.encoder.encode_planes(&mut rows))
+    let encoder = code.encoder(py)?;
+    threads::run(py, None, || encoder.encode_planes(&mut rows))
 }
 
 #[pyfunction]

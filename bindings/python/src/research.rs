@@ -2,17 +2,14 @@
 
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::sync::mpsc;
+use std::time::{Duration, Instant};
 
 use bdlrpc::{Algorithm, Bounds, DesignSearch, Results, Simulation};
 use pyo3::prelude::*;
 
 use crate::codes::{Code, Decoding};
 use crate::{backend, threads, value_error};
-
-/// How often a waiting thread lets Python look for Ctrl-C.
-const POLL: Duration = Duration::from_millis(50);
 
 #[pyfunction]
 pub fn bounds(sizes: [usize; 5], rank: usize, expansion: Option<usize>) -> PyResult<String> {
@@ -32,7 +29,7 @@ pub fn design(
     let [q, max_m, max_n] = limits;
     let search =
         DesignSearch::new(rank, failure_rate).q(q).min_rate(min_rate).max_m(max_m).max_n(max_n);
-    serde_json::to_string(&py.detach(|| search.run()).map_err(value_error)?).map_err(value_error)
+    serde_json::to_string(&threads::interruptibly(py, move || search.run())?).map_err(value_error)
 }
 
 #[derive(FromPyObject)]
@@ -47,12 +44,29 @@ pub struct Plan {
     seconds: Option<f64>,
     shard: (u64, u64),
     keep_failed: usize,
+    /// The results to go on from, and the seconds after which to return whatever there is.
+    earlier: Option<String>,
+    pause_after: Option<f64>,
+}
+
+#[derive(IntoPyObject)]
+pub struct Leg {
+    results: String,
+    is_done: bool,
+    seconds: f64,
 }
 
 #[pyfunction]
-pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> PyResult<String> {
-    let decoders: Result<Vec<Algorithm>, _> =
-        plan.decoders.iter().map(|name| name.parse()).collect();
+pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> PyResult<Leg> {
+    let suits = |algorithm: &&Algorithm| {
+        **algorithm != Algorithm::Reference && algorithm.suits(code.code.family())
+    };
+    let named = |name: &String| match name.as_str() {
+        "all" => Algorithm::ALL.iter().filter(suits).copied().map(Ok).collect(),
+        name => vec![name.parse()],
+    };
+    let decoders: Result<Vec<Algorithm>, _> = plan.decoders.iter().flat_map(named).collect();
+    let earlier = plan.earlier.map(Results::from_json).transpose().map_err(value_error)?;
     let time = plan.seconds.map(Duration::try_from_secs_f64).transpose().map_err(value_error)?;
     let builder = Simulation::builder(&code.code, plan.ranks)
         .decoders(decoders.map_err(value_error)?)
@@ -69,29 +83,29 @@ pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> P
         .keep_failed(plan.keep_failed);
     let pool = threads::pool(py, options.threads)?;
     let stop = &AtomicBool::new(false);
-    let watch = |_: &Results| {
-        if stop.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
+    let run = move || {
+        let simulation = builder.build()?;
+        let start = Instant::now();
+        let watch = |_: &Results| {
+            let pauses =
+                plan.pause_after.is_some_and(|limit| start.elapsed().as_secs_f64() >= limit);
+            if pauses || stop.load(Ordering::Relaxed) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        };
+        let results = simulation.resume(earlier, watch)?;
+        let elapsed = start.elapsed();
+        let is_done =
+            simulation.progress(&results) >= 1.0 || time.is_some_and(|time| elapsed >= time);
+        Ok(Leg { results: results.to_json(), is_done, seconds: elapsed.as_secs_f64() })
     };
-
-    // Only the calling thread can see a signal, so it waits while the pool works.
     py.detach(|| {
         let (sender, receiver) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| {
-                let results = builder.build().and_then(|simulation| simulation.resume(None, watch));
-                sender.send(results.map(|results| results.to_json())).ok();
-            });
-            loop {
-                match receiver.recv_timeout(POLL) {
-                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals())
-                        .inspect_err(|_| stop.store(true, Ordering::Relaxed))?,
-                    received => return received.map_err(value_error)?.map_err(value_error),
-                }
-            }
+            scope.spawn(move |_| _ = sender.send(run()));
+            threads::await_result(&receiver).inspect_err(|_| stop.store(true, Ordering::Relaxed))
         })
     })
 }

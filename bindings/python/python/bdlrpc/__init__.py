@@ -3,15 +3,18 @@
 from importlib.metadata import version
 
 from . import net, planes
+from ._channel import Channel
 from ._code import Code
-from ._decoded import Decoded, Outcomes
+from ._decoded import Decoded, Errors, Outcomes
 from ._decoder import Decoder
 from ._research import bounds, design, merge, simulate
 
 __all__ = [
+    "Channel",
     "Code",
     "Decoded",
     "Decoder",
+    "Errors",
     "Outcomes",
     "bounds",
     "design",
@@ -23,4 +26,4 @@ __all__ = [
 __version__ = version("bdlrpc")
 
 # Pickles name a class by its module, so that must be the public one.
-Code.__module__ = __name__
+Channel.__module__ = Code.__module__ = Decoder.__module__ = __name__

@@ -8,6 +8,8 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._fields import Field, check_field
+
 Limbs = NDArray[np.uint64]
 
 
@@ -25,6 +27,11 @@ def natural(name: str, value: Any, bits: int | None = 64) -> int:
 
 def optional(name: str, value: Any) -> int | None:
     return None if value is None else natural(name, value)
+
+
+def count(name: str, value: Any) -> int | None:
+    """Like `optional`, but it also takes a whole number such as 1e6."""
+    return optional(name, int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def split(name: str, values: Iterable[Any], limbs: int) -> Limbs:
@@ -61,9 +68,10 @@ class Batch:
     limb_axis: bool
 
     @classmethod
-    def read(cls, name: str, values: Any, length: int, limbs: int) -> "Batch":
+    def read(cls, name: str, values: Any, length: int, field: Field) -> "Batch":
         """Shares the memory of a contiguous uint64 array."""
-        array = integers(name, values)
+        check_field(name, values, field.q, field.m, field.modulus)
+        array, limbs = integers(name, values), field.limbs
         if array.shape == (0,):
             array = array.reshape(0, length)
         limb_axis = array.shape[-2:] == (length, limbs) and (array.ndim == 3 or limbs != length)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, SupportsIndex
 
@@ -10,7 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _rows
 from ._arrays import Batch, integers, join, natural, optional, split
-from ._decoded import Decoded, decode_words, decoding_options
+from ._decoded import Decoded, decode_words, decoding_options, syndromes_of
+from ._fields import check_field
+from ._files import replace_text
 
 Family = Literal["bd", "classical"]
 ErrorModel = Literal["uniform", "flips"]
@@ -57,6 +60,7 @@ class Code:
             classical=family == "classical",
             seed=natural("seed", seed),
         )
+        check_field("alpha", alpha, self.q, self.m, self.modulus)
 
     @classmethod
     def from_parity_check(
@@ -80,6 +84,9 @@ class Code:
             raise ValueError(f"h: expected shape (n - k, n) with k at least 1, not {matrix.shape}")
         if d is None and basis is None:
             raise TypeError("give d for a BD-LRPC code, or support for a classical one")
+        field = natural("q", q), natural("m", m), natural("modulus", modulus, bits=None)
+        for name, values in [("h", h), ("alpha", alpha), ("support", basis)]:
+            check_field(name, values, *field)
         checks, n = matrix.shape
         # Sizes past the limits are refused below, and must not make this slow.
         limbs = max(1, ((natural("q", q) ** min(natural("m", m), 256) - 1).bit_length() + 63) // 64)
@@ -119,13 +126,7 @@ class Code:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the code's file. An existing one is replaced only by a complete one."""
-        target = Path(path).resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
-            draft.write_text(self.to_json(), encoding="utf-8")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        replace_text(path, self.to_json())
 
     @property
     def q(self) -> int:
@@ -156,7 +157,7 @@ class Code:
     def family(self) -> Family:
         return "classical" if self._inner.is_classical() else "bd"
 
-    @property
+    @cached_property
     def modulus(self) -> int:
         """The field's modulus, with its leading term."""
         return join(self._inner.modulus())
@@ -183,9 +184,33 @@ class Code:
         """Whether flipped bits are decoded about as well as uniform errors; None for q > 2."""
         return self._inner.withstands_flips()
 
+    @property
+    def alpha(self) -> int | None:
+        """The element whose powers span the entries of H, or None for a classical code."""
+        return self.support[1] if self.family == "bd" else None
+
+    @property
+    def rate(self) -> float:
+        return self.k / self.n
+
+    @property
+    def maximal_row_span(self) -> bool:
+        """Whether every row of H spans the whole support, as the failure bounds assume."""
+        return self._inner.has_maximal_row_span()
+
+    @property
+    def rescuable(self) -> bool:
+        """Whether the last stage of `auto` can recover a direction that a syndrome hides."""
+        return self._inner.is_rescuable()
+
+    @property
+    def decoding_radius(self) -> int:
+        """The highest rank that the parameters allow a decoder to correct."""
+        return self._inner.decoding_radius()
+
     def encode(self, messages: ArrayLike) -> NDArray[Any]:
         """The codewords of messages of k symbols."""
-        batch = Batch.read("messages", messages, self.k, self.limbs)
+        batch = Batch.read("messages", messages, self.k, self)
         words = batch.empty(self.n)
         self._inner.encode(batch.flat, words)
         return batch.like(words, self.n)
@@ -196,7 +221,7 @@ class Code:
 
     def extract(self, words: ArrayLike) -> NDArray[Any]:
         """The messages of codewords."""
-        batch = Batch.read("words", words, self.n, self.limbs)
+        batch = Batch.read("words", words, self.n, self)
         messages = batch.empty(self.k)
         self._inner.extract(batch.flat, messages)
         return batch.like(messages, self.k)
@@ -212,9 +237,11 @@ class Code:
     ) -> NDArray[Any]:
         """A copy of `words`, each with a uniform error of `rank` that its number decides.
 
-        With `errors="flips"`, the rank is the number of bits flipped in each word.
+        Each call numbers its words from `first_word`, so calls in a loop repeat the same errors.
+        A `Channel` moves on by itself. With `errors="flips"`, the rank is the number of bits
+        flipped in each word.
         """
-        batch = Batch.read("words", words, self.n, self.limbs)
+        batch = Batch.read("words", words, self.n, self)
         received = batch.flat.copy()
         self._inner.corrupt(
             received,
@@ -227,9 +254,16 @@ class Code:
 
     def decode(self, words: ArrayLike, *, inplace: bool = False) -> Decoded:
         """Decodes with the default `Decoder`."""
+        return decode_words(self, self._default_decoder(), words, inplace)
+
+    def syndromes(self, words: ArrayLike) -> NDArray[Any]:
+        """The n - k symbols of each word's syndrome. `Decoder.decode_syndromes` takes them."""
+        return syndromes_of(self, self._default_decoder(), words)
+
+    def _default_decoder(self) -> _native.Decoder:
         if self._decoder is None:
             self._decoder = _native.Decoder(self._inner, "auto", decoding_options())
-        return decode_words(self, self._decoder, words, inplace)
+        return self._decoder
 
     def __reduce__(self) -> tuple[Callable[[str], "Code"], tuple[str]]:
         return Code.from_json, (self.to_json(),)

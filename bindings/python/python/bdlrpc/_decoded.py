@@ -7,16 +7,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Batch, Limbs, optional
+from ._fields import Field
 
 
-class CodeLike(Protocol):
+class CodeLike(Field, Protocol):
     """What decoding needs of a `Code`."""
 
     @property
     def n(self) -> int: ...
 
     @property
-    def limbs(self) -> int: ...
+    def k(self) -> int: ...
 
     def extract(self, words: ArrayLike) -> NDArray[Any]: ...
 
@@ -67,10 +68,24 @@ class Decoded(Outcomes):
         return self._code.extract(self.words)
 
 
+class Errors(Outcomes):
+    """The errors that a batch of syndromes stands for."""
+
+    def __init__(self, errors: NDArray[Any], outcomes: NDArray[np.int16]) -> None:
+        super().__init__(outcomes)
+        #: A word of n symbols for each syndrome, or zeros where that failed.
+        self.errors = errors
+
+
+def syndromes_of(code: CodeLike, decoder: _native.Decoder, words: ArrayLike) -> NDArray[Any]:
+    batch = Batch.read("words", words, code.n, code)
+    return batch.like(decoder.syndromes(batch.flat), code.n - code.k)
+
+
 def decode_words(
     code: CodeLike, decoder: _native.Decoder, words: ArrayLike, inplace: bool
 ) -> Decoded:
-    batch = Batch.read("words", words, code.n, code.limbs)
+    batch = Batch.read("words", words, code.n, code)
     if not inplace:
         flat = batch.empty(code.n)
         return result(code, batch, flat, decoder.decode(flat, batch.flat, None))

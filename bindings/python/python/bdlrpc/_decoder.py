@@ -1,7 +1,7 @@
 """Decoders."""
 
 from collections.abc import Iterable
-from typing import Literal, SupportsIndex
+from typing import Any, Literal, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,16 @@ from ._arrays import Batch, split
 from ._code import Code
 
 # Stored pickles find `Decoded` under this module's name.
-from ._decoded import Decoded, Outcomes, decode_words, decoding_options, result
+from ._decoded import (
+    Decoded,
+    Errors,
+    Outcomes,
+    decode_words,
+    decoding_options,
+    result,
+    syndromes_of,
+)
+from ._fields import check_field
 
 Algorithm = Literal[
     "auto", "successive", "reference", "franch-li", "classical", "classical-expanded"
@@ -34,8 +43,15 @@ class Decoder:
         threads: int | None = None,
     ) -> None:
         self.code = code
-        options = decoding_options(expansion, max_rank, rescue, backend, threads)
-        self._native = _native.Decoder(native_code(code), algorithm, options)
+        self._algorithm = algorithm
+        self._options = decoding_options(expansion, max_rank, rescue, backend, threads)
+        self._native = _native.Decoder(native_code(code), algorithm, self._options)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"code": self.code, "algorithm": self._algorithm, **self._options}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Decoder.__init__(self, **state)
 
     @property
     def backend(self) -> str:
@@ -45,6 +61,18 @@ class Decoder:
     def decode(self, words: ArrayLike, *, inplace: bool = False) -> Decoded:
         """Decodes a batch. `inplace` corrects a contiguous uint64 array where it is."""
         return decode_words(self.code, self._native, words, inplace)
+
+    def syndromes(self, words: ArrayLike) -> NDArray[Any]:
+        """The n - k symbols of each word's syndrome."""
+        return syndromes_of(self.code, self._native, words)
+
+    def decode_syndromes(self, syndromes: ArrayLike) -> Errors:
+        """Finds the error that has each syndrome."""
+        code = self.code
+        batch = Batch.read("syndromes", syndromes, code.n - code.k, code)
+        errors = batch.empty(code.n)
+        outcomes = self._native.decode_syndromes(batch.flat, errors)
+        return Errors(batch.like(errors, code.n), outcomes.reshape(batch.shape))
 
     def decode_planes(self, rows: _rows.Rows, words: int | None = None) -> Outcomes:
         """Corrects n rows of bit planes in place: their first `words`, or all they have room for."""
@@ -63,9 +91,11 @@ class Decoder:
         self, words: ArrayLike, superspace: Iterable[SupportsIndex]
     ) -> Decoded:
         """Solves directly for errors whose symbols lie in the span of `superspace`."""
-        batch = Batch.read("words", words, self.code.n, self.code.limbs)
+        batch = Batch.read("words", words, self.code.n, self.code)
         flat = batch.flat.copy()
-        basis = split("superspace", superspace, self.code.limbs).tolist()
+        elements = list(superspace)
+        check_field("superspace", elements, self.code.q, self.code.m, self.code.modulus)
+        basis = split("superspace", elements, self.code.limbs).tolist()
         return result(self.code, batch, flat, self._native.decode(flat, None, basis))
 
 

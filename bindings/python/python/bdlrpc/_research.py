@@ -1,31 +1,41 @@
 """Bounds, designs and simulations. Each returns the rows that the command prints as JSON."""
 
 import json
-from collections.abc import Iterable, Mapping
-from concurrent.futures import Executor, Future
-from typing import Any
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any, Literal
 
 from . import _native
-from ._arrays import natural, optional
+from ._arrays import count, natural, optional
 from ._code import Code, ErrorModel
 from ._decoded import decoding_options
-from ._decoder import Algorithm, Backend, native_code
+from ._decoder import Algorithm, Backend
+from ._shards import Shards, run_leg
 
 Rows = list[dict[str, Any]]
 
 
 def bounds(
-    m: int,
-    n: int,
-    k: int,
-    d: int,
-    ranks: int | Iterable[int],
+    m: int | Code,
+    n: int | Iterable[int] | None = None,
+    k: int | None = None,
+    d: int | None = None,
+    ranks: int | Iterable[int] | None = None,
     *,
     q: int = 2,
     expansion: int | None = None,
 ) -> Rows:
-    """The paper's formulas at each rank."""
+    """The paper's formulas at each rank: `bounds(m, n, k, d, ranks)` or `bounds(code, ranks)`.
+
+    The ranks default to those from 1 to 10, or to m or n.
+    """
+    if isinstance(m, Code):
+        if k is not None or d is not None or not (n is None or ranks is None):
+            raise TypeError("with a code, give only the ranks")
+        return bounds(m.m, m.n, m.k, m.d, ranks if n is None else n, q=m.q, expansion=expansion)
     sizes = [natural(*pair) for pair in zip("qmnkd", (q, m, n, k, d), strict=True)]
+    if ranks is None:
+        ranks = range(1, min(10, *sizes[1:3]) + 1)
     t = optional("expansion", expansion)
     return [json.loads(_native.bounds(sizes, rank, t)) for rank in _ranks(ranks)]
 
@@ -48,9 +58,9 @@ def simulate(
     code: Code,
     ranks: int | Iterable[int],
     *,
-    decoders: Algorithm | Iterable[Algorithm] = "auto",
-    words: int | None = None,
-    failures: int | None = None,
+    decoders: Algorithm | Literal["all"] | Iterable[Algorithm] = "auto",
+    words: float | None = None,
+    failures: float | None = None,
     seconds: float | None = None,
     errors: ErrorModel = "uniform",
     seed: int = 0,
@@ -63,6 +73,7 @@ def simulate(
     shard: tuple[int, int] | None = None,
     executor: Executor | None = None,
     shards: int = 64,
+    task_seconds: float | None = 1.0,
 ) -> Rows:
     """Measures failure rates, with a row for each rank and decoder. Ctrl-C interrupts it.
 
@@ -71,6 +82,10 @@ def simulate(
 
     An `executor` runs `shards` parts, and their counts are merged. With a limit on words alone they
     equal those of a single process. `seconds` and `keep_failed` then apply to each part.
+    A part runs as tasks of `task_seconds`, so Ctrl-C stops it that soon; with None it is one task.
+
+    If a part fails, the others go on, and then its error is raised. That error's `rows` hold the
+    finished parts, and `unfinished` numbers the rest. After Ctrl-C, `rows` hold all counts so far.
     """
     options = decoding_options(expansion, max_rank, rescue, backend, threads)
     plan = {
@@ -78,36 +93,24 @@ def simulate(
         "decoders": [decoders] if isinstance(decoders, str) else list(decoders),
         "errors": errors,
         "seed": natural("seed", seed),
-        "words": optional("words", words),
-        "failures": optional("failures", failures),
+        "words": count("words", words),
+        "failures": count("failures", failures),
         "seconds": seconds,
         "keep_failed": natural("keep_failed", keep_failed),
+        "earlier": None,
+        "pause_after": None,
     }
     if executor is None:
-        return _rows(_run_shard(code, plan, options, (0, 1) if shard is None else shard))
+        numbers = tuple(natural("shard", number) for number in ((0, 1) if shard is None else shard))
+        return _rows(run_leg(code, {**plan, "shard": numbers}, options)["results"])
     if shard is not None or not 1 <= natural("shards", shards) <= 2**20:
         raise ValueError("with an executor, give no shard, and from 1 to 2**20 shards")
-    parts: list[Future[str]] = []
-    try:
-        parts.extend(
-            executor.submit(_run_shard, code, plan, options, (i, shards)) for i in range(shards)
-        )
-        return _rows(_native.merge([part.result() for part in parts]))
-    finally:
-        for part in parts:
-            part.cancel()
+    return _rows(Shards(executor, code, {**plan, "pause_after": task_seconds}, options).run(shards))
 
 
 def merge(parts: Iterable[Rows]) -> Rows:
-    """Joins the shards of one run. It refuses parts of other runs, and duplicates."""
+    """Joins shards, or runs over different ranks. It refuses duplicates and parts of other runs."""
     return _rows(_native.merge([json.dumps(part) for part in parts]))
-
-
-def _run_shard(
-    code: Code, plan: Mapping[str, object], options: Mapping[str, object], shard: tuple[int, int]
-) -> str:
-    numbers = tuple(natural("shard", number) for number in shard)
-    return _native.simulate(native_code(code), {**plan, "shard": numbers}, options)
 
 
 def _ranks(ranks: int | Iterable[int]) -> list[int]:

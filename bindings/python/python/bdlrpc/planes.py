@@ -16,6 +16,7 @@ from . import _native, _rows
 from ._arrays import Batch, integers, natural
 from ._code import Code
 from ._decoder import native_code
+from ._fields import check_field
 
 __all__ = ["from_words", "row_bytes", "to_words"]
 
@@ -28,10 +29,11 @@ def row_bytes(code: Code, words: int) -> int:
 def from_words(code: Code, words: ArrayLike) -> NDArray[np.uint8]:
     """The planes of words, messages or syndromes, of shape (symbols, m, bytes in a plane)."""
     native = native_code(code)
+    check_field("words", words, code.q, code.m, code.modulus)
     array = integers("words", words)
     axis = array.shape[1:2] if array.ndim > 1 else array.shape
     symbols = axis[0] if axis in [(code.k,), (code.n - code.k,)] else code.n
-    batch = Batch.read("words", array, symbols, code.limbs)
+    batch = Batch.read("words", array, symbols, code)
     count = batch.flat.size // (symbols * code.limbs)
     rows = np.empty((symbols, code.m, (count + 7) // 8), dtype=np.uint8)
     _native.planes_from_words(native, batch.flat, _rows.readable(rows))
