@@ -221,5 +221,5 @@ fn every_command_has_an_example_and_completions() {
         }
         seen += 1;
     }
-    assert_eq!(seen, 18);
+    assert_eq!(seen, 19);
 }

@@ -20,7 +20,7 @@ fn printed_shards_merge_into_the_whole() {
             .write(&format!("{index}.json"), sandbox.succeed(&format!("{run} --shard {index}/2")));
     }
     let merged = sandbox.json("merge 2.json 1.json --json --plot rates.svg");
-    assert_eq!((counts(&merged).len(), counts(&merged)), (10, counts(&sandbox.json(run))));
+    assert_eq!((counts(&merged).len(), counts(&merged)), (12, counts(&sandbox.json(run))));
     assert!(
         ["franch-li", "bound D_G"].iter().all(|label| sandbox.text("rates.svg").contains(label))
     );

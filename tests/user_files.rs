@@ -250,6 +250,23 @@ fn each_output_format_is_what_it_says_and_reads_back() {
 }
 
 #[test]
+fn syndromes_decode_to_the_errors() {
+    let sandbox = Sandbox::with_vectors("wide");
+    sandbox.write(
+        "zeros",
+        ("0 ".repeat(sandbox.text("sent.txt").lines().next().unwrap().split(' ').count()) + "\n")
+            .repeat(sandbox.text("sent.txt").lines().count()),
+    );
+    let [errors, received] = ["zeros", "sent.txt"]
+        .map(|words| sandbox.run(&format!("corrupt --code code.json --rank 2 {words}")).stdout);
+    let syndromes = sandbox.pipe("syndrome --code code.json", &received).stdout;
+    assert!(
+        !errors.is_empty()
+            && sandbox.pipe("decode --code code.json --syndromes", &syndromes).stdout == errors
+    );
+}
+
+#[test]
 fn options_take_polynomials() {
     let sandbox = Sandbox::empty();
     let new = "code new --n 6 --k 3 --d 2";

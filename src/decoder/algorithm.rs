@@ -20,8 +20,8 @@ use crate::{Error, Family, Result};
 pub enum Algorithm {
     /// On a BD-LRPC code, Algorithm 1 at whichever expansion suits each word, and then a
     /// [rescue](crate::DecoderBuilder::rescue). It decodes every word that [`Self::Successive`] decodes
-    /// with the same options. On a classical code, [`Self::Classical`] and then, for a support that
-    /// came out incomplete, [`Self::ClassicalExpanded`].
+    /// with the same options. On a classical code, [`Self::Classical`]; then, for a support that
+    /// came out incomplete, [`Self::ClassicalExpanded`] and [`Self::ClassicalShifted`]; and a rescue.
     #[default]
     Auto,
     /// Algorithm 1 of the paper, exactly: successive intersections at one expansion.
@@ -36,6 +36,11 @@ pub enum Algorithm {
     ///
     /// The space grows up to d times the rank limit, or without one to the next multiple of d.
     ClassicalExpanded,
+    /// [`Self::Classical`], and for a support that came out incomplete, the same after growing the
+    /// syndrome space S by the intersections (S + (f_i/f_j)·S) ∩ (S + (f_k/f_l)·S).
+    ///
+    /// The space grows up to d times the rank limit, or without one to d·⌊m/(d+1)⌋.
+    ClassicalShifted,
 }
 
 impl Algorithm {
@@ -47,6 +52,7 @@ impl Algorithm {
         Self::FranchLi,
         Self::Classical,
         Self::ClassicalExpanded,
+        Self::ClassicalShifted,
     ];
 
     /// The algorithm's name on the command line.
@@ -58,13 +64,17 @@ impl Algorithm {
             Self::FranchLi => "franch-li",
             Self::Classical => "classical",
             Self::ClassicalExpanded => "classical-expanded",
+            Self::ClassicalShifted => "classical-shifted",
         }
     }
 
     /// Whether it decodes codes of `family`. Those that expand by powers of α need a BD-LRPC code.
     pub fn suits(self, family: Family) -> bool {
         family == Family::BoundedDegree
-            || matches!(self, Self::Auto | Self::Classical | Self::ClassicalExpanded)
+            || matches!(
+                self,
+                Self::Auto | Self::Classical | Self::ClassicalExpanded | Self::ClassicalShifted
+            )
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Algorithm, Decoder, lanes, reference};
 use crate::batch::Pool;
 use crate::bounds::default_expansion;
 use crate::error::in_range;
-use crate::{Backend, Code, Error, Family, Result};
+use crate::{Backend, Code, Error, Result};
 
 /// Builds a [`Decoder`].
 ///
@@ -72,7 +72,7 @@ impl DecoderBuilder {
 
     /// Whether [`Algorithm::Auto`] solves directly for the words on which every expansion fails.
     ///
-    /// It does by default, on the SIMD path, for BD-LRPC codes with d(n−k) > n. It accepts only an
+    /// It does by default, on the SIMD path, for codes with d(n−k) > n. It accepts only an
     /// error within the rank limit, or without one within [`Code::decoding_radius`].
     pub fn rescue(self, rescue: bool) -> Self {
         Self { rescue, ..self }
@@ -114,8 +114,7 @@ impl DecoderBuilder {
         let mut strategy = Strategy::new(&code, algorithm, expansion, max_rank);
         let backend =
             (code.q() == 2 && algorithm != Algorithm::Reference && !self.plain).then_some(backend);
-        let has_rescue = algorithm == Algorithm::Auto && code.family() == Family::BoundedDegree;
-        if self.rescue && has_rescue && (backend.is_some() || self.plain_rescue) {
+        if self.rescue && algorithm == Algorithm::Auto && (backend.is_some() || self.plain_rescue) {
             strategy = strategy.with_rescue(&code);
         }
         let engine = match backend {

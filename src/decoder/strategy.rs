@@ -3,7 +3,7 @@
 //! Each step's candidate support contains that of the step before. So along the steps a word's
 //! results run: incomplete support; then one verdict, the same at each such step; then degenerate
 //! support. A walk from any start finds that verdict if there is one, so the start affects the
-//! speed and never the result.
+//! speed and never the result. The classical steps are not nested, so their walk starts at the first.
 
 use crate::{Algorithm, Code, Failure, Family};
 
@@ -23,6 +23,8 @@ pub(super) enum Step {
     ClassicalIfComplete,
     /// The same, after growing the syndrome space.
     Grown,
+    /// The same, after growing the syndrome space by its own shifts.
+    Shifted,
 }
 
 /// Where a word is in its walk along the steps.
@@ -96,9 +98,11 @@ impl Strategy {
             }
             Algorithm::Successive | Algorithm::Reference => vec![Step::Successive(expansion)],
             Algorithm::FranchLi => vec![Step::FranchLi(expansion)],
+            Algorithm::ClassicalShifted => vec![classical, Step::Shifted],
             // At d = 2 the only pairwise intersection is the candidate, whose products add nothing.
+            Algorithm::Auto if d == 2 => vec![classical, Step::Shifted],
             _ if algorithm == Algorithm::Classical || d == 2 => vec![classical],
-            Algorithm::Auto => vec![classical, Step::Grown],
+            Algorithm::Auto => vec![classical, Step::Grown, Step::Shifted],
             _ => vec![Step::ClassicalIfComplete, Step::Grown],
         };
         likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
@@ -136,6 +140,13 @@ impl Strategy {
     /// Without a rank limit, it is that of the lowest rank that could explain the syndrome.
     pub(super) fn growth_limit(&self, d: usize, dimension: usize) -> usize {
         d.saturating_mul(self.max_rank.unwrap_or(dimension.div_ceil(d)))
+    }
+
+    /// The dimension up to which [`Step::Shifted`] may grow a syndrome space.
+    ///
+    /// Without a rank limit, it is that of the highest rank whose support the intersection can isolate.
+    pub(super) fn shift_limit(&self, code: &Code) -> usize {
+        code.d().saturating_mul(self.max_rank.unwrap_or(code.m() / (code.d() + 1)))
     }
 
     /// Passes a rank that is within the limit.

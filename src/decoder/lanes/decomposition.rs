@@ -30,6 +30,8 @@ pub(super) struct Decomposition<'a, I: Isa, const L: usize> {
     /// `limbs` vectors for each syndrome symbol. Bit `v * r + u` is at α^v·ε_u.
     pub(super) coordinates: &'a [Vector<I>],
     pub(super) limbs: usize,
+    /// Whether any error in a support spans it, as it does in one with an [`Origin`].
+    pub(super) is_tight: bool,
     /// The lanes whose products are dependent, so that coordinates are not unique.
     pub(super) degenerate: LaneSet,
     /// Of the other lanes, those whose products do not span the syndrome.
@@ -91,6 +93,7 @@ impl<I: Isa, const L: usize> Decomposer<I, L> {
         syndrome: &[Row<I, L>],
     ) -> Decomposition<'a, I, L> {
         let Self { isa, max_dimension, .. } = *self;
+        let is_tight = origin.is_some();
         let dimensions = row::count_nonzero(isa, basis);
         let Counted { crowded, unfilled } = Counted::new(isa, dimensions, origin, max_dimension);
         let mut rank = basis.len();
@@ -123,7 +126,7 @@ impl<I: Isa, const L: usize> Decomposer<I, L> {
         };
         let coordinates = &self.tags[..];
         let degenerate = crowded | dependent;
-        Decomposition { support, dimensions, coordinates, limbs, degenerate, incomplete }
+        Decomposition { support, dimensions, coordinates, limbs, is_tight, degenerate, incomplete }
     }
 
     /// Whether a window shows that the rows of the `products` are independent, in all lanes but `ignored`.

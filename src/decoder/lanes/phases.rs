@@ -9,13 +9,13 @@ use super::erasure::ErasureSolver;
 use super::factors::Factors;
 use super::group::{Group, copy_basis, copy_lane};
 use super::ledger::{Ledger, Source};
-use super::rescue::Rescuer;
+use super::rescue::{ClassicalRescuer, Rescuer};
 use super::support::SupportFinder;
 use super::syndrome::Syndromes;
-use crate::Code;
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
 use crate::decoder::strategy::{Step, Strategy};
+use crate::{Code, Family};
 
 /// What one attempt made of a group. The words in the other lanes have gone to the erasure solve.
 pub(super) struct Tried {
@@ -83,6 +83,7 @@ pub(super) struct VectorPhases<I: Isa, const L: usize> {
     decomposer: Decomposer<I, L>,
     erasure: ErasureSolver<I, L>,
     rescuer: Option<Rescuer<I, L>>,
+    classical_rescuer: Option<ClassicalRescuer<L>>,
     /// Room for one lane's syndrome or basis.
     one_lane: Vec<Symbol<L>>,
     back: BackToCaller<L>,
@@ -98,6 +99,10 @@ impl<I: Isa, const L: usize> VectorPhases<I, L> {
             decomposer: Decomposer::new(isa, code),
             erasure: ErasureSolver::new(isa, code, strategy),
             rescuer: Rescuer::new(isa, code, strategy),
+            classical_rescuer: strategy
+                .rescue
+                .filter(|_| code.family() == Family::Classical)
+                .map(|limits| ClassicalRescuer::new(code, limits)),
             one_lane: vec![[0; L]; code.m().max(code.redundancy())],
             back: BackToCaller::new(code),
         }
@@ -151,6 +156,11 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
     fn rescue(&mut self, group: &Group, ledger: &mut Ledger<'_>) {
         if let Some(rescuer) = &mut self.rescuer {
             rescuer.rescue(self.factors.alpha(), group, self.syndromes.rows(), ledger);
+        }
+        if let Some(rescuer) = &mut self.classical_rescuer {
+            let syndromes = self.syndromes.rows();
+            let candidate = self.support.find(&self.factors, Step::Classical, syndromes);
+            rescuer.rescue(&self.factors.after_one, group, candidate.basis, syndromes, ledger);
         }
     }
 

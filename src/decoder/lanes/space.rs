@@ -59,7 +59,7 @@ impl<I: Isa, const L: usize> Space<I, L> {
     /// Becomes the span of `generators`.
     pub(super) fn span(&mut self, generators: &[Row<I, L>]) {
         self.assign(generators);
-        self.length = self.eliminator.echelon(&mut self.basis[..self.length]);
+        self.tidy();
     }
 
     /// Becomes V_t·S. Each level needs only α times the rows that the one before added.
@@ -115,14 +115,39 @@ impl<I: Isa, const L: usize> Space<I, L> {
         self.length = self.eliminator.keep_relations(images, basis);
     }
 
+    /// Keeps what is in `target` too.
+    pub(super) fn meet(&mut self, target: &Self) {
+        let basis = &mut self.basis[..self.length];
+        let images = &mut self.images[..self.length];
+        images.copy_from_slice(basis);
+        self.eliminator.reduce(target.rows(), images);
+        self.length = self.eliminator.keep_relations(images, basis);
+    }
+
+    /// Becomes the span of its own rows, which need not be triangular.
+    pub(super) fn tidy(&mut self) {
+        self.length = self.eliminator.echelon(&mut self.basis[..self.length]);
+    }
+
+    /// Adds the space `gain` in each lane whose `room` allows that, and takes it from the room.
+    ///
+    /// The rows of `gain` must be reduced modulo this space.
+    pub(super) fn extend_within(&mut self, gain: &mut Self, room: &mut Vector<I>) {
+        let gains = gain.dimensions();
+        let mut too_large = 0;
+        for (lane, room) in room.lanes_mut().iter_mut().enumerate() {
+            match room.checked_sub(gains.lanes()[lane]) {
+                Some(left) => *room = left,
+                None => too_large |= 1 << lane,
+            }
+        }
+        row::clear_lanes(self.isa, gain.rows_mut(), too_large);
+        self.basis[self.length..][..gain.length].copy_from_slice(gain.rows());
+        self.length = self.eliminator.compact(&mut self.basis[..self.length + gain.length]);
+    }
+
     /// Replaces `rows` by their remainders modulo the space.
     pub(super) fn reduce(&mut self, rows: &mut [Row<I, L>]) {
         self.eliminator.reduce(&self.basis[..self.length], rows);
-    }
-
-    /// Adds triangular rows that are already reduced modulo the space.
-    pub(super) fn extend(&mut self, rows: &[Row<I, L>]) {
-        self.basis[self.length..][..rows.len()].copy_from_slice(rows);
-        self.length = self.eliminator.compact(&mut self.basis[..self.length + rows.len()]);
     }
 }

@@ -77,6 +77,34 @@ impl Reference {
         s
     }
 
+    /// Replaces S by each (S + a·S) ∩ (S + b·S) that is within `limit`, for any two quotients f_i/f_j.
+    pub(super) fn shifted(&self, mut s: Space, limit: usize) -> Space {
+        let f = &self.code.checks().support;
+        let pairs = (0..f.len()).flat_map(|i| (0..f.len()).map(move |j| (i, j)));
+        let pairs: Vec<_> = pairs.filter(|(i, j)| i != j).collect();
+        let sums = |s: &Space| -> Vec<Space> {
+            let shift =
+                |&(i, j): &(usize, usize)| self.divided(&self.products(&f[i..=i], s), &f[j]);
+            pairs.iter().map(|pair| self.span([s.clone(), shift(pair)].concat())).collect()
+        };
+        let mut before = 0;
+        while before < s.len() && s.len() < limit {
+            before = s.len();
+            let mut shifted = sums(&s);
+            for (a, b) in (0..pairs.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+                if shifted[a].len() + shifted[b].len() > limit.saturating_add(self.code.m()) {
+                    continue;
+                }
+                let larger = self.intersection(&shifted[a], &shifted[b]);
+                if s.len() < larger.len() && larger.len() <= limit {
+                    s = larger;
+                    shifted = sums(&s);
+                }
+            }
+        }
+        s
+    }
+
     /// Phase three: the error with this syndrome whose symbols lie in `support`.
     pub(super) fn solve(
         &self,

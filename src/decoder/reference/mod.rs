@@ -45,6 +45,8 @@ impl Plain {
             Step::Classical => reference.classical(&space()),
             // Skipping to the next step only saves the fast path from idle lanes.
             Step::ClassicalIfComplete => Vec::new(),
+            Step::Shifted => reference
+                .classical(&reference.shifted(space(), self.strategy.shift_limit(&self.code))),
             Step::Grown => {
                 let limit = self.strategy.growth_limit(self.code.d(), space().len());
                 reference.classical(&reference.grown(space(), limit))

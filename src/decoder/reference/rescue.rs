@@ -1,9 +1,9 @@
 //! The rescue in plain code, as `docs/decoding.md` defines it. The tests hold the fast one to it.
 
 use super::algorithms::{Reference, Space};
-use crate::Code;
 use crate::algebra::field::Element;
 use crate::decoder::strategy::{RescueLimits, Strategy};
+use crate::{Code, Family};
 
 /// An error that the rescue found, and the dimension of the space F_2 that it searched.
 pub(super) struct Rescued {
@@ -11,7 +11,7 @@ pub(super) struct Rescued {
     pub(super) dimension: usize,
 }
 
-/// Tries each expansion from 1 up, until one gives an error within the rank limit.
+/// On a BD-LRPC code, tries each expansion from 1 up, until one gives an error within the rank limit.
 pub(super) fn rescue(
     code: &Code,
     reference: &Reference,
@@ -29,6 +29,18 @@ pub(super) fn rescue(
         let solution = reference.solve_directly(&reference.direct_system(space), &twisted);
         solution.ok().map(|solution| reference.divided(&solution, twist))
     };
+    let is_degenerate = |space: &Space| {
+        reference.span(reference.products(support, space)).len() < code.d() * space.len()
+    };
+    if code.family() == Family::Classical {
+        let space = reference.classical(&reference.span(syndrome.to_vec()));
+        if space.len() > max_dimension || !is_degenerate(&space) {
+            return None;
+        }
+        let error = reference.solve_directly(&reference.direct_system(&space), syndrome).ok()?;
+        return (reference.span(error.clone()).len() <= max_rank)
+            .then_some(Rescued { error, dimension: space.len() });
+    }
     for t in 1..=strategy.max_expansion() {
         let width = code.d() + t - 1;
         let expanded = reference.expanded(syndrome, t);
@@ -42,7 +54,7 @@ pub(super) fn rescue(
         }
 
         let mut errors = Vec::new();
-        if reference.span(reference.products(support, &inner)).len() < code.d() * inner.len() {
+        if is_degenerate(&inner) {
             errors.extend(solve(&inner, &twists[0]));
         }
         if outer.len() <= max_dimension {

@@ -23,7 +23,13 @@ from ._decoded import (
 from ._fields import check_field
 
 Algorithm = Literal[
-    "auto", "successive", "reference", "franch-li", "classical", "classical-expanded"
+    "auto",
+    "successive",
+    "reference",
+    "franch-li",
+    "classical",
+    "classical-expanded",
+    "classical-shifted",
 ]
 Backend = Literal["auto", "avx512", "avx2", "neon", "portable", "scalar"]
 

@@ -29,6 +29,9 @@ pub struct Decode {
     /// Write each word's k message symbols instead of all n
     #[arg(long)]
     messages: bool,
+    /// Read syndromes, and write their errors; one that fails gets zeros
+    #[arg(long, conflicts_with_all = ["messages", "superspace"])]
+    syndromes: bool,
     /// Solve directly for errors whose symbols lie in the span of these field elements
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = Element::parse, conflicts_with_all = ["decoder", "expansion"])]
     superspace: Vec<Element>,
@@ -55,15 +58,22 @@ impl Decode {
             superspace.extend(symbol);
         }
         let extractor = self.messages.then(|| Encoder::new(&code));
-        let from = Shape::new(&code, code.n());
-        let to = if self.messages { Shape::new(&code, code.k()) } else { from };
+        let from = Shape::new(&code, if self.syndromes { code.n() - code.k() } else { code.n() });
+        let to = Shape::new(&code, if self.messages { code.k() } else { code.n() });
         let mut report = self.report.as_deref().map(|path| self.start_report(path)).transpose()?;
 
+        let mut errors = Vec::new();
         let mut total = 0;
         let mut clean = 0;
         let mut failed = 0;
         let writer = self.files.stream(from, to, |words, first_word, writer| {
             let outcomes = match superspace.as_slice() {
+                _ if self.syndromes => {
+                    let mut outcomes = vec![Outcome::Clean; words.len() / from.word_limbs()];
+                    errors.resize(outcomes.len() * to.word_limbs(), 0);
+                    decoder.decode_syndromes(words, &mut errors, &mut outcomes)?;
+                    outcomes
+                }
                 [] => decoder.decode(words)?,
                 superspace => decoder.decode_in_superspace(words, superspace)?,
             };
@@ -81,7 +91,7 @@ impl Decode {
             }
             match &extractor {
                 Some(extractor) => writer.write(&extractor.extract(words)?),
-                None => writer.write(words),
+                None => writer.write(if self.syndromes { &errors } else { words }),
             }
         })?;
         writer.finish()?;

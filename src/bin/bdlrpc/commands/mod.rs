@@ -11,6 +11,7 @@ mod encode;
 mod merge;
 mod net;
 mod simulate;
+mod syndrome;
 
 use anyhow::Result;
 use clap::Subcommand;
@@ -28,6 +29,7 @@ pub enum Command {
     Code(code::CodeCommand),
     Encode(encode::Encode),
     Corrupt(corrupt::Corrupt),
+    Syndrome(syndrome::Syndrome),
     Decode(decode::Decode),
     Bench(bench::Bench),
     Simulate(simulate::Simulate),
@@ -45,6 +47,7 @@ impl Command {
             Self::Code(command) => command.run()?,
             Self::Encode(command) => command.run()?,
             Self::Corrupt(command) => command.run()?,
+            Self::Syndrome(command) => command.run()?,
             Self::Decode(command) => return command.run(),
             Self::Bench(command) => command.run()?,
             Self::Simulate(command) => return command.run(),

@@ -90,6 +90,7 @@ struct Waiting<I: Isa> {
     group: Group,
     /// The dimension of each lane's support.
     dimensions: Vector<I>,
+    is_tight: bool,
     first_bit: usize,
     bits: usize,
 }
@@ -105,9 +106,11 @@ impl<I: Isa> Waiting<I> {
 impl<I: Isa, const L: usize> ErasureSolver<I, L> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
         // Other candidates are spanned by any error that they yield, so their dimension is its rank.
-        let needs_ranks = matches!(strategy.last(), Step::FranchLi(_) | Step::Grown);
+        let needs_ranks =
+            matches!(strategy.last(), Step::FranchLi(_) | Step::Grown | Step::Shifted);
         let dimensions = Vector::zero(isa);
-        let nobody = Waiting { group: Group::default(), dimensions, first_bit: 0, bits: 0 };
+        let nobody =
+            Waiting { group: Group::default(), dimensions, is_tight: true, first_bit: 0, bits: 0 };
         Self {
             isa,
             max_rank: strategy.max_rank.unwrap_or(usize::MAX),
@@ -135,8 +138,13 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         let first_bit = self.used_bits;
         self.system.deposit(found.coordinates, found.limbs, bits, first_bit);
         self.directions[first_bit..][..bits].copy_from_slice(found.support);
-        self.waiting[self.groups] =
-            Waiting { group, dimensions: found.dimensions, first_bit, bits };
+        self.waiting[self.groups] = Waiting {
+            group,
+            dimensions: found.dimensions,
+            is_tight: found.is_tight,
+            first_bit,
+            bits,
+        };
         self.groups += 1;
         self.used_bits += bits;
     }
@@ -154,8 +162,8 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         self.back.apply(self.isa, &mut self.directions[..self.used_bits]);
         for waiting in &self.waiting[..self.groups] {
             let ranks = match &mut self.ranker {
-                Some(ranker) => ranker.ranks(&waiting.own_bits()),
-                None => waiting.dimensions,
+                Some(ranker) if !waiting.is_tight => ranker.ranks(&waiting.own_bits()),
+                _ => waiting.dimensions,
             };
             self.finish(waiting, &ranks, &mismatches, ledger);
         }
@@ -170,7 +178,7 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         mismatches: &[Vector<I>; BANKS],
         ledger: &mut Ledger<'_>,
     ) {
-        let Waiting { ref group, ref dimensions, first_bit, bits } = *waiting;
+        let Waiting { ref group, ref dimensions, first_bit, bits, .. } = *waiting;
         let Self { isa, max_rank, .. } = *self;
         let own_bits = waiting.own_bits();
         let errors = Combinations {

@@ -25,8 +25,9 @@
 //! ```
 //!
 //! The spaces are found for a whole group in lanes, here. The systems differ from word to word, so
-//! [`search`] solves them one word at a time.
+//! [`search`] solves them one word at a time. Classical codes have a simpler rescue, in [`classical`].
 
+mod classical;
 mod search;
 
 use bdlrpc_kernels::{Isa, MAX_LANES, Multiplier, Row, row};
@@ -37,7 +38,8 @@ use super::space::Space;
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
 use crate::decoder::strategy::Strategy;
-use crate::{Code, Outcome};
+use crate::{Code, Family, Outcome};
+pub(super) use classical::ClassicalRescuer;
 use search::{Search, Verdict};
 
 #[derive(Clone)]
@@ -62,9 +64,9 @@ struct OneLane<const L: usize> {
 }
 
 impl<I: Isa, const L: usize> Rescuer<I, L> {
-    /// Returns `None` if the strategy has no rescue.
+    /// Returns `None` if the strategy has no rescue, or the code is classical.
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Option<Self> {
-        let limits = strategy.rescue?;
+        let limits = strategy.rescue.filter(|_| code.family() == Family::BoundedDegree)?;
         let max_expansion = strategy.max_expansion();
         Some(Self {
             d: code.d(),

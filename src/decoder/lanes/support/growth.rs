@@ -87,17 +87,7 @@ impl<I: Isa, const L: usize> Growth<I, L> {
         factors.spread(isa, pair.rows(), products);
         space.reduce(products);
         gain.span(products);
-
-        let gains = gain.dimensions();
-        let mut too_large = 0;
-        for (lane, room) in room.lanes_mut().iter_mut().enumerate() {
-            match room.checked_sub(gains.lanes()[lane]) {
-                Some(left) => *room = left,
-                None => too_large |= 1 << lane,
-            }
-        }
-        row::clear_lanes(isa, gain.rows_mut(), too_large);
-        space.extend(gain.rows());
+        space.extend_within(gain, room);
     }
 }
 

@@ -1,6 +1,7 @@
 //! Phases one and two: from a syndrome to a candidate for the error's support.
 
 mod growth;
+mod shifts;
 
 use bdlrpc_kernels::{Isa, Row, Vector, row, vectorized};
 
@@ -9,6 +10,7 @@ use super::space::Space;
 use crate::Code;
 use crate::decoder::strategy::{Step, Strategy};
 use growth::Growth;
+use shifts::Shifts;
 
 #[derive(Clone)]
 pub(super) struct SupportFinder<I: Isa, const L: usize> {
@@ -18,6 +20,7 @@ pub(super) struct SupportFinder<I: Isa, const L: usize> {
     /// S, for the classical decoders.
     syndrome_space: Space<I, L>,
     growth: Option<Growth<I, L>>,
+    shifts: Option<Shifts<I, L>>,
 }
 
 /// A candidate support in each lane.
@@ -39,11 +42,14 @@ pub(super) struct Origin<I: Isa> {
 
 impl<I: Isa, const L: usize> SupportFinder<I, L> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
-        let growth = (strategy.last() == Step::Grown).then(|| Growth::new(isa, code, strategy));
-        let spare = if growth.is_some() { 2 * code.m() } else { 0 };
+        let growth =
+            strategy.steps.contains(&Step::Grown).then(|| Growth::new(isa, code, strategy));
+        let shifts =
+            strategy.steps.contains(&Step::Shifted).then(|| Shifts::new(isa, code, strategy));
+        let spare = if growth.is_some() || shifts.is_some() { 2 * code.m() } else { 0 };
         let candidate = Space::new(isa, code, strategy.max_expansion(), spare);
         let syndrome_space = Space::new(isa, code, 1, spare);
-        Self { isa, d: code.d(), candidate, syndrome_space, growth }
+        Self { isa, d: code.d(), candidate, syndrome_space, growth, shifts }
     }
 
     pub(super) fn find(
@@ -70,10 +76,13 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
                 self.candidate.scale(inverse, d - 1);
                 None
             }
-            Step::Classical | Step::ClassicalIfComplete | Step::Grown => {
+            Step::Classical | Step::ClassicalIfComplete | Step::Grown | Step::Shifted => {
                 self.syndrome_space.span(syndrome);
                 if let (Step::Grown, Some(growth)) = (step, &mut self.growth) {
                     growth.grow(factors, &mut self.syndrome_space);
+                }
+                if let (Step::Shifted, Some(shifts)) = (step, &mut self.shifts) {
+                    shifts.grow(factors, &mut self.syndrome_space);
                 }
                 self.candidate.assign(self.syndrome_space.rows());
                 if let (Step::ClassicalIfComplete, Some(growth)) = (step, &self.growth) {
@@ -85,7 +94,7 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
                     self.candidate.restrict(factor, &self.syndrome_space);
                 }
                 let origin = || Origin { dimensions: self.syndrome_space.dimensions(), width: d };
-                (step != Step::Grown).then(origin)
+                (!matches!(step, Step::Grown | Step::Shifted)).then(origin)
             }
         };
         Candidate { basis: self.candidate.rows_mut(), origin }

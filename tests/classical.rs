@@ -1,0 +1,79 @@
+//! The stronger decoders of classical codes.
+
+use bdlrpc::Algorithm::{Auto, ClassicalExpanded, ClassicalShifted, Successive};
+use bdlrpc::{Algorithm, Backend, Channel, Code, Decoder, Family, Outcome, Simulation};
+
+fn classical([m, n, k, d]: [usize; 4]) -> Code {
+    Code::builder(m, n, k, d).family(Family::Classical).build().unwrap()
+}
+
+fn lost(code: &Code, rank: usize, algorithm: Algorithm, words: u64) -> f64 {
+    let builder = Simulation::builder(code, [rank]).decoders([algorithm]).expansion(2).words(words);
+    builder.build().unwrap().run().points()[0].lost() as f64
+}
+
+fn errors(code: &Code, rank: usize, count: usize) -> Vec<u64> {
+    let mut words = vec![0; count * code.n() * code.limbs()];
+    Channel::new(code, rank, 1).unwrap().corrupt(&mut words, 0).unwrap();
+    words
+}
+
+#[test]
+fn shifts_reach_past_the_classical_radius() {
+    for (sizes, rank, share) in
+        [([37, 32, 16, 2], 8, 0.05), ([61, 32, 16, 2], 10, 0.3), ([61, 32, 16, 3], 6, 0.01)]
+    {
+        for algorithm in [ClassicalShifted, Auto] {
+            let lost = lost(&classical(sizes), rank, algorithm, 20_000);
+            assert!(lost <= share * 20_000.0, "{algorithm} on {sizes:?}: {lost}");
+        }
+    }
+}
+
+#[test]
+fn at_d_2_shifts_tie_with_successive_intersections() {
+    let ours = lost(&Code::builder(37, 32, 16, 2).build().unwrap(), 8, Successive, 50_000);
+    let theirs = lost(&classical([37, 32, 16, 2]), 8, ClassicalShifted, 50_000);
+    assert!(
+        ours > 1000.0 && (ours - theirs).abs() < 4.0 * (ours + theirs).sqrt(),
+        "{ours}, {theirs}"
+    );
+}
+
+#[test]
+fn auto_decodes_all_that_growth_does_and_matches_the_reference() {
+    let mut rescued = 0;
+    for (sizes, rank) in
+        [([15, 20, 8, 3], 4), ([31, 16, 8, 3], 3), ([70, 24, 12, 2], 7), ([21, 30, 10, 4], 4)]
+    {
+        let code = classical(sizes);
+        for max_rank in [None, Some(rank), Some(rank + 1)] {
+            let builder = Decoder::builder(&code).max_rank(max_rank);
+            let decode = |builder: bdlrpc::DecoderBuilder| {
+                let mut words = errors(&code, rank, 50);
+                (builder.build().unwrap().decode(&mut words).unwrap(), words)
+            };
+            let expected = decode(builder.clone().plain_with_rescue());
+            for backend in Backend::available() {
+                assert!(
+                    decode(builder.clone().backend(backend)) == expected,
+                    "{sizes:?} on {backend}"
+                );
+            }
+            let weaker = decode(builder.algorithm(ClassicalExpanded)).0;
+            assert!(
+                expected
+                    .0
+                    .iter()
+                    .zip(weaker)
+                    .all(|(auto, weaker)| weaker.is_failure() || !auto.is_failure())
+            );
+            rescued += expected
+                .0
+                .iter()
+                .filter(|it| matches!(it, Outcome::Corrected { rescued: true, .. }))
+                .count();
+        }
+    }
+    assert!(rescued > 10, "{rescued}");
+}
