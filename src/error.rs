@@ -78,6 +78,16 @@ pub enum Error {
         unit: usize,
     },
 
+    /// The words of an interleaved batch do not fill a whole number of bundles.
+    #[error("the number of words, {words}, is not a multiple of the interleaving order, {order}")]
+    #[non_exhaustive]
+    PartialBundle {
+        /// The words in the batch.
+        words: u64,
+        /// The words in a bundle.
+        order: usize,
+    },
+
     /// A buffer's length does not match the batch.
     #[error("{buffer} has length {length}, but the batch needs {expected}")]
     #[non_exhaustive]

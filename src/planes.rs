@@ -118,7 +118,7 @@ impl Shape {
         Ok(Rows::new(code, "rows", self.symbols).holding(count))
     }
 
-    fn word_limbs(self) -> usize {
+    pub(crate) fn word_limbs(self) -> usize {
         self.symbols * self.degree.div_ceil(64)
     }
 

@@ -32,12 +32,36 @@ fn shifts_reach_past_the_classical_radius() {
 
 #[test]
 fn at_d_2_shifts_tie_with_successive_intersections() {
-    let ours = lost(&Code::builder(37, 32, 16, 2).build().unwrap(), 8, Successive, 50_000);
-    let theirs = lost(&classical([37, 32, 16, 2]), 8, ClassicalShifted, 50_000);
-    assert!(
-        ours > 1000.0 && (ours - theirs).abs() < 4.0 * (ours + theirs).sqrt(),
-        "{ours}, {theirs}"
-    );
+    let deviations = |m: usize, rank: usize| {
+        let ours = lost(&Code::builder(m, 32, 16, 2).build().unwrap(), rank, Successive, 50_000);
+        let theirs = lost(&classical([m, 32, 16, 2]), rank, ClassicalShifted, 50_000);
+        assert!(theirs > 500.0, "{theirs}");
+        (ours - theirs) / (ours + theirs).sqrt()
+    };
+    for rank in 8..=10 {
+        assert!(deviations(61, rank).abs() < 3.0, "rank {rank}");
+    }
+    // In a tight field, a fixed t = 2 also spoils some spaces that were complete. Shifts keep those.
+    assert!(deviations(37, 8) > 3.0);
+}
+
+#[test]
+fn shifts_work_for_any_q_with_and_without_a_rank_limit() {
+    for q in [3, 4] {
+        let code = Code::builder(31, 18, 9, 2).q(q).family(Family::Classical).build().unwrap();
+        for max_rank in [None, Some(5)] {
+            let corrected = |algorithm| {
+                let builder = Decoder::builder(&code).algorithm(algorithm).max_rank(max_rank);
+                let mut words = errors(&code, 5, 20);
+                builder.build().unwrap().decode(&mut words).unwrap();
+                words
+                    .chunks(words.len() / 20)
+                    .filter(|word| word.iter().all(|&limb| limb == 0))
+                    .count()
+            };
+            assert!(corrected(ClassicalExpanded) == 0 && corrected(ClassicalShifted) >= 18);
+        }
+    }
 }
 
 #[test]

@@ -223,3 +223,27 @@ fn every_command_has_an_example_and_completions() {
     }
     assert_eq!(seen, 19);
 }
+
+#[test]
+fn syndromes_decode_to_the_errors() {
+    for set in ["paper", "q3"] {
+        let sandbox = Sandbox::with_vectors(set);
+        let zeros = sandbox.succeed("syndrome --code code.json sent.txt --output-radix 10");
+        assert!(!zeros.is_empty() && zeros.split_whitespace().all(|symbol| symbol == "0"));
+        sandbox.succeed("syndrome --code code.json received.txt -o syndromes.txt");
+        sandbox.run("decode --code code.json received.txt --report words.csv");
+        sandbox.run(
+            "decode --code code.json --syndromes syndromes.txt -o errors.txt --report errors.csv",
+        );
+        assert_eq!(sandbox.text("errors.csv"), sandbox.text("words.csv"));
+
+        let (report, given) = (sandbox.text("errors.csv"), sandbox.text("syndromes.txt"));
+        let found = sandbox.succeed("syndrome --code code.json errors.txt");
+        let rows = report.lines().skip(1).zip(given.lines().zip(found.lines()));
+        let corrected = Vec::from_iter(rows.filter(|(outcome, _)| outcome.contains("corrected")));
+        assert!(
+            !corrected.is_empty() && corrected.iter().all(|(_, (given, found))| given == found)
+        );
+        sandbox.refuse("decode --code code.json --syndromes received.txt", &["line 1"]);
+    }
+}

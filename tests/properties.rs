@@ -222,6 +222,21 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn shifts_equal_their_plain_form(
+        case in any_family().prop_filter("plain shifts are slow", |case| case.code.d() <= 4 && case.code.m() <= 140),
+    ) {
+        let ((_, received), builder) = (case.words(), case.builder(Algorithm::ClassicalShifted));
+        let expected = decoded(builder.clone().plain(true), &received);
+        for backend in backends() {
+            prop_assert_eq!(&decoded(builder.clone().backend(backend), &received), &expected, "on {}", backend);
+        }
+    }
+}
+
 /// Random cases seldom reach growth or the rescue, so these sit where the syndrome is deficient.
 #[test]
 fn deficient_syndromes_are_recovered_alike_on_every_path() {

@@ -147,3 +147,40 @@ fn a_known_superspace_decodes() {
         &["superspace", "too large"],
     );
 }
+
+#[test]
+fn bundles_go_through_every_command() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 61 --n 32 --k 16 --d 2 -o code.json");
+    // More words than a command reads at once, in bundles that divide no power of two.
+    sandbox.write("zeros.bin", vec![0; 30_000 * 32 * 8]);
+    sandbox.succeed("corrupt --code code.json --rank 13 --interleave 3 zeros.bin -o received.bin");
+    sandbox.succeed(
+        "decode --code code.json --interleave 3 received.bin -o back.bin --report report.csv",
+    );
+    assert!(sandbox.bytes("back.bin") == sandbox.bytes("zeros.bin"));
+    assert_eq!(sandbox.text("report.csv").matches(",corrected,").count(), 30_000);
+    for command in ["decode", "corrupt --rank 1"] {
+        let line = format!("{command} --code code.json --interleave 7 received.bin -o partial.bin");
+        sandbox.refuse(&line, &["30000", "not a multiple", "7"]);
+        assert!(!sandbox.path("partial.bin").exists());
+    }
+
+    let bundles = "--m 61 --interleave 4 --json";
+    let timed = sandbox.json(&format!("bench {bundles} --rank 15 --words 64"));
+    assert_eq!((&timed["failures"], &timed["interleave"]), (&0.into(), &4.into()));
+    sandbox.refuse("bench --interleave 4 --words 6", &["not a multiple"]);
+    let simulated =
+        &sandbox.json(&format!("simulate {bundles} --ranks 19 --words 400 --dump bad.txt"))[0];
+    assert_eq!(
+        simulated["bound"],
+        sandbox.json(&format!("bounds {bundles} --ranks 19"))[0]["d_new"]
+    );
+    let again = sandbox.run("decode --code code.json --interleave 4 --max-rank 19 bad.txt").stderr;
+    assert!(again.contains(&format!("0 corrected, {} failed", simulated["failures"])), "{again}");
+    let length = |options: &str| {
+        let line = format!("design --rank 12 --failure-rate 1e-3 --min-rate 0.5 --json {options}");
+        sandbox.json(&line)[0]["n"].as_u64().unwrap()
+    };
+    assert!(length("--interleave 4") < length(""));
+}

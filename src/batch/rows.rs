@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use bdlrpc_kernels::{Planes, PlanesMut, RowTable};
 
+use super::Order;
 use super::threads::{spread_in, threads_for};
 use crate::{Code, Error, Result};
 
@@ -87,9 +88,20 @@ pub(crate) fn spread_planes<T: Send>(
     cut: impl FnMut(Range<usize>) -> T + Send,
     work: impl Fn(T) + Send + Sync,
 ) {
+    spread_plane_bundles(words, Order::ONE, cut, work);
+}
+
+/// [`spread_planes`] without cutting through a bundle.
+pub(crate) fn spread_plane_bundles<T: Send>(
+    words: usize,
+    order: Order,
+    cut: impl FnMut(Range<usize>) -> T + Send,
+    work: impl Fn(T) + Send + Sync,
+) {
+    let grain = GRAIN.next_multiple_of(8 * order.get());
     let work = |task| {
         work(task);
         Ok(())
     };
-    spread_in(words, threads_for(words, GRAIN), GRAIN, cut, work).expect("the work cannot fail");
+    spread_in(words, threads_for(words, grain), grain, cut, work).expect("the work cannot fail");
 }

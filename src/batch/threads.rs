@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use super::BadSymbol;
+use bdlrpc_kernels::MAX_LANES;
+
+use super::{BadSymbol, Order};
 
 /// Runs `work` on a batch of `words`, on the pool if they are many.
 ///
@@ -14,12 +16,23 @@ pub(crate) fn spread<T: Send>(
     cut: impl FnMut(Range<usize>) -> T + Send,
     work: impl Fn(T) -> Result<(), BadSymbol> + Send + Sync,
 ) -> Result<(), BadSymbol> {
+    spread_bundles(words, Order::ONE, cut, work)
+}
+
+/// [`spread`] without cutting through a bundle.
+pub(crate) fn spread_bundles<T: Send>(
+    words: usize,
+    order: Order,
+    cut: impl FnMut(Range<usize>) -> T + Send,
+    work: impl Fn(T) -> Result<(), BadSymbol> + Send + Sync,
+) -> Result<(), BadSymbol> {
     /// Smaller batches gain too little to pay for waking a thread.
     const MOST_ALONE: usize = 512;
     /// Shorter tasks spend too much on their last, part-filled vectors.
     const GRAIN: usize = 256;
 
-    spread_in(words, threads_for(words, MOST_ALONE), GRAIN, cut, work)
+    let grain = GRAIN.next_multiple_of(MAX_LANES * order.get());
+    spread_in(words, threads_for(words, MOST_ALONE), grain, cut, work)
 }
 
 pub(super) fn threads_for(words: usize, most_alone: usize) -> usize {

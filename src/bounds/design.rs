@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Bounds, check_order};
+use crate::batch::Order;
 use crate::error::in_range;
 use crate::{Error, Result};
 
@@ -22,6 +23,7 @@ pub struct DesignSearch {
     min_rate: Option<f64>,
     max_m: usize,
     max_n: usize,
+    order: usize,
 }
 
 /// Parameters that meet the target of a [`DesignSearch`].
@@ -58,7 +60,7 @@ pub struct Design {
 impl DesignSearch {
     /// For errors of `rank`, of which at most a share `failure_rate` may fail.
     pub fn new(rank: usize, failure_rate: f64) -> Self {
-        Self { rank, failure_rate, q: 2, min_rate: None, max_m: 256, max_n: 1024 }
+        Self { rank, failure_rate, q: 2, min_rate: None, max_m: 256, max_n: 1024, order: 1 }
     }
 
     /// The order of the base field. The default is 2.
@@ -81,14 +83,20 @@ impl DesignSearch {
         Self { max_n, ..self }
     }
 
+    /// Designs for bundles of so many words, as in [`Bounds::interleave`]. The default is 1.
+    pub fn interleave(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
     /// For each d that can meet the target, the design with the smallest m·n. The smallest is first.
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] names a rank, rate or limit that is out of range. If no code meets the
-    /// target, the list is empty.
+    /// [`Error::Parameter`] names a rank, rate, order or limit that is out of range. If no code
+    /// meets the target, the list is empty.
     pub fn run(&self) -> Result<Vec<Design>> {
         check_order(self.q)?;
+        let order = Order::new(self.order)?;
         in_range("rank", self.rank, 1..=256)?;
         in_range("limit on m", self.max_m, 2..=256)?;
         in_range("limit on n", self.max_n, 2..=1024)?;
@@ -99,19 +107,25 @@ impl DesignSearch {
         }
         let mut designs = Vec::new();
         for d in 2..=16 {
-            designs.extend(self.best(d).map(|(bounds, t)| self.describe(bounds, t)).transpose()?);
+            designs.extend(
+                self.best(d, order).map(|(bounds, t)| self.describe(bounds, t)).transpose()?,
+            );
         }
         designs.sort_by_key(|design| design.m * design.n);
         Ok(designs)
     }
 
-    fn best(&self, d: usize) -> Option<(Bounds, usize)> {
+    fn best(&self, d: usize, order: Order) -> Option<(Bounds, usize)> {
         let mut best: Option<(Bounds, usize)> = None;
-        for redundancy in self.rank + 1..self.max_n {
+        for redundancy in self.rank / order.get() + 1..self.max_n {
             let mut lengths = (redundancy + 1).max(d)..=self.max_n.min(d * redundancy);
+            let bounds = |m, n| Bounds { q: self.q, m, n, k: n - redundancy, d, order };
+            let applies = |n: usize| bounds(self.max_m, n).apply();
             let length = match self.min_rate {
-                Some(rate) => lengths.find(|&n| (n - redundancy) as f64 / n as f64 >= rate),
-                None => lengths.next_back(),
+                Some(rate) => {
+                    lengths.find(|&n| (n - redundancy) as f64 / n as f64 >= rate && applies(n))
+                }
+                None => lengths.next_back().filter(|&n| applies(n)),
             };
             let Some(n) = length else { continue };
             for t in 1..=self.rank * (d - 1) {
@@ -122,9 +136,9 @@ impl DesignSearch {
                 if degrees.is_empty() {
                     break;
                 }
-                let sized = |m: usize| Bounds { q: self.q, m, n, k: n - redundancy, d };
+                let sized = |m: usize| bounds(m, n);
                 let phase = sized(most).first_phase(self.rank);
-                let first = phase.exact(t as i32).unwrap_or_else(|| phase.lower(t as i32));
+                let first = phase.best_known(t as i32);
                 let meets = |bounds: &Bounds| {
                     let second = bounds.avoids(phase.r, *degrees.start() as i32);
                     second.and(first).complement() <= self.failure_rate

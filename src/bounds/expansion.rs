@@ -79,6 +79,11 @@ impl FirstPhase {
         }
     }
 
+    /// P_t if a formula gives it, and otherwise its lower bound.
+    pub(super) fn best_known(self, t: i32) -> Probability {
+        self.exact(t).unwrap_or_else(|| self.lower(t))
+    }
+
     /// P_2 for d = 2, summed over the rank v of the u×r matrix Z.
     fn second_for_two(self) -> Probability {
         let r = self.r;
@@ -140,7 +145,7 @@ impl FirstPhase {
 }
 
 /// The paper's choice of t for errors of `rank`, lowered until the second phase has room.
-pub(crate) fn default_expansion(m: usize, redundancy: usize, d: usize, rank: usize) -> usize {
+pub(super) fn default_expansion(m: usize, redundancy: usize, d: usize, rank: usize) -> usize {
     let Some(room) = m.checked_div(rank) else { return 1 };
     let wanted = match redundancy.saturating_sub(rank) {
         0 => usize::MAX,

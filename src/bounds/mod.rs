@@ -8,10 +8,10 @@ use num_bigint::BigUint;
 
 pub use design::{Design, DesignSearch};
 use expansion::FirstPhase;
-pub(crate) use expansion::default_expansion;
 pub use probability::Probability;
 
 use crate::algebra::field::prime_power;
+use crate::batch::Order;
 use crate::error::in_range;
 use crate::{Code, Result};
 
@@ -29,9 +29,11 @@ pub struct Bounds {
     n: usize,
     k: usize,
     d: usize,
+    order: Order,
 }
 
 /// Every formula at one rank r and one expansion t. Below, u is n − k − r and w is d + t − 1.
+/// For [interleaved](Bounds::interleave) words, n − k stands for the checks of a whole bundle.
 ///
 /// ```
 /// let at_rank_8 = bdlrpc::Bounds::new(2, 37, 32, 16, 2)?.at(8, None)?;
@@ -102,26 +104,48 @@ impl Bounds {
         in_range("n", n, 2..=LARGEST_SIZE)?;
         in_range("k", k, 1..=n - 1)?;
         in_range("d", d, 2..=m.min(256))?;
-        Ok(Self { q, m, n, k, d })
+        Ok(Self { q, m, n, k, d, order: Order::ONE })
+    }
+
+    /// For bundles of `order` words that are [decoded together](crate::DecoderBuilder::interleave).
+    ///
+    /// The failure bounds are then those of a bundle. They need q^(k−d) ≥ 1024, and are 1 otherwise.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`](crate::Error::Parameter) unless the order is from 1 to 64.
+    pub fn interleave(self, order: usize) -> Result<Self> {
+        Ok(Self { order: Order::new(order)?, ..self })
     }
 
     /// For the codes of the same size as `code`.
-    pub(crate) fn of(code: &Code) -> Self {
-        Self { q: code.q(), m: code.m(), n: code.n(), k: code.k(), d: code.d() }
+    pub(crate) fn of(code: &Code, order: Order) -> Self {
+        Self { q: code.q(), m: code.m(), n: code.n(), k: code.k(), d: code.d(), order }
+    }
+
+    /// The t of a decoder that is limited to `rank`.
+    pub(crate) fn default_expansion(&self, rank: usize) -> usize {
+        let papers = expansion::default_expansion(self.m, self.checks(), self.d, rank);
+        if papers == 1 || !self.order.is_interleaved() {
+            return papers;
+        }
+        // A bundle often fills its product space at a lower t, which leaves the second phase more room.
+        let failure = |t: &usize| self.successive(rank, *t).complement();
+        (1..=papers).min_by(|a, b| failure(a).total_cmp(&failure(b))).unwrap_or(papers)
     }
 
     /// The formulas at `rank`. The expansion defaults to that of a decoder limited to this rank.
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`](crate::Error::Parameter) if the rank exceeds m or n, or the expansion
-    /// is not from 1 to 256.
+    /// [`Error::Parameter`](crate::Error::Parameter) if the rank exceeds m or the symbols of a
+    /// bundle, or the expansion is not from 1 to 256.
     pub fn at(&self, rank: usize, expansion: impl Into<Option<usize>>) -> Result<RankBounds> {
-        let Self { m, n, k, d, .. } = *self;
-        in_range("rank", rank, 0..=m.min(n))?;
+        let Self { m, n, .. } = *self;
+        in_range("rank", rank, 0..=m.min(self.order.get() * n))?;
         let expansion = match expansion.into() {
             Some(expansion) => in_range("expansion", expansion, 1..=256)?,
-            None => default_expansion(m, n - k, d, rank),
+            None => self.default_expansion(rank),
         };
         let phase = self.first_phase(rank);
         let FirstPhase { r, d, .. } = phase;
@@ -136,9 +160,7 @@ impl Bounds {
             Probability::all_but(phase.q.powf((r * (2 * w - 1) - m as i32).into()));
         let support_recovery_classical = self.avoids(r, r * (2 * d - 1));
         let classical = [phase.p1_lower(), support_recovery_classical, self.avoids(r, r * d)];
-        let unique_decoding = self.d * (n - k) >= n;
-        let capped = |failure: f64| if unique_decoding { failure.min(1.0) } else { 1.0 };
-        let overall = |second: Probability| capped(second.and(pt.unwrap_or(pt_lower)).complement());
+        let capped = |failure: f64| if self.apply() { failure.min(1.0) } else { 1.0 };
         Ok(RankBounds {
             rank,
             expansion,
@@ -158,16 +180,38 @@ impl Bounds {
             support_recovery,
             support_recovery_fl,
             support_recovery_classical,
-            d_new: overall(support_recovery),
-            d_fl: overall(support_recovery_fl),
+            d_new: capped(self.successive(rank, expansion).complement()),
+            d_fl: capped(support_recovery_fl.and(phase.best_known(t)).complement()),
             d_g: capped(classical.iter().map(|part| part.complement()).sum()),
         })
+    }
+
+    /// A lower bound on the success of Algorithm 1's first two phases, at expansion `t`.
+    fn successive(&self, rank: usize, t: usize) -> Probability {
+        let second = self.avoids(rank as i32, (rank * (self.d + t)) as i32);
+        second.and(self.first_phase(rank).best_known(t as i32))
+    }
+
+    /// Whether the failure bounds hold for codes of this size.
+    fn apply(&self) -> bool {
+        /// The words of a bundle share H, so a combination of its d layers that loses rank harms all
+        /// of them. About one code in q^(k−d) has one.
+        const RARE: f64 = 1024.0;
+
+        let Self { q, n, k, d, order, .. } = *self;
+        let layers_have_full_rank = (q as f64).powf(k as f64 - d as f64) >= RARE;
+        d * (n - k) >= n && (layers_have_full_rank || !order.is_interleaved())
+    }
+
+    /// The syndrome symbols of a bundle.
+    fn checks(&self) -> usize {
+        self.order.get() * (self.n - self.k)
     }
 
     fn first_phase(&self, rank: usize) -> FirstPhase {
         FirstPhase {
             q: self.q as f64,
-            redundancy: (self.n - self.k) as i32,
+            redundancy: self.checks() as i32,
             d: self.d as i32,
             r: rank as i32,
         }

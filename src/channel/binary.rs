@@ -13,19 +13,21 @@ use crate::algebra::XorBasis;
 use crate::algebra::bits::members;
 use crate::random::Stream;
 
-/// Adds an error of `rank` to each word, drawn from the next of `streams`.
+/// Adds an error of `rank` to each word of `n` symbols, drawn from the next of `streams`.
 pub(super) fn add_errors(
     code: &Code,
+    n: usize,
     rank: usize,
     words: &mut [u64],
     streams: &mut dyn Iterator<Item = Stream>,
 ) {
-    dispatch_field(Backend::best(), code.limbs(), AddErrors { code, rank, words, streams })
+    dispatch_field(Backend::best(), code.limbs(), AddErrors { code, n, rank, words, streams })
         .expect("the best backend is available");
 }
 
 struct AddErrors<'a> {
     code: &'a Code,
+    n: usize,
     rank: usize,
     words: &'a mut [u64],
     streams: &'a mut dyn Iterator<Item = Stream>,
@@ -35,9 +37,9 @@ impl FieldTask for AddErrors<'_> {
     type Output = ();
 
     fn run<I: Isa, const L: usize>(self, isa: I) {
-        let Self { code, rank, words, streams } = self;
-        let word_limbs = code.word_limbs();
-        let mut errors = Errors::new(isa, code, rank);
+        let Self { code, n, rank, words, streams } = self;
+        let word_limbs = n * L;
+        let mut errors = Errors::new(isa, code.m(), n, rank);
         let mut elements = vec![row::zero::<I, L>(isa); rank];
         for words in words.chunks_mut(Vector::<I>::LANES * word_limbs) {
             let count = words.len() / word_limbs;
@@ -68,12 +70,12 @@ struct Errors<I: Isa> {
 }
 
 impl<I: Isa> Errors<I> {
-    fn new(isa: I, code: &Code, rank: usize) -> Self {
+    fn new(isa: I, m: usize, n: usize, rank: usize) -> Self {
         Self {
             streams: Vec::with_capacity(Vector::<I>::LANES),
-            support: Independent::new(isa, rank, code.m()),
-            locations: Independent::new(isa, rank, code.n()),
-            selectors: vec![Vector::zero(isa); rank * code.n().div_ceil(SELECTOR_BITS)],
+            support: Independent::new(isa, rank, m),
+            locations: Independent::new(isa, rank, n),
+            selectors: vec![Vector::zero(isa); rank * n.div_ceil(SELECTOR_BITS)],
         }
     }
 

@@ -9,6 +9,7 @@ use std::ops::Range;
 pub use model::ErrorModel;
 
 use crate::algebra::linear;
+use crate::batch::Order;
 use crate::code::independent;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed};
@@ -16,8 +17,8 @@ use crate::{Code, Error, Result, batch};
 
 /// Adds errors drawn uniformly from those of one rank, or by another [`ErrorModel`].
 ///
-/// The error of a word depends only on the field, n, the model, the rank, the seed and the word's
-/// number. It is the same on every platform and in every release.
+/// The error of a word depends only on the field, n, the model, the rank, the interleaving order,
+/// the seed and the word's number. It is the same on every platform and in every release.
 ///
 /// ```
 /// use bdlrpc::{Channel, Code};
@@ -36,6 +37,7 @@ pub struct Channel {
     code: Code,
     model: ErrorModel,
     rank: usize,
+    order: Order,
     seed: Seed,
 }
 
@@ -55,16 +57,40 @@ impl Channel {
     ///
     /// [`Error::Parameter`] if the rank is higher, or if the model does not suit the field.
     pub fn with_model(code: &Code, model: ErrorModel, rank: usize, seed: u64) -> Result<Self> {
-        in_range("rank", rank, 0..=code.m().min(code.n()))?;
+        Self::interleaved(code, 1, model, rank, seed)
+    }
+
+    /// A channel whose errors share a support of dimension `rank` in each `order` consecutive words.
+    ///
+    /// Such a bundle gets the uniform error of one long word, so the rank is at most m and at most
+    /// `order`·n. See [`DecoderBuilder::interleave`](crate::DecoderBuilder::interleave).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::with_model`]. [`Error::Parameter`] if the order is not from 1 to 64, or is
+    /// above 1 for errors that are not uniform.
+    pub fn interleaved(
+        code: &Code,
+        order: usize,
+        model: ErrorModel,
+        rank: usize,
+        seed: u64,
+    ) -> Result<Self> {
+        let order = Order::new(order)?;
+        in_range("rank", rank, 0..=code.m().min(order.get() * code.n()))?;
         let purpose = match (model, code.q()) {
             (ErrorModel::Uniform, _) => Purpose::Error,
+            (ErrorModel::Flips, _) if order.is_interleaved() => {
+                let reason = "flipped bits share no support, so they cannot be interleaved";
+                return Err(Error::parameter("errors", reason));
+            }
             (ErrorModel::Flips, 2) => Purpose::Flips,
             (ErrorModel::Flips, q) => {
                 return Err(Error::parameter("errors", format!("flips need q = 2, not {q}")));
             }
         };
         let seed = Seed::new(purpose, seed).branch(rank as u64);
-        Ok(Self { code: code.clone(), model, rank, seed })
+        Ok(Self { code: code.clone(), model, rank, order, seed })
     }
 
     /// Adds an error to each word. The words are numbered from `first_word`, so a stream cut into
@@ -73,20 +99,24 @@ impl Channel {
     /// # Errors
     ///
     /// [`PartialWord`](crate::Error::PartialWord) if `words` does not hold whole words, and
-    /// [`SymbolTooLarge`](crate::Error::SymbolTooLarge) if a symbol is not in the field. Nothing is
-    /// then changed.
+    /// [`SymbolTooLarge`](crate::Error::SymbolTooLarge) if a symbol is not in the field.
+    /// [`PartialBundle`](crate::Error::PartialBundle) if the words, or those before `first_word`, do
+    /// not fill whole bundles. Nothing is then changed.
     pub fn corrupt(&self, mut words: &mut [u64], first_word: u64) -> Result<()> {
         let count = self.code.check_words(words)?;
+        self.order.check(count as u64)?;
+        self.order.check(first_word)?;
+        let order = self.order.get() as u64;
         let limbs = self.code.word_limbs();
         let cut = |range: Range<usize>| (range.start, batch::take(&mut words, range.len() * limbs));
-        batch::spread(count, cut, |(start, words)| {
-            self.add_errors(words, first_word.wrapping_add(start as u64), 1);
+        batch::spread_bundles(count, self.order, cut, |(start, words)| {
+            self.add_errors(words, (first_word / order).wrapping_add(start as u64 / order), 1);
             Ok(())
         })?;
         Ok(())
     }
 
-    /// The rank of each of some `errors` that it drew.
+    /// For each of some `errors` that it drew, the dimension of its bundle's support.
     pub(crate) fn ranks(&self, errors: &[u64]) -> Vec<usize> {
         match self.model {
             ErrorModel::Uniform => vec![self.rank; errors.len() / self.code.word_limbs()],
@@ -94,23 +124,23 @@ impl Channel {
         }
     }
 
-    /// [`Self::corrupt`] on this thread, for well-formed words whose numbers are `step` apart.
-    pub(crate) fn add_errors(&self, words: &mut [u64], first_word: u64, step: u64) {
+    /// [`Self::corrupt`] on this thread, for well-formed bundles whose numbers are `step` apart.
+    pub(crate) fn add_errors(&self, words: &mut [u64], first_bundle: u64, step: u64) {
         if self.rank == 0 {
             return;
         }
         let mut streams =
-            (0..).map(|i: u64| self.seed.branch(first_word.wrapping_add(i * step)).stream());
+            (0..).map(|i: u64| self.seed.branch(first_bundle.wrapping_add(i * step)).stream());
         if self.model == ErrorModel::Flips {
             return flips::add_errors(&self.code, self.rank, words, &mut streams);
         }
+        let n = self.order.get() * self.code.n();
         if self.code.q() == 2 {
-            return binary::add_errors(&self.code, self.rank, words, &mut streams);
+            return binary::add_errors(&self.code, n, self.rank, words, &mut streams);
         }
         let field = self.code.field();
         let m = self.code.m();
-        let n = self.code.n();
-        for (ref mut stream, word) in streams.zip(words.chunks_exact_mut(self.code.word_limbs())) {
+        for (ref mut stream, word) in streams.zip(words.chunks_exact_mut(n * self.code.limbs())) {
             let support = independent(&field.base, stream, self.rank, m);
             let coordinates = linear::transpose(&independent(&field.base, stream, self.rank, n));
             let mut symbols = field.read(word).expect("the words were checked");

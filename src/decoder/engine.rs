@@ -2,10 +2,10 @@
 
 use bdlrpc_kernels::{Planes, PlanesMut};
 
-use crate::batch::{self, BadSymbol};
+use crate::batch::{self, BadSymbol, Order};
 use crate::{Code, Outcome, Result};
 
-/// Words to decode on one thread. The lengths agree.
+/// Words to decode on one thread. The lengths agree, and no bundle is cut.
 pub(super) struct Batch<'a> {
     /// The words' syndromes, if the caller has them. `words` then starts as zeros.
     pub(super) syndromes: Option<&'a [u64]>,
@@ -17,10 +17,12 @@ impl<'a> Batch<'a> {
     /// Checks the lengths of the caller's words and outcomes.
     pub(super) fn of_words(
         code: &Code,
+        order: Order,
         words: &'a mut [u64],
         outcomes: &'a mut [Outcome],
     ) -> Result<Self> {
         let count = batch::count("words", words.len(), code.word_limbs())?;
+        order.check(count as u64)?;
         batch::expect_length("outcomes", outcomes.len(), count)?;
         Ok(Self { syndromes: None, words, outcomes })
     }
@@ -28,11 +30,13 @@ impl<'a> Batch<'a> {
     /// Checks the lengths of the caller's syndromes, errors and outcomes, and clears the errors.
     pub(super) fn of_syndromes(
         code: &Code,
+        order: Order,
         syndromes: &'a [u64],
         errors: &'a mut [u64],
         outcomes: &'a mut [Outcome],
     ) -> Result<Self> {
         let count = batch::count("syndromes", syndromes.len(), code.syndrome_limbs())?;
+        order.check(count as u64)?;
         batch::expect_length("outcomes", outcomes.len(), count)?;
         batch::expect_length("errors", errors.len(), count * code.word_limbs())?;
         errors.fill(0);
@@ -82,7 +86,7 @@ pub(super) trait Engine: Send + Sync {
     /// [`Self::decode`] for errors whose symbols lie in the span of an independent `basis`.
     fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol>;
 
-    /// For words that are errors, counts those whose last candidate is their support.
+    /// For words that are errors, counts those whose last candidate is their bundle's support.
     fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize;
 
     /// Decodes, and returns the name and the time of each phase, if the engine has any.

@@ -8,6 +8,7 @@ mod outcome;
 mod planes;
 mod reference;
 mod strategy;
+mod unsliced;
 mod workspace;
 
 use std::fmt;
@@ -24,7 +25,7 @@ pub use planes::PlaneWorkspace;
 pub use workspace::Workspace;
 
 use crate::algebra::{linear, product};
-use crate::batch::{self, BadSymbol, Pool};
+use crate::batch::{self, BadSymbol, Order, Pool};
 use crate::{Backend, Code, Error, Result};
 
 /// The direct solve takes time in the cube of this.
@@ -33,7 +34,8 @@ const MOST_UNKNOWNS: usize = 8192;
 /// Decodes batches of words, on the current [`rayon`] pool when they are large.
 ///
 /// A word is reported as corrected only if it is then a codeword, and a word that fails is left
-/// as it was. Its result does not depend on the backend, the threads or the other words.
+/// as it was. Its result does not depend on the backend, the threads or the words outside
+/// its [bundle](DecoderBuilder::interleave).
 ///
 /// ```
 /// use bdlrpc::{Code, Decoder};
@@ -52,6 +54,7 @@ pub struct Decoder {
     code: Code,
     algorithm: Algorithm,
     expansion: usize,
+    order: Order,
     backend: Option<Backend>,
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
@@ -87,6 +90,11 @@ impl Decoder {
         self.expansion
     }
 
+    /// The words that it decodes together: see [`DecoderBuilder::interleave`].
+    pub fn interleave(&self) -> usize {
+        self.order.get()
+    }
+
     /// The backend that it runs on, or `None` for the plain reference code, which q > 2 always uses.
     pub fn backend(&self) -> Option<Backend> {
         self.backend
@@ -101,7 +109,8 @@ impl Decoder {
     ///
     /// # Errors
     ///
-    /// [`Error::PartialWord`] if `words` does not hold whole words; nothing is then changed.
+    /// [`Error::PartialWord`] if `words` does not hold whole words, and [`Error::PartialBundle`] if
+    /// it does not hold whole bundles; nothing is then changed.
     /// [`Error::SymbolTooLarge`] names the first symbol that is not in the field. Every word with
     /// such a symbol is left as it was, and the others are still decoded.
     pub fn decode(&self, words: &mut [u64]) -> Result<Vec<Outcome>> {
@@ -115,7 +124,7 @@ impl Decoder {
     ///
     /// Those of [`Self::decode`], and [`Error::Length`] unless there is one outcome for each word.
     pub fn decode_into(&self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.spread(Batch::of_words(&self.code, words, outcomes)?)?)
+        Ok(self.spread(Batch::of_words(&self.code, self.order, words, outcomes)?)?)
     }
 
     /// Writes the corrected `received` words to `words`.
@@ -126,6 +135,7 @@ impl Decoder {
     pub fn decode_copy(&self, received: &[u64], mut words: &mut [u64]) -> Result<Vec<Outcome>> {
         let limbs = self.code.word_limbs();
         let count = batch::count("received", received.len(), limbs)?;
+        self.order.check(count as u64)?;
         batch::expect_length("words", words.len(), received.len())?;
         let mut outcomes = vec![Outcome::Clean; count];
         let mut later_outcomes = &mut outcomes[..];
@@ -135,7 +145,8 @@ impl Decoder {
             let outcomes = batch::take(&mut later_outcomes, range.len());
             (received, Batch { syndromes: None, words, outcomes })
         };
-        batch::spread(count, cut, |(received, batch)| self.copy_and_decode(received, batch))?;
+        let work = |(received, batch)| self.copy_and_decode(received, batch);
+        batch::spread_bundles(count, self.order, cut, work)?;
         Ok(outcomes)
     }
 
@@ -172,15 +183,16 @@ impl Decoder {
     /// # Errors
     ///
     /// [`Error::PartialWord`] if `syndromes` does not hold whole syndromes, and [`Error::Length`]
-    /// unless there is one error and one outcome for each. [`Error::SymbolTooLarge`] names the
-    /// first symbol that is not in the field; the other syndromes are still decoded.
+    /// unless there is one error and one outcome for each. [`Error::PartialBundle`] if they do not
+    /// fill whole bundles. [`Error::SymbolTooLarge`] names the first symbol that is not in the
+    /// field; the other syndromes are still decoded.
     pub fn decode_syndromes(
         &self,
         syndromes: &[u64],
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        Ok(self.spread(Batch::of_syndromes(&self.code, syndromes, errors, outcomes)?)?)
+        Ok(self.spread(Batch::of_syndromes(&self.code, self.order, syndromes, errors, outcomes)?)?)
     }
 
     /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.
@@ -191,7 +203,7 @@ impl Decoder {
     /// # Errors
     ///
     /// Those of [`Self::decode`]. [`Error::Parameter`] if a symbol of `superspace` is not in the
-    /// field, or if n times its dimension exceeds 8192.
+    /// field, if n times its dimension exceeds 8192, or if the decoder is interleaved.
     pub fn decode_in_superspace(
         &self,
         words: &mut [u64],
@@ -199,6 +211,9 @@ impl Decoder {
     ) -> Result<Vec<Outcome>> {
         let field = self.code.field();
         let refuse = |reason: String| Error::parameter("superspace", reason);
+        if self.order.is_interleaved() {
+            return Err(refuse("a direct solve takes each word alone, not interleaved".into()));
+        }
         batch::count("superspace", superspace.len(), self.code.limbs())?;
         let elements = field
             .read(superspace)
@@ -211,14 +226,14 @@ impl Decoder {
             )));
         }
         let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
-        let batch = Batch::of_words(&self.code, words, &mut outcomes)?;
+        let batch = Batch::of_words(&self.code, self.order, words, &mut outcomes)?;
         self.with_engine(|engine| engine.decode_within(batch, &field.symbols(&basis)))?;
         Ok(outcomes)
     }
 
     /// Allocates what one thread needs to decode on its own.
     pub fn workspace(&self) -> Workspace {
-        Workspace { code: self.code.clone(), engine: self.engine.fork() }
+        Workspace { code: self.code.clone(), order: self.order, engine: self.engine.fork() }
     }
 
     fn spread(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
@@ -230,7 +245,7 @@ impl Decoder {
             words: batch::take(&mut words, range.len() * self.code.word_limbs()),
             outcomes: batch::take(&mut outcomes, range.len()),
         };
-        batch::spread(count, cut, |task| self.decode_here(task))
+        batch::spread_bundles(count, self.order, cut, |task| self.decode_here(task))
     }
 
     /// Fills the words of `batch` from `received`, and decodes them on this thread.
@@ -239,7 +254,7 @@ impl Decoder {
         const BLOCK_LIMBS: usize = 1 << 16;
 
         let limbs = self.code.word_limbs();
-        let block = BLOCK_LIMBS.div_ceil(limbs);
+        let block = BLOCK_LIMBS.div_ceil(limbs).next_multiple_of(self.order.get());
         let mut checked = Ok(());
         for (index, outcomes) in batch.outcomes.chunks_mut(block).enumerate() {
             let first = index * block;
@@ -280,6 +295,7 @@ impl fmt::Debug for Decoder {
             .field("code", &self.code)
             .field("algorithm", &self.algorithm)
             .field("expansion", &self.expansion)
+            .field("interleave", &self.order.get())
             .field("backend", &self.backend)
             .finish_non_exhaustive()
     }

@@ -4,10 +4,9 @@ use std::sync::OnceLock;
 
 use super::strategy::Strategy;
 use super::{Algorithm, Decoder, lanes, reference};
-use crate::batch::Pool;
-use crate::bounds::default_expansion;
+use crate::batch::{Order, Pool};
 use crate::error::in_range;
-use crate::{Backend, Code, Error, Result};
+use crate::{Backend, Bounds, Code, Error, Result};
 
 /// Builds a [`Decoder`].
 ///
@@ -26,6 +25,7 @@ pub struct DecoderBuilder {
     algorithm: Algorithm,
     expansion: Option<usize>,
     max_rank: Option<usize>,
+    order: usize,
     backend: Option<Backend>,
     rescue: bool,
     plain: bool,
@@ -40,6 +40,7 @@ impl DecoderBuilder {
             algorithm: Algorithm::default(),
             expansion: None,
             max_rank: None,
+            order: 1,
             backend: None,
             rescue: true,
             plain: false,
@@ -55,7 +56,8 @@ impl DecoderBuilder {
     /// The paper's t, from 1 to 256.
     ///
     /// With a rank limit r, the default is ⌈r(d−1)/(n−k−r)⌉ + 1, lowered (not below 1) while
-    /// (d+t)r > m. Without one it is 2.
+    /// (d+t)r > m. Without one it is 2. An [interleaved](Self::interleave) decoder takes the t, up to
+    /// that one, with the lowest bound on its failure rate.
     pub fn expansion(self, expansion: impl Into<Option<usize>>) -> Self {
         Self { expansion: expansion.into(), ..self }
     }
@@ -63,6 +65,27 @@ impl DecoderBuilder {
     /// Makes a word whose error has a higher rank a failure.
     pub fn max_rank(self, max_rank: impl Into<Option<usize>>) -> Self {
         Self { max_rank: max_rank.into(), ..self }
+    }
+
+    /// Decodes each `order` consecutive words together, as a *bundle* whose errors share a support.
+    ///
+    /// The support is found once, from all their syndromes, which reaches far higher ranks. The
+    /// order is from 1, the default, to 64. Each word keeps its own outcome and its own rank, but
+    /// if no support is found, all words of the bundle fail that are not clean. There is no rescue.
+    ///
+    /// ```
+    /// use bdlrpc::{Channel, Code, Decoder, ErrorModel};
+    ///
+    /// // Alone, a word of this code is lost from rank 11 on.
+    /// let code = Code::builder(61, 32, 16, 2).build()?;
+    /// let mut words = [0; 4 * 32];
+    /// Channel::interleaved(&code, 4, ErrorModel::Uniform, 15, 1)?.corrupt(&mut words, 0)?;
+    /// Decoder::builder(&code).interleave(4).build()?.decode(&mut words)?;
+    /// assert_eq!(words, [0; 4 * 32]);
+    /// # Ok::<(), bdlrpc::Error>(())
+    /// ```
+    pub fn interleave(self, order: usize) -> Self {
+        Self { order, ..self }
     }
 
     /// The default is the widest one that the CPU has.
@@ -95,7 +118,8 @@ impl DecoderBuilder {
     /// # Errors
     ///
     /// [`Error::BackendUnavailable`] if the CPU lacks the backend. [`Error::Parameter`] if the
-    /// expansion is out of range, or the algorithm does not [suit](Algorithm::suits) the code.
+    /// expansion or the interleaving order is out of range, or the algorithm does not
+    /// [suit](Algorithm::suits) the code.
     pub fn build(self) -> Result<Decoder> {
         let Self { code, algorithm, max_rank, .. } = self;
         let backend = self.backend.unwrap_or_else(Backend::best);
@@ -106,15 +130,17 @@ impl DecoderBuilder {
             let reason = format!("{algorithm} needs alpha, and this is a classical code");
             return Err(Error::parameter("decoder", reason));
         }
+        let order = Order::new(self.order)?;
         let expansion = match (self.expansion, max_rank) {
             (Some(expansion), _) => in_range("expansion", expansion, 1..=256)?,
-            (None, Some(rank)) => default_expansion(code.m(), code.redundancy(), code.d(), rank),
+            (None, Some(rank)) => Bounds::of(&code, order).default_expansion(rank),
             (None, None) => 2,
         };
-        let mut strategy = Strategy::new(&code, algorithm, expansion, max_rank);
+        let mut strategy = Strategy::new(&code, algorithm, expansion, max_rank, order);
         let backend =
             (code.q() == 2 && algorithm != Algorithm::Reference && !self.plain).then_some(backend);
-        if self.rescue && algorithm == Algorithm::Auto && (backend.is_some() || self.plain_rescue) {
+        let wants_rescue = self.rescue && algorithm == Algorithm::Auto && !order.is_interleaved();
+        if wants_rescue && (backend.is_some() || self.plain_rescue) {
             strategy = strategy.with_rescue(&code);
         }
         let engine = match backend {
@@ -125,6 +151,7 @@ impl DecoderBuilder {
             code,
             algorithm,
             expansion,
+            order,
             backend,
             engine,
             checks: OnceLock::new(),

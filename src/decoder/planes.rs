@@ -7,7 +7,7 @@ use bdlrpc_kernels::{Planes, PlanesMut};
 
 use super::Decoder;
 use super::engine::PlaneEngine;
-use crate::batch::{self, Rows};
+use crate::batch::{self, Order, Rows};
 use crate::{Code, Error, Outcome, Result};
 
 impl Decoder {
@@ -17,12 +17,14 @@ impl Decoder {
     /// # Errors
     ///
     /// [`Error::Rows`] if there are not n rows, or if they differ in length, are not m planes, or have
-    /// no room for so many words. [`Error::Parameter`] if q > 2. Nothing is then changed.
+    /// no room for so many words. [`Error::PartialBundle`] if the words do not fill whole bundles, and
+    /// [`Error::Parameter`] if q > 2. Nothing is then changed.
     pub fn decode_planes(
         &self,
         rows: &mut [impl AsMut<[u8]>],
         words: usize,
     ) -> Result<Vec<Outcome>> {
+        self.order.check(words as u64)?;
         word_rows(&self.code).holding(words).write(rows, |rows| {
             let mut outcomes = vec![Outcome::Clean; words];
             self.spread_planes(rows, &mut outcomes);
@@ -40,6 +42,7 @@ impl Decoder {
         rows: &mut [impl AsMut<[u8]>],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
+        self.order.check(outcomes.len() as u64)?;
         word_rows(&self.code).holding(outcomes.len()).write(rows, |rows| {
             self.spread_planes(rows, outcomes);
             Ok(())
@@ -65,7 +68,11 @@ impl Decoder {
 
     /// Allocates what one thread needs to decode bit planes on its own.
     pub fn plane_workspace(&self) -> PlaneWorkspace {
-        PlaneWorkspace { code: self.code.clone(), engine: self.engine.for_planes() }
+        PlaneWorkspace {
+            code: self.code.clone(),
+            order: self.order,
+            engine: self.engine.for_planes(),
+        }
     }
 
     fn spread_planes(&self, mut planes: PlanesMut<'_>, mut outcomes: &mut [Outcome]) {
@@ -73,7 +80,7 @@ impl Decoder {
         let cut = |range: Range<usize>| {
             (planes.split_off(range.len()), batch::take(&mut outcomes, range.len()))
         };
-        batch::spread_planes(words, cut, |(planes, outcomes)| {
+        batch::spread_plane_bundles(words, self.order, cut, |(planes, outcomes)| {
             self.with_plane_engine(|engine| engine.decode(planes, outcomes))
         });
     }
@@ -90,7 +97,8 @@ impl Decoder {
     }
 }
 
-/// A decoder of [bit planes](crate::planes) for one thread. On the SIMD path its calls allocate nothing.
+/// A decoder of [bit planes](crate::planes) for one thread. On the SIMD path its calls allocate
+/// nothing, unless it is interleaved.
 ///
 /// ```
 /// use bdlrpc::{Code, Decoder, Outcome};
@@ -108,6 +116,7 @@ impl Decoder {
 /// ```
 pub struct PlaneWorkspace {
     code: Code,
+    order: Order,
     engine: Box<dyn PlaneEngine>,
 }
 
@@ -122,6 +131,7 @@ impl PlaneWorkspace {
         rows: &mut [impl AsMut<[u8]>],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
+        self.order.check(outcomes.len() as u64)?;
         word_rows(&self.code).holding(outcomes.len()).write(rows, |rows| {
             self.engine.decode(rows, outcomes);
             Ok(())

@@ -5,6 +5,7 @@
 //! support. A walk from any start finds that verdict if there is one, so the start affects the
 //! speed and never the result. The classical steps are not nested, so their walk starts at the first.
 
+use crate::batch::Order;
 use crate::{Algorithm, Code, Failure, Family};
 
 /// With this many more generators than dimensions, an expansion is complete 15 times in 16.
@@ -62,6 +63,7 @@ pub(super) struct RescueLimits {
 pub(super) struct Strategy {
     pub(super) steps: Vec<Step>,
     pub(super) max_rank: Option<usize>,
+    pub(super) order: Order,
     /// For the words that no step decodes.
     pub(super) rescue: Option<RescueLimits>,
     /// For each rank, the cheapest step that is likely to do.
@@ -76,10 +78,11 @@ impl Strategy {
         algorithm: Algorithm,
         expansion: usize,
         max_rank: Option<usize>,
+        order: Order,
     ) -> Self {
         let m = code.m();
         let d = code.d();
-        let redundancy = code.redundancy();
+        let redundancy = order.get() * code.redundancy();
         // Past r(d−1) the first phase gains nothing, and past m/r − d + 1 the field is too small.
         let useful = |rank: usize| (rank * (d - 1)).min((m / rank + 1).saturating_sub(d)).max(1);
         let bounded_degree = code.family() == Family::BoundedDegree;
@@ -107,7 +110,7 @@ impl Strategy {
         };
         likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
         let start = likely[max_rank.unwrap_or(0).min(m)];
-        Self { steps, max_rank, rescue: None, likely, start }
+        Self { steps, max_rank, order, rescue: None, likely, start }
     }
 
     /// Adds the rescue, unless H_ext has no spare rows: then no larger space gives one solution.

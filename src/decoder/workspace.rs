@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::engine::{Batch, Engine};
+use crate::batch::Order;
 use crate::{Code, Outcome, Result};
 
 /// A decoder for one thread. On the SIMD path its calls allocate nothing.
@@ -22,6 +23,7 @@ use crate::{Code, Outcome, Result};
 /// ```
 pub struct Workspace {
     pub(super) code: Code,
+    pub(super) order: Order,
     pub(super) engine: Box<dyn Engine>,
 }
 
@@ -32,7 +34,7 @@ impl Workspace {
     ///
     /// It fails as that method does.
     pub fn decode_into(&mut self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.engine.decode(Batch::of_words(&self.code, words, outcomes)?)?)
+        Ok(self.engine.decode(Batch::of_words(&self.code, self.order, words, outcomes)?)?)
     }
 
     /// [`Decoder::decode_syndromes`](crate::Decoder::decode_syndromes) on this thread.
@@ -46,7 +48,9 @@ impl Workspace {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        Ok(self.engine.decode(Batch::of_syndromes(&self.code, syndromes, errors, outcomes)?)?)
+        Ok(self
+            .engine
+            .decode(Batch::of_syndromes(&self.code, self.order, syndromes, errors, outcomes)?)?)
     }
 
     /// Decodes `words`, and returns the name and the time of each phase.

@@ -5,6 +5,7 @@ use std::time::Duration;
 use super::bound::Bound;
 use super::results::{Point, Results, Run, VERSION};
 use super::{MOST_WORDS, Simulation, Stage};
+use crate::batch::Order;
 use crate::{
     Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Result,
 };
@@ -31,6 +32,7 @@ pub struct SimulationBuilder {
     backend: Option<Backend>,
     rescue: bool,
     errors: ErrorModel,
+    order: usize,
     seed: u64,
     max_words: Option<u64>,
     max_failures: Option<u64>,
@@ -54,6 +56,7 @@ impl SimulationBuilder {
             backend: None,
             rescue: true,
             errors: ErrorModel::default(),
+            order: 1,
             seed: 0,
             max_words: None,
             max_failures: None,
@@ -94,6 +97,14 @@ impl SimulationBuilder {
         Self { errors, ..self }
     }
 
+    /// Draws and decodes bundles of so many words: see
+    /// [`DecoderBuilder::interleave`](crate::DecoderBuilder::interleave).
+    ///
+    /// The counts are still of words. Shards and limits take whole bundles.
+    pub fn interleave(self, order: usize) -> Self {
+        Self { order, ..self }
+    }
+
     /// Word i at rank r is the error that a [`Channel`] with this seed and rank adds to word i.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -130,10 +141,14 @@ impl SimulationBuilder {
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] names a rank, decoder, shard or limit that is out of range or repeated.
+    /// [`Error::Parameter`] names a rank, decoder, shard or limit that is out of range or repeated,
+    /// and [`Error::PartialBundle`] a limit on words that ends inside a bundle.
     /// Each decoder may also fail as in [`DecoderBuilder::build`](crate::DecoderBuilder::build).
     pub fn build(self) -> Result<Simulation> {
         self.check()?;
+        let order = Order::new(self.order)?;
+        order.check(self.max_words.unwrap_or(0))?;
+        let default_words = DEFAULT_WORDS.next_multiple_of(self.order as u64);
         let Self { ref code, shard, shard_count, .. } = self;
         let unlimited = self.max_failures.is_none() && self.max_time.is_none();
         let run = Run {
@@ -144,21 +159,22 @@ impl SimulationBuilder {
             d: code.d(),
             code: format!("{:016x}", code.fingerprint()),
             errors: self.errors,
+            interleave: self.order,
             seed: self.seed,
             rescue: self.rescue,
             shard_count,
-            max_words: self.max_words.or(unlimited.then_some(DEFAULT_WORDS)),
+            max_words: self.max_words.or(unlimited.then_some(default_words)),
             max_failures: self.max_failures,
         };
         let mut stages = Vec::new();
         let mut points = Vec::new();
         for &rank in &self.ranks {
-            let channel = Channel::with_model(code, self.errors, rank, self.seed)?;
+            let channel = Channel::interleaved(code, self.order, self.errors, rank, self.seed)?;
             let mut decoders = Vec::new();
             for &algorithm in &self.decoders {
                 let builder = Decoder::builder(code).algorithm(algorithm).expansion(self.expansion);
                 let builder = builder.max_rank(self.max_rank.unwrap_or(rank)).rescue(self.rescue);
-                let decoder = builder.backend(self.backend).build()?;
+                let decoder = builder.interleave(self.order).backend(self.backend).build()?;
                 points.push(self.point(&decoder, rank, &run)?);
                 decoders.push(decoder);
             }
@@ -216,7 +232,7 @@ impl SimulationBuilder {
     fn point(&self, decoder: &Decoder, rank: usize, run: &Run) -> Result<Point> {
         let code = &self.code;
         let max_rank = self.max_rank.unwrap_or(rank);
-        let bounds = Bounds::of(code).at(rank, decoder.expansion())?;
+        let bounds = Bounds::of(code, Order::new(self.order)?).at(rank, decoder.expansion())?;
         let bounded_degree = code.family() == Family::BoundedDegree;
         let bound = Bound::of(decoder.algorithm(), code.family()).value(&bounds);
         // Under a loose limit, growth can spoil a syndrome space that was already complete.

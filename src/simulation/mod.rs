@@ -87,7 +87,9 @@ impl Simulation {
             if point.shards != [self.shard] {
                 return Err(results::different("shard"));
             }
-            if point.words > self.quota() || point.lost() > self.failure_quota() {
+            // The bundle that ends a point may lose more words than were still wanted.
+            let most_lost = self.failure_quota().saturating_add(self.order() - 1);
+            if point.words > self.quota() || point.lost() > most_lost {
                 return Err(Error::parameter("results", "they are already past this run's limits"));
             }
             point.run = self.run.clone();
@@ -107,8 +109,13 @@ impl Simulation {
 
     /// This shard's words at each point.
     fn quota(&self) -> u64 {
-        let words = self.run.max_words.unwrap_or(MOST_WORDS);
-        words.saturating_sub(self.shard).div_ceil(self.run.shard_count)
+        let bundles = self.run.max_words.unwrap_or(MOST_WORDS) / self.order();
+        bundles.saturating_sub(self.shard).div_ceil(self.run.shard_count) * self.order()
+    }
+
+    /// The words in a bundle. Every count of words here is a multiple of it.
+    fn order(&self) -> u64 {
+        self.run.interleave as u64
     }
 
     fn failure_quota(&self) -> u64 {
@@ -127,7 +134,7 @@ impl Simulation {
     ) -> Results {
         let start = Instant::now();
         let threads = rayon::current_num_threads() as u64;
-        let mut round_words = vec![threads; self.stages.len()];
+        let mut round_words = vec![threads * self.order(); self.stages.len()];
         while results.points.iter().any(|point| self.is_open(point)) {
             for (index, (stage, words)) in self.stages.iter().zip(&mut round_words).enumerate() {
                 let round = Instant::now();
@@ -160,6 +167,7 @@ impl Simulation {
 
         let largest = BLOCK_LIMBS.div_ceil(self.code.word_limbs()) as u64;
         let size = (end - first).div_ceil(rayon::current_num_threads() as u64).min(largest);
+        let size = size.next_multiple_of(self.order());
         let blocks: Vec<_> =
             (first..end).step_by(size as usize).map(|i| i..end.min(i + size)).collect();
         let count = |buffers: &mut _, block: &Range<u64>| {
@@ -184,7 +192,8 @@ impl Simulation {
     ) -> Vec<Tally> {
         errors.clear();
         errors.resize((block.end - block.start) as usize * self.code.word_limbs(), 0);
-        stage.channel.add_errors(errors, self.word_number(block.start), self.run.shard_count);
+        let first_bundle = self.word_number(block.start) / self.order();
+        stage.channel.add_errors(errors, first_bundle, self.run.shard_count);
         let ranks = stage.channel.ranks(errors);
         let decode = |&index: &usize| {
             if active.last() == Some(&index) {
@@ -196,14 +205,14 @@ impl Simulation {
         active.iter().map(decode).collect()
     }
 
-    /// Adds the next block to a point, up to the word that ends it.
+    /// Adds the next block to a point, up to the bundle that ends it.
     fn record(&self, stage: &Stage, index: usize, point: &mut Point, mut tally: Tally) {
         if !self.is_open(point) {
             return;
         }
         let wanted = usize::try_from(self.failure_quota() - point.lost()).unwrap_or(usize::MAX);
         if let Some(last) = tally.lost.get(wanted - 1) {
-            let block = point.words..point.words + last + 1;
+            let block = point.words..point.words + (last + 1).next_multiple_of(self.order());
             tally = self.count(stage, &[index], block, &mut Default::default()).remove(0);
         }
         let room = self.keep_failed.saturating_sub(point.failed_words.len());
@@ -218,7 +227,9 @@ impl Simulation {
         point.decode_seconds += tally.time.as_secs_f64();
     }
 
+    /// The number in the whole run of the word at a `place` in this shard.
     fn word_number(&self, place: u64) -> u64 {
-        place * self.run.shard_count + self.shard
+        let order = self.order();
+        (place / order * self.run.shard_count + self.shard) * order + place % order
     }
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bound::Bound;
 use super::interval;
+use crate::batch::Order;
 use crate::{Algorithm, Error, ErrorModel, Family, Result};
 
 const WHAT: &str = "simulation result";
@@ -77,7 +78,7 @@ pub struct Point {
     pub failed_words: Vec<u64>,
     pub(super) version: u64,
     pub(super) run: Run,
-    /// The remainders, modulo the number of shards, of the numbers of the words counted.
+    /// The remainders, modulo the number of shards, of the numbers of the bundles counted.
     pub(super) shards: Vec<u64>,
 }
 
@@ -94,6 +95,9 @@ pub(super) struct Run {
     /// Files without it have uniform errors.
     #[serde(default, with = "by_name")]
     pub(super) errors: ErrorModel,
+    /// Files without it have bundles of one word.
+    #[serde(default = "one")]
+    pub(super) interleave: usize,
     pub(super) seed: u64,
     pub(super) rescue: bool,
     pub(super) shard_count: u64,
@@ -107,10 +111,15 @@ impl Run {
         first_that_holds([
             ("code", self.code != other.code),
             ("error model", self.errors != other.errors),
+            ("interleaving order", self.interleave != other.interleave),
             ("seed", self.seed != other.seed),
             ("decoders", self.rescue != other.rescue),
         ])
     }
+}
+
+fn one() -> usize {
+    1
 }
 
 fn first_that_holds<const N: usize>(cases: [(&'static str, bool); N]) -> Option<&'static str> {
@@ -145,8 +154,12 @@ impl Point {
     }
 
     /// The exact (Clopper–Pearson) 95% interval for that rate.
+    ///
+    /// The words of a bundle nearly always fail together, so a bundle counts as one trial.
     pub fn interval(&self) -> [f64; 2] {
-        interval::ninety_five_percent(self.lost(), self.words)
+        let order = self.run.interleave as u64;
+        let with = |lost: u64| interval::ninety_five_percent(lost, self.words / order);
+        [with(self.lost() / order)[0], with(self.lost().div_ceil(order))[1]]
     }
 
     /// The decoder's time for a word on one core, if there were any words.
@@ -164,6 +177,11 @@ impl Point {
     /// How the errors were drawn.
     pub fn errors(&self) -> ErrorModel {
         self.run.errors
+    }
+
+    /// The words that were decoded together.
+    pub fn interleave(&self) -> usize {
+        self.run.interleave
     }
 
     /// q, m, n, k and d of the code.
@@ -227,6 +245,7 @@ impl Point {
         let lost = self.failures.checked_add(self.miscorrections);
         lost.is_some_and(|lost| lost.max(self.support_misses).max(self.rescued) <= self.words)
             && self.words <= super::MOST_WORDS
+            && Order::new(self.run.interleave).and_then(|order| order.check(self.words)).is_ok()
             && self.decode_seconds >= 0.0
             && shards.is_sorted_by(|a, b| a < b)
             && shards.last().is_some_and(|&last| last < count)

@@ -23,6 +23,9 @@ pub(super) struct Tally {
 pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Tally {
     let limbs = decoder.code().word_limbs();
     let mut outcomes = vec![Outcome::Clean; words.len() / limbs];
+    // Decoding may change part of a bundle whose support is in doubt, so bundles are looked at first.
+    let looks_first = decoder.interleave() > 1 && decoder.algorithm() != Algorithm::Auto;
+    let exact_before = looks_first.then(|| decoder.count_exact_supports(words));
     let start = Instant::now();
     decoder.decode_locally(words, &mut outcomes);
     let mut tally =
@@ -38,7 +41,7 @@ pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Ta
                 tally.failures += 1;
                 let may_be_exact =
                     matches!(reason, Failure::DegenerateSupport | Failure::RankTooHigh);
-                if may_be_exact && decoder.algorithm() != Algorithm::Auto {
+                if may_be_exact && !looks_first && decoder.algorithm() != Algorithm::Auto {
                     words.copy_within(word, doubtful * limbs);
                     doubtful += 1;
                 }
@@ -59,5 +62,5 @@ pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Ta
         tally.lost.push(index as u64);
     }
     exact += decoder.count_exact_supports(&mut words[..doubtful * limbs]);
-    Tally { support_misses: tally.words - exact as u64, ..tally }
+    Tally { support_misses: tally.words - exact_before.unwrap_or(exact) as u64, ..tally }
 }

@@ -46,6 +46,8 @@ impl Sandbox {
     }
 
     pub fn command(&self, line: &str) -> Command {
+        #[cfg(unix)]
+        restore_ctrl_c();
         let mut command = Command::new(env!("CARGO_BIN_EXE_bdlrpc"));
         command.args(line.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
@@ -90,4 +92,16 @@ impl Sandbox {
             assert!(stderr.contains(cause), "{line}: {stderr:?} does not mention {cause:?}");
         }
     }
+}
+
+/// Tests that run in the background have SIGINT ignored, and so would their commands. A handler is not
+/// inherited, and leaves them with the default.
+#[cfg(unix)]
+fn restore_ctrl_c() {
+    static RESTORED: std::sync::Once = std::sync::Once::new();
+    RESTORED.call_once(|| {
+        let always = std::sync::Arc::new(true.into());
+        signal_hook::flag::register_conditional_default(signal_hook::consts::SIGINT, always)
+            .unwrap();
+    });
 }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use library::{Algorithm, Channel, Code, Decoder, Encoder, ErrorModel, Outcome};
+use library::{Channel, Code, Encoder, ErrorModel};
 
 use crate::pointers::{check_apart, create, free, one, one_mut, slice, slice_mut, text};
 use crate::status::{BdlrpcStatus, Failure, Result, guard};
@@ -12,9 +12,6 @@ pub struct BdlrpcCode {
     pub(crate) code: Code,
     pub(crate) encoder: Encoder,
 }
-
-/// A decoder. It does not need the code that it was made from to stay.
-pub struct BdlrpcDecoder(pub(crate) Decoder);
 
 /// The sizes of a code. A word is `n * limbs` values of `uint64_t`, and a message `k * limbs`.
 #[repr(C)]
@@ -26,9 +23,6 @@ pub struct BdlrpcSizes {
     d: usize,
     limbs: usize,
 }
-
-/// The outcome of a word that could not be decoded, and is unchanged.
-pub const BDLRPC_FAILED: i32 = -1;
 
 impl From<Code> for BdlrpcCode {
     fn from(code: Code) -> Self {
@@ -212,11 +206,26 @@ pub unsafe extern "C" fn bdlrpc_corrupt(
     words: *mut u64,
     words_length: usize,
 ) -> BdlrpcStatus {
+    // SAFETY: the contract is the same.
+    unsafe { bdlrpc_corrupt_interleaved(code, 1, rank, seed, words, words_length) }
+}
+
+/// `bdlrpc_corrupt` with one support for the errors of each `order` consecutive words.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_corrupt_interleaved(
+    code: *const BdlrpcCode,
+    order: usize,
+    rank: usize,
+    seed: u64,
+    words: *mut u64,
+    words_length: usize,
+) -> BdlrpcStatus {
     guard(|| {
-        // SAFETY: the crate's contract covers both pointers.
-        let (code, words) =
-            unsafe { (one("code", code)?, slice_mut("words", words, words_length)?) };
-        Ok(Channel::new(&code.code, rank, seed)?.corrupt(words, 0)?)
+        // SAFETY: the crate's contract covers the handle.
+        let code = &unsafe { one("code", code) }?.code;
+        let channel = Channel::interleaved(code, order, ErrorModel::Uniform, rank, seed)?;
+        // SAFETY: the crate's contract covers the buffer.
+        Ok(channel.corrupt(unsafe { slice_mut("words", words, words_length) }?, 0)?)
     })
 }
 
@@ -240,64 +249,4 @@ pub unsafe extern "C" fn bdlrpc_flip_bits(
         // SAFETY: the crate's contract covers the buffer.
         Ok(channel.corrupt(unsafe { slice_mut("words", words, words_length) }?, 0)?)
     })
-}
-
-/// Makes a decoder. `algorithm` is a name such as "successive", or null for "auto". An error above
-/// `max_rank` is a failure; `SIZE_MAX` sets no limit.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_decoder_new(
-    code: *const BdlrpcCode,
-    algorithm: *const c_char,
-    max_rank: usize,
-    out: *mut *mut BdlrpcDecoder,
-) -> BdlrpcStatus {
-    let build = |code: &BdlrpcCode, name: &str| -> Result<_> {
-        let builder = Decoder::builder(&code.code).algorithm(name.parse::<Algorithm>()?);
-        Ok(BdlrpcDecoder(builder.max_rank((max_rank != usize::MAX).then_some(max_rank)).build()?))
-    };
-    let algorithm = if algorithm.is_null() { c"auto".as_ptr() } else { algorithm };
-    // SAFETY: the crate's contract covers the pointers.
-    guard(|| unsafe { create(out, || build(one("code", code)?, text("algorithm", algorithm)?)) })
-}
-
-/// Corrects a batch of words in place, on all cores if it is large.
-///
-/// Each word's outcome is the rank of the error removed, 0 if it was clean, or `BDLRPC_FAILED`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_decode(
-    decoder: *const BdlrpcDecoder,
-    words: *mut u64,
-    words_length: usize,
-    outcomes: *mut i32,
-    outcomes_length: usize,
-) -> BdlrpcStatus {
-    guard(|| {
-        check_apart(words, words_length, outcomes, outcomes_length)?;
-        // SAFETY: the crate's contract covers the pointers, and the buffers do not overlap.
-        let (decoder, words, ranks) = unsafe {
-            (
-                one("decoder", decoder)?,
-                slice_mut("words", words, words_length)?,
-                slice_mut("outcomes", outcomes, outcomes_length)?,
-            )
-        };
-        let mut outcomes = vec![Outcome::Failed(library::Failure::Inconsistent); ranks.len()];
-        let result = decoder.0.decode_into(words, &mut outcomes);
-        report(&outcomes, ranks);
-        Ok(result?)
-    })
-}
-
-/// Writes `outcomes` in the form that C gets.
-pub(crate) fn report(outcomes: &[Outcome], ranks: &mut [i32]) {
-    for (rank, outcome) in ranks.iter_mut().zip(outcomes) {
-        *rank = outcome.rank().map_or(BDLRPC_FAILED, i32::from);
-    }
-}
-
-/// Frees a decoder.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_decoder_free(decoder: *mut BdlrpcDecoder) {
-    // SAFETY: the crate's contract covers the handle.
-    unsafe { free(decoder) }
 }

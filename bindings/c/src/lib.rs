@@ -9,6 +9,7 @@
 #![allow(clippy::missing_safety_doc, reason = "one contract covers every function")]
 
 mod codes;
+mod decoders;
 mod net;
 mod planes;
 mod pointers;

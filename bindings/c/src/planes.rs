@@ -2,7 +2,8 @@
 
 use library::planes;
 
-use crate::codes::{BdlrpcCode, BdlrpcDecoder, report};
+use crate::codes::BdlrpcCode;
+use crate::decoders::{BdlrpcDecoder, report};
 use crate::pointers::{Extents, one, slice, slice_mut};
 use crate::status::{BdlrpcStatus, Failure, Result, guard};
 

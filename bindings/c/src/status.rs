@@ -36,9 +36,10 @@ pub type Result<T = ()> = std::result::Result<T, Failure>;
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         let status = match error {
-            Error::Length { .. } | Error::PartialWord { .. } | Error::Rows { .. } => {
-                BdlrpcStatus::BadLength
-            }
+            Error::Length { .. }
+            | Error::PartialWord { .. }
+            | Error::PartialBundle { .. }
+            | Error::Rows { .. } => BdlrpcStatus::BadLength,
             _ => BdlrpcStatus::BadInput,
         };
         Self(status, error.to_string())

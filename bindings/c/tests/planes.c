@@ -69,6 +69,19 @@ int main(void) {
     assert(memcmp(back, words, sizeof words) == 0 && memcmp(outcomes, expected, sizeof outcomes) == 0);
     assert(outcomes[0] == 0 && outcomes[WORDS - 1] == 1);
 
+    /* Bundles of four words, at a rank that no word reaches alone. */
+    BdlrpcDecoder *bundled;
+    OK(bdlrpc_decoder_new_interleaved(code, NULL, SIZE_MAX, 4, &bundled));
+    memset(words, 0, sizeof words);
+    OK(bdlrpc_corrupt_interleaved(code, 4, 10, 1, words, 8 * N));
+    OK(bdlrpc_planes_from_words(code, words, WORDS * N, rows, N, ROW));
+    REFUSED(bdlrpc_decode(bundled, words, 7 * N, outcomes, 7), BAD_LENGTH, "not a multiple");
+    OK(bdlrpc_decode(bundled, words, 8 * N, expected, 8));
+    OK(bdlrpc_decode_planes(bundled, rows, N, ROW, outcomes, 8));
+    for (size_t word = 0; word < 8; word++) assert(outcomes[word] == 10 && expected[word] == 10);
+    for (size_t i = 0; i < 8 * N; i++) assert(words[i] == 0);
+
+    bdlrpc_decoder_free(bundled);
     bdlrpc_decoder_free(decoder);
     bdlrpc_code_free(code);
     bdlrpc_code_free(plain);

@@ -30,6 +30,16 @@ struct Definition {
     parity_check: Option<Vec<u64>>,
 }
 
+/// How a channel draws its errors.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Errors {
+    model: String,
+    rank: usize,
+    seed: u64,
+    interleave: usize,
+}
+
 impl From<bdlrpc::Code> for Code {
     fn from(code: bdlrpc::Code) -> Self {
         Self { encoder: Encoder::new(&code), code, is_encoder_ready: AtomicBool::new(false) }
@@ -161,14 +171,14 @@ impl Code {
         &self,
         py: Python<'_>,
         mut words: PyReadwriteArray1<u64>,
-        errors: &str,
-        rank: usize,
-        seed: u64,
+        errors: Errors,
         first_word: u64,
     ) -> PyResult<()> {
         let words = words.as_slice_mut()?;
+        let Errors { model, rank, seed, interleave } = errors;
         threads::run(py, None, || {
-            Channel::with_model(&self.code, errors.parse()?, rank, seed)?.corrupt(words, first_word)
+            let channel = Channel::interleaved(&self.code, interleave, model.parse()?, rank, seed)?;
+            channel.corrupt(words, first_word)
         })
     }
 }
@@ -186,6 +196,7 @@ pub struct Decoding {
     pub expansion: Option<usize>,
     pub max_rank: Option<usize>,
     pub rescue: bool,
+    pub interleave: usize,
     pub backend: String,
     pub threads: Option<usize>,
 }
@@ -217,7 +228,7 @@ impl Decoder {
             bdlrpc::Decoder::builder(&code.code).algorithm(algorithm.parse().map_err(value_error)?);
         let builder =
             builder.expansion(options.expansion).max_rank(options.max_rank).rescue(options.rescue);
-        let builder = builder.backend(backend(&options.backend)?);
+        let builder = builder.interleave(options.interleave).backend(backend(&options.backend)?);
         threads::pool(py, options.threads)?;
         Ok(Self {
             decoder: threads::interruptibly(py, || builder.build())?,

@@ -12,9 +12,15 @@ use crate::codes::{Code, Decoding};
 use crate::{backend, threads, value_error};
 
 #[pyfunction]
-pub fn bounds(sizes: [usize; 5], rank: usize, expansion: Option<usize>) -> PyResult<String> {
+pub fn bounds(
+    sizes: [usize; 5],
+    rank: usize,
+    expansion: Option<usize>,
+    interleave: usize,
+) -> PyResult<String> {
     let [q, m, n, k, d] = sizes;
-    let bounds = Bounds::new(q, m, n, k, d).and_then(|bounds| bounds.at(rank, expansion));
+    let bounds = Bounds::new(q, m, n, k, d)
+        .and_then(|bounds| bounds.interleave(interleave)?.at(rank, expansion));
     Ok(bounds.map_err(value_error)?.to_json())
 }
 
@@ -25,11 +31,13 @@ pub fn design(
     failure_rate: f64,
     min_rate: Option<f64>,
     limits: [usize; 3],
+    interleave: usize,
 ) -> PyResult<String> {
     let [q, max_m, max_n] = limits;
     let search =
         DesignSearch::new(rank, failure_rate).q(q).min_rate(min_rate).max_m(max_m).max_n(max_n);
-    serde_json::to_string(&threads::interruptibly(py, move || search.run())?).map_err(value_error)
+    serde_json::to_string(&threads::interruptibly(py, move || search.interleave(interleave).run())?)
+        .map_err(value_error)
 }
 
 #[derive(FromPyObject)]
@@ -73,6 +81,7 @@ pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> P
         .expansion(options.expansion)
         .max_rank(options.max_rank)
         .rescue(options.rescue)
+        .interleave(options.interleave)
         .backend(backend(&options.backend)?)
         .errors(plan.errors.parse().map_err(value_error)?)
         .seed(plan.seed)

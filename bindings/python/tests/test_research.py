@@ -1,9 +1,11 @@
 import _thread
 import os
+import pickle
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from dask.distributed import Client, LocalCluster, WorkerPlugin
 
@@ -73,3 +75,21 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(alone, tmp_path):
         client.register_plugin(KillMidway())
         assert counts(bdlrpc.simulate(CODE, **RUN, executor=executor, shards=16)) == alone
     assert marker.exists()
+
+
+def test_bundles_reach_higher_ranks():
+    code, zeros = bdlrpc.Code(61, 32, 16, 2), np.zeros((40, 32), np.uint64)
+    errors = code.corrupt(zeros, 15, interleave=4)
+    channel = bdlrpc.Channel(code, 15, interleave=4)
+    assert np.array_equal(np.vstack([channel.corrupt(zeros[:20]) for _ in range(2)]), errors)
+    decoder = pickle.loads(pickle.dumps(bdlrpc.Decoder(code, interleave=4)))
+    assert code.decode(errors).failed.all() and not decoder.decode(errors).words.any()
+    assert not decoder.decode_planes(bdlrpc.planes.from_words(code, errors)).failed.any()
+    with pytest.raises(ValueError, match="not a multiple"):
+        decoder.decode(errors[:6])
+
+    (row,) = bdlrpc.simulate(code, 19, words=400, interleave=4)
+    assert row["run"]["interleave"] == 4
+    assert row["bound"] == bdlrpc.bounds(code, 19, interleave=4)[0]["d_new"] < 1
+    alone, bundled = (bdlrpc.design(12, 1e-3, min_rate=0.5, interleave=n)[0] for n in (1, 4))
+    assert bundled["n"] < alone["n"]

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
-use bdlrpc::{Algorithm, Backend, Code, CodeBuilder, Decoder, ErrorModel, Family};
+use bdlrpc::{Algorithm, Backend, Channel, Code, CodeBuilder, Decoder, ErrorModel, Family};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
@@ -85,6 +85,19 @@ pub struct Errors {
     pub model: ErrorModel,
 }
 
+impl Errors {
+    pub fn channel(&self, code: &Code, order: usize, rank: usize, seed: u64) -> Result<Channel> {
+        Ok(Channel::interleaved(code, order, self.model, rank, seed)?)
+    }
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Interleave {
+    /// Take each L consecutive words as a bundle, whose errors share one support
+    #[arg(long = "interleave", value_name = "L", default_value_t = 1, value_parser = value_parser!(u8).range(1..=64).map(usize::from))]
+    pub order: usize,
+}
+
 #[derive(Args, Clone, Copy)]
 pub struct Sizes {
     /// Order of the base field, a prime power
@@ -126,6 +139,8 @@ pub struct Decoding {
     #[arg(long)]
     pub no_rescue: bool,
     #[command(flatten)]
+    pub interleave: Interleave,
+    #[command(flatten)]
     pub machine: Machine,
 }
 
@@ -134,7 +149,7 @@ impl Decoding {
     pub fn build(&self, code: &Code, injected_rank: Option<usize>) -> Result<Decoder> {
         let builder = Decoder::builder(code).algorithm(self.decoder).expansion(self.expansion);
         let builder = builder.max_rank(self.max_rank.or(injected_rank)).rescue(!self.no_rescue);
-        let builder = builder.backend(self.machine.backend());
+        let builder = builder.interleave(self.interleave.order).backend(self.machine.backend());
         Ok(terminal::patiently("preparing the decoder", || builder.build())?)
     }
 }

@@ -38,24 +38,37 @@ pub struct Mark {
     pub interval: Option<[f64; 2]>,
 }
 
-/// What the horizontal axis usually shows.
-pub const RANK: &str = "rank of the error";
+/// What a plot shows besides its curves.
+pub struct Frame {
+    title: String,
+    /// What the horizontal axis counts.
+    pub axis: &'static str,
+    /// The highest rank that a Gabidulin code of these sizes always corrects, if there is such a code.
+    gabidulin_radius: Option<usize>,
+}
+
+impl Frame {
+    pub fn new([q, m, n, k, d]: [usize; 5], order: usize) -> Self {
+        let bundles = if order > 1 { format!(", bundles of {order}") } else { String::new() };
+        Self {
+            title: format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}{bundles}"),
+            axis: "rank of the error",
+            gabidulin_radius: (n <= m).then_some(n.saturating_sub(k) / 2),
+        }
+    }
+}
 
 pub fn create(path: &Path) -> Result<Output> {
     signature::check_name(Some(path), "svg", "an SVG image");
     Output::create(Some(path))
 }
 
-pub fn title([q, m, n, k, d]: [usize; 5]) -> String {
-    format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}")
-}
-
-pub fn svg(title: &str, axis: &str, curves: &[Curve]) -> Result<String> {
+pub fn svg(frame: &Frame, curves: &[Curve]) -> Result<String> {
     let mut svg = String::new();
     let root = SVGBackend::with_string(&mut svg, (900, 500)).into_drawing_area();
     root.fill(&WHITE)?;
     let (plot, legend) = root.split_horizontally(900 - LEGEND_WIDTH);
-    draw_curves(&plot, title, axis, curves)?;
+    draw_curves(&plot, frame, curves)?;
     draw_legend(&legend, curves)?;
     root.present()?;
     drop((root, plot, legend));
@@ -64,8 +77,7 @@ pub fn svg(title: &str, axis: &str, curves: &[Curve]) -> Result<String> {
 
 fn draw_curves(
     area: &DrawingArea<SVGBackend, Shift>,
-    title: &str,
-    axis: &str,
+    frame: &Frame,
     curves: &[Curve],
 ) -> Result<()> {
     let marks = || curves.iter().flat_map(|curve| &curve.marks);
@@ -76,7 +88,7 @@ fn draw_curves(
     let floor = rates.filter(|&rate| rate > 0.0).fold(0.1, f64::min).log10().floor();
 
     let mut chart = ChartBuilder::on(area)
-        .caption(title, (FONT, 20))
+        .caption(&frame.title, (FONT, 20))
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(70)
@@ -94,9 +106,22 @@ fn draw_curves(
         .y_label_formatter(&|&power| {
             whole(power, if power == 0.0 { "1".into() } else { format!("1e{power}") })
         })
-        .x_desc(axis)
+        .x_desc(frame.axis)
         .y_desc("failure rate")
         .draw()?;
+
+    let radius = frame.gabidulin_radius.map(|radius| radius as f64);
+    if let Some(radius) = radius.filter(|radius| (first..=last).contains(radius)) {
+        let foot = (radius, floor - 0.1);
+        chart.draw_series([PathElement::new(
+            [foot, (radius, 0.1)],
+            BLACK.mix(0.2).stroke_width(6),
+        )])?;
+        let label = TextStyle::from((FONT, 15)).transform(FontTransform::Rotate270);
+        chart.draw_series([
+            EmptyElement::at(foot) + Text::new("Gabidulin radius", (8, -8), label)
+        ])?;
+    }
 
     // Measurements that tie would hide each other, so each is shifted a little.
     let measured = curves.iter().filter(|curve| !curve.dashed).count() as f64;

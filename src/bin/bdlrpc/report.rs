@@ -7,7 +7,7 @@ use bdlrpc::{ErrorModel, Point, Results};
 use clap::Args;
 
 use crate::files::{self, Output};
-use crate::plot::{self, Curve, Mark};
+use crate::plot::{self, Curve, Frame, Mark};
 use crate::table::{Cell, Style};
 
 #[derive(Args)]
@@ -47,11 +47,12 @@ impl Report {
             self.style.print(|| results.to_json(), HEADER, 2, results.points().iter().map(cells));
         if let Some(mut file) = plot {
             let first = &results.points()[0];
-            let title = plot::title(first.sizes());
-            let axis =
-                if first.errors() == ErrorModel::Flips { "flipped bits" } else { plot::RANK };
+            let mut frame = Frame::new(first.sizes(), first.interleave());
+            if first.errors() == ErrorModel::Flips {
+                frame.axis = "flipped bits";
+            }
             file.outlast_reader();
-            file.write(plot::svg(&title, axis, &curves(results.points()))?.as_bytes())?;
+            file.write(plot::svg(&frame, &curves(results.points()))?.as_bytes())?;
             file.finish()?;
         }
         printed

@@ -7,6 +7,7 @@ use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Row, Vector, Window, row, vectori
 use super::factors::Factors;
 use super::support::{Candidate, Origin};
 use crate::Code;
+use crate::batch::Order;
 
 #[derive(Clone)]
 pub(super) struct Decomposer<I: Isa, const L: usize> {
@@ -30,7 +31,7 @@ pub(super) struct Decomposition<'a, I: Isa, const L: usize> {
     /// `limbs` vectors for each syndrome symbol. Bit `v * r + u` is at α^v·ε_u.
     pub(super) coordinates: &'a [Vector<I>],
     pub(super) limbs: usize,
-    /// Whether any error in a support spans it, as it does in one with an [`Origin`].
+    /// Whether the errors of a lane together span its support, as they do in one with an [`Origin`].
     pub(super) is_tight: bool,
     /// The lanes whose products are dependent, so that coordinates are not unique.
     pub(super) degenerate: LaneSet,
@@ -72,9 +73,9 @@ impl Counted {
 }
 
 impl<I: Isa, const L: usize> Decomposer<I, L> {
-    pub(super) fn new(isa: I, code: &Code) -> Self {
+    pub(super) fn new(isa: I, code: &Code, order: Order) -> Self {
         let m = code.m();
-        let redundancy = code.redundancy();
+        let redundancy = order.get() * code.redundancy();
         Self {
             isa,
             d: code.d(),

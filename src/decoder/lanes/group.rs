@@ -4,11 +4,12 @@ use bdlrpc_kernels::{Isa, LaneSet, MAX_LANES, Row, row};
 
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
+use crate::batch::Order;
 
 /// Words that go through the kernels together.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Group {
-    /// The word in each lane. Spare lanes repeat the last word, which adds no elimination steps.
+    /// The word or bundle in each lane. Spare lanes repeat the last, which adds no elimination steps.
     pub(super) words: [usize; MAX_LANES],
     /// The lanes that matter.
     pub(super) lanes: LaneSet,
@@ -25,6 +26,15 @@ impl Group {
     pub(super) fn cover(words: usize, lanes: usize) -> impl Iterator<Item = Self> {
         let firsts = (0..words).step_by(lanes);
         firsts.map(move |first| Self::new(lanes.min(words - first), |lane| first + lane))
+    }
+
+    /// For a group of bundles, the group of one `member` of each.
+    #[inline]
+    pub(super) fn member(&self, order: Order, member: usize) -> Self {
+        match order.is_interleaved() {
+            true => Self { words: self.words.map(|bundle| bundle * order.get() + member), ..*self },
+            false => *self,
+        }
     }
 
     /// The words in some of the lanes.

@@ -10,9 +10,11 @@
 //!
 //! Each phase has a file or a folder. [`phases`] joins them for one group of words, and is compiled
 //! for each backend. [`pipeline`] decides which words form the next group, and needs no vectors.
-//! [`planes`] brings it the syndromes of words that lie in bit planes.
+//! [`planes`] brings it the syndromes of words that lie in bit planes. When words are interleaved, a
+//! lane holds a bundle of them, as [`bundles`] shows.
 
 mod basis;
+mod bundles;
 mod clock;
 mod decomposition;
 mod direct;

@@ -3,6 +3,7 @@
 use bdlrpc_kernels::{Backend, Isa, LaneSet, Screened, Vector};
 
 use super::basis::BackToCaller;
+use super::bundles::{Bundles, Loaded};
 use super::clock::{Clock, Phase};
 use super::decomposition::Decomposer;
 use super::erasure::ErasureSolver;
@@ -11,9 +12,9 @@ use super::group::{Group, copy_basis, copy_lane};
 use super::ledger::{Ledger, Source};
 use super::rescue::{ClassicalRescuer, Rescuer};
 use super::support::SupportFinder;
-use super::syndrome::Syndromes;
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
+use crate::batch::Order;
 use crate::decoder::strategy::{Step, Strategy};
 use crate::{Code, Family};
 
@@ -30,7 +31,7 @@ pub(super) struct Tried {
 /// The phases on some backend, for symbols of `L` limbs.
 ///
 /// A call for each group costs nothing that can be measured, and its caller is compiled only once
-/// for all backends. The methods from [`Self::attempt`] to [`Self::candidates`] work on the group
+/// for all backends. The methods from [`Self::members`] to [`Self::candidates`] work on the group
 /// that was loaded last.
 pub(super) trait Phases<const L: usize>: Send + Sync {
     fn backend(&self) -> Backend;
@@ -40,6 +41,9 @@ pub(super) trait Phases<const L: usize>: Send + Sync {
 
     /// Computes the syndromes of a group.
     fn load(&mut self, group: &Group, source: Source<'_>) -> Screened;
+
+    /// What loading found in each member of the group's bundles.
+    fn members(&self) -> &[Screened];
 
     /// Takes one step of the strategy. Its successes are entered now, later, or by [`Self::flush`].
     fn attempt(
@@ -78,7 +82,8 @@ pub(super) trait Phases<const L: usize>: Send + Sync {
 pub(super) struct VectorPhases<I: Isa, const L: usize> {
     isa: I,
     factors: Factors<L>,
-    syndromes: Syndromes<I, L>,
+    order: Order,
+    bundles: Bundles<I, L>,
     support: SupportFinder<I, L>,
     decomposer: Decomposer<I, L>,
     erasure: ErasureSolver<I, L>,
@@ -94,9 +99,10 @@ impl<I: Isa, const L: usize> VectorPhases<I, L> {
         Self {
             isa,
             factors: Factors::new(code.working_form()),
-            syndromes: Syndromes::new(isa, code),
+            order: strategy.order,
+            bundles: Bundles::new(isa, code, strategy.order),
             support: SupportFinder::new(isa, code.working_form(), strategy),
-            decomposer: Decomposer::new(isa, code),
+            decomposer: Decomposer::new(isa, code, strategy.order),
             erasure: ErasureSolver::new(isa, code, strategy),
             rescuer: Rescuer::new(isa, code, strategy),
             classical_rescuer: strategy
@@ -119,7 +125,11 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
     }
 
     fn load(&mut self, group: &Group, source: Source<'_>) -> Screened {
-        self.syndromes.load(&self.factors, group, source)
+        self.bundles.load(&self.factors, group, source)
+    }
+
+    fn members(&self) -> &[Screened] {
+        self.bundles.members()
     }
 
     fn attempt(
@@ -129,7 +139,7 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
         ledger: &mut Ledger,
         clock: &mut Clock,
     ) -> Tried {
-        let syndrome = self.syndromes.rows();
+        let Loaded { rows: syndrome, members } = self.bundles.loaded();
         clock.lap(Phase::Syndrome);
         let candidate = self.support.find(&self.factors, step, syndrome);
         clock.lap(Phase::Support);
@@ -143,7 +153,13 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
         if lanes != 0 {
             sample_dimension =
                 Some(found.dimensions.lanes()[lanes.trailing_zeros() as usize] as usize);
-            self.erasure.submit(Group { lanes, ..*group }, &found, ledger);
+        }
+        for (member, screened) in members.iter().enumerate() {
+            let lanes = lanes & screened.nonzero;
+            if lanes != 0 {
+                let words = Group { lanes, ..group.member(self.order, member) };
+                self.erasure.submit(words, &found, member, ledger);
+            }
         }
         clock.lap(Phase::Erasure);
         Tried { degenerate, incomplete, sample_dimension }
@@ -155,17 +171,17 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
 
     fn rescue(&mut self, group: &Group, ledger: &mut Ledger<'_>) {
         if let Some(rescuer) = &mut self.rescuer {
-            rescuer.rescue(self.factors.alpha(), group, self.syndromes.rows(), ledger);
+            rescuer.rescue(self.factors.alpha(), group, self.bundles.loaded().rows, ledger);
         }
         if let Some(rescuer) = &mut self.classical_rescuer {
-            let syndromes = self.syndromes.rows();
+            let syndromes = self.bundles.loaded().rows;
             let candidate = self.support.find(&self.factors, Step::Classical, syndromes);
             rescuer.rescue(&self.factors.after_one, group, candidate.basis, syndromes, ledger);
         }
     }
 
     fn syndromes(&mut self, lanes: LaneSet, visit: &mut dyn FnMut(usize, &[Symbol<L>])) {
-        let rows = self.syndromes.rows();
+        let rows = self.bundles.loaded().rows;
         for lane in members(lanes) {
             visit(lane, self.back.apply_singly(copy_lane(rows, lane, &mut self.one_lane)));
         }
@@ -177,7 +193,7 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
         step: Step,
         visit: &mut dyn FnMut(usize, &[Symbol<L>]),
     ) {
-        let candidate = self.support.find(&self.factors, step, self.syndromes.rows());
+        let candidate = self.support.find(&self.factors, step, self.bundles.loaded().rows);
         for lane in members(lanes) {
             visit(
                 lane,

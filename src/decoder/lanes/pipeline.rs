@@ -1,7 +1,10 @@
 //! Which words go through the phases next.
 //!
 //! A group costs the same however many of its lanes are in use. So words that need another attempt,
-//! or that sit among clean ones, wait in queues until they fill a group.
+//! or that sit among clean ones, wait in queues until they fill a group. When words are interleaved,
+//! whole bundles take their place in groups and queues.
+
+use bdlrpc_kernels::LaneSet;
 
 use super::clock::{Clock, Phase};
 use super::direct::DirectSolver;
@@ -17,6 +20,7 @@ use crate::algebra::bits::members;
 use crate::batch::BadSymbol;
 use crate::decoder::engine::{Batch, Engine, PlaneEngine};
 use crate::decoder::strategy::{Next, Strategy};
+use crate::decoder::unsliced::Unsliced;
 use crate::{Code, Failure, Outcome};
 
 pub(super) struct Pipeline<const L: usize> {
@@ -51,7 +55,7 @@ impl<const L: usize> Pipeline<L> {
 impl<const L: usize> Scheduler<L> {
     fn decode(&mut self, ledger: &mut Ledger<'_>) -> Result<(), BadSymbol> {
         let mut checked = Ok(());
-        for mut group in Group::cover(ledger.words(), self.lanes) {
+        for mut group in Group::cover(ledger.words() / self.strategy.order.get(), self.lanes) {
             let words = group.lanes.count_ones();
             checked = checked.and(self.screen(&mut group, ledger));
             let attempt = self.strategy.first_attempt();
@@ -74,15 +78,38 @@ impl<const L: usize> Scheduler<L> {
     #[inline]
     fn screen(&mut self, group: &mut Group, ledger: &mut Ledger<'_>) -> Result<(), BadSymbol> {
         let screened = self.phases.load(group, ledger.source());
+        let checked = match screened.oversized {
+            0 => Ok(()),
+            _ => self.fail_oversized(group, ledger),
+        };
+        group.lanes &= screened.nonzero;
+        checked
+    }
+
+    /// Fails each word of the loaded group that has a symbol outside the field, and names the first.
+    #[cold]
+    fn fail_oversized(&self, group: &Group, ledger: &mut Ledger<'_>) -> Result<(), BadSymbol> {
         let mut checked = Ok(());
-        for word in group.words_in(screened.oversized) {
-            ledger.fail(word, Failure::SymbolTooLarge);
-            if let Source::Caller(input) = ledger.source() {
-                checked = checked.and_then(|()| input.check(&self.code, word));
+        for (member, screened) in self.phases.members().iter().enumerate() {
+            for word in group.member(self.strategy.order, member).words_in(screened.oversized) {
+                ledger.fail(word, Failure::SymbolTooLarge);
+                if let Source::Caller(input) = ledger.source() {
+                    checked = BadSymbol::earliest(checked, input.check(&self.code, word));
+                }
             }
         }
-        group.lanes &= screened.nonzero & !screened.oversized;
         checked
+    }
+
+    /// Fails the words with an error in one `lane` of the loaded group.
+    fn give_up(&self, group: &Group, lane: usize, failure: Failure, ledger: &mut Ledger<'_>) {
+        let first_word = group.words[lane] * self.strategy.order.get();
+        let lane: LaneSet = 1 << lane;
+        for (word, screened) in (first_word..).zip(self.phases.members()) {
+            if screened.nonzero & lane != 0 {
+                ledger.fail(word, failure);
+            }
+        }
     }
 
     /// Makes the attempt of a round whose syndromes are loaded, and routes the words that it fails.
@@ -93,14 +120,13 @@ impl<const L: usize> Scheduler<L> {
             self.strategy.observe(dimension);
         }
         for lane in members(tried.degenerate | tried.incomplete) {
-            let word = round.group.words[lane];
             let failure = match tried.degenerate >> lane & 1 {
                 1 => Failure::DegenerateSupport,
                 _ => Failure::IncompleteSupport,
             };
             match self.strategy.after(round.attempt(lane), failure) {
-                Next::Retry(attempt) => self.queues.push(word, attempt),
-                Next::GiveUp(failure) => ledger.fail(word, failure),
+                Next::Retry(attempt) => self.queues.push(round.group.words[lane], attempt),
+                Next::GiveUp(failure) => self.give_up(&round.group, lane, failure, ledger),
             }
         }
         self.rescue(self.lanes, ledger);
@@ -163,16 +189,18 @@ impl<const L: usize> Engine for Pipeline<L> {
         let Scheduler { code, strategy, phases, lanes, .. } = &mut self.scheduler;
         let mut span = Span::<L>::new(code.m());
         let mut exact = 0;
-        for group in Group::cover(batch.outcomes.len(), *lanes) {
+        let order = strategy.order.get();
+        let limbs = order * code.word_limbs();
+        for group in Group::cover(batch.outcomes.len() / order, *lanes) {
             phases.load(&group, Source::Caller(batch.input()));
             phases.candidates(group.lanes, strategy.last(), &mut |lane, candidate| {
-                let error = batch.input().of_word(code, group.words[lane]).as_chunks().0;
+                let error = batch.words[group.words[lane] * limbs..][..limbs].as_chunks().0;
                 let rank = span.of(error.iter().copied()).len();
                 let together = candidate.iter().chain(error).copied();
                 exact += usize::from(candidate.len() == rank && span.of(together).len() == rank);
             });
         }
-        exact
+        order * exact
     }
 
     #[cfg(feature = "unstable-phase-timing")]
@@ -190,6 +218,11 @@ impl<const L: usize> Engine for Pipeline<L> {
 
     fn for_planes(&self) -> Box<dyn PlaneEngine> {
         let Scheduler { code, strategy, phases, .. } = &self.scheduler;
+        if strategy.order.is_interleaved() {
+            let backend = phases.backend();
+            let syndromes = planes::syndromes(code, backend);
+            return Box::new(Unsliced::new(code, strategy.order, backend, self.fork(), syndromes));
+        }
         let reduced = code.reduced();
         let decoder =
             Self::new(&reduced.code, strategy.clone(), phases.for_code(&reduced.code, strategy));

@@ -23,6 +23,11 @@ pub(super) fn capacity(code: &Code, max_expansion: usize) -> usize {
     code.redundancy() + (1..=max_expansion).map(level).sum::<usize>()
 }
 
+/// The same for the syndromes of a bundle, which may span the whole field.
+pub(super) fn capacity_for_bundles(code: &Code, max_expansion: usize) -> usize {
+    code.m() + (1..=max_expansion).map(|level| code.m() / level).sum::<usize>()
+}
+
 impl<I: Isa, const L: usize> Space<I, L> {
     /// Has room for expansions up to `max_expansion`, and for `spare` more rows.
     pub(super) fn new(isa: I, code: &Code, max_expansion: usize, spare: usize) -> Self {
@@ -56,10 +61,17 @@ impl<I: Isa, const L: usize> Space<I, L> {
         self.length = rows.len();
     }
 
-    /// Becomes the span of `generators`.
-    pub(super) fn span(&mut self, generators: &[Row<I, L>]) {
-        self.assign(generators);
-        self.tidy();
+    /// Becomes the span of `generators`. A long bundle's come as many at a time as there is room for.
+    pub(super) fn span(&mut self, mut generators: &[Row<I, L>]) {
+        self.length = 0;
+        while !generators.is_empty() {
+            let free = &mut self.basis[self.length..];
+            let (next, later) = generators.split_at(generators.len().min(free.len()));
+            free[..next.len()].copy_from_slice(next);
+            self.length += next.len();
+            self.tidy();
+            generators = later;
+        }
     }
 
     /// Becomes V_t·S. Each level needs only α times the rows that the one before added.

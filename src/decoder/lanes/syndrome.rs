@@ -83,6 +83,11 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
         rows
     }
 
+    pub(super) fn redundancy(&self) -> usize {
+        self.redundancy
+    }
+
+    /// A word with an oversized symbol does not count as nonzero.
     pub(super) fn load(
         &mut self,
         factors: &Factors<L>,
@@ -113,7 +118,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             }
         };
         self.oversized = screened.oversized;
-        screened
+        Screened { nonzero: screened.nonzero & !screened.oversized, ..screened }
     }
 
     /// Sums the blocks of `parts` into the syndrome, if there are several.

@@ -1,4 +1,4 @@
-//! The reference decoder: a word at a time, in plain code for any q.
+//! The reference decoder: a word or a bundle at a time, in plain code for any q.
 //!
 //! It repeats the logic of the fast path on purpose, and shares no kernel with it.
 
@@ -10,9 +10,10 @@ use std::sync::Arc;
 
 use super::engine::{Batch, Engine, PlaneEngine};
 use super::strategy::{Next, Step, Strategy};
+use super::unsliced::Unsliced;
 use crate::algebra::field::{Element, is_zero};
 use crate::batch::BadSymbol;
-use crate::{Code, Failure, Outcome};
+use crate::{Backend, Code, Failure, Outcome};
 use algorithms::Reference;
 use rescue::{Rescued, rescue};
 
@@ -28,6 +29,7 @@ struct Plain {
 }
 
 /// An error with the word's syndrome.
+#[derive(Clone)]
 struct Found {
     error: Vec<Element>,
     /// The dimension of the space that it was found in.
@@ -54,66 +56,96 @@ impl Plain {
         }
     }
 
-    /// Takes the strategy's steps, and then its rescue if it has one.
-    fn walk(&mut self, syndrome: &[Element]) -> Result<Found, Failure> {
+    /// Takes the strategy's steps on the syndromes of a bundle, and then its rescue if it has one.
+    fn walk(&mut self, syndromes: &[Vec<Element>]) -> Vec<Result<Found, Failure>> {
         let mut attempt = self.strategy.first_attempt();
-        let failure = loop {
-            let support = self.candidate(syndrome, self.strategy.steps[attempt.step]);
-            match self.reference.solve(syndrome, &support) {
-                Ok(error) => {
-                    self.strategy.observe(support.len());
-                    return Ok(Found { error, dimension: support.len(), rescued: false });
-                }
-                Err(failure) => match self.strategy.after(attempt, failure) {
-                    Next::Retry(next) => attempt = next,
-                    Next::GiveUp(failure) => break failure,
-                },
+        let results = loop {
+            let support = self.candidate(&syndromes.concat(), self.strategy.steps[attempt.step]);
+            let solve = |syndrome: &Vec<Element>| {
+                let error = self.reference.solve(syndrome, &support)?;
+                Ok(Found { error, dimension: support.len(), rescued: false })
+            };
+            let results: Vec<_> = syndromes.iter().map(solve).collect();
+            // An inconsistent word fails alone. Any other failure is that of the candidate.
+            let mut failures = results.iter().filter_map(|result| result.as_ref().err());
+            let Some(&failure) = failures.find(|&&failure| failure != Failure::Inconsistent) else {
+                self.strategy.observe(support.len());
+                break results;
+            };
+            match self.strategy.after(attempt, failure) {
+                Next::Retry(next) => attempt = next,
+                Next::GiveUp(failure) => break vec![Err(failure); syndromes.len()],
             }
         };
-        let rescued = rescue(&self.code, &self.reference, &self.strategy, syndrome);
-        let Rescued { error, dimension } = rescued.ok_or(failure)?;
-        Ok(Found { error, dimension, rescued: true })
+        let or_rescue = |(result, syndrome): (Result<Found, Failure>, &Vec<Element>)| {
+            result.or_else(|failure| {
+                let rescued = rescue(&self.code, &self.reference, &self.strategy, syndrome);
+                let Rescued { error, dimension } = rescued.ok_or(failure)?;
+                Ok(Found { error, dimension, rescued: true })
+            })
+        };
+        results.into_iter().zip(syndromes).map(or_rescue).collect()
     }
 
-    /// Applies the error that `find` gives for each syndrome that is not zero.
+    /// Applies the errors that `find` gives for the syndromes in each bundle that are not zero.
     fn correct(
         &mut self,
         batch: Batch<'_>,
-        find: impl Fn(&mut Self, &[Element]) -> Result<Found, Failure>,
+        find: impl Fn(&mut Self, &[Vec<Element>]) -> Vec<Result<Found, Failure>>,
     ) -> Result<(), BadSymbol> {
         let code = self.code.clone();
-        let field = code.field();
+        let order = self.strategy.order.get();
         let mut checked = Ok(());
-        for index in 0..batch.outcomes.len() {
-            let Some(input) = field.read(batch.input().of_word(&code, index)) else {
-                batch.outcomes[index] = Outcome::Failed(Failure::SymbolTooLarge);
-                checked = checked.and_then(|()| batch.input().check(&code, index));
-                continue;
-            };
-            let syndrome = match batch.syndromes {
-                Some(_) => input.clone(),
-                None => self.reference.syndrome(&input),
-            };
-            if syndrome.iter().all(|symbol| is_zero(symbol)) {
+        for first in (0..batch.outcomes.len()).step_by(order) {
+            let mut indices = Vec::new();
+            let mut syndromes = Vec::new();
+            for index in first..first + order {
+                let Some(input) = code.field().read(batch.input().of_word(&code, index)) else {
+                    batch.outcomes[index] = Outcome::Failed(Failure::SymbolTooLarge);
+                    checked = checked.and_then(|()| batch.input().check(&code, index));
+                    continue;
+                };
+                let syndrome = match batch.syndromes {
+                    Some(_) => input,
+                    None => self.reference.syndrome(&input),
+                };
                 batch.outcomes[index] = Outcome::Clean;
+                if !syndrome.iter().all(|symbol| is_zero(symbol)) {
+                    indices.push(index);
+                    syndromes.push(syndrome);
+                }
+            }
+            if indices.is_empty() {
                 continue;
             }
-            let corrected =
-                find(self, &syndrome).and_then(|Found { error, dimension, rescued }| {
-                    let rank = self.strategy.allow(self.reference.span(error.clone()).len())?;
-                    let result = match batch.syndromes {
-                        Some(_) => error,
-                        None => {
-                            input.iter().zip(&error).map(|(y, e)| field.subtract(y, e)).collect()
-                        }
-                    };
-                    let word = &mut batch.words[index * code.word_limbs()..][..code.word_limbs()];
-                    word.copy_from_slice(&field.symbols(&result));
-                    Ok(Outcome::solved(rank, dimension, rescued))
-                });
-            batch.outcomes[index] = corrected.unwrap_or_else(Outcome::Failed);
+            for (index, found) in indices.into_iter().zip(find(self, &syndromes)) {
+                let word = &mut batch.words[index * code.word_limbs()..][..code.word_limbs()];
+                let applied = found.and_then(|found| self.apply(found, batch.syndromes, word));
+                batch.outcomes[index] = applied.unwrap_or_else(Outcome::Failed);
+            }
         }
         checked
+    }
+
+    /// Takes an error within the rank limit from its `word`, or writes it there if the caller gave
+    /// `syndromes`.
+    fn apply(
+        &self,
+        Found { error, dimension, rescued }: Found,
+        syndromes: Option<&[u64]>,
+        word: &mut [u64],
+    ) -> Result<Outcome, Failure> {
+        let field = self.code.field();
+        let rank = self.strategy.allow(self.reference.span(error.clone()).len())?;
+        let result = match syndromes {
+            Some(_) => error,
+            None => {
+                let received = field.read(word).expect("the word was checked");
+                received.iter().zip(&error).map(|(y, e)| field.subtract(y, e)).collect()
+            }
+        };
+        word.copy_from_slice(&field.symbols(&result));
+        Ok(Outcome::solved(rank, dimension, rescued))
     }
 }
 
@@ -125,19 +157,25 @@ impl Engine for Plain {
     fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol> {
         let space = self.code.field().read(basis).expect("the basis was checked");
         let system = self.reference.direct_system(&space);
-        self.correct(batch, |plain, syndrome| {
-            let error = plain.reference.solve_directly(&system, syndrome)?;
-            Ok(Found { error, dimension: space.len(), rescued: false })
+        self.correct(batch, |plain, syndromes| {
+            let solve = |syndrome: &Vec<Element>| {
+                let error = plain.reference.solve_directly(&system, syndrome)?;
+                Ok(Found { error, dimension: space.len(), rescued: false })
+            };
+            syndromes.iter().map(solve).collect()
         })
     }
 
     fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize {
-        let errors = batch.words.chunks_exact(self.code.word_limbs());
-        let exact = errors.filter_map(|error| self.code.field().read(error)).filter(|error| {
-            let candidate = self.candidate(&self.reference.syndrome(error), self.strategy.last());
-            self.reference.span(candidate) == self.reference.span(error.clone())
+        let order = self.strategy.order.get();
+        let bundles = batch.words.chunks_exact(order * self.code.word_limbs());
+        let exact = bundles.filter_map(|errors| self.code.field().read(errors)).filter(|errors| {
+            let words = errors.chunks(self.code.n());
+            let syndromes: Vec<_> = words.flat_map(|word| self.reference.syndrome(word)).collect();
+            let candidate = self.candidate(&syndromes, self.strategy.last());
+            self.reference.span(candidate) == self.reference.span(errors.clone())
         });
-        exact.count()
+        order * exact.count()
     }
 
     fn fork(&self) -> Box<dyn Engine> {
@@ -145,6 +183,8 @@ impl Engine for Plain {
     }
 
     fn for_planes(&self) -> Box<dyn PlaneEngine> {
-        Box::new(self.clone())
+        let Self { code, strategy, .. } = self;
+        let syndromes = Box::new(self.clone());
+        Box::new(Unsliced::new(code, strategy.order, Backend::Scalar, self.fork(), syndromes))
     }
 }

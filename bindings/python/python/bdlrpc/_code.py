@@ -234,22 +234,23 @@ class Code:
         seed: int = 0,
         first_word: int = 0,
         errors: ErrorModel = "uniform",
+        interleave: int = 1,
     ) -> NDArray[Any]:
         """A copy of `words`, each with a uniform error of `rank` that its number decides.
 
         Each call numbers its words from `first_word`, so calls in a loop repeat the same errors.
         A `Channel` moves on by itself. With `errors="flips"`, the rank is the number of bits
-        flipped in each word.
+        flipped in each word. With `interleave`, the errors of each so many words share a support.
         """
         batch = Batch.read("words", words, self.n, self)
         received = batch.flat.copy()
-        self._inner.corrupt(
-            received,
-            errors,
-            natural("rank", rank),
-            natural("seed", seed),
-            natural("first_word", first_word),
-        )
+        channel = {
+            "model": errors,
+            "rank": natural("rank", rank),
+            "seed": natural("seed", seed),
+            "interleave": natural("interleave", interleave),
+        }
+        self._inner.corrupt(received, channel, natural("first_word", first_word))
         return batch.like(received, self.n)
 
     def decode(self, words: ArrayLike, *, inplace: bool = False) -> Decoded:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Batch, Limbs, optional
+from ._arrays import Batch, Limbs, natural, optional
 from ._fields import Field
 
 
@@ -108,6 +108,7 @@ def decoding_options(
     rescue: bool = True,
     backend: str = "auto",
     threads: int | None = None,
+    interleave: int = 1,
 ) -> dict[str, object]:
     return {
         "expansion": optional("expansion", expansion),
@@ -115,4 +116,5 @@ def decoding_options(
         "rescue": bool(rescue),
         "backend": backend,
         "threads": optional("threads", threads),
+        "interleave": natural("interleave", interleave),
     }

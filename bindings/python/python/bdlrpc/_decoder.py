@@ -47,10 +47,11 @@ class Decoder:
         rescue: bool = True,
         backend: Backend = "auto",
         threads: int | None = None,
+        interleave: int = 1,
     ) -> None:
         self.code = code
         self._algorithm = algorithm
-        self._options = decoding_options(expansion, max_rank, rescue, backend, threads)
+        self._options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
         self._native = _native.Decoder(native_code(code), algorithm, self._options)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -24,6 +24,7 @@ def bounds(
     *,
     q: int = 2,
     expansion: int | None = None,
+    interleave: int = 1,
 ) -> Rows:
     """The paper's formulas at each rank: `bounds(m, n, k, d, ranks)` or `bounds(code, ranks)`.
 
@@ -32,12 +33,13 @@ def bounds(
     if isinstance(m, Code):
         if k is not None or d is not None or not (n is None or ranks is None):
             raise TypeError("with a code, give only the ranks")
-        return bounds(m.m, m.n, m.k, m.d, ranks if n is None else n, q=m.q, expansion=expansion)
+        return bounds(m.m, m.n, m.k, m.d, ranks if n is None else n, q=m.q, expansion=expansion, interleave=interleave)
     sizes = [natural(*pair) for pair in zip("qmnkd", (q, m, n, k, d), strict=True)]
     if ranks is None:
         ranks = range(1, min(10, *sizes[1:3]) + 1)
     t = optional("expansion", expansion)
-    return [json.loads(_native.bounds(sizes, rank, t)) for rank in _ranks(ranks)]
+    order = natural("interleave", interleave)
+    return [json.loads(_native.bounds(sizes, rank, t, order)) for rank in _ranks(ranks)]
 
 
 def design(
@@ -48,10 +50,12 @@ def design(
     min_rate: float | None = None,
     max_m: int = 256,
     max_n: int = 1024,
+    interleave: int = 1,
 ) -> Rows:
     """For each d, the parameters with the shortest words that meet the failure rate."""
     limits = [natural("q", q), natural("max_m", max_m), natural("max_n", max_n)]
-    return _rows(_native.design(natural("rank", rank), failure_rate, min_rate, limits))
+    order = natural("interleave", interleave)
+    return _rows(_native.design(natural("rank", rank), failure_rate, min_rate, limits, order))
 
 
 def simulate(
@@ -63,6 +67,7 @@ def simulate(
     failures: float | None = None,
     seconds: float | None = None,
     errors: ErrorModel = "uniform",
+    interleave: int = 1,
     seed: int = 0,
     expansion: int | None = None,
     max_rank: int | None = None,
@@ -87,7 +92,7 @@ def simulate(
     If a part fails, the others go on, and then its error is raised. That error's `rows` hold the
     finished parts, and `unfinished` numbers the rest. After Ctrl-C, `rows` hold all counts so far.
     """
-    options = decoding_options(expansion, max_rank, rescue, backend, threads)
+    options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
     plan = {
         "ranks": _ranks(ranks),
         "decoders": [decoders] if isinstance(decoders, str) else list(decoders),

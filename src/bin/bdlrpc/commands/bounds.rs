@@ -6,8 +6,8 @@ use anyhow::Result;
 use bdlrpc::RankBounds;
 use clap::Args;
 
-use crate::options::{Ranks, Sizes};
-use crate::plot::{self, Curve, Mark};
+use crate::options::{Interleave, Ranks, Sizes};
+use crate::plot::{self, Curve, Frame, Mark};
 use crate::table::{Cell, Style, json_array};
 
 /// Evaluate the paper's formulas at each rank
@@ -23,6 +23,8 @@ pub struct Bounds {
     #[arg(long, value_name = "T")]
     expansion: Option<usize>,
     #[command(flatten)]
+    interleave: Interleave,
+    #[command(flatten)]
     style: Style,
     /// Draw the three failure bounds
     #[arg(long, value_name = "SVG")]
@@ -32,7 +34,7 @@ pub struct Bounds {
 impl Bounds {
     pub fn run(self) -> Result<()> {
         let Sizes { q, m, n, k, d } = self.sizes;
-        let bounds = bdlrpc::Bounds::new(q, m, n, k, d)?;
+        let bounds = bdlrpc::Bounds::new(q, m, n, k, d)?.interleave(self.interleave.order)?;
         let ranks = Ranks::or_default(self.ranks, m.min(n)).into_iter();
         let rows: Vec<_> =
             ranks.map(|rank| bounds.at(rank, self.expansion)).collect::<Result<_, _>>()?;
@@ -48,7 +50,9 @@ impl Bounds {
                 curve(2, "D_G (classical)", |row| row.d_g),
             ];
             let mut file = plot::create(path)?;
-            file.write(plot::svg(&plot::title([q, m, n, k, d]), plot::RANK, &curves)?.as_bytes())?;
+            file.write(
+                plot::svg(&Frame::new([q, m, n, k, d], self.interleave.order), &curves)?.as_bytes(),
+            )?;
             file.finish()?;
         }
         let header =

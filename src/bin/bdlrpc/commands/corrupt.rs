@@ -3,10 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use bdlrpc::Channel;
 use clap::Args;
 
-use crate::options::Errors;
+use crate::options::{Errors, Interleave};
 use crate::words::{Shape, WordFiles};
 
 /// Add a random error of a given rank to each word
@@ -23,6 +22,8 @@ pub struct Corrupt {
     rank: usize,
     #[command(flatten)]
     errors: Errors,
+    #[command(flatten)]
+    interleave: Interleave,
     /// Seed for the errors
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -33,8 +34,9 @@ pub struct Corrupt {
 impl Corrupt {
     pub fn run(self) -> Result<()> {
         let code = self.files.read_code(&self.code)?;
-        let channel = Channel::with_model(&code, self.errors.model, self.rank, self.seed)?;
-        let shape = Shape::new(&code, code.n());
+        let order = self.interleave.order;
+        let channel = self.errors.channel(&code, order, self.rank, self.seed)?;
+        let shape = Shape::new(&code, code.n()).in_bundles_of(order);
         let writer = self.files.stream(shape, shape, |words, first_word, writer| {
             channel.corrupt(words, first_word)?;
             writer.write(words)

@@ -33,7 +33,7 @@ pub struct Decode {
     #[arg(long, conflicts_with_all = ["messages", "superspace"])]
     syndromes: bool,
     /// Solve directly for errors whose symbols lie in the span of these field elements
-    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = Element::parse, conflicts_with_all = ["decoder", "expansion"])]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = Element::parse, conflicts_with_all = ["decoder", "expansion", "order"])]
     superspace: Vec<Element>,
     #[command(flatten)]
     decoding: Decoding,
@@ -59,6 +59,7 @@ impl Decode {
         }
         let extractor = self.messages.then(|| Encoder::new(&code));
         let from = Shape::new(&code, if self.syndromes { code.n() - code.k() } else { code.n() });
+        let from = from.in_bundles_of(decoder.interleave());
         let to = Shape::new(&code, if self.messages { code.k() } else { code.n() });
         let mut report = self.report.as_deref().map(|path| self.start_report(path)).transpose()?;
 

@@ -5,6 +5,7 @@ use bdlrpc::DesignSearch;
 use clap::Args;
 
 use crate::count::count;
+use crate::options::Interleave;
 use crate::table::{Cell, Style, json_array};
 
 /// List the codes with the shortest words that meet a failure rate, one for each d
@@ -30,6 +31,8 @@ pub struct Design {
     #[arg(long, default_value_t = 2)]
     q: usize,
     #[command(flatten)]
+    interleave: Interleave,
+    #[command(flatten)]
     style: Style,
 }
 
@@ -37,7 +40,7 @@ impl Design {
     pub fn run(self) -> Result<()> {
         let search =
             DesignSearch::new(self.rank, self.failure_rate).q(self.q).min_rate(self.min_rate);
-        let search = search.max_m(self.max_m).max_n(self.max_n);
+        let search = search.max_m(self.max_m).max_n(self.max_n).interleave(self.interleave.order);
         let designs = crate::terminal::patiently("searching", || search.run())?;
         ensure!(
             !designs.is_empty(),

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use bdlrpc::{Algorithm, Channel, Code, Results, Simulation};
+use bdlrpc::{Algorithm, Code, Results, Simulation};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 
@@ -56,7 +56,7 @@ pub struct Simulate {
     /// The most words to dump for each decoder and rank
     #[arg(long, value_name = "W", default_value_t = 10_000, requires = "dump", value_parser = count::<usize>)]
     dump_limit: usize,
-    /// Only print word number I at each rank
+    /// Only print word number I at each rank, with the rest of its bundle
     #[arg(long, value_name = "I", conflicts_with_all = ["dump", "checkpoint", "plot", "json", "csv"], value_parser = count::<u64>)]
     replay: Option<u64>,
     #[command(flatten)]
@@ -82,9 +82,14 @@ impl Simulate {
         files::signature::check_name(self.checkpoint.as_deref(), "json", "plain JSON");
         let code = self.code.load()?;
         let ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
+        let order = self.decoding.interleave.order as u64;
         let word_file = |path| WordWriter::create(path, Shape::new(&code, code.n()));
         if let Some(word) = self.replay {
-            self.write_words(&code, ranks.iter().map(|&rank| (rank, word)), word_file(None)?)?;
+            self.write_words(
+                &code,
+                ranks.iter().map(|&rank| (rank, word / order)),
+                word_file(None)?,
+            )?;
             return Ok(Status::Done);
         }
 
@@ -95,8 +100,9 @@ impl Simulate {
         let shown = self.report.show(&results, plot);
         let dumped = dump.map_or(Ok(()), |dump| {
             let points = results.points().iter();
-            let lost =
-                points.flat_map(|point| point.failed_words.iter().map(|&word| (point.rank, word)));
+            let lost = points.flat_map(|point| {
+                point.failed_words.iter().map(|&word| (point.rank, word / order))
+            });
             self.write_words(&code, BTreeSet::from_iter(lost), dump)
         });
         // A closed pipe is no error, so it must not hide one.
@@ -106,7 +112,8 @@ impl Simulate {
     }
 
     fn simulation(&self, code: &Code, ranks: Vec<usize>) -> Result<Simulation> {
-        let Decoding { decoder, expansion, max_rank, no_rescue, ref machine } = self.decoding;
+        let Decoding { decoder, expansion, max_rank, no_rescue, interleave, ref machine } =
+            self.decoding;
         let named = self.decoders.iter().flat_map(|name| {
             Algorithm::ALL.iter().copied().filter(move |&algorithm| match name.as_str() {
                 "all" => algorithm != Algorithm::Reference && algorithm.suits(code.family()),
@@ -120,6 +127,7 @@ impl Simulate {
             .rescue(!no_rescue)
             .backend(machine.backend())
             .errors(self.errors.model)
+            .interleave(interleave.order)
             .seed(self.code.drawn.seed)
             .words(self.words)
             .failures(self.failures)
@@ -170,18 +178,19 @@ impl Simulate {
         Ok((results, saved))
     }
 
-    /// Draws the words with these ranks and numbers again.
+    /// Draws the bundles with these ranks and numbers again.
     fn write_words(
         &self,
         code: &Code,
-        words: impl IntoIterator<Item = (usize, u64)>,
+        bundles: impl IntoIterator<Item = (usize, u64)>,
         mut writer: WordWriter,
     ) -> Result<()> {
-        for (rank, number) in words {
-            let mut word = vec![0; code.n() * code.limbs()];
-            let channel = Channel::with_model(code, self.errors.model, rank, self.code.drawn.seed)?;
-            channel.corrupt(&mut word, number)?;
-            writer.write(&word)?;
+        let order = self.decoding.interleave.order;
+        for (rank, number) in bundles {
+            let mut words = vec![0; order * code.n() * code.limbs()];
+            let channel = self.errors.channel(code, order, rank, self.code.drawn.seed)?;
+            channel.corrupt(&mut words, number * order as u64)?;
+            writer.write(&words)?;
         }
         writer.finish()
     }

@@ -29,11 +29,17 @@ pub struct Shape {
     m: usize,
     symbols: usize,
     limbs: usize,
+    /// The words that must be read together.
+    bundle: usize,
 }
 
 impl Shape {
     pub fn new(code: &Code, symbols: usize) -> Self {
-        Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs() }
+        Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs(), bundle: 1 }
+    }
+
+    pub fn in_bundles_of(self, bundle: usize) -> Self {
+        Self { bundle, ..self }
     }
 
     pub fn word_limbs(self) -> usize {
@@ -165,12 +171,19 @@ impl WordFiles {
         };
 
         let capacity = BATCH_LIMBS.div_ceil(from.word_limbs().max(to.word_limbs()));
+        let capacity = capacity.next_multiple_of(from.bundle);
         let mut words = vec![0; capacity * from.word_limbs()];
         for first_word in (0..).step_by(capacity) {
             let count = reader.read(&mut words)?;
             if first_word == 0 && count == 0 {
                 terminal::note(format_args!("warning: {name} holds no words"));
             }
+            ensure!(
+                count.is_multiple_of(from.bundle),
+                "{name} holds {}, which is not a multiple of the interleaving order, {}",
+                terminal::counted(first_word + count as u64, "word"),
+                from.bundle
+            );
             let stepped = step(&mut words[..count * from.word_limbs()], first_word, &mut writer);
             stepped.map_err(|error| match error.downcast_ref() {
                 Some(&Error::SymbolTooLarge { word, symbol, .. }) => {

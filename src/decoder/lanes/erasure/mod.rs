@@ -56,6 +56,7 @@ pub(super) const MOST_WAITING_GROUPS: usize = 64;
 pub(super) struct ErasureSolver<I: Isa, const L: usize> {
     isa: I,
     max_rank: usize,
+    is_interleaved: bool,
     system: System<I>,
     ranker: Option<Ranker<I, L>>,
     /// The supports of the waiting groups, one row for each bit in use.
@@ -90,6 +91,7 @@ struct Waiting<I: Isa> {
     group: Group,
     /// The dimension of each lane's support.
     dimensions: Vector<I>,
+    /// Whether each error is known to span its support.
     is_tight: bool,
     first_bit: usize,
     bits: usize,
@@ -106,14 +108,16 @@ impl<I: Isa> Waiting<I> {
 impl<I: Isa, const L: usize> ErasureSolver<I, L> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
         // Other candidates are spanned by any error that they yield, so their dimension is its rank.
-        let needs_ranks =
-            matches!(strategy.last(), Step::FranchLi(_) | Step::Grown | Step::Shifted);
+        let is_interleaved = strategy.order.is_interleaved();
+        let needs_ranks = is_interleaved
+            || matches!(strategy.last(), Step::FranchLi(_) | Step::Grown | Step::Shifted);
         let dimensions = Vector::zero(isa);
         let nobody =
             Waiting { group: Group::default(), dimensions, is_tight: true, first_bit: 0, bits: 0 };
         Self {
             isa,
             max_rank: strategy.max_rank.unwrap_or(usize::MAX),
+            is_interleaved,
             system: System::new(isa, code),
             ranker: needs_ranks.then(|| Ranker::new(isa, code.n())),
             directions: vec![row::zero(isa); MOST_DIRECTIONS],
@@ -124,11 +128,13 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         }
     }
 
-    /// Takes a decomposed group. Its words are finished by a later call, or by [`Self::flush`].
+    /// Takes the words of a decomposed group that are one `member` of their bundles. They are
+    /// finished by a later call, or by [`Self::flush`].
     pub(super) fn submit(
         &mut self,
         group: Group,
         found: &Decomposition<I, L>,
+        member: usize,
         ledger: &mut Ledger,
     ) {
         let bits = found.support.len();
@@ -136,12 +142,13 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
             self.flush(ledger);
         }
         let first_bit = self.used_bits;
-        self.system.deposit(found.coordinates, found.limbs, bits, first_bit);
+        let coordinates = &found.coordinates[member * self.system.redundancy * found.limbs..];
+        self.system.deposit(coordinates, found.limbs, bits, first_bit);
         self.directions[first_bit..][..bits].copy_from_slice(found.support);
         self.waiting[self.groups] = Waiting {
             group,
             dimensions: found.dimensions,
-            is_tight: found.is_tight,
+            is_tight: found.is_tight && !self.is_interleaved,
             first_bit,
             bits,
         };
@@ -162,7 +169,10 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         self.back.apply(self.isa, &mut self.directions[..self.used_bits]);
         for waiting in &self.waiting[..self.groups] {
             let ranks = match &mut self.ranker {
-                Some(ranker) if !waiting.is_tight => ranker.ranks(&waiting.own_bits()),
+                Some(ranker) if !waiting.is_tight => {
+                    let own_bits = waiting.own_bits();
+                    ranker.ranks(&own_bits, waiting.group.lanes, &waiting.dimensions)
+                }
                 _ => waiting.dimensions,
             };
             self.finish(waiting, &ranks, &mismatches, ledger);

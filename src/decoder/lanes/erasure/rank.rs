@@ -1,6 +1,9 @@
 //! The rank of an error whose candidate support may be larger than its own.
 
-use bdlrpc_kernels::{Eliminator, Isa, Row, Vector, row, vectorized};
+use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Row, Vector, row, vectorized};
+
+/// With this many more symbols than directions, a uniform error shows all of them 4,095 times in 4,096.
+const SPARE_SYMBOLS: usize = 12;
 
 /// Holds the directions that each symbol of the waiting errors has. A bank of 64 takes one limb,
 /// which fits because a support has at most m/2 directions.
@@ -24,9 +27,26 @@ impl<I: Isa, const L: usize> Ranker<I, L> {
         }
     }
 
-    /// The rank in each lane of the coordinates at the `own_bits` of each bank.
-    pub(super) fn ranks(&mut self, own_bits: &[u64]) -> Vector<I> {
-        let Self { isa, ref coordinates, ref mut scratch, .. } = *self;
+    /// The rank in some `lanes` of the coordinates at the `own_bits` of each bank.
+    ///
+    /// Most errors have all the `dimensions` of their support, and their first few symbols show it.
+    pub(super) fn ranks(
+        &mut self,
+        own_bits: &[u64],
+        lanes: LaneSet,
+        dimensions: &Vector<I>,
+    ) -> Vector<I> {
+        let n = self.coordinates.len();
+        let directions: u32 = own_bits.iter().map(|bits| bits.count_ones()).sum();
+        let few = n.min(directions as usize + SPARE_SYMBOLS);
+        let ranks = self.ranks_of_first(few, own_bits);
+        let short = vectorized!(self.isa, (ranks ^ *dimensions).nonzero().to_set());
+        if few == n || short & lanes == 0 { ranks } else { self.ranks_of_first(n, own_bits) }
+    }
+
+    fn ranks_of_first(&mut self, symbols: usize, own_bits: &[u64]) -> Vector<I> {
+        let Self { isa, ref coordinates, .. } = *self;
+        let scratch = &mut self.scratch[..symbols];
         vectorized!(isa, {
             for symbol in 0..scratch.len() {
                 for bank in 0..L {
@@ -35,7 +55,7 @@ impl<I: Isa, const L: usize> Ranker<I, L> {
                 }
             }
         });
-        let length = self.eliminator.echelon(&mut self.scratch);
-        row::count_nonzero(isa, &self.scratch[..length])
+        let live = self.eliminator.triangulate(&mut self.scratch[..symbols]);
+        row::count_nonzero(isa, &self.scratch[..live])
     }
 }

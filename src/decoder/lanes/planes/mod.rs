@@ -36,6 +36,7 @@ use super::ledger::Data;
 use crate::code::Reduced;
 use crate::decoder::engine::PlaneEngine;
 use crate::decoder::strategy::Strategy;
+use crate::decoder::unsliced::PlaneSyndromes;
 use crate::{Backend, Code, Family, Outcome};
 
 /// Decodes staged words.
@@ -63,15 +64,27 @@ pub(super) fn engine(
             let Self { code, reduced, strategy, decoder } = self;
             Box::new(PlaneDecoder {
                 isa,
-                checks: check_matrix(isa, code, (0..code.n()).collect()),
+                checks: syndromes(code, I::BACKEND),
                 reduced_checks: check_matrix(isa, &reduced.code, reduced.pivots_last.clone()),
                 stage: Stage::new(isa, code, strategy, decoder),
-                syndrome_rows: (0..code.redundancy()).collect(),
             })
         }
     }
     dispatch(backend, Build { code, reduced, strategy, decoder })
         .expect("the decoder runs on this backend")
+}
+
+/// What gives the caller the syndromes of planes.
+pub(super) fn syndromes(code: &Code, backend: Backend) -> Box<dyn PlaneSyndromes> {
+    struct Build<'a>(&'a Code);
+    impl Task for Build<'_> {
+        type Output = Box<dyn PlaneSyndromes>;
+        fn run<I: Isa>(self, isa: I) -> Self::Output {
+            let matrix = check_matrix(isa, self.0, (0..self.0.n()).collect());
+            Box::new(Checks { isa, matrix, syndrome_rows: (0..self.0.redundancy()).collect() })
+        }
+    }
+    dispatch(backend, Build(code)).expect("the decoder runs on this backend")
 }
 
 /// H, in the caller's basis, with its columns in the order of `positions`.
@@ -97,9 +110,14 @@ fn check_matrix<I: Isa>(isa: I, code: &Code, positions: Vec<usize>) -> PlaneMatr
 struct PlaneDecoder<I: Isa> {
     isa: I,
     /// H as the caller has it, and as the stage's decoder has it.
-    checks: PlaneMatrix<I>,
+    checks: Box<dyn PlaneSyndromes>,
     reduced_checks: PlaneMatrix<I>,
     stage: Stage<I>,
+}
+
+struct Checks<I: Isa> {
+    isa: I,
+    matrix: PlaneMatrix<I>,
     /// 0, 1, …, n − k − 1.
     syndrome_rows: Vec<usize>,
 }
@@ -122,10 +140,16 @@ impl<I: Isa> PlaneEngine for PlaneDecoder<I> {
         stage.drain(&mut planes, outcomes);
     }
 
-    fn syndromes(&mut self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
+    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>) {
+        self.checks.write(words, syndromes);
+    }
+}
+
+impl<I: Isa> PlaneSyndromes for Checks<I> {
+    fn write(&mut self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
         for tile in 0..words.words().div_ceil(Vector::<I>::BITS) {
-            self.checks.apply(words, tile);
-            syndromes.store(self.isa, &self.syndrome_rows, tile, self.checks.product());
+            self.matrix.apply(words, tile);
+            syndromes.store(self.isa, &self.syndrome_rows, tile, self.matrix.product());
         }
     }
 }

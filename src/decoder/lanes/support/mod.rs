@@ -6,7 +6,7 @@ mod shifts;
 use bdlrpc_kernels::{Isa, Row, Vector, row, vectorized};
 
 use super::factors::Factors;
-use super::space::Space;
+use super::space::{self, Space};
 use crate::Code;
 use crate::decoder::strategy::{Step, Strategy};
 use growth::Growth;
@@ -46,7 +46,11 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
             strategy.steps.contains(&Step::Grown).then(|| Growth::new(isa, code, strategy));
         let shifts =
             strategy.steps.contains(&Step::Shifted).then(|| Shifts::new(isa, code, strategy));
-        let spare = if growth.is_some() || shifts.is_some() { 2 * code.m() } else { 0 };
+        let spare = match strategy.order.is_interleaved() {
+            true => space::capacity_for_bundles(code, strategy.max_expansion()),
+            false if growth.is_some() || shifts.is_some() => 2 * code.m(),
+            false => 0,
+        };
         let candidate = Space::new(isa, code, strategy.max_expansion(), spare);
         let syndrome_space = Space::new(isa, code, 1, spare);
         Self { isa, d: code.d(), candidate, syndrome_space, growth, shifts }

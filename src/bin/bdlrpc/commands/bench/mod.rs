@@ -5,7 +5,7 @@ mod batch;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use bdlrpc::{Channel, Code, Encoder, ErrorModel};
+use bdlrpc::{Code, Encoder, ErrorModel};
 use clap::{Args, ValueEnum};
 use serde::Serialize;
 
@@ -68,6 +68,7 @@ struct Report {
     layout: Layout,
     operation: Operation,
     errors: &'static str,
+    interleave: usize,
 }
 
 impl Bench {
@@ -82,8 +83,8 @@ impl Bench {
     }
 
     fn measure(&self, code: &Code) -> Result<Report> {
-        let channel =
-            Channel::with_model(code, self.errors.model, self.rank, self.code.drawn.seed)?;
+        let order = self.decoding.interleave.order;
+        let channel = self.errors.channel(code, order, self.rank, self.code.drawn.seed)?;
         let decoder = self.decoding.build(code, Some(self.rank))?;
         let count = self.batch_size(code)?;
         let encoder = Encoder::with_backend(code, self.decoding.machine.backend())?;
@@ -116,6 +117,7 @@ impl Bench {
             layout: self.layout,
             operation: self.operation,
             errors: self.errors.model.name(),
+            interleave: order,
         })
     }
 
@@ -127,7 +129,9 @@ impl Bench {
                 ensure!(words <= most, "--words: a batch of this code holds at most {most} words");
                 Ok(words as usize)
             }
-            None => Ok(DEFAULT_WORDS.min(DEFAULT_BYTES / word_bytes)),
+            None => Ok(DEFAULT_WORDS
+                .min(DEFAULT_BYTES / word_bytes)
+                .next_multiple_of(self.decoding.interleave.order)),
         }
     }
 
@@ -153,6 +157,9 @@ impl Bench {
         }
         let errors = match self.errors.model {
             ErrorModel::Flips => format!("{} in each word", terminal::counted(rank as u64, "flip")),
+            _ if report.interleave > 1 => {
+                format!("bundles of {}, errors of rank {rank}", report.interleave)
+            }
             _ => format!("errors of rank {rank}"),
         };
         format!(
