@@ -196,6 +196,14 @@ enum BdlrpcStatus bdlrpc_corrupt(const struct BdlrpcCode *code,
                                  uint64_t *words,
                                  size_t words_length);
 
+// `bdlrpc_corrupt` with one support for the errors of each `order` consecutive words.
+enum BdlrpcStatus bdlrpc_corrupt_interleaved(const struct BdlrpcCode *code,
+                                             size_t order,
+                                             size_t rank,
+                                             uint64_t seed,
+                                             uint64_t *words,
+                                             size_t words_length);
+
 // Flips `flips` different bits of each word.
 enum BdlrpcStatus bdlrpc_flip_bits(const struct BdlrpcCode *code,
                                    size_t flips,
@@ -209,6 +217,14 @@ enum BdlrpcStatus bdlrpc_decoder_new(const struct BdlrpcCode *code,
                                      const char *algorithm,
                                      size_t max_rank,
                                      struct BdlrpcDecoder **out);
+
+// `bdlrpc_decoder_new` for batches in which each `order` consecutive words, from 1 to 64, have
+// errors with one support. It decodes those together, which reaches far higher ranks.
+enum BdlrpcStatus bdlrpc_decoder_new_interleaved(const struct BdlrpcCode *code,
+                                                 const char *algorithm,
+                                                 size_t max_rank,
+                                                 size_t order,
+                                                 struct BdlrpcDecoder **out);
 
 // Corrects a batch of words in place, on all cores if it is large.
 //

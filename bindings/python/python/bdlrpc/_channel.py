@@ -16,7 +16,13 @@ class Channel:
     """
 
     def __init__(
-        self, code: Code, rank: int, *, seed: int = 0, errors: ErrorModel = "uniform", interleave: int = 1
+        self,
+        code: Code,
+        rank: int,
+        *,
+        seed: int = 0,
+        errors: ErrorModel = "uniform",
+        interleave: int = 1,
     ) -> None:
         self.code, self.rank, self.seed, self.errors = code, natural("rank", rank), seed, errors
         self.interleave = interleave
@@ -28,7 +34,12 @@ class Channel:
         """A copy of `words`, with the next errors."""
         count = math.prod(Batch.read("words", words, self.code.n, self.code).shape)
         received = self.code.corrupt(
-            words, self.rank, seed=self.seed, first_word=self.position, errors=self.errors, interleave=self.interleave
+            words,
+            self.rank,
+            seed=self.seed,
+            first_word=self.position,
+            errors=self.errors,
+            interleave=self.interleave,
         )
         self.position += count
         return received

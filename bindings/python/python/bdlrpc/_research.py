@@ -33,7 +33,16 @@ def bounds(
     if isinstance(m, Code):
         if k is not None or d is not None or not (n is None or ranks is None):
             raise TypeError("with a code, give only the ranks")
-        return bounds(m.m, m.n, m.k, m.d, ranks if n is None else n, q=m.q, expansion=expansion, interleave=interleave)
+        return bounds(
+            m.m,
+            m.n,
+            m.k,
+            m.d,
+            ranks if n is None else n,
+            q=m.q,
+            expansion=expansion,
+            interleave=interleave,
+        )
     sizes = [natural(*pair) for pair in zip("qmnkd", (q, m, n, k, d), strict=True)]
     if ranks is None:
         ranks = range(1, min(10, *sizes[1:3]) + 1)
