@@ -85,6 +85,9 @@ typedef struct BdlrpcCode BdlrpcCode;
 // A decoder. It does not need the code that it was made from to stay.
 typedef struct BdlrpcDecoder BdlrpcDecoder;
 
+// A `BdlrpcWorkspace` for bit planes. That of an interleaved decoder does allocate.
+typedef struct BdlrpcPlaneWorkspace BdlrpcPlaneWorkspace;
+
 // Recovers one stream from its packets.
 typedef struct BdlrpcReceiver BdlrpcReceiver;
 
@@ -93,6 +96,10 @@ typedef struct BdlrpcRelay BdlrpcRelay;
 
 // Cuts a stream into generations, and makes their packets.
 typedef struct BdlrpcSender BdlrpcSender;
+
+// A decoder for one thread at a time. For q = 2, a call that succeeds allocates nothing, takes no
+// lock and starts no thread, so it also works after `fork`. It does not need its decoder to stay.
+typedef struct BdlrpcWorkspace BdlrpcWorkspace;
 
 // The sizes of a code. A word is `n * limbs` values of `uint64_t`, and a message `k * limbs`.
 typedef struct BdlrpcSizes {
@@ -442,6 +449,37 @@ enum BdlrpcStatus bdlrpc_planes_to_words(const struct BdlrpcCode *code,
 //
 // The text stays valid until the next such call.
 const char *bdlrpc_last_error(void);
+
+// Makes a workspace for batches of up to `max_words` words.
+enum BdlrpcStatus bdlrpc_workspace_new(const struct BdlrpcDecoder *decoder,
+                                       size_t max_words,
+                                       struct BdlrpcWorkspace **out);
+
+// `bdlrpc_decode` on the calling thread.
+enum BdlrpcStatus bdlrpc_workspace_decode(struct BdlrpcWorkspace *workspace,
+                                          uint64_t *words,
+                                          size_t words_length,
+                                          int32_t *outcomes,
+                                          size_t outcomes_length);
+
+// Frees a workspace.
+void bdlrpc_workspace_free(struct BdlrpcWorkspace *workspace);
+
+// Makes a workspace for bit planes of up to `max_words` words.
+enum BdlrpcStatus bdlrpc_plane_workspace_new(const struct BdlrpcDecoder *decoder,
+                                             size_t max_words,
+                                             struct BdlrpcPlaneWorkspace **out);
+
+// `bdlrpc_decode_planes` on the calling thread.
+enum BdlrpcStatus bdlrpc_plane_workspace_decode(struct BdlrpcPlaneWorkspace *workspace,
+                                                uint8_t *const *rows,
+                                                size_t row_count,
+                                                size_t row_bytes,
+                                                int32_t *outcomes,
+                                                size_t outcomes_length);
+
+// Frees a workspace for bit planes.
+void bdlrpc_plane_workspace_free(struct BdlrpcPlaneWorkspace *workspace);
 
 #ifdef __cplusplus
 }  // extern "C"

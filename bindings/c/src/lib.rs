@@ -13,4 +13,6 @@ mod decoders;
 mod net;
 mod planes;
 mod pointers;
+mod rows;
 mod status;
+mod workspaces;

@@ -5,65 +5,8 @@ use library::planes;
 use crate::codes::BdlrpcCode;
 use crate::decoders::{BdlrpcDecoder, report};
 use crate::pointers::{Extents, one, slice, slice_mut};
-use crate::status::{BdlrpcStatus, Failure, Result, guard};
-
-/// The caller's rows, before they are checked.
-#[derive(Clone, Copy)]
-struct Rows {
-    name: &'static str,
-    pointers: *const *const u8,
-    count: usize,
-    bytes: usize,
-}
-
-impl Rows {
-    /// No code has more, so a wild count is refused before its pointers are read.
-    const MOST: usize = 1024;
-
-    /// Copies the pointers, and adds their rows to the buffers that must lie apart.
-    unsafe fn claim(self, extents: &mut Extents) -> Result<Claimed> {
-        let Self { name, count, bytes, .. } = self;
-        if count > Self::MOST {
-            let reason = format!("`{name}` has {count} rows, which no code has");
-            return Err(Failure(BdlrpcStatus::BadLength, reason));
-        }
-        // SAFETY: the caller's contract covers the array of pointers.
-        let pointers = unsafe { slice(name, self.pointers, count) }?.to_vec();
-        pointers.iter().for_each(|&row| extents.add(row, bytes));
-        Ok(Claimed { name, pointers, bytes })
-    }
-}
-
-struct Claimed {
-    name: &'static str,
-    pointers: Vec<*const u8>,
-    bytes: usize,
-}
-
-impl Claimed {
-    unsafe fn shared<'a>(&self) -> Result<Vec<&'a [u8]>> {
-        // SAFETY: the caller's contract covers each row.
-        self.each(|name, row| unsafe { slice(name, row, self.bytes) })
-    }
-
-    /// The extents must have been checked.
-    unsafe fn exclusive<'a>(&self) -> Result<Vec<&'a mut [u8]>> {
-        // SAFETY: the caller's contract covers each row, and no two buffers overlap.
-        self.each(|name, row| unsafe { slice_mut(name, row.cast_mut(), self.bytes) })
-    }
-
-    fn each<T>(&self, borrow: impl Fn(&str, *const u8) -> Result<T>) -> Result<Vec<T>> {
-        let numbered = |(index, &row)| {
-            let named = |Failure(status, cause)| Failure(status, format!("row {index} of {cause}"));
-            borrow(self.name, row).map_err(named)
-        };
-        self.pointers.iter().enumerate().map(numbered).collect()
-    }
-}
-
-fn rows_of(pointers: *const *const u8, count: usize, bytes: usize) -> Rows {
-    Rows { name: "rows", pointers, count, bytes }
-}
+use crate::rows::Rows;
+use crate::status::{BdlrpcStatus, guard};
 
 /// Makes codewords of n rows of bit planes, in place.
 ///
@@ -80,9 +23,9 @@ pub unsafe extern "C" fn bdlrpc_encode_planes(
     // SAFETY: the crate's contract covers the pointers, and the rows are checked to lie apart.
     guard(|| unsafe {
         let mut extents = Extents::default();
-        let rows = rows_of(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
+        let mut rows = Rows::new(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
         extents.check_apart()?;
-        Ok(one("code", code)?.encoder.encode_planes(&mut rows.exclusive()?)?)
+        Ok(one("code", code)?.encoder.encode_planes(&mut rows)?)
     })
 }
 
@@ -99,12 +42,12 @@ pub unsafe extern "C" fn bdlrpc_decode_planes(
     // SAFETY: the crate's contract covers the pointers, and the buffers are checked to lie apart.
     guard(|| unsafe {
         let mut extents = Extents::default();
-        let rows = rows_of(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
+        let mut rows = Rows::new(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
         extents.add(outcomes, outcomes_length);
         extents.check_apart()?;
         let ranks = slice_mut("outcomes", outcomes, outcomes_length)?;
         let decoder = &one("decoder", decoder)?.0;
-        report(&decoder.decode_planes(&mut rows.exclusive()?, ranks.len())?, ranks);
+        report(&decoder.decode_planes(&mut rows, ranks.len())?, ranks);
         Ok(())
     })
 }
@@ -128,12 +71,10 @@ pub unsafe extern "C" fn bdlrpc_plane_syndromes(
     // SAFETY: the crate's contract covers the pointers, and the rows are checked to lie apart.
     guard(|| unsafe {
         let mut extents = Extents::default();
-        let rows = rows_of(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
-        let syndromes = syndromes.claim(&mut extents)?;
+        let rows = Rows::new(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
+        let mut syndromes = syndromes.claim(&mut extents)?;
         extents.check_apart()?;
-        Ok(one("decoder", decoder)?
-            .0
-            .plane_syndromes(&rows.shared()?, &mut syndromes.exclusive()?)?)
+        Ok(one("decoder", decoder)?.0.plane_syndromes(&rows, &mut syndromes)?)
     })
 }
 
@@ -152,11 +93,11 @@ pub unsafe extern "C" fn bdlrpc_planes_from_words(
     // SAFETY: the crate's contract covers the pointers, and the buffers are checked to lie apart.
     guard(|| unsafe {
         let mut extents = Extents::default();
-        let rows = rows_of(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
+        let mut rows = Rows::new(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
         extents.add(words, words_length);
         extents.check_apart()?;
         let words = slice("words", words, words_length)?;
-        Ok(planes::from_words(&one("code", code)?.code, words, &mut rows.exclusive()?)?)
+        Ok(planes::from_words(&one("code", code)?.code, words, &mut rows)?)
     })
 }
 
@@ -173,10 +114,10 @@ pub unsafe extern "C" fn bdlrpc_planes_to_words(
     // SAFETY: the crate's contract covers the pointers, and the buffers are checked to lie apart.
     guard(|| unsafe {
         let mut extents = Extents::default();
-        let rows = rows_of(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
+        let rows = Rows::new(rows.cast(), row_count, row_bytes).claim(&mut extents)?;
         extents.add(words, words_length);
         extents.check_apart()?;
         let words = slice_mut("words", words, words_length)?;
-        Ok(planes::to_words(&one("code", code)?.code, &rows.shared()?, words)?)
+        Ok(planes::to_words(&one("code", code)?.code, &rows, words)?)
     })
 }

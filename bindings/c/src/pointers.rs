@@ -6,7 +6,7 @@ use std::ptr::{NonNull, null_mut};
 
 use crate::status::{BdlrpcStatus, Failure, Result};
 
-fn checked<T>(name: &str, pointer: *const T, length: usize) -> Result<*mut T> {
+pub fn checked<T>(name: &str, pointer: *const T, length: usize) -> Result<*mut T> {
     let flaw = match length {
         0 => return Ok(NonNull::dangling().as_ptr()),
         _ if pointer.is_null() => (BdlrpcStatus::BadPointer, "null"),
@@ -53,12 +53,20 @@ pub fn check_apart<A, B>(a: *const A, a_length: usize, b: *const B, b_length: us
 pub struct Extents(Vec<Range<usize>>);
 
 impl Extents {
+    pub fn with_room_for(buffers: usize) -> Self {
+        Self(Vec::with_capacity(buffers))
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
     pub fn add<T>(&mut self, pointer: *const T, length: usize) {
         self.0.push(extent(pointer, length));
     }
 
     /// [`check_apart`] for each two of them.
-    pub fn check_apart(mut self) -> Result {
+    pub fn check_apart(&mut self) -> Result {
         check_extents(&mut self.0)
     }
 }
