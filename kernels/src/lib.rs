@@ -25,7 +25,9 @@ mod gf2m;
 mod lanes;
 mod planes;
 
-pub use arch::{Backend, FieldTask, Gfni, Isa, Shuffles, Task, dispatch, dispatch_field};
+pub use arch::{
+    Backend, FieldTask, Gfni, Isa, Shuffles, Task, dispatch, dispatch_field, extensions,
+};
 pub use gf2::{
     BitMatrix, ByteMap, ByteRows, Combinations, Eliminator, LINE, LinearMap, SELECTOR_BITS,
     SpacedRows, SumTable, Window, add_bytes, sum_stretches,

@@ -83,7 +83,8 @@ def test_bundles_reach_higher_ranks():
     channel = bdlrpc.Channel(code, 15, interleave=4)
     assert np.array_equal(np.vstack([channel.corrupt(zeros[:20]) for _ in range(2)]), errors)
     decoder = pickle.loads(pickle.dumps(bdlrpc.Decoder(code, interleave=4)))
-    assert code.decode(errors).failed.all() and not decoder.decode(errors).words.any()
+    assert code.decode(errors).words.any(axis=1).all()
+    assert not decoder.decode(errors).words.any()
     assert not decoder.decode_planes(bdlrpc.planes.from_words(code, errors)).failed.any()
     with pytest.raises(ValueError, match="not a multiple"):
         decoder.decode(errors[:6])

@@ -7,7 +7,7 @@ use super::aarch64::{Neon, Pmull};
 #[cfg(not(target_arch = "x86_64"))]
 use super::portable::Portable;
 #[cfg(target_arch = "x86_64")]
-use super::x86::{Avx2, Avx512, Pclmul, Portable, Vpclmul256, Vpclmul512};
+use super::x86::{Avx2, Avx512, Gfni256, Gfni512, Pclmul, Portable, Vpclmul256, Vpclmul512};
 use super::{Backend, ClmulTask, Isa, Scalar};
 
 /// Work that is generic over the instruction set. It is compiled once for each backend.
@@ -82,6 +82,27 @@ pub(crate) fn dispatch_clmul<T: ClmulTask>(backend: Backend, task: T) -> Option<
         return Some(task.run(Pmull::try_new()?, Neon::try_new()?));
     }
     None
+}
+
+/// The CPU features that `backend` uses on this CPU, beyond those of the build target, sorted by name.
+pub fn extensions(backend: Backend) -> Vec<&'static str> {
+    let tokens: [Option<&[&str]>; 3] = match backend {
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx512 => {
+            [Avx512::features(), Gfni512::features(), Vpclmul512::features().or(Pclmul::features())]
+        }
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx2 => {
+            [Avx2::features(), Gfni256::features(), Vpclmul256::features().or(Pclmul::features())]
+        }
+        #[cfg(target_arch = "aarch64")]
+        Backend::Neon => [Neon::features(), Pmull::features(), None],
+        _ => [None; 3],
+    };
+    let mut names = Vec::from_iter(tokens.into_iter().flatten().flatten().copied());
+    names.sort_unstable();
+    names.dedup();
+    names
 }
 
 impl Backend {

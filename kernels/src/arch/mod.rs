@@ -23,7 +23,7 @@ mod x86;
 pub use backend::Backend;
 pub(crate) use clmul::{Clmul, ClmulTask, Register};
 pub(crate) use dispatch::dispatch_clmul;
-pub use dispatch::{FieldTask, Task, dispatch, dispatch_field};
+pub use dispatch::{FieldTask, Task, dispatch, dispatch_field, extensions};
 pub use gfni::Gfni;
 pub use isa::Isa;
 pub(crate) use isa::{lanes, load, unrolls};

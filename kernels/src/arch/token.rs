@@ -20,6 +20,11 @@ macro_rules! token {
                 ($(std::arch::$detect!($feature))&&+).then_some(Self(()))
             }
 
+            /// The names of the features, if this CPU has them.
+            pub(crate) fn features() -> Option<&'static [&'static str]> {
+                Self::try_new().and(Some(&[$($feature),+]))
+            }
+
             /// Runs `body` in a function that is compiled with the features.
             #[inline(always)]
             fn enable<R>(self, body: impl FnOnce() -> R) -> R {

@@ -123,7 +123,7 @@ pub fn family_name(family: Family) -> &'static str {
     if family == Family::Classical { "classical" } else { "bd" }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Copy)]
 #[command(next_help_heading = "Decoding")]
 pub struct Decoding {
     /// How to find an error's support
@@ -140,54 +140,101 @@ pub struct Decoding {
     pub no_rescue: bool,
     #[command(flatten)]
     pub interleave: Interleave,
-    #[command(flatten)]
-    pub machine: Machine,
 }
 
 impl Decoding {
     /// The rank limit defaults to `injected_rank`.
-    pub fn build(&self, code: &Code, injected_rank: Option<usize>) -> Result<Decoder> {
+    pub fn build(
+        &self,
+        code: &Code,
+        backend: Backend,
+        injected_rank: Option<usize>,
+    ) -> Result<Decoder> {
         let builder = Decoder::builder(code).algorithm(self.decoder).expansion(self.expansion);
         let builder = builder.max_rank(self.max_rank.or(injected_rank)).rescue(!self.no_rescue);
-        let builder = builder.interleave(self.interleave.order).backend(self.machine.backend());
+        let builder = builder.interleave(self.interleave.order).backend(backend);
         Ok(terminal::patiently("preparing the decoder", || builder.build())?)
     }
 }
 
 #[derive(Args)]
+pub struct Decoders {
+    /// Decoders to compare; all is every one that suits the code, but the reference
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "decoder", value_parser = names_and("all", Algorithm::ALL, Algorithm::name))]
+    decoders: Vec<String>,
+}
+
+impl Decoders {
+    /// Those that are named, or else the `single` one.
+    pub fn or(&self, single: Algorithm, family: Family) -> Vec<Algorithm> {
+        let named = self.decoders.iter().flat_map(|name| {
+            Algorithm::ALL.iter().copied().filter(move |&algorithm| match name.as_str() {
+                "all" => algorithm != Algorithm::Reference && algorithm.suits(family),
+                _ => algorithm.name() == name,
+            })
+        });
+        named.chain(self.decoders.is_empty().then_some(single)).collect()
+    }
+}
+
+#[derive(Args)]
 pub struct Machine {
-    /// Instruction set
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = backend_names())]
-    backend: String,
+    #[command(flatten)]
+    instructions: Instructions,
     #[command(flatten)]
     pub threads: Threads,
 }
 
 impl Machine {
     pub fn backend(&self) -> Backend {
-        let named = Backend::ALL.iter().copied().find(|backend| backend.name() == self.backend);
-        named.unwrap_or_else(Backend::best)
+        self.instructions.backend()
     }
+}
+
+#[derive(Args)]
+pub struct Instructions {
+    /// Instruction set
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = names_and("auto", Backend::ALL, Backend::name))]
+    backend: String,
+}
+
+impl Instructions {
+    pub fn backend(&self) -> Backend {
+        backend_named(&self.backend).unwrap_or_else(Backend::best)
+    }
+}
+
+pub fn backend_named(name: &str) -> Option<Backend> {
+    Backend::ALL.iter().copied().find(|backend| backend.name() == name)
 }
 
 #[derive(Args)]
 pub struct Threads {
     /// Worker threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    #[arg(long, value_name = "N", value_parser = thread_count())]
+    threads: Option<usize>,
 }
 
 impl Threads {
     /// Runs `work` on a pool with the chosen number of threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
-        pool.build().context("cannot start the worker threads")?.install(work)
+        start_pool(self.threads)?.install(work)
     }
+}
+
+pub fn thread_count() -> impl TypedValueParser<Value = usize> {
+    value_parser!(u16).range(1..=1024).map(usize::from)
+}
+
+/// A pool of so many `threads`, or of one for each core.
+pub fn start_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
+    pool.build().context("cannot start the worker threads")
 }
 
 /// Ranks, written like `1-10` or `2,4-6`.
 #[derive(Clone)]
-pub struct Ranks(Vec<usize>);
+pub struct Ranks(pub Vec<usize>);
 
 impl Ranks {
     pub fn or_default(ranks: Option<Self>, highest: usize) -> Vec<usize> {
@@ -214,8 +261,13 @@ fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
     choice(Algorithm::ALL, Algorithm::name)
 }
 
-fn backend_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(["auto"].into_iter().chain(Backend::ALL.iter().map(|b| b.name())))
+/// Accepts the name of one of `values`, and one `other` word.
+pub fn names_and<T: Copy>(
+    other: &'static str,
+    values: &[T],
+    name: fn(T) -> &'static str,
+) -> PossibleValuesParser {
+    PossibleValuesParser::new([other].into_iter().chain(values.iter().map(|&value| name(value))))
 }
 
 /// Parses one of `values` by its name.

@@ -9,7 +9,7 @@ use plotters::prelude::*;
 use crate::files::{Output, signature};
 
 /// From Okabe and Ito's palette, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 7] = [
+pub const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -20,7 +20,7 @@ const COLOURS: [RGBColor; 7] = [
 ];
 pub const GREY: usize = COLOURS.len() - 1;
 
-const FONT: &str = "sans-serif";
+pub const FONT: &str = "sans-serif";
 const LEGEND_WIDTH: u32 = 240;
 
 pub struct Curve {

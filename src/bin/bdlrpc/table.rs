@@ -12,13 +12,13 @@ const GAP: &str = "  ";
 pub struct Style {
     /// Print JSON
     #[arg(long, conflicts_with = "csv")]
-    json: bool,
+    pub json: bool,
     /// Print CSV
     #[arg(long)]
-    csv: bool,
+    pub csv: bool,
 }
 
-/// A value in a table. Text comes from fixed lists of names, so it needs no quoting.
+/// A value in a table.
 pub enum Cell {
     Name(String),
     Count(u64),
@@ -45,15 +45,26 @@ impl Style {
         if self.json {
             return terminal::print(json().trim_end());
         }
-        let cells = rows.map(|row| row.map(|cell| self.format(cell)));
-        let lines: Vec<_> = std::iter::once(header.map(String::from)).chain(cells).collect();
+        self.print_rows(&header, keys, rows.map(Vec::from))
+    }
+
+    /// Prints the rows as CSV, or aligned.
+    pub fn print_rows(
+        &self,
+        header: &[&str],
+        keys: usize,
+        rows: impl Iterator<Item = Vec<Cell>>,
+    ) -> Result<()> {
+        let cells = rows.map(|row| Vec::from_iter(row.into_iter().map(|cell| self.format(cell))));
+        let header = Vec::from_iter(header.iter().map(|&name| name.to_owned()));
+        let lines: Vec<_> = std::iter::once(header).chain(cells).collect();
         if self.csv {
             return lines.iter().try_for_each(|line| terminal::print(line.join(",")));
         }
-        let widths: [_; N] =
-            std::array::from_fn(|i| lines.iter().map(|line| line[i].len()).max().unwrap_or(0));
+        let width = |i: usize| lines.iter().map(|line| line[i].chars().count()).max().unwrap_or(0);
+        let widths = Vec::from_iter((0..lines[0].len()).map(width));
         let block = |columns: &Vec<usize>| {
-            let line = |line: &[String; N]| {
+            let line = |line: &Vec<String>| {
                 Vec::from_iter(columns.iter().map(|&i| format!("{:>1$}", line[i], widths[i])))
                     .join(GAP)
             };
@@ -64,7 +75,8 @@ impl Style {
 
     fn format(&self, cell: Cell) -> String {
         match (cell, self.csv) {
-            (Cell::Name(name), _) => name,
+            (Cell::Name(name), true) => csv_text(&name),
+            (Cell::Name(name), false) => name,
             (Cell::Count(count), _) => count.to_string(),
             (Cell::Fixed(None, _) | Cell::Scientific(None), csv) => {
                 if csv { "" } else { "-" }.into()
@@ -75,6 +87,15 @@ impl Style {
             (Cell::Fixed(Some(value), places), false) => format!("{value:.places$}"),
             (Cell::Scientific(Some(value)), false) => format!("{value:.2e}"),
         }
+    }
+}
+
+/// A field that a spreadsheet reads as this text, and not as a formula or as several fields.
+fn csv_text(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    match text.contains([',', '"', '\n', '\r']) {
+        true => format!("\"{guard}{}\"", text.replace('"', "\"\"")),
+        false => format!("{guard}{text}"),
     }
 }
 
@@ -96,4 +117,13 @@ fn blocks(widths: &[usize], keys: usize) -> Vec<Vec<usize>> {
 /// A JSON array with each of `objects` on a line.
 pub fn json_array(objects: impl Iterator<Item = String>) -> String {
     format!("[\n{}\n]", objects.collect::<Vec<_>>().join(",\n"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn text_stays_text_in_csv() {
+        let fields = ["auto", "a, \"b\"", "=1+1", "@a,b"].map(super::csv_text);
+        assert_eq!(fields, ["auto", "\"a, \"\"b\"\"\"", "'=1+1", "\"'@a,b\""]);
+    }
 }

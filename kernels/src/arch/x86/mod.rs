@@ -11,6 +11,7 @@ use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 pub(super) use avx2::Avx2;
 pub(super) use avx512::Avx512;
 pub(super) use clmul::{Pclmul, Vpclmul256, Vpclmul512};
+pub(super) use gfni::{Gfni256, Gfni512};
 pub(super) use sse2::Portable;
 
 #[inline]

@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::Status;
 use crate::files::{self, Output};
-use crate::options::Decoding;
+use crate::options::{Decoding, Machine};
 use crate::terminal;
 use crate::words::{Element, Shape, WordFiles, format_symbols};
 
@@ -37,16 +37,18 @@ pub struct Decode {
     superspace: Vec<Element>,
     #[command(flatten)]
     decoding: Decoding,
+    #[command(flatten)]
+    machine: Machine,
 }
 
 impl Decode {
     pub fn run(self) -> Result<Status> {
-        self.decoding.machine.threads.install(|| self.decode())
+        self.machine.threads.install(|| self.decode())
     }
 
     fn decode(&self) -> Result<Status> {
         let code = self.files.read_code(&self.code)?;
-        let decoder = self.decoding.build(&code, None)?;
+        let decoder = self.decoding.build(&code, self.machine.backend(), None)?;
         let mut superspace = Vec::new();
         for element in &self.superspace {
             let limbs = element.limbs(code.q(), "--superspace")?;

@@ -6,14 +6,13 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use bdlrpc::{Algorithm, Code, Results, Simulation};
+use bdlrpc::{Code, Results, Simulation};
 use clap::Args;
-use clap::builder::PossibleValuesParser;
 
 use super::Status;
 use crate::count::count;
 use crate::files::{self, Output};
-use crate::options::{CodeChoice, Decoding, Errors, Ranks};
+use crate::options::{CodeChoice, Decoders, Decoding, Errors, Machine, Ranks};
 use crate::report::{Report, read_results};
 use crate::words::{Shape, WordWriter};
 use crate::{signals, terminal};
@@ -32,9 +31,8 @@ pub struct Simulate {
     ranks: Option<Ranks>,
     #[command(flatten)]
     errors: Errors,
-    /// Decoders to compare; all is every one that suits the code, but the reference
-    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "decoder", value_parser = decoder_names())]
-    decoders: Vec<String>,
+    #[command(flatten)]
+    decoders: Decoders,
     /// End each point after this many words [default: 100000, if nothing else ends it]
     #[arg(long, value_name = "W", value_parser = count::<u64>)]
     words: Option<u64>,
@@ -65,6 +63,8 @@ pub struct Simulate {
     code: CodeChoice,
     #[command(flatten)]
     decoding: Decoding,
+    #[command(flatten)]
+    machine: Machine,
 }
 
 impl Simulate {
@@ -96,7 +96,7 @@ impl Simulate {
         let simulation = self.simulation(&code, ranks)?;
         let dump = self.dump.as_deref().map(|path| word_file(Some(path))).transpose()?;
         let plot = self.report.open_plot()?;
-        let (results, saved) = self.decoding.machine.threads.install(|| self.watch(&simulation))?;
+        let (results, saved) = self.machine.threads.install(|| self.watch(&simulation))?;
         let shown = self.report.show(&results, plot);
         let dumped = dump.map_or(Ok(()), |dump| {
             let points = results.points().iter();
@@ -112,20 +112,13 @@ impl Simulate {
     }
 
     fn simulation(&self, code: &Code, ranks: Vec<usize>) -> Result<Simulation> {
-        let Decoding { decoder, expansion, max_rank, no_rescue, interleave, ref machine } =
-            self.decoding;
-        let named = self.decoders.iter().flat_map(|name| {
-            Algorithm::ALL.iter().copied().filter(move |&algorithm| match name.as_str() {
-                "all" => algorithm != Algorithm::Reference && algorithm.suits(code.family()),
-                _ => algorithm.name() == name,
-            })
-        });
+        let Decoding { decoder, expansion, max_rank, no_rescue, interleave } = self.decoding;
         let builder = Simulation::builder(code, ranks)
-            .decoders(named.chain(self.decoders.is_empty().then_some(decoder)))
+            .decoders(self.decoders.or(decoder, code.family()))
             .expansion(expansion)
             .max_rank(max_rank)
             .rescue(!no_rescue)
-            .backend(machine.backend())
+            .backend(self.machine.backend())
             .errors(self.errors.model)
             .interleave(interleave.order)
             .seed(self.code.drawn.seed)
@@ -204,12 +197,6 @@ fn summary(results: &Results, seconds_left: f64) -> String {
         true => format!("{words}, {lost}, {} left", terminal::rough_duration(seconds_left)),
         false => format!("{words}, {lost}"),
     }
-}
-
-fn decoder_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        Algorithm::ALL.iter().map(|algorithm| algorithm.name()).chain(["all"]),
-    )
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

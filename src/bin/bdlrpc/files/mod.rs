@@ -13,6 +13,7 @@ use bdlrpc::Code;
 
 pub use input::{Input, read_whole};
 pub use output::{Output, same_file};
+pub(crate) use unicode::as_utf8;
 
 /// Whether a path stands for standard input or output.
 pub fn is_standard(path: &Path) -> bool {

@@ -1,31 +1,22 @@
-//! The batch that `bench` times, and the check of each result.
+//! The job that decodes or encodes a batch.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use bdlrpc::{Channel, Code, Decoder, Encoder, Outcome, planes};
-use clap::ValueEnum;
-use serde::Serialize;
 
-#[derive(Clone, Copy, PartialEq, ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Layout {
-    /// Word after word, in 64-bit limbs
-    Words,
-    /// A row of bit planes for each symbol
-    Planes,
-}
-
-/// One timed call.
-pub struct Run {
-    pub time: Duration,
-    pub failures: usize,
-    /// The words that came out wrong without being reported as failed.
-    pub miscorrections: usize,
-}
+use super::job::{Call, Job, Load, PhaseTime, time};
+use super::point::{Layout, Operation, Point};
 
 pub struct Batch {
+    operation: Operation,
     code: Code,
+    encoder: Encoder,
+    decoder: Decoder,
+    channel: Channel,
+    /// The words that the channel has had. With the same errors in each call, a branch predictor
+    /// would learn a small batch.
+    corrupted: u64,
     /// Codewords of random messages.
     sent: Vec<u64>,
     words: Vec<u64>,
@@ -35,73 +26,104 @@ pub struct Batch {
 }
 
 impl Batch {
-    pub fn new(code: &Code, layout: Layout, count: usize) -> Result<Self> {
+    pub fn new(point: &Point, count: usize) -> Result<Self> {
+        let Point { ref code, decoding, errors, rank, seed, backend, .. } = *point;
+        let channel = Channel::interleaved(code, decoding.interleave.order, errors, rank, seed)?;
+        let decoder = decoding.build(code, backend, Some(rank))?;
         // A channel draws random messages for any field.
-        let encoder = Encoder::new(code);
         let mut words = vec![0; count * code.n() * code.limbs()];
         Channel::new(code, code.m().min(code.n()) / 2, u64::MAX)?.corrupt(&mut words, 0)?;
+        let encoder = Encoder::new(code);
         let sent = encoder.encode(&encoder.extract(&words)?)?;
         let rows = || vec![vec![0; planes::row_bytes(code, count)]; code.n()];
         Ok(Self {
+            operation: point.operation,
             code: code.clone(),
+            encoder: Encoder::with_backend(code, backend)?,
+            decoder,
+            channel,
+            corrupted: 0,
             sent,
             words,
-            rows: (layout == Layout::Planes).then(rows),
+            rows: (point.layout == Layout::Planes).then(rows),
             outcomes: vec![Outcome::Clean; count],
         })
     }
 
-    /// Decodes with the errors of this `round`. With the same each time, a branch predictor would
-    /// learn a small batch.
-    pub fn decode(&mut self, decoder: &Decoder, channel: &Channel, round: usize) -> Result<Run> {
-        let Self { code, sent, words, rows, outcomes } = self;
-        words.copy_from_slice(sent);
-        channel.corrupt(words, (round * outcomes.len()) as u64)?;
-        let time = match rows {
-            None => time(|| decoder.decode_into(words, outcomes))?,
-            Some(rows) => {
-                planes::from_words(code, words, rows)?;
-                let time = time(|| decoder.decode_planes_into(rows, outcomes))?;
-                planes::to_words(code, rows, words)?;
-                time
-            }
-        };
-        Ok(self.check(time))
+    fn corrupt(&mut self) -> Result<()> {
+        self.words.copy_from_slice(&self.sent);
+        self.channel.corrupt(&mut self.words, self.corrupted)?;
+        self.corrupted += self.outcomes.len() as u64;
+        Ok(())
+    }
+
+    fn decode(&mut self) -> Result<Duration> {
+        self.corrupt()?;
+        let Self { code, decoder, words, rows, outcomes, .. } = self;
+        let Some(rows) = rows else { return time(|| decoder.decode_into(words, outcomes)) };
+        planes::from_words(code, words, rows)?;
+        let time = time(|| decoder.decode_planes_into(rows, outcomes))?;
+        planes::to_words(code, rows, words)?;
+        Ok(time)
     }
 
     /// Encodes the messages that were sent, over words whose parity is zero.
-    pub fn encode(&mut self, encoder: &Encoder) -> Result<Run> {
-        let Self { code, sent, words, rows, .. } = self;
-        let time = match rows {
-            None => {
-                let messages = encoder.extract(sent)?;
-                words.fill(0);
-                time(|| encoder.encode_into(&messages, words))?
-            }
-            Some(rows) => {
-                planes::from_words(code, sent, rows)?;
-                let parity = (0..code.n()).filter(|row| !code.message_positions().contains(row));
-                parity.for_each(|row| rows[row].fill(0));
-                let time = time(|| encoder.encode_planes(rows))?;
-                planes::to_words(code, rows, words)?;
-                time
-            }
+    fn encode(&mut self) -> Result<Duration> {
+        let Self { code, encoder, sent, words, rows, .. } = self;
+        let Some(rows) = rows else {
+            let messages = encoder.extract(sent)?;
+            words.fill(0);
+            return time(|| encoder.encode_into(&messages, words));
         };
-        Ok(self.check(time))
+        planes::from_words(code, sent, rows)?;
+        let parity = (0..code.n()).filter(|row| !code.message_positions().contains(row));
+        parity.for_each(|row| rows[row].fill(0));
+        let time = time(|| encoder.encode_planes(rows))?;
+        planes::to_words(code, rows, words)?;
+        Ok(time)
     }
 
-    fn check(&self, time: Duration) -> Run {
+    fn check(&self, time: Duration) -> Call {
         let limbs = self.code.n() * self.code.limbs();
         let pairs = self.words.chunks_exact(limbs).zip(self.sent.chunks_exact(limbs));
         let wrong =
             pairs.zip(&self.outcomes).filter(|((word, sent), o)| !o.is_failure() && word != sent);
         let failures = self.outcomes.iter().filter(|outcome| outcome.is_failure()).count();
-        Run { time, failures, miscorrections: wrong.count() }
+        Call { time, failures, miscorrections: wrong.count() }
     }
 }
 
-fn time(call: impl FnOnce() -> bdlrpc::Result<()>) -> Result<Duration> {
-    let start = Instant::now();
-    call()?;
-    Ok(start.elapsed())
+impl Job for Batch {
+    fn load(&self) -> Load {
+        let code = &self.code;
+        let words = self.outcomes.len();
+        let plane_bytes = |rows: &Vec<Vec<u8>>| rows.iter().map(Vec::len).sum();
+        Load {
+            words,
+            message_bits: (words * code.k() * code.m()) as f64 * (code.q() as f64).log2(),
+            bytes: self.rows.as_ref().map_or(size_of_val(&self.words[..]), plane_bytes),
+            backend: self.decoder.path(),
+        }
+    }
+
+    fn call(&mut self) -> Result<Call> {
+        if self.operation == Operation::Decode {
+            return self.decode().map(|time| self.check(time));
+        }
+        let call = self.encode().map(|time| self.check(time))?;
+        // The words that were sent came from an encoder too, so the checks are the judge.
+        let are_codewords = self.decoder.syndromes(&self.words)?.iter().all(|&limb| limb == 0);
+        ensure!(call.miscorrections == 0 && are_codewords, "the encoder gave a wrong codeword");
+        Ok(call)
+    }
+
+    fn time_phases(&mut self) -> Result<Vec<PhaseTime>> {
+        if self.operation != Operation::Decode || self.rows.is_some() {
+            return Ok(Vec::new());
+        }
+        let mut workspace = self.decoder.workspace();
+        self.corrupt()?;
+        let times = workspace.time_phases(&mut self.words).into_iter();
+        Ok(times.map(|(name, time)| PhaseTime { name, time }).collect())
+    }
 }

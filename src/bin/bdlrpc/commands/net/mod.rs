@@ -18,6 +18,8 @@ use std::time::Duration;
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
+pub use send::EXTRA_FOR_OWN_CODE;
+
 use super::Status;
 use endpoint::Endpoint;
 

@@ -21,7 +21,7 @@ use crate::files::{self, Input};
 use crate::options::{Threads, choice};
 use crate::terminal;
 
-const EXTRA_FOR_OWN_CODE: usize = 8;
+pub const EXTRA_FOR_OWN_CODE: usize = 8;
 /// UDP does not hold a sender back, so an unpaced one would overrun its receiver.
 const UDP_RATE: Rate = Rate(50e6);
 

@@ -1,0 +1,173 @@
+//! Comparing with the JSON output of an earlier run.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::machine::Machine;
+use super::record::Setting;
+use super::samples::Timing;
+use crate::{files, terminal};
+
+/// Two runs of one binary differ by this much in ways that neither run's turns show, such as where
+/// their buffers lie.
+const LEAST_CHANGE: f64 = 1.05;
+
+/// A point may differ from its counterpart in these, so that backends can be compared.
+const FREE: [&str; 2] = ["group", "backend"];
+
+type Fields = Map<String, Value>;
+
+pub struct Baseline {
+    name: String,
+    points: Vec<Stored>,
+}
+
+struct Stored {
+    fields: Fields,
+    times: Earlier,
+}
+
+/// The nanoseconds for a word at one point of the baseline.
+#[derive(Clone, Copy)]
+pub struct Earlier {
+    low: f64,
+    median: f64,
+    high: f64,
+}
+
+#[derive(Clone, Copy, Serialize)]
+pub struct Comparison {
+    pub ns_per_word: f64,
+    /// Above 1 if this run is faster.
+    pub speed_up: f64,
+    /// Whether the difference is beyond the noise.
+    pub changed: bool,
+}
+
+impl Baseline {
+    pub fn read(path: &Path) -> Result<Self> {
+        let (name, content) = files::read_whole(path)?;
+        let points =
+            parse(&content).with_context(|| format!("{name} is no output of bench --json"))?;
+        Ok(Self { name, points })
+    }
+
+    /// The counterpart of each of the `settings`, where it has one. It is an error if none has.
+    pub fn counterparts(
+        &self,
+        settings: &[Setting],
+        machine: &Machine,
+    ) -> Result<Vec<Option<Earlier>>> {
+        let name = &self.name;
+        let mut found = Vec::new();
+        let mut first_mismatch = None;
+        let mut other_backends = false;
+        for setting in settings {
+            let Value::Object(wanted) = serde_json::to_value(setting)? else {
+                unreachable!("it is a struct")
+            };
+            let distance = |point: &&Stored| {
+                let free = FREE.map(|field| point.fields.get(field) != wanted.get(field));
+                (differences(&point.fields, &wanted).len(), free)
+            };
+            let nearest = self.points.iter().min_by_key(distance).expect("a baseline has a point");
+            let differences = differences(&nearest.fields, &wanted);
+            found.push(differences.is_empty().then_some(nearest.times));
+            if differences.is_empty() {
+                other_backends |= nearest.fields.get("backend") != wanted.get("backend");
+            } else {
+                first_mismatch.get_or_insert(differences.join(", and "));
+            }
+        }
+        if let Some(mismatch) = first_mismatch {
+            let missing = found.iter().filter(|it| it.is_none()).count();
+            if missing == found.len() {
+                bail!("{name} is from other parameters: its nearest point has {mismatch}");
+            }
+            let points = terminal::counted(missing as u64, "point");
+            terminal::note(format_args!(
+                "note: {name} lacks {points}; for the first it has {mismatch}"
+            ));
+        }
+        if other_backends {
+            terminal::note(format_args!("note: some points ran on another backend in {name}"));
+        }
+        if let Some(cpu) = self.points[0].fields.get("cpu").filter(|&cpu| *cpu != *machine.cpu) {
+            terminal::note(format_args!("note: {name} is from another CPU, {cpu}"));
+        }
+        Ok(found)
+    }
+}
+
+/// Says how a `stored` point differs from the `wanted` one, in what must agree.
+fn differences(stored: &Fields, wanted: &Fields) -> Vec<String> {
+    let fixed = wanted.iter().filter(|(field, _)| !FREE.contains(&field.as_str()));
+    let describe = |(field, value): (&String, &Value)| {
+        let found = stored.get(field).unwrap_or(&Value::Null);
+        let is_same = found == value || found.as_f64().is_some_and(|it| Some(it) == value.as_f64());
+        (!is_same).then(|| format!("{field} {found} in place of {value}"))
+    };
+    fixed.filter_map(describe).collect()
+}
+
+fn parse(content: &[u8]) -> Result<Vec<Stored>> {
+    let mut text = Vec::new();
+    files::as_utf8(content)?.read_to_end(&mut text)?;
+    let text = String::from_utf8_lossy(&text);
+    // A shell may have added one byte to a UTF-16 file.
+    let values = match serde_json::from_str(text.trim_end_matches(char::REPLACEMENT_CHARACTER))? {
+        Value::Array(values) => values,
+        value => vec![value],
+    };
+    ensure!(!values.is_empty(), "it has no points");
+    let point = |(number, value)| Stored::new(value).with_context(|| format!("point {number}"));
+    (1..).zip(values).map(point).collect()
+}
+
+impl Stored {
+    fn new(value: Value) -> Result<Self> {
+        let Value::Object(fields) = value else { bail!("it is not an object") };
+        let time = |field: &str| {
+            let time = fields
+                .get(field)
+                .and_then(Value::as_f64)
+                .filter(|time| (1e-6..1e15).contains(time));
+            time.with_context(|| format!("it has no time in {field}"))
+        };
+        let median = time("ns_per_word")?;
+        ensure!(
+            fields.contains_key("code"),
+            "it names no code; an older bdlrpc did not, so time it again"
+        );
+        let times =
+            Earlier { low: time("ns_per_word_low")?, median, high: time("ns_per_word_high")? };
+        Ok(Self { fields, times })
+    }
+}
+
+impl Earlier {
+    /// A change counts if the middle halves of the two runs' turns lie clearly apart.
+    pub fn compare(self, now: &Timing) -> Comparison {
+        let is_faster = now.ns_per_word_high * LEAST_CHANGE < self.low;
+        let is_slower = self.high * LEAST_CHANGE < now.ns_per_word_low;
+        Comparison {
+            ns_per_word: self.median,
+            speed_up: self.median / now.ns_per_word,
+            changed: is_faster || is_slower,
+        }
+    }
+}
+
+impl Comparison {
+    pub fn verdict(self) -> &'static str {
+        match self.changed {
+            true if self.speed_up > 1.0 => "faster",
+            true => "slower",
+            false => "noise",
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What the turns need of anything that is timed.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::batch::Batch;
+use super::point::Point;
+use super::stream::Stream;
+
+/// One timed call, and what the check of its result found.
+#[derive(Clone, Copy)]
+pub struct Call {
+    pub time: Duration,
+    /// The words that were reported as lost.
+    pub failures: usize,
+    /// The words that came out wrong without being reported.
+    pub miscorrections: usize,
+}
+
+/// What a job does in each call.
+#[derive(Clone, Copy)]
+pub struct Load {
+    pub words: usize,
+    pub message_bits: f64,
+    /// The size of the words or the packets.
+    pub bytes: usize,
+    /// The name of the backend that really runs.
+    pub backend: &'static str,
+}
+
+pub struct PhaseTime {
+    pub name: &'static str,
+    pub time: Duration,
+}
+
+pub trait Job: Send {
+    fn load(&self) -> Load;
+
+    /// Makes fresh input, times one call on it, and checks the result against what was sent.
+    fn call(&mut self) -> Result<Call>;
+
+    /// Times the phases of another call, if the job has any.
+    fn time_phases(&mut self) -> Result<Vec<PhaseTime>> {
+        Ok(Vec::new())
+    }
+}
+
+/// The job of a point, for calls on at least so many `words`.
+pub fn prepare(point: &Point, words: usize) -> Result<Box<dyn Job>> {
+    Ok(match point.operation.is_network() {
+        true => Box::new(Stream::new(point, words)?),
+        false => Box::new(Batch::new(point, words)?),
+    })
+}
+
+pub fn time<E: Into<anyhow::Error>>(call: impl FnOnce() -> Result<(), E>) -> Result<Duration> {
+    let start = Instant::now();
+    call().map_err(Into::into)?;
+    Ok(start.elapsed())
+}

@@ -1,0 +1,239 @@
+//! The records as text: a summary of one point, tables, CSV or JSON.
+
+use anyhow::Result;
+use bdlrpc::ErrorModel;
+use serde_json::Value;
+
+use super::machine::Machine;
+use super::point::{Layout, Operation, name_of};
+use super::record::{Record, Setting};
+use super::samples::{Counts, Timing};
+use crate::table::{Cell, Style, json_array};
+use crate::terminal::{self, counted};
+
+pub fn print(records: &[Record], style: &Style) -> Result<()> {
+    match records {
+        [record] if style.json => terminal::print(serde_json::to_string(record)?),
+        _ if style.json => {
+            let objects: Result<Vec<_>, _> = records.iter().map(serde_json::to_string).collect();
+            terminal::print(json_array(objects?.into_iter()))
+        }
+        _ if style.csv => csv(records, style),
+        [record] => terminal::print(summary(record)),
+        _ => tables(records, style),
+    }
+}
+
+/// Says what makes the figures hard to trust.
+pub fn warn(records: &[Record], machine: &Machine) {
+    if !machine.is_optimised() {
+        terminal::note("warning: this build is not fully optimised; build with --release");
+    }
+    let noisy = records.iter().filter(|record| record.timing.noisy).count();
+    if noisy > 0 {
+        let place = if records.len() > 1 {
+            format!(" at {}", counted(noisy as u64, "point"))
+        } else {
+            String::new()
+        };
+        terminal::note(format_args!(
+            "warning: the runs{place} are too few or disagree too much to trust; \
+             close other programs, or raise --time"
+        ));
+    }
+}
+
+/// The CPU and the build, on one line.
+pub fn machine_line(machine: &Machine) -> String {
+    let Machine { cpu, cores, version, profile, .. } = machine;
+    format!("{cpu}, {}; bdlrpc {version}, {profile} build", counted(*cores as u64, "core"))
+}
+
+/// Each group of the suite, or the whole of a sweep.
+pub fn groups(records: &[Record]) -> impl Iterator<Item = &[Record]> {
+    records.chunk_by(|a, b| a.setting.group == b.setting.group)
+}
+
+/// The name of a group, or what the points of a sweep have in common.
+pub fn heading(group: &[Record]) -> String {
+    let first = &group[0].setting;
+    if !first.group.is_empty() {
+        return first.group.into();
+    }
+    let parts: [fn(&Setting) -> String; 5] = [
+        |it| name_of(it.operation),
+        Setting::sizes,
+        |it| if it.operation.meets_errors() { format!("rank {}", it.rank) } else { String::new() },
+        |it| it.backend.into(),
+        |it| counted(it.threads as u64, "thread"),
+    ];
+    let common =
+        parts.into_iter().filter(|part| group.iter().all(|it| part(&it.setting) == part(first)));
+    Vec::from_iter(common.map(|part| part(first)).filter(|text| !text.is_empty())).join("; ")
+}
+
+/// "95 ns", "1.25 µs".
+pub fn duration(nanoseconds: f64) -> String {
+    match nanoseconds {
+        ..999.5 => format!("{} ns", three_digits(nanoseconds)),
+        ..999.5e3 => format!("{} µs", three_digits(nanoseconds / 1e3)),
+        ..999.5e6 => format!("{} ms", three_digits(nanoseconds / 1e6)),
+        _ => format!("{} s", three_digits(nanoseconds / 1e9)),
+    }
+}
+
+/// At least three significant digits, and no exponent.
+pub fn three_digits(value: f64) -> String {
+    let places = (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize;
+    format!("{value:.places$}")
+}
+
+fn summary(record: &Record) -> String {
+    let Record { setting, timing, counts, .. } = record;
+    let Setting { operation, rank, words, backend, .. } = *setting;
+    let Timing { ns_per_word, gbit_per_second, .. } = *timing;
+    let Counts { failures, miscorrections, .. } = *counts;
+    let errors = match operation {
+        Operation::Receive => format!("; {}", counted(rank as u64, "corrupt packet")),
+        Operation::Decode if setting.errors == ErrorModel::Flips.name() => {
+            format!("; {} in each word", counted(rank as u64, "flip"))
+        }
+        Operation::Decode if setting.interleave > 1 => {
+            format!("; bundles of {}, errors of rank {rank}", setting.interleave)
+        }
+        Operation::Decode => format!("; errors of rank {rank}"),
+        _ => String::new(),
+    };
+    let worker = match operation {
+        Operation::Decode => format!("decoder   {}, ", setting.decoder),
+        Operation::Encode => "encoder   ".into(),
+        _ => format!("network   {}, ", name_of(operation)),
+    };
+    let layout = if setting.layout == Layout::Planes { ", on bit planes" } else { "" };
+    let mut lines = vec![
+        format!("code      {}{errors}", setting.sizes()),
+        format!("{worker}backend {backend}, {}{layout}", counted(setting.threads as u64, "thread")),
+        format!(
+            "speed     {:.0} words/s, {gbit_per_second:.3} Gbit/s of message, {ns_per_word:.1} ns a word ({})",
+            1e9 / ns_per_word,
+            spread(timing),
+        ),
+    ];
+    if operation.meets_errors() {
+        let miscorrections = counted(miscorrections as u64, "miscorrection");
+        lines.push(format!("failures  {failures} of {words} words, and {miscorrections}"));
+    }
+    if !record.phases.is_empty() {
+        let shares =
+            record.phases.0.iter().map(|(name, share)| format!("{name} {}", percent(*share)));
+        lines.push(format!("phases    {}", Vec::from_iter(shares).join(", ")));
+    }
+    if let Some(baseline) = record.baseline {
+        let verdict = if baseline.changed { baseline.verdict() } else { "within the noise" };
+        lines.push(format!("baseline  {:.2} times as fast, which is {verdict}", baseline.speed_up));
+    }
+    lines.join("\n")
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.0}%", 100.0 * share)
+}
+
+fn spread(timing: &Timing) -> String {
+    format!("±{}{}", percent(timing.spread / 2.0), if timing.noisy { "!" } else { "" })
+}
+
+fn tables(records: &[Record], style: &Style) -> Result<()> {
+    terminal::print(machine_line(&records[0].machine))?;
+    let has_baseline = records.iter().any(|record| record.baseline.is_some());
+    for group in groups(records) {
+        let mut header = vec!["point", "a word", "spread"];
+        header.extend(has_baseline.then_some(["speed-up", "change"]).into_iter().flatten());
+        header.extend(["Gbit/s", "copies", "call p50", "call p99", "lost"]);
+        terminal::print(format_args!("\n{}", heading(group)))?;
+        let rows = group.iter().map(|record| row(record, has_baseline));
+        style.print_rows(&header, 1, rows.map(cells))?;
+        phase_table(group, style)?;
+    }
+    if has_baseline {
+        let compared = Vec::from_iter(records.iter().filter_map(|record| record.baseline));
+        let changed = compared.iter().filter(|comparison| comparison.changed).count();
+        let points = counted(compared.len() as u64, "point");
+        terminal::print(format_args!("\n{changed} of {points} changed by more than the noise"))?;
+    }
+    Ok(())
+}
+
+fn row(record: &Record, has_baseline: bool) -> Vec<String> {
+    let timing = &record.timing;
+    let mut cells = vec![record.point.clone(), duration(timing.ns_per_word), spread(timing)];
+    match record.baseline {
+        Some(it) => cells.extend([format!("{:.2}", it.speed_up), it.verdict().into()]),
+        None if has_baseline => cells.extend(["-".into(), "-".into()]),
+        None => {}
+    }
+    let lost = 100.0 * record.share_lost();
+    cells.extend([
+        three_digits(timing.gbit_per_second),
+        three_digits(timing.copies),
+        duration(timing.latency_p50_ns),
+        duration(timing.latency_p99_ns),
+        match lost {
+            0.0 => "0".into(),
+            ..0.01 => "<0.01%".into(),
+            _ => format!("{lost:.2}%"),
+        },
+    ]);
+    cells
+}
+
+fn phase_table(group: &[Record], style: &Style) -> Result<()> {
+    let timed = Vec::from_iter(group.iter().filter(|record| !record.phases.is_empty()));
+    let Some(first) = timed.first() else { return Ok(()) };
+    let header =
+        Vec::from_iter(["point"].into_iter().chain(first.phases.0.iter().map(|(name, _)| *name)));
+    let row = |record: &Record| {
+        let shares = record.phases.0.iter().map(|(_, share)| percent(*share));
+        cells([record.point.clone()].into_iter().chain(shares).collect())
+    };
+    terminal::print("")?;
+    style.print_rows(&header, 1, timed.into_iter().map(row))
+}
+
+fn cells(texts: Vec<String>) -> Vec<Cell> {
+    texts.into_iter().map(Cell::Name).collect()
+}
+
+/// The fields of the JSON, each in a column. `phases.support` is a field of an inner object.
+fn csv(records: &[Record], style: &Style) -> Result<()> {
+    const FIRST: [&str; 2] = ["group", "point"];
+
+    let mut rows = Vec::new();
+    let mut header = Vec::from(FIRST.map(String::from));
+    for record in records {
+        let row = serde_json::to_value(record)?;
+        for (name, value) in row.as_object().into_iter().flatten() {
+            let names = match value.as_object() {
+                Some(inner) => inner.keys().map(|key| format!("{name}.{key}")).collect(),
+                None => vec![name.clone()],
+            };
+            header.extend(Vec::from_iter(names.into_iter().filter(|name| !header.contains(name))));
+        }
+        rows.push(row);
+    }
+    header[FIRST.len()..].sort();
+    let cells = |row: &Value| {
+        let field = |name: &String| name.split('.').fold(row, |value, key| &value[key]);
+        header.iter().map(|name| Cell::Name(plain_text(field(name)))).collect()
+    };
+    style.print_rows(&Vec::from_iter(header.iter().map(String::as_str)), 0, rows.iter().map(cells))
+}
+
+fn plain_text(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => Vec::from_iter(items.iter().map(plain_text)).join(" "),
+        _ => value.to_string(),
+    }
+}
