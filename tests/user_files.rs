@@ -6,8 +6,8 @@ mod command;
 use std::io::Write;
 
 use command::{Finished, Sandbox};
-use rand::rngs::SmallRng;
-use rand::{Rng, SeedableRng};
+#[cfg(unix)]
+use rand::{Rng, SeedableRng, rngs::SmallRng};
 
 fn input(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -290,6 +290,7 @@ fn words_of_another_code_get_a_hint() {
     assert!(!sandbox.run("decode --code code.json received.txt").stderr.contains("modulus"));
 }
 
+#[cfg(unix)]
 fn mutate(bytes: &mut Vec<u8>, random: &mut SmallRng) {
     const PIECES: [&str; 20] = [
         "[",
