@@ -50,7 +50,7 @@ impl Kernels<'_> {
             self.time(name, lanes, || multiplier.apply(isa, 1, &source, black_box(&mut rows)));
         }
 
-        let mut eliminator = Eliminator::new(isa, 32);
+        let mut eliminator = Eliminator::new(isa, 32, M);
         let mut basis = source;
         eliminator.echelon(&mut basis[..16]);
         self.time("echelon", lanes, || eliminator.echelon(&mut black_box(source)[..16]));

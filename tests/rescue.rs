@@ -53,6 +53,24 @@ fn the_rescue_equals_its_plain_form() {
     assert!(rescued > 150 && lost > 100, "{rescued} words were rescued, and {lost} were not");
 }
 
+/// Past the reach, counting rules out most systems. It must rule out none that succeeds.
+#[test]
+fn errors_around_the_reach_are_rescued_as_in_plain_code() {
+    let mut rescued = 0;
+    for (m, [n, k, d], rank) in (9..=27).flat_map(|m| {
+        let sizes = [[10, 5, 4], [12, 4, 3], [9, 3, 2], [8, 2, 5]];
+        sizes.map(|size| (m, size, (m / (size[2] + 1)).min(6) + m % 2))
+    }) {
+        let Ok(code) = Code::builder(m, n, k, d).seed(m as u64).build() else { continue };
+        let builder = Decoder::builder(&code).max_rank(rank + m % 3 / 2 * 4);
+        let received = hard_words(&builder, &code, rank, 24);
+        let expected = decoded(builder.clone().plain_with_rescue(), &received);
+        assert_eq!(decoded(builder, &received), expected, "{code:?} at rank {rank}");
+        rescued += expected.0.iter().filter(|outcome| !outcome.is_failure()).count();
+    }
+    assert!(rescued > 200, "only {rescued} words were rescued");
+}
+
 #[test]
 fn a_batch_that_needs_the_rescue_throughout_allocates_nothing() {
     let code = Code::builder(31, 14, 7, 4).build().unwrap();

@@ -30,7 +30,7 @@ pub use arch::{
 };
 pub use gf2::{
     BitMatrix, ByteMap, ByteRows, Combinations, Eliminator, LINE, LinearMap, SELECTOR_BITS,
-    SpacedRows, SumTable, Window, add_bytes, sum_stretches,
+    SpacedRows, SumTable, SymbolMap, Window, add_bytes, sum_stretches,
 };
 pub use gf2m::{
     BitslicedMatrix, ByteMatrix, FieldMatrix, LaneMatrix, MatrixProduct, Modulus, Multiplier,

@@ -51,6 +51,13 @@ impl<const L: usize> Span<L> {
         unit(index)
     }
 
+    /// [Inserts](Self::insert) `element`, and returns whether it was independent.
+    pub(crate) fn grows_by(&mut self, element: Symbol<L>) -> bool {
+        let dimension = self.basis().len();
+        self.insert(element);
+        self.basis().len() > dimension
+    }
+
     /// The coordinates of `element` over the basis, if it lies in the span.
     pub(crate) fn coordinates(&self, mut element: Symbol<L>) -> Option<Symbol<L>> {
         let mut coordinates = [0; L];

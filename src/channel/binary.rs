@@ -115,7 +115,7 @@ impl<I: Isa> Independent<I> {
             bits,
             limbs: vec![Vector::zero(isa); count * bits.div_ceil(64)],
             scratch: vec![row::zero(isa); count],
-            eliminator: Eliminator::new(isa, count),
+            eliminator: Eliminator::new(isa, count, 64),
         }
     }
 

@@ -13,12 +13,12 @@ pub type Syndromes = Box<dyn FnMut(&[u64], &[usize; MAX_LANES]) -> (Screened, Ma
 pub trait Kernels {
     fn lanes(&self) -> usize;
     fn limbs(&self) -> usize;
-    fn echelon(&self, rows: &Matrices) -> Matrices;
+    fn echelon(&self, bits: usize, rows: &Matrices) -> Matrices;
     fn compact(&self, rows: &Matrices) -> Matrices;
-    fn reduce(&self, basis: &Matrices, rows: &Matrices) -> Matrices;
+    fn reduce(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> Matrices;
     /// The rows and their tags afterwards.
     fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2];
-    fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices;
+    fn keep_relations(&self, bits: usize, images: &Matrices, rows: &Matrices) -> Matrices;
     /// The count of pivots in each lane, and the coordinates of `rows`.
     fn window(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> (Vec<u64>, Matrices);
     fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices;
@@ -129,37 +129,37 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
         L
     }
 
-    fn echelon(&self, rows: &Matrices) -> Matrices {
+    fn echelon(&self, bits: usize, rows: &Matrices) -> Matrices {
         let mut vectors = load(self.0, rows, L);
         let length =
-            Eliminator::<I, L>::new(self.0, rows[0].len()).echelon(vectors.as_chunks_mut().0);
+            Eliminator::<I, L>::new(self.0, rows[0].len(), bits).echelon(vectors.as_chunks_mut().0);
         store(&vectors[..length * L], L)
     }
 
     fn compact(&self, rows: &Matrices) -> Matrices {
         let mut vectors = load(self.0, rows, L);
-        let length =
-            Eliminator::<I, L>::new(self.0, rows[0].len()).compact(vectors.as_chunks_mut().0);
+        let length = Eliminator::<I, L>::new(self.0, rows[0].len(), 64 * L)
+            .compact(vectors.as_chunks_mut().0);
         store(&vectors[..length * L], L)
     }
 
-    fn reduce(&self, basis: &Matrices, rows: &Matrices) -> Matrices {
+    fn reduce(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> Matrices {
         let mut rows = load(self.0, rows, L);
-        let mut eliminator = Eliminator::<I, L>::new(self.0, basis[0].len());
+        let mut eliminator = Eliminator::<I, L>::new(self.0, basis[0].len(), bits);
         eliminator.reduce(load(self.0, basis, L).as_chunks().0, rows.as_chunks_mut().0);
         store(&rows, L)
     }
 
     fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2] {
-        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len());
+        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len(), 64 * L);
         let mut rows = load(self.0, rows, L);
         let mut tags = load(self.0, tags, L);
         eliminator.express::<L>(rows.as_chunks_mut().0, tags.as_chunks_mut().0, generators);
         [store(&rows, L), store(&tags, L)]
     }
 
-    fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices {
-        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len());
+    fn keep_relations(&self, bits: usize, images: &Matrices, rows: &Matrices) -> Matrices {
+        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len(), bits);
         let mut images = load(self.0, images, L);
         let mut rows = load(self.0, rows, L);
         let length = eliminator.keep_relations(images.as_chunks_mut().0, rows.as_chunks_mut().0);

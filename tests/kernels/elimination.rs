@@ -16,10 +16,26 @@ fn rank(values: &[BigUint]) -> usize {
     basis.len()
 }
 
-fn is_triangular(values: &[BigUint]) -> bool {
+/// Rows of up to so many bits take their leading bits as pivots.
+const SHORT: usize = 61;
+
+/// The lengths of row at which each method of elimination starts and ends.
+fn lengths(limbs: usize) -> Vec<usize> {
+    if limbs == 1 { vec![32, 33, SHORT, SHORT + 1, 64] } else { vec![64 * limbs] }
+}
+
+/// Each of `counts` with each of the [`lengths`].
+fn shapes(limbs: usize, counts: impl Iterator<Item = usize> + Clone) -> Vec<(usize, usize)> {
+    lengths(limbs).into_iter().flat_map(|bits| counts.clone().map(move |it| (it, bits))).collect()
+}
+
+fn is_triangular(values: &[BigUint], bits: usize) -> bool {
     let mut later = BigUint::ZERO;
     values.iter().rev().all(|value| {
-        let has_own_bit = (value | &later) != later;
+        let has_own_bit = match bits {
+            ..=SHORT => !later.bit(value.bits().saturating_sub(1)),
+            _ => (value | &later) != later,
+        };
         later |= value;
         has_own_bit || is_zero(value)
     })
@@ -32,12 +48,18 @@ fn units(lanes: usize, count: usize) -> Matrices {
 #[test]
 fn echelon_gives_a_dense_triangular_basis() {
     for_each_kernels(|kernels, random| {
-        for count in (0..20).chain([39, 70, 135]) {
-            let before = matrices(random, kernels.lanes(), count, 64 * kernels.limbs());
-            let after = kernels.echelon(&before);
+        for (count, bits) in shapes(kernels.limbs(), (0..20).chain([39, 70, 135])) {
+            let mut before = matrices(random, kernels.lanes(), count, bits);
+            // With every lane nearly full, the first hole comes late.
+            if count % 2 == 1 {
+                for rows in &mut before {
+                    rows.splice(..count * 2 / 3, draw_many(random, count * 2 / 3, bits));
+                }
+            }
+            let after = kernels.echelon(bits, &before);
             for (before, after) in before.iter().zip(&after) {
                 let dimension = rank(before);
-                assert!(is_triangular(after) && after[dimension..].iter().all(is_zero));
+                assert!(is_triangular(after, bits) && after[dimension..].iter().all(is_zero));
                 assert_eq!(rank(after), dimension);
                 assert_eq!(rank(&[&before[..], after].concat()), dimension);
             }
@@ -73,15 +95,16 @@ fn compact_keeps_the_order_of_many_rows() {
 #[test]
 fn reduce_leaves_remainders_modulo_the_basis() {
     for_each_kernels(|kernels, random| {
-        let bits = 64 * kernels.limbs();
-        for count in (0..8).chain([17, 39, bits - 3]) {
+        for (count, bits) in
+            shapes(kernels.limbs(), (0..8).chain([17, 39, 64 * kernels.limbs() - 3]))
+        {
             let generators = matrices(random, kernels.lanes(), count, bits);
             let mut before = matrices(random, kernels.lanes(), 7, bits);
             before
                 .iter_mut()
                 .zip(&generators)
                 .for_each(|(rows, more)| rows.extend_from_slice(more));
-            let after = kernels.reduce(&kernels.echelon(&generators), &before);
+            let after = kernels.reduce(bits, &kernels.echelon(bits, &generators), &before);
             for (lane, generators) in generators.iter().enumerate() {
                 let gains = before[lane].iter().zip(&after[lane]).map(|(a, b)| a ^ b);
                 let together: Vec<_> = gains.chain(generators.clone()).collect();
@@ -130,10 +153,11 @@ fn keep_relations_leaves_the_kernel_triangular() {
             // The first lane has only holes, which must not count.
             images[0].fill(BigUint::ZERO);
             rows[0].fill(BigUint::ZERO);
-            let relations = kernels.keep_relations(&images, &rows);
+            let relations = kernels.keep_relations(bits, &images, &rows);
             for (images, kernel) in images.iter().zip(&relations).skip(1) {
                 assert!(
-                    is_triangular(kernel) && kernel.iter().all(|x| is_zero(&select(images, x)))
+                    is_triangular(kernel, bits)
+                        && kernel.iter().all(|x| is_zero(&select(images, x)))
                 );
                 assert_eq!(rank(kernel), count - rank(images));
             }
@@ -151,7 +175,54 @@ fn reduce_skips_only_the_pivots_that_rows_lack() {
         // Rows with many low bits clear come before, between and after rows with few.
         let starts = [30, 31, 33, 36, 2, 39, 20, 21, 22, 23, 24, 25, 38, 38, 38, 38, 0, 9, 39];
         let rows = basis.iter().map(|basis| starts.map(|start| &basis[start] ^ &basis[39]).into());
-        assert!(kernels.reduce(&basis, &rows.collect()).iter().flatten().all(is_zero));
+        assert!(
+            kernels
+                .reduce(64 * kernels.limbs(), &basis, &rows.collect())
+                .iter()
+                .flatten()
+                .all(is_zero)
+        );
+    });
+}
+
+#[test]
+fn reduce_skips_only_the_leading_bits_that_rows_lack() {
+    for_each_kernels(|kernels, random| {
+        for bits in lengths(kernels.limbs()).into_iter().filter(|&bits| bits <= SHORT) {
+            let mut row = |index: usize| (draw(random, bits) | unit(bits - 1)) >> index;
+            let basis: Matrices =
+                (0..kernels.lanes()).map(|_| (0..30).map(&mut row).collect()).collect();
+            // Tiles with many high bits clear come before, between and after tiles with few.
+            let starts = [20, 21, 2, 29, 10, 11, 12, 28, 0, 9].map(|start| [start; 8]);
+            let rows = basis.iter().map(|basis| {
+                starts.as_flattened()[1..].iter().map(|&start| &basis[start] ^ &basis[29]).collect()
+            });
+            assert!(kernels.reduce(bits, &basis, &rows.collect()).iter().flatten().all(is_zero));
+        }
+    });
+}
+
+#[test]
+fn keep_relations_gives_a_basis_of_the_kernel_of_any_map() {
+    for_each_kernels(|kernels, random| {
+        for (count, bits) in shapes(kernels.limbs(), (1..14).chain([23, 30])) {
+            let lanes = 0..kernels.lanes();
+            let generators = lanes.clone().map(|_| draw_many(random, count, bits)).collect();
+            let rows = kernels.echelon(bits, &generators);
+            let maps = Matrices::from_iter(lanes.map(|_| {
+                let range = draw_many(random, count % 7, bits);
+                (0..bits).map(|_| select(&range, &draw(random, 7))).collect()
+            }));
+            let apply = |map, rows: &Vec<_>| rows.iter().map(|row| select(map, row)).collect();
+            let images =
+                Matrices::from_iter(maps.iter().zip(&rows).map(|(map, it)| apply(map, it)));
+            for (lane, kernel) in kernels.keep_relations(bits, &images, &rows).iter().enumerate() {
+                assert!(is_triangular(kernel, bits));
+                assert!(kernel.iter().all(|row| is_zero(&select(&maps[lane], row))));
+                assert_eq!(rank(&[&rows[lane][..], kernel].concat()), rank(&rows[lane]));
+                assert_eq!(rank(kernel), rank(&rows[lane]) - rank(&images[lane]));
+            }
+        }
     });
 }
 

@@ -18,6 +18,12 @@ fn all_or_none(condition: bool) -> u64 {
     u64::from(condition).wrapping_neg()
 }
 
+/// Holds the kernels to the range in which every backend can compare.
+fn comparable(value: u64) -> u64 {
+    assert_eq!(value >> 61, 1);
+    value
+}
+
 impl<const W: usize> Isa for Model<W> {
     type Register = [u64; W];
     type Mask = [u64; W];
@@ -60,6 +66,14 @@ impl<const W: usize> Isa for Model<W> {
 
     fn shr(self, a: [u64; W], count: u32) -> [u64; W] {
         each(a, [count.into(); W], |a, count| a >> count)
+    }
+
+    fn min(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
+        each(a, b, |a, b| comparable(a).min(comparable(b)))
+    }
+
+    fn max(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
+        each(a, b, |a, b| comparable(a).max(comparable(b)))
     }
 
     fn test(self, a: [u64; W], b: [u64; W]) -> [u64; W] {

@@ -4,6 +4,9 @@ use bytemuck::Pod;
 
 use super::{Backend, Gfni, Shuffles};
 
+/// The bits of a shift's count. Read as a count, any higher bit shifts a whole lane out.
+pub(crate) const LOW_BITS: u64 = 63;
+
 /// Operations on a register of 64-bit lanes. Holding a value proves that the CPU has them.
 pub trait Isa: Copy + Send + Sync + 'static {
     /// [`Self::WIDTH`] lanes.
@@ -46,6 +49,29 @@ pub trait Isa: Copy + Send + Sync + 'static {
     /// `a >> count`, for a count below 64.
     fn shr(self, a: Self::Register, count: u32) -> Self::Register;
 
+    /// The lesser of `a` and `b` in each lane, for values from 2^61 up to 2^62.
+    ///
+    /// Read as doubles, those are ordinary numbers in the same order, whatever the CPU's modes. Most
+    /// instruction sets have a minimum of doubles, and none of 64-bit integers.
+    fn min(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// The greater of `a` and `b`, for the same values.
+    fn max(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// The lesser of `a` and `b` in each 32-bit half, without sign.
+    #[inline(always)]
+    fn min_halves(self, a: Self::Register, b: Self::Register) -> Self::Register {
+        each_half(a, b, u32::min)
+    }
+    /// The greater of `a` and `b` in each 32-bit half, without sign.
+    #[inline(always)]
+    fn max_halves(self, a: Self::Register, b: Self::Register) -> Self::Register {
+        each_half(a, b, u32::max)
+    }
+    /// All ones in the 32-bit halves where `a` is `b`, and zero elsewhere.
+    #[inline(always)]
+    fn equal_halves(self, a: Self::Register, b: Self::Register) -> Self::Register {
+        each_half(a, b, |a, b| u32::from(a == b).wrapping_neg())
+    }
+
     /// The lanes where `a & b` is not zero.
     fn test(self, a: Self::Register, b: Self::Register) -> Self::Mask;
     /// The lanes where `a` is `b`.
@@ -61,6 +87,18 @@ pub trait Isa: Copy + Send + Sync + 'static {
         b: Self::Register,
     ) -> Self::Register {
         self.xor_where(mask, a, b)
+    }
+    /// `a ^ row` in the lanes where `a` has the bit `pivot`, and `a` elsewhere.
+    ///
+    /// The pivot is not among the lowest six bits. In a lane that has none, `row` is zero.
+    #[inline(always)]
+    fn eliminate_high(
+        self,
+        a: Self::Register,
+        pivot: Self::Register,
+        row: Self::Register,
+    ) -> Self::Register {
+        self.xor_where(self.test(a, pivot), a, row)
     }
     /// `a ^ row` in the 32-bit halves where `a & pivot` is not zero, and `a` elsewhere.
     ///
@@ -80,6 +118,30 @@ pub trait Isa: Copy + Send + Sync + 'static {
         self.test(self.splat(bits.into()), load::<Self>(&[1, 2, 4, 8, 16, 32, 64, 128]))
     }
 
+    /// Adds each of `terms` to its sum in the lanes l where `selector` has the bit `first` + l.
+    ///
+    /// `first` is a multiple of the width, below 32. Masks load faster from memory than from a
+    /// register, so the selector is a reference.
+    #[inline(always)]
+    fn add_selected<const L: usize>(
+        self,
+        sums: &mut [Self::Register; L],
+        terms: &[Self::Register; L],
+        selector: &u64,
+        first: usize,
+    ) {
+        let byte = if cfg!(target_endian = "little") { first / 8 } else { 7 - first / 8 };
+        let mask =
+            self.mask_from_bits(u32::from(bytemuck::bytes_of(selector)[byte]) >> (first % 8));
+        for limb in 0..L {
+            sums[limb] = if const { L == 1 } {
+                self.xor_where(mask, sums[limb], terms[limb])
+            } else {
+                self.xor_where_shared(mask, sums[limb], terms[limb])
+            };
+        }
+    }
+
     /// The lanes of `a` and of `b` in turn.
     fn interleave(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2];
     /// Exchanges lane i of register j with lane j of register i.
@@ -92,6 +154,17 @@ pub trait Isa: Copy + Send + Sync + 'static {
 /// short elements, whose loops have little else to hide their overhead behind.
 pub(crate) const fn unrolls<I: Isa>(limbs: usize) -> bool {
     limbs <= 2 && !matches!(I::BACKEND, Backend::Portable | Backend::Scalar)
+}
+
+#[inline(always)]
+fn each_half<R: Pod>(mut a: R, b: R, operation: fn(u32, u32) -> u32) -> R {
+    let others: &[u32] = bytemuck::cast_slice(std::slice::from_ref(&b));
+    for (half, &other) in
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut a)).iter_mut().zip(others)
+    {
+        *half = operation(*half, other);
+    }
+    a
 }
 
 /// Reads a register from the first lanes of `source`, whatever its alignment.

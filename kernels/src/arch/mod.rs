@@ -26,7 +26,7 @@ pub(crate) use dispatch::dispatch_clmul;
 pub use dispatch::{FieldTask, Task, dispatch, dispatch_field, extensions};
 pub use gfni::Gfni;
 pub use isa::Isa;
-pub(crate) use isa::{lanes, load, unrolls};
+pub(crate) use isa::{LOW_BITS, lanes, load, unrolls};
 pub(crate) use scalar::Scalar;
 pub use shuffles::Shuffles;
 

@@ -66,6 +66,16 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    fn min(self, a: Pair, b: Pair) -> Pair {
+        [a[0].min(b[0]), a[1].min(b[1])]
+    }
+
+    #[inline(always)]
+    fn max(self, a: Pair, b: Pair) -> Pair {
+        [a[0].max(b[0]), a[1].max(b[1])]
+    }
+
+    #[inline(always)]
     fn test(self, a: Pair, b: Pair) -> Pair {
         [all_or_none(a[0] & b[0] != 0), all_or_none(a[1] & b[1] != 0)]
     }

@@ -58,6 +58,16 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
+    fn min(self, a: u64, b: u64) -> u64 {
+        std::hint::select_unpredictable(a < b, a, b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: u64, b: u64) -> u64 {
+        std::hint::select_unpredictable(a < b, b, a)
+    }
+
+    #[inline(always)]
     fn test(self, a: u64, b: u64) -> bool {
         a & b != 0
     }

@@ -103,18 +103,13 @@ impl<I: Isa, const L: usize> Terms<'_, I, L> {
         for symbols in symbols[done..].chunks_exact_mut(N * J::WIDTH) {
             let mut sums = [[isa.splat(0); L]; N];
             for (element, selector) in self.elements.iter().zip(self.selectors) {
+                let mut term = [isa.splat(0); L];
+                for limb in 0..L {
+                    term[limb] = isa.splat(element[limb].lanes()[self.lane]);
+                }
                 for i in 0..N {
                     let first = (done + i * J::WIDTH) % SELECTOR_BITS;
-                    let bits = byte(&selector.lanes()[self.lane], first / 8) >> (first % 8);
-                    let mask = isa.mask_from_bits(bits.into());
-                    for limb in 0..L {
-                        let term = isa.splat(element[limb].lanes()[self.lane]);
-                        sums[i][limb] = if const { L == 1 } {
-                            isa.xor_where(mask, sums[i][limb], term)
-                        } else {
-                            isa.xor_where_shared(mask, sums[i][limb], term)
-                        };
-                    }
+                    isa.add_selected(&mut sums[i], &term, &selector.lanes()[self.lane], first);
                 }
             }
             for (symbols, sums) in symbols.chunks_exact_mut(J::WIDTH).zip(sums) {
@@ -124,12 +119,6 @@ impl<I: Isa, const L: usize> Terms<'_, I, L> {
         }
         done
     }
-}
-
-/// Byte `index` of `limb`, counted from its lowest. Masks load faster from memory than from a register.
-#[inline(always)]
-fn byte(limb: &u64, index: usize) -> u8 {
-    bytemuck::bytes_of(limb)[if cfg!(target_endian = "little") { index } else { 7 - index }]
 }
 
 /// Adds a register for each limb to as many symbols as it has lanes.

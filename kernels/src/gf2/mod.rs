@@ -17,6 +17,6 @@ pub use byte_rows::ByteRows;
 pub use byte_sums::{LINE, add_bytes, sum_stretches};
 pub use combine::{Combinations, SELECTOR_BITS};
 pub use eliminate::{Eliminator, Window};
-pub use linear_map::LinearMap;
 pub(crate) use linear_map::{BLOCK, LimbTables};
+pub use linear_map::{LinearMap, SymbolMap};
 pub use sum_table::SumTable;

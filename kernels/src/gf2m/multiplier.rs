@@ -2,7 +2,7 @@
 
 use super::carryless::{Montgomery, MultiplyLanes};
 use super::modulus::{Modulus, OverX, TimesX};
-use crate::arch::dispatch_clmul;
+use crate::arch::{dispatch_clmul, unrolls};
 use crate::gf2::BLOCK;
 use crate::{Isa, LinearMap, Row, Vector, vectorized};
 
@@ -122,15 +122,41 @@ struct Shifts<'a, I: Isa, const L: usize> {
 
 impl<I: Isa, const L: usize> Shifts<'_, I, L> {
     #[inline(always)]
-    fn compute(self, shift: impl Fn(&Row<I, L>) -> Row<I, L>) {
-        let Self { source, target, power } = self;
-        let target = &mut target[..source.len()];
-        for index in 0..source.len() {
-            let mut product = source[index];
-            for _ in 0..power {
-                product = shift(&product);
-            }
-            target[index] = product;
+    fn compute(mut self, shift: impl Fn(&Row<I, L>) -> Row<I, L>) {
+        let mut done = 0;
+        if const { unrolls::<I>(L) } && self.power > 1 {
+            done = if const { L == 1 } {
+                self.tiles::<4>(0, &shift)
+            } else {
+                self.tiles::<2>(0, &shift)
+            };
         }
+        if self.power > 1 {
+            self.tiles::<1>(done, &shift);
+        } else {
+            for (product, row) in self.target.iter_mut().zip(self.source) {
+                *product = shift(row);
+            }
+        }
+    }
+
+    /// Goes on from row `done`, `N` rows at a time. Returns where it stopped.
+    #[inline(always)]
+    fn tiles<const N: usize>(
+        &mut self,
+        done: usize,
+        shift: &impl Fn(&Row<I, L>) -> Row<I, L>,
+    ) -> usize {
+        let (sources, rest) = self.source[done..].as_chunks::<N>();
+        for (target, source) in self.target[done..].as_chunks_mut().0.iter_mut().zip(sources) {
+            let mut tile = *source;
+            for _ in 0..self.power {
+                for i in 0..N {
+                    tile[i] = shift(&tile[i]);
+                }
+            }
+            *target = tile;
+        }
+        self.source.len() - rest.len()
     }
 }

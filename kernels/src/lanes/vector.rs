@@ -126,6 +126,14 @@ impl<I: Isa> Vector<I> {
         self.test(Self::splat(self.isa, 1 << 63))
     }
 
+    /// Whether `self` is below `other` in every lane, for values below 2^63.
+    #[inline(always)]
+    pub(crate) fn all_below(self, other: Self) -> bool {
+        let Self { parts: [first, second], isa } = self - other;
+        let negative = isa.test(isa.and(first, second), isa.splat(1 << 63));
+        isa.mask_bits(negative) == (1 << I::WIDTH) - 1
+    }
+
     /// The lanes that exceed `limit`, for values below 2^63.
     #[inline(always)]
     pub fn above(self, limit: usize) -> LaneSet {
@@ -145,10 +153,27 @@ impl<I: Isa> Vector<I> {
         partwise!(Self, self.isa, xor_where_shared(mask, self, other))
     }
 
-    /// In each half of a lane, adds `row` if `self` has the bit `pivot`.
+    /// Adds `row` in the lanes where `self` has the bit `pivot`. See [`Isa::eliminate_high`].
     #[inline(always)]
-    pub(crate) fn eliminate_halves(self, pivot: Self, row: Self) -> Self {
-        partwise!(Self, self.isa, eliminate_halves(self, pivot, row))
+    pub(crate) fn eliminate_high(self, pivot: Self, row: Self) -> Self {
+        partwise!(Self, self.isa, eliminate_high(self, pivot, row))
+    }
+
+    /// One register with all the lanes, each in half of the room. They must be below 2^32.
+    ///
+    /// ```text
+    /// parts     |    a |    b |    |    c |    d |
+    /// packed    | c  a | d  b |
+    /// ```
+    #[inline(always)]
+    pub(crate) fn pack(self) -> I::Register {
+        self.isa.or(self.parts[0], self.isa.shl(self.parts[1], 32))
+    }
+
+    /// The inverse of [`Self::pack`].
+    #[inline(always)]
+    pub(crate) fn unpack(isa: I, packed: I::Register) -> Self {
+        Self { parts: [isa.and(packed, isa.splat(u32::MAX.into())), isa.shr(packed, 32)], isa }
     }
 
     /// Zero in the lanes of `mask`, and `self` elsewhere.

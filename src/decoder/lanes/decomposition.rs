@@ -82,7 +82,7 @@ impl<I: Isa, const L: usize> Decomposer<I, L> {
             max_dimension: m / code.d(),
             rows: vec![row::zero(isa); redundancy + m],
             window: Window::new(isa, m),
-            eliminator: Eliminator::new(isa, redundancy + m),
+            eliminator: Eliminator::new(isa, redundancy + m, m),
             tags: vec![Vector::zero(isa); (redundancy + m) * L],
         }
     }

@@ -91,14 +91,22 @@ impl<const L: usize> DirectSolver<L> {
         self.products.basis().len() < self.code.d() * self.dimension
     }
 
+    /// Whether no two errors in the chosen space have one syndrome. This eliminates the system.
+    pub(super) fn is_unique(&mut self) -> bool {
+        let relations = self.relations[..self.code.d() * self.dimension].as_flattened();
+        self.system.prepare(&self.code, relations, self.products.basis().len());
+        self.system.is_unique
+    }
+
     /// The one error in the chosen space with this syndrome.
     pub(super) fn solve(&mut self, syndrome: &[Symbol<L>]) -> Result<&mut [Symbol<L>], Failure> {
         // Looking first spares the elimination for a space that cannot hold the error.
         for (coordinates, &symbol) in self.coordinates.iter_mut().zip(syndrome) {
             *coordinates = self.products.coordinates(symbol).ok_or(Failure::IncompleteSupport)?;
         }
-        let relations = self.relations[..self.code.d() * self.dimension].as_flattened();
-        self.system.prepare(&self.code, relations, self.products.basis().len());
+        if !self.is_unique() {
+            return Err(Failure::DegenerateSupport);
+        }
         let unknowns = self.system.solve(&self.code, self.coordinates.as_flattened())?;
 
         let n = self.code.n();
@@ -175,9 +183,6 @@ impl System {
 
     /// The set of unknowns that gives a syndrome with these `coordinates`.
     fn solve(&mut self, code: &Code, coordinates: &[u64]) -> Result<&[u64], Failure> {
-        if !self.is_unique {
-            return Err(Failure::DegenerateSupport);
-        }
         let redundancy = code.redundancy();
         let equations = &mut self.equations[..self.equation_limbs];
         let unknowns = &mut self.unknowns[..self.unknown_limbs];

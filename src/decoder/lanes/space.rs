@@ -1,6 +1,6 @@
 //! A subspace of the field in each lane, with the operations of phases one and two.
 
-use bdlrpc_kernels::{Eliminator, Isa, LaneSet, Multiplier, Row, Vector, row, vectorized};
+use bdlrpc_kernels::{Eliminator, Isa, Multiplier, Row, Vector, row};
 
 use crate::Code;
 
@@ -34,7 +34,7 @@ impl<I: Isa, const L: usize> Space<I, L> {
         let capacity = capacity(code, max_expansion) + spare;
         let rows = vec![row::zero(isa); capacity];
         let levels = vec![0; max_expansion + 1];
-        let eliminator = Eliminator::new(isa, capacity);
+        let eliminator = Eliminator::new(isa, capacity, code.m());
         Self { isa, basis: rows.clone(), length: 0, levels, images: rows, eliminator }
     }
 
@@ -46,13 +46,13 @@ impl<I: Isa, const L: usize> Space<I, L> {
         &mut self.basis[..self.length]
     }
 
-    pub(super) fn dimensions(&self) -> Vector<I> {
-        row::count_nonzero(self.isa, self.rows())
+    /// Whether its rows have ever more low bits clear, and not high ones.
+    pub(super) fn clears_low_bits(&self) -> bool {
+        !self.eliminator.takes_leading_bits()
     }
 
-    /// The lanes where the dimension exceeds `limit`.
-    pub(super) fn larger_than(&self, limit: usize) -> LaneSet {
-        vectorized!(self.isa, self.dimensions().above(limit))
+    pub(super) fn dimensions(&self) -> Vector<I> {
+        row::count_nonzero(self.isa, self.rows())
     }
 
     /// Takes `rows` as the basis, as they stand.
@@ -74,19 +74,28 @@ impl<I: Isa, const L: usize> Space<I, L> {
         }
     }
 
-    /// Becomes V_t·S. Each level needs only α times the rows that the one before added.
+    /// Becomes V_t·S.
     pub(super) fn expand(&mut self, alpha: &Multiplier<L>, syndrome: &[Row<I, L>], t: usize) {
         self.span(syndrome);
         self.levels[1] = self.length;
-        for level in 2..=t {
-            let (basis, free) = self.basis.split_at_mut(self.length);
-            let newest = &basis[self.levels[level - 2]..];
-            let rows = &mut free[..newest.len()];
-            alpha.apply(self.isa, 1, newest, rows);
-            self.eliminator.reduce(basis, rows);
-            self.length += self.eliminator.echelon(rows);
-            self.levels[level] = self.length;
-        }
+        (2..=t).for_each(|level| self.add_level(alpha, level));
+    }
+
+    /// Takes an expansion up to the next `level`. That needs only α times the rows that the last added.
+    pub(super) fn add_level(&mut self, alpha: &Multiplier<L>, level: usize) {
+        let (basis, free) = self.basis.split_at_mut(self.length);
+        let newest = &basis[self.levels[level - 2]..];
+        let rows = &mut free[..newest.len()];
+        alpha.apply(self.isa, 1, newest, rows);
+        self.eliminator.reduce(basis, rows);
+        self.length += self.eliminator.echelon(rows);
+        self.levels[level] = self.length;
+    }
+
+    /// Becomes V_t·S, from an `expansion` that has reached t or more.
+    pub(super) fn assign_level(&mut self, expansion: &Self, t: usize) {
+        self.assign(&expansion.basis[..expansion.levels[t]]);
+        self.levels[..=t].copy_from_slice(&expansion.levels[..=t]);
     }
 
     /// After [`Self::expand`] to F, keeps the x with x, αx, …, α^last·x all in F.

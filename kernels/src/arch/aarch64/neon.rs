@@ -74,6 +74,36 @@ impl Isa for Neon {
     }
 
     #[inline(always)]
+    fn min(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { cast(vminq_f64(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn max(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { cast(vmaxq_f64(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn min_halves(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { cast(vminq_u32(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn max_halves(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { cast(vmaxq_u32(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn equal_halves(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+        // SAFETY: `self` exists only where NEON was detected.
+        unsafe { cast(vceqq_u32(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
     fn test(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
         // SAFETY: `self` exists only where NEON was detected.
         unsafe { vtstq_u64(a, b) }

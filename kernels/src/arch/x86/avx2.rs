@@ -73,6 +73,36 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn min(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { cast(_mm256_min_pd(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { cast(_mm256_max_pd(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn min_halves(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { _mm256_min_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn max_halves(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { _mm256_max_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn equal_halves(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { _mm256_cmpeq_epi32(a, b) }
+    }
+
+    #[inline(always)]
     fn test(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` exists only where AVX2 was detected.
         unsafe { _mm256_cmpeq_epi64(self.and(a, b), self.splat(0)) }
@@ -91,6 +121,13 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn eliminate_high(self, a: __m256i, pivot: __m256i, row: __m256i) -> __m256i {
+        // A missing pivot shifts the row out, which saves a comparison.
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { self.xor(a, _mm256_srlv_epi64(row, _mm256_andnot_si256(a, pivot))) }
+    }
+
+    #[inline(always)]
     fn eliminate_halves(self, a: __m256i, pivot: __m256i, row: __m256i) -> __m256i {
         // The sign instruction keeps `row` where the hit is positive, which saves a comparison.
         // SAFETY: `self` exists only where AVX2 was detected.
@@ -104,20 +141,23 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn mask_from_bits(self, bits: u32) -> __m256i {
-        #[repr(align(32))]
-        struct Masks([[u64; 4]; 16]);
-        static MASKS: Masks = {
-            let mut masks = [[0; 4]; 16];
-            let mut i = 0;
-            while i < 64 {
-                masks[i / 4][i % 4] = ((i as u64 / 4) >> (i % 4) & 1).wrapping_neg();
-                i += 1;
+    fn add_selected<const L: usize>(
+        self,
+        sums: &mut [__m256i; L],
+        terms: &[__m256i; L],
+        selector: &u64,
+        first: usize,
+    ) {
+        // Both halves of a lane test its bit, for the sign instruction. That would negate on bit 31.
+        let bits = [1, 1, 2, 2, 4, 4, 8, 8].map(|bit: u32| bit << (first % 16));
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe {
+            let selector = _mm256_set1_epi32((*selector >> (first & 16)) as i32);
+            let hits = self.and(selector, cast(bits));
+            for limb in 0..L {
+                sums[limb] = self.xor(sums[limb], _mm256_sign_epi32(terms[limb], hits));
             }
-            Masks(masks)
-        };
-        // The inversion cancels against that of `xor_where`, whose AND then takes the load.
-        self.xor(cast(MASKS.0[bits as usize % 16]), self.splat(!0))
+        }
     }
 
     #[inline(always)]

@@ -72,6 +72,36 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
+    fn min(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { _mm512_min_epu64(a, b) }
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { _mm512_max_epu64(a, b) }
+    }
+
+    #[inline(always)]
+    fn min_halves(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { _mm512_min_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn max_halves(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { _mm512_max_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn equal_halves(self, a: __m512i, b: __m512i) -> __m512i {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { _mm512_movm_epi32(_mm512_cmpeq_epi32_mask(a, b)) }
+    }
+
+    #[inline(always)]
     fn test(self, a: __m512i, b: __m512i) -> __mmask8 {
         // SAFETY: `self` exists only where AVX-512F was detected.
         unsafe { opaque(_mm512_test_epi64_mask(a, b)) }

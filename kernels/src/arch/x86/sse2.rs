@@ -87,6 +87,18 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
+    fn min(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: every x86-64 CPU has SSE2.
+        unsafe { cast(_mm_min_pd(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: every x86-64 CPU has SSE2.
+        unsafe { cast(_mm_max_pd(cast(a), cast(b))) }
+    }
+
+    #[inline(always)]
     fn test(self, a: __m128i, b: __m128i) -> __m128i {
         self.zero_lanes(self.and(a, b))
     }

@@ -20,7 +20,7 @@
 use std::marker::PhantomData;
 
 use super::tagged::{Tagged, TaggedRow, empty_tags};
-use crate::arch::unrolls;
+use crate::arch::{LOW_BITS, unrolls};
 use crate::lanes::PARTS;
 use crate::{Isa, Row, Vector, row};
 
@@ -133,8 +133,7 @@ impl<'a, I: Isa, const L: usize, const T: usize, M: Mode> Sweep<'a, I, L, T, M> 
                 let TaggedRow { mut row, tag } = tile[i];
                 let pivot = self.choose_pivot(&mut row, done + i);
                 for later in i + 1..N {
-                    let hit = row::has_pivot::<I, L, P>(&tile[later].row, &pivot);
-                    tile[later].add_where(hit, &row, &tag);
+                    Self::clear_pivot::<P>(&mut tile[later], &pivot, &row, &tag);
                 }
                 let place = Self::place(done + i, length);
                 matrix.rows[place] = row;
@@ -156,15 +155,32 @@ impl<'a, I: Isa, const L: usize, const T: usize, M: Mode> Sweep<'a, I, L, T, M> 
         done
     }
 
-    /// The pivot of the row that is number `step` in the sweep. A marking sweep also marks it.
+    /// The pivot of the row that is number `step` in the sweep. A marking sweep also marks it,
+    /// or zeroes it if it has no pivot.
     #[inline(always)]
     fn choose_pivot(&self, row: &mut Row<I, L>, step: usize) -> Row<I, L> {
-        let mut eligible = *row;
-        if const { M::MARKING } {
-            eligible[0] = row[0] & Vector::splat(self.isa, !1 << step);
-            row[0] ^= Vector::splat(self.isa, 1 << step);
+        if const { !M::MARKING } {
+            return row::lowest_bit(row);
         }
-        row::lowest_bit(&eligible)
+        let pivot = (row[0] & Vector::splat(self.isa, !1 << step & !LOW_BITS)).lowest_bit();
+        row[0] = Vector::zero(self.isa)
+            .xor_where(pivot.nonzero(), row[0] ^ Vector::splat(self.isa, 1 << step));
+        [pivot; L]
+    }
+
+    /// Adds a `row` and its `tag` to `target`, in the lanes where that has the row's `pivot`.
+    #[inline(always)]
+    fn clear_pivot<const P: usize>(
+        target: &mut TaggedRow<I, L, T>,
+        pivot: &Row<I, L>,
+        row: &Row<I, L>,
+        tag: &Row<I, T>,
+    ) {
+        if const { M::MARKING } {
+            target.row[0] = target.row[0].eliminate_high(pivot[0], row[0]);
+        } else {
+            target.add_where(row::has_pivot::<I, L, P>(&target.row, pivot), row, tag);
+        }
     }
 
     /// Where the row that is number `step` in the sweep stands, among `length` rows.
@@ -188,8 +204,7 @@ impl<'a, I: Isa, const L: usize, const T: usize, M: Mode> Sweep<'a, I, L, T, M> 
         for step in 0..pivots.len() {
             let place = Self::place(step, pivots.len());
             for i in 0..N {
-                let hit = row::has_pivot::<I, L, P>(&tile[i].row, &pivots[step]);
-                tile[i].add_where(hit, &rows[place], &tags[place]);
+                Self::clear_pivot::<P>(&mut tile[i], &pivots[step], &rows[place], &tags[place]);
             }
         }
     }

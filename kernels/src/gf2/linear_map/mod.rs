@@ -6,10 +6,12 @@
 
 mod byte_tables;
 mod limb_tables;
+mod symbols;
 
 pub(crate) use byte_tables::BLOCK;
 use byte_tables::ByteTables;
 pub(crate) use limb_tables::LimbTables;
+pub use symbols::SymbolMap;
 
 use crate::{Isa, Row, Vector};
 

@@ -233,6 +233,16 @@ impl<I: Isa> System<I> {
     /// `rank` directions, to the right-hand sides from `first_bit` on.
     fn deposit(&mut self, coordinates: &[Vector<I>], limbs: usize, rank: usize, first_bit: usize) {
         let Self { isa, d, redundancy, ref mut right_sides, .. } = *self;
+        if limbs == 1 {
+            // The coordinates then fit one limb, and the directions the first bank.
+            let coordinates = &coordinates[..redundancy];
+            return vectorized!(isa, {
+                let mask = Vector::splat(isa, u64::MAX >> (64 - rank) << first_bit);
+                for (v, sides) in right_sides.chunks_exact_mut(redundancy).take(d).enumerate() {
+                    add_moved(sides, coordinates.iter(), v * rank, first_bit, mask);
+                }
+            });
+        }
         vectorized!(isa, {
             for v in 0..d {
                 // The bits move in runs that cross the end of a limb on neither side.
@@ -243,13 +253,8 @@ impl<I: Isa> System<I> {
                     let run = (rank - done).min(64 - from % 64).min(64 - to % 64);
                     let mask = Vector::splat(isa, u64::MAX >> (64 - run) << (to % 64));
                     let sides = &mut right_sides[(to / 64 * d + v) * redundancy..][..redundancy];
-                    let rise = (to % 64) as isize - (from % 64) as isize;
-                    for j in 0..redundancy {
-                        let bits = coordinates[j * limbs + from / 64];
-                        let distance = rise.unsigned_abs();
-                        sides[j] ^=
-                            mask & if rise < 0 { bits >> distance } else { bits << distance };
-                    }
+                    let limbs = coordinates[from / 64..].iter().step_by(limbs);
+                    add_moved(sides, limbs, from % 64, to % 64, mask);
                     done += run;
                 }
             }
@@ -296,5 +301,25 @@ impl<I: Isa> System<I> {
                 }
             }
         })
+    }
+}
+
+/// Moves each of `limbs` so that bit `from` comes to bit `to`, and adds what `mask` has to its side.
+#[inline(always)]
+fn add_moved<'a, I: Isa>(
+    sides: &mut [Vector<I>],
+    limbs: impl Iterator<Item = &'a Vector<I>>,
+    from: usize,
+    to: usize,
+    mask: Vector<I>,
+) {
+    if from <= to {
+        for (side, &limb) in sides.iter_mut().zip(limbs) {
+            *side ^= limb << (to - from) & mask;
+        }
+    } else {
+        for (side, &limb) in sides.iter_mut().zip(limbs) {
+            *side ^= limb >> (from - to) & mask;
+        }
     }
 }

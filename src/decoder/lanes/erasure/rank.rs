@@ -18,7 +18,12 @@ pub(super) struct Ranker<I: Isa, const L: usize> {
 impl<I: Isa, const L: usize> Ranker<I, L> {
     pub(super) fn new(isa: I, n: usize) -> Self {
         let rows = vec![row::zero(isa); n];
-        Self { isa, coordinates: rows.clone(), scratch: rows, eliminator: Eliminator::new(isa, n) }
+        Self {
+            isa,
+            coordinates: rows.clone(),
+            scratch: rows,
+            eliminator: Eliminator::new(isa, n, 64 * L),
+        }
     }
 
     pub(super) fn keep(&mut self, bank: usize, solution: &[Vector<I>]) {

@@ -24,35 +24,55 @@
 //!     if that gave exactly one e within the rank limit, accept it; if it gave several, give up
 //! ```
 //!
-//! The spaces are found for a whole group in lanes, here. The systems differ from word to word, so
-//! [`search`] solves them one word at a time. Classical codes have a simpler rescue, in [`classical`].
+//! The spaces are found for a whole group in lanes, here. Their dimensions alone rule out most
+//! systems that cannot succeed, as [`sieve`] shows. The others differ from word to word, so
+//! [`search`] solves them one word at a time, by [`chains`]. Classical codes have a simpler rescue, in [`classical`].
 
+mod chains;
 mod classical;
 mod search;
+mod sieve;
 
-use bdlrpc_kernels::{Isa, MAX_LANES, Multiplier, Row, row};
+use bdlrpc_kernels::{Isa, LaneSet, MAX_LANES, Multiplier, Row, Vector, row};
 
 use super::group::{Group, copy_basis, copy_lane};
 use super::ledger::Ledger;
 use super::space::Space;
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
-use crate::decoder::strategy::Strategy;
+use crate::decoder::strategy::{RescueLimits, Strategy};
 use crate::{Code, Family, Outcome};
 pub(super) use classical::ClassicalRescuer;
 use search::{Search, Verdict};
+use sieve::{Dimensions, Sieve};
 
 #[derive(Clone)]
 pub(super) struct Rescuer<I: Isa, const L: usize> {
     d: usize,
     max_expansion: usize,
-    max_rank: usize,
+    sieve: Sieve,
+    limits: RescueLimits,
+    /// V_t·S, up to one more than the t in hand.
+    expansion: Space<I, L>,
     /// F, and in the end F_1.
     space: Space<I, L>,
     /// F_2; a lane may have zeros among its rows.
     outer: Vec<Row<I, L>>,
     search: Search<L>,
     one_lane: OneLane<L>,
+}
+
+/// A group on its way through the expansions.
+struct Progress<'a, I: Isa, const L: usize> {
+    group: &'a Group,
+    syndromes: &'a [Row<I, L>],
+    /// The lanes that a higher expansion may still correct.
+    open: LaneSet,
+    /// The dimension of F at the expansion in hand.
+    expanded: Vector<I>,
+    /// The dimensions of F_1 and F_2 together at the last search. The spaces only grow with the
+    /// expansion, so the same total means the same search.
+    searched: [usize; MAX_LANES],
 }
 
 /// Room for one word's F_1, F_2 and syndrome.
@@ -71,7 +91,9 @@ impl<I: Isa, const L: usize> Rescuer<I, L> {
         Some(Self {
             d: code.d(),
             max_expansion,
-            max_rank: limits.max_rank,
+            sieve: Sieve::new(code, limits.max_rank),
+            limits,
+            expansion: Space::new(isa, code, max_expansion + 1, 0),
             space: Space::new(isa, code, max_expansion, 0),
             outer: vec![row::zero(isa); super::space::capacity(code, max_expansion)],
             search: Search::new(code, limits),
@@ -91,44 +113,94 @@ impl<I: Isa, const L: usize> Rescuer<I, L> {
         syndromes: &[Row<I, L>],
         ledger: &mut Ledger<'_>,
     ) {
-        let Self { space, search, one_lane, .. } = self;
-        let mut open = group.lanes;
-        // The spaces only grow with the expansion, so the same total means a search already made.
-        let mut searched_dimensions = [0; MAX_LANES];
+        self.expansion.expand(alpha, syndromes, 1);
+        let expanded = self.expansion.dimensions();
+        let mut progress =
+            Progress { group, syndromes, open: group.lanes, expanded, searched: [0; MAX_LANES] };
         for t in 1..=self.max_expansion {
-            let width = self.d + t - 1;
-            space.expand(alpha, syndromes, t);
-            // An error of rank r keeps the expansion within width·r dimensions. Noise stops here.
-            open &= !space.larger_than(self.max_rank.saturating_mul(width));
-            if open == 0 {
+            // An error of rank r keeps the expansion within (d+t−1)·r dimensions. Noise stops here.
+            let limit = self.limits.max_rank.saturating_mul(self.d + t - 1) as u64;
+            for lane in members(progress.open) {
+                progress.open &= !(LaneSet::from(progress.expanded.lanes()[lane] > limit) << lane);
+            }
+            if progress.open == 0 {
                 return;
             }
-            space.intersect_successively(alpha, t, width - 2);
-            let outer_rows = &mut self.outer[..space.rows().len()];
-            outer_rows.copy_from_slice(space.rows());
-            space.intersect(alpha, 1, 0);
+            self.expansion.add_level(alpha, t + 1);
+            let next = self.expansion.dimensions();
+            let promising =
+                if t == 1 { progress.open } else { self.foresee(t, &next, &mut progress) };
+            if promising != 0 {
+                self.search_level(alpha, t, promising, &mut progress, ledger);
+            }
+            progress.expanded = next;
+        }
+    }
 
-            for lane in members(open) {
-                let inner = copy_basis(space.rows(), lane, &mut one_lane.inner);
-                let outer = copy_basis(outer_rows, lane, &mut one_lane.outer);
-                let dimensions = inner.len() + outer.len();
-                if std::mem::replace(&mut searched_dimensions[lane], dimensions) == dimensions {
-                    continue;
+    /// The lanes that may pass the sieve at a `t` from 2 on, given the dimensions at the `next` one.
+    ///
+    /// Each chain of F grows by one on the way there, so that counts them without an intersection.
+    fn foresee(&self, t: usize, next: &Vector<I>, progress: &mut Progress<'_, I, L>) -> LaneSet {
+        let mut promising = 0;
+        for lane in members(progress.open) {
+            let expanded = progress.expanded.lanes()[lane] as usize;
+            let chains = next.lanes()[lane] as usize - expanded;
+            match Dimensions::without_loss(expanded, chains, self.d + t - 1) {
+                Some(least) if least.inner > self.limits.max_dimension => {
+                    progress.open &= !(1 << lane)
                 }
-                let syndrome = copy_lane(syndromes, lane, &mut one_lane.syndrome);
-                match search.run(alpha, inner, outer, syndrome) {
-                    Verdict::Open => continue,
-                    Verdict::Hopeless => {}
-                    Verdict::Found { rank } => {
-                        let outcome = Outcome::solved(rank, outer.len(), true);
-                        ledger.correct(group.words[lane], search.take_error(), outcome);
-                    }
+                Some(least) if self.sieve.admits(t, least) => promising |= 1 << lane,
+                _ => {}
+            }
+        }
+        promising
+    }
+
+    /// Intersects the expansion `t` down to F_2 and F_1, and searches those in some `lanes`.
+    fn search_level(
+        &mut self,
+        alpha: &Multiplier<L>,
+        t: usize,
+        lanes: LaneSet,
+        progress: &mut Progress<'_, I, L>,
+        ledger: &mut Ledger<'_>,
+    ) {
+        let Self { space, search, one_lane, .. } = self;
+        space.assign_level(&self.expansion, t);
+        space.intersect_successively(alpha, t, self.d + t - 3);
+        let outer = space.dimensions();
+        let outer_rows = &mut self.outer[..space.rows().len()];
+        outer_rows.copy_from_slice(space.rows());
+        space.intersect(alpha, 1, 0);
+        let inner = space.dimensions();
+
+        for lane in members(lanes) {
+            let dimensions = Dimensions {
+                expanded: progress.expanded.lanes()[lane] as usize,
+                outer: outer.lanes()[lane] as usize,
+                inner: inner.lanes()[lane] as usize,
+            };
+            if dimensions.inner > self.limits.max_dimension {
+                progress.open &= !(1 << lane);
+                continue;
+            }
+            let total = dimensions.inner + dimensions.outer;
+            let is_new = std::mem::replace(&mut progress.searched[lane], total) != total;
+            if !is_new || !self.sieve.admits(t, dimensions) {
+                continue;
+            }
+            let inner = copy_basis(space.rows(), lane, &mut one_lane.inner);
+            let outer = copy_basis(outer_rows, lane, &mut one_lane.outer);
+            let syndrome = copy_lane(progress.syndromes, lane, &mut one_lane.syndrome);
+            match search.run(alpha, inner, outer, syndrome) {
+                Verdict::Open => continue,
+                Verdict::Ambiguous => {}
+                Verdict::Found { rank } => {
+                    let outcome = Outcome::solved(rank, outer.len(), true);
+                    ledger.correct(progress.group.words[lane], search.take_error(), outcome);
                 }
-                open &= !(1 << lane);
             }
-            if open == 0 {
-                return;
-            }
+            progress.open &= !(1 << lane);
         }
     }
 }

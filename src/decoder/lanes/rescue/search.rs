@@ -2,10 +2,10 @@
 
 use bdlrpc_kernels::Multiplier;
 
+use super::chains::ChainSolver;
 use crate::Code;
 use crate::algebra::{Span, Symbol};
 use crate::decoder::lanes::basis::BackToCaller;
-use crate::decoder::lanes::direct::DirectSolver;
 use crate::decoder::lanes::factors::divider;
 use crate::decoder::strategy::RescueLimits;
 
@@ -16,8 +16,8 @@ pub(super) enum Verdict {
     Open,
     /// Exactly one, which [`Search::take_error`] gives.
     Found { rank: usize },
-    /// Several, or the spaces have outgrown the limit.
-    Hopeless,
+    /// Several.
+    Ambiguous,
 }
 
 /// Multiplication by a twist p(α), and division by it.
@@ -33,7 +33,7 @@ pub(super) struct Search<const L: usize> {
     /// For p = 1, z and 1 + z.
     twists: [Twist<L>; 3],
     span: Span<L>,
-    solver: DirectSolver<L>,
+    solver: ChainSolver<L>,
     twisted_syndrome: Vec<Symbol<L>>,
     error: Vec<Symbol<L>>,
     back: BackToCaller<L>,
@@ -51,7 +51,7 @@ impl<const L: usize> Search<L> {
             limits,
             twists: twists.map(|p| Twist { over: divider(code, &p), times: field.multiplier(p) }),
             span: Span::new(code.m()),
-            solver: DirectSolver::new(code, limits.max_dimension),
+            solver: ChainSolver::new(code, limits.max_dimension),
             twisted_syndrome: vec![[0; L]; code.redundancy()],
             error: vec![[0; L]; code.n()],
             back,
@@ -71,18 +71,12 @@ impl<const L: usize> Search<L> {
         outer: &[Symbol<L>],
         syndrome: &[Symbol<L>],
     ) -> Verdict {
-        if inner.len() > self.limits.max_dimension {
-            return Verdict::Hopeless;
-        }
-        let factors = std::slice::from_ref(alpha);
         let mut verdict = Verdict::Open;
         // With independent products, F_1 has had its turn in the earlier stages.
-        if self.solver.choose(factors, inner) && self.solver.has_relations() {
+        if self.solver.choose(alpha, inner) && self.solver.has_relations() {
             verdict = self.try_twist(0, syndrome, verdict);
         }
-        // A basis that starts with the pairs x, αx gives most words the same, sparse system.
-        let pairs = inner.iter().flat_map(|&element| [element, alpha.times(element)]);
-        if self.solver.choose(factors, self.span.of(pairs.chain(outer.iter().copied()))) {
+        if self.solver.choose(alpha, outer) {
             for twist in 0..self.twists.len() {
                 verdict = self.try_twist(twist, syndrome, verdict);
             }
@@ -96,7 +90,7 @@ impl<const L: usize> Search<L> {
         for (twisted, &symbol) in self.twisted_syndrome.iter_mut().zip(syndrome) {
             *twisted = times.times(symbol);
         }
-        let Ok(error) = self.solver.solve(&self.twisted_syndrome) else { return so_far };
+        let Some(error) = self.solver.solve(&self.twisted_syndrome) else { return so_far };
         error.iter_mut().for_each(|symbol| *symbol = over.times(*symbol));
         let rank = self.span.of(error.iter().copied()).len();
         match so_far {
@@ -106,7 +100,7 @@ impl<const L: usize> Search<L> {
                 Verdict::Found { rank }
             }
             Verdict::Found { .. } if self.error == *error => so_far,
-            _ => Verdict::Hopeless,
+            _ => Verdict::Ambiguous,
         }
     }
 }

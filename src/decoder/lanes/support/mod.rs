@@ -62,22 +62,21 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
         step: Step,
         syndrome: &[Row<I, L>],
     ) -> Candidate<'_, I, L> {
-        // Division keeps the low bits of triangular rows clear, which lets reductions skip pivots.
-        // So the steps run on α^−1. They then find α^(d−1) times the candidate, and scale it back.
-        let inverse = &factors.inverse;
+        // Reductions skip the pivots that a shifted row still lacks. Where those are the low bits, the
+        // steps run on α^−1. They then find α^(d−1) times the candidate, and scale it back.
+        let divides = self.candidate.clears_low_bits();
+        let shift = if divides { &factors.inverse } else { factors.alpha() };
         let d = self.d;
         let origin = match step {
             Step::Successive(t) => {
-                self.candidate.expand(inverse, syndrome, t);
+                self.candidate.expand(shift, syndrome, t);
                 let dimensions = self.candidate.dimensions();
-                self.candidate.intersect_successively(inverse, t, d + t - 2);
-                self.candidate.scale(inverse, d - 1);
+                self.candidate.intersect_successively(shift, t, d + t - 2);
                 Some(Origin { dimensions, width: d + t - 1 })
             }
             Step::FranchLi(t) => {
-                self.candidate.expand(inverse, syndrome, t);
-                self.candidate.intersect(inverse, d + t - 2, 0);
-                self.candidate.scale(inverse, d - 1);
+                self.candidate.expand(shift, syndrome, t);
+                self.candidate.intersect(shift, d + t - 2, 0);
                 None
             }
             Step::Classical | Step::ClassicalIfComplete | Step::Grown | Step::Shifted => {
@@ -101,6 +100,9 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
                 (!matches!(step, Step::Grown | Step::Shifted)).then(origin)
             }
         };
+        if divides && matches!(step, Step::Successive(_) | Step::FranchLi(_)) {
+            self.candidate.scale(shift, d - 1);
+        }
         Candidate { basis: self.candidate.rows_mut(), origin }
     }
 }
