@@ -114,7 +114,7 @@ fn bad_options_are_refused_with_their_cause() {
 }
 
 #[test]
-fn other_base_fields_take_the_reference_path() {
+fn other_base_fields_decode_and_name_their_path() {
     let sandbox = Sandbox::empty();
     sandbox.write("messages.txt", "1 2 3 4 5 6\n70 0 9 100000 11 12\n");
     for (q, family) in [(3, "bd"), (4, "classical"), (251, "bd"), (256, "bd")] {
@@ -125,11 +125,9 @@ fn other_base_fields_take_the_reference_path() {
         sandbox.succeed("corrupt --code code.json --rank 1 sent.txt -o received.txt");
         let decoded = sandbox.run("decode --code code.json --messages received.txt");
         assert_eq!(decoded.stdout, sandbox.bytes("messages.txt"));
-        assert!(
-            decoded.stderr.contains("2 corrected, 0 failed (auto on reference)"),
-            "{}",
-            decoded.stderr
-        );
+        let path = if q % 2 == 0 { bdlrpc::Backend::best().name() } else { "reference" };
+        let summary = format!("2 corrected, 0 failed (auto on {path})");
+        assert!(decoded.stderr.contains(&summary), "{}", decoded.stderr);
     }
 }
 

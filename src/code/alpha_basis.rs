@@ -5,7 +5,7 @@
 //! basis, so the fast paths work on that code, and convert what comes in and what goes out.
 
 use super::{CheckMatrix, Code};
-use crate::algebra::field::Element;
+use crate::algebra::field::{Element, Field};
 use crate::algebra::linear::Basis;
 
 pub(crate) struct AlphaBasis {
@@ -18,17 +18,19 @@ pub(crate) struct AlphaBasis {
 }
 
 impl AlphaBasis {
-    /// For a binary BD-LRPC code.
-    pub(super) fn new(code: &Code) -> Self {
+    /// For a binary BD-LRPC code. Only in a [binary form](super::BinaryForm) can α lie in a
+    /// subfield, and then there is no such basis.
+    pub(super) fn new(code: &Code) -> Option<Self> {
         let CheckMatrix { field, family, support, extended } = code.checks();
         let m = code.m();
         let mut powers = field.powers(&support[1], m + 1);
         let highest = powers.remove(m);
-        let basis = Basis::new(&field.base, &powers).expect("α has degree m");
+        let basis = Basis::new(&field.base, &powers)?;
         let in_powers = |element: &Element| {
             basis.coordinates(&field.base, element).expect("its powers span the field")
         };
-        let new_field = field.with_modulus([in_powers(&highest), vec![1]].concat());
+        let modulus = [in_powers(&highest), vec![1]].concat();
+        let new_field = Field::with_irreducible(field.base.clone(), modulus);
         let monomials: Vec<_> = (0..m).map(|exponent| field.monomial(exponent)).collect();
         let into = field.symbols(&monomials.iter().map(in_powers).collect::<Vec<_>>());
 
@@ -40,6 +42,6 @@ impl AlphaBasis {
         };
         let code =
             Code::from_parts(checks, code.extended_columns().clone(), code.systematic().clone());
-        Self { code, into, back: field.symbols(&powers) }
+        Some(Self { code, into, back: field.symbols(&powers) })
     }
 }

@@ -1,6 +1,7 @@
 //! Codes: their definition, and what follows from it alone.
 
 mod alpha_basis;
+mod binary_form;
 mod builder;
 mod check_matrix;
 mod draw;
@@ -13,6 +14,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use alpha_basis::AlphaBasis;
+pub(crate) use binary_form::BinaryForm;
 pub use builder::CodeBuilder;
 pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
@@ -47,7 +49,8 @@ struct Definition {
     systematic: Systematic,
     /// Forms of the code that only the encoder or some fast paths need.
     parity_matrix: OnceLock<Vec<u64>>,
-    alpha_basis: OnceLock<AlphaBasis>,
+    alpha_basis: OnceLock<Option<AlphaBasis>>,
+    binary_form: OnceLock<Option<BinaryForm>>,
     reduced: OnceLock<Reduced>,
 }
 
@@ -70,6 +73,7 @@ impl Code {
             systematic,
             parity_matrix: OnceLock::new(),
             alpha_basis: OnceLock::new(),
+            binary_form: OnceLock::new(),
             reduced: OnceLock::new(),
         }))
     }
@@ -208,7 +212,12 @@ impl Code {
     pub(crate) fn alpha_basis(&self) -> Option<&AlphaBasis> {
         let differs =
             self.q() == 2 && self.family() == Family::BoundedDegree && !self.has_alpha_x();
-        differs.then(|| self.0.alpha_basis.get_or_init(|| AlphaBasis::new(self)))
+        differs.then(|| self.0.alpha_basis.get_or_init(|| AlphaBasis::new(self)).as_ref())?
+    }
+
+    /// The binary code that decodes like this one, if q is a higher power of 2 and it has one.
+    pub(crate) fn binary_form(&self) -> Option<&BinaryForm> {
+        self.0.binary_form.get_or_init(|| BinaryForm::new(self)).as_ref()
     }
 
     /// The code that the fast paths work on: this one, in its [basis of α](Self::alpha_basis).

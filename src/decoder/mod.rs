@@ -3,6 +3,7 @@
 mod algorithm;
 mod engine;
 mod lanes;
+mod lifted;
 mod options;
 mod outcome;
 mod planes;
@@ -95,7 +96,9 @@ impl Decoder {
         self.order.get()
     }
 
-    /// The backend that it runs on, or `None` for the plain reference code, which q > 2 always uses.
+    /// The backend that it runs on, or `None` for the plain reference code.
+    ///
+    /// An odd q always takes the plain code. So does q = 2^e > 2 if em > 256 or en > 1024.
     pub fn backend(&self) -> Option<Backend> {
         self.backend
     }

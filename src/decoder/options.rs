@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::strategy::Strategy;
-use super::{Algorithm, Decoder, lanes, reference};
+use super::{Algorithm, Decoder, lanes, lifted, reference};
 use crate::batch::{Order, Pool};
 use crate::error::in_range;
 use crate::{Backend, Bounds, Code, Error, Result};
@@ -95,13 +95,13 @@ impl DecoderBuilder {
 
     /// Whether [`Algorithm::Auto`] solves directly for the words on which every expansion fails.
     ///
-    /// It does by default, on the SIMD path, for codes with d(n−k) > n. It accepts only an
+    /// It does by default, on the SIMD path, for q = 2 and d(n−k) > n. It accepts only an
     /// error within the rank limit, or without one within [`Code::decoding_radius`].
     pub fn rescue(self, rescue: bool) -> Self {
         Self { rescue, ..self }
     }
 
-    /// Runs any algorithm in the plain reference code, as q > 2 always does. It has no rescue.
+    /// Runs any algorithm in the plain reference code, as an odd q always does. It has no rescue.
     pub fn plain(self, plain: bool) -> Self {
         Self { plain, ..self }
     }
@@ -137,14 +137,17 @@ impl DecoderBuilder {
             (None, None) => 2,
         };
         let mut strategy = Strategy::new(&code, algorithm, expansion, max_rank, order);
-        let backend =
-            (code.q() == 2 && algorithm != Algorithm::Reference && !self.plain).then_some(backend);
+        let is_vectorised = algorithm != Algorithm::Reference
+            && !self.plain
+            && (code.q() == 2 || code.binary_form().is_some());
+        let backend = is_vectorised.then_some(backend);
         let wants_rescue = self.rescue && algorithm == Algorithm::Auto && !order.is_interleaved();
-        if wants_rescue && (backend.is_some() || self.plain_rescue) {
+        if wants_rescue && code.q() == 2 && (is_vectorised || self.plain_rescue) {
             strategy = strategy.with_rescue(&code);
         }
         let engine = match backend {
-            Some(backend) => lanes::engine(&code, strategy, backend)?,
+            Some(backend) if code.q() == 2 => lanes::engine(&code, strategy, backend)?,
+            Some(backend) => lifted::engine(&code, strategy, backend)?,
             None => reference::engine(&code, strategy),
         };
         Ok(Decoder {

@@ -66,7 +66,9 @@ pub(super) struct Strategy {
     pub(super) order: Order,
     /// For the words that no step decodes.
     pub(super) rescue: Option<RescueLimits>,
-    /// For each rank, the cheapest step that is likely to do.
+    /// The dimensions that make one of the caller's: e in a [binary form](Code::binary_form), else 1.
+    scale: usize,
+    /// For each rank of the caller's, the cheapest step that is likely to do.
     likely: Vec<usize>,
     /// The step at which the next word starts.
     start: usize,
@@ -110,7 +112,7 @@ impl Strategy {
         };
         likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
         let start = likely[max_rank.unwrap_or(0).min(m)];
-        Self { steps, max_rank, order, rescue: None, likely, start }
+        Self { steps, max_rank, order, rescue: None, scale: 1, likely, start }
     }
 
     /// Adds the rescue, unless H_ext has no spare rows: then no larger space gives one solution.
@@ -124,6 +126,11 @@ impl Strategy {
             max_dimension: most_equations.min(MOST_UNKNOWNS) / code.n(),
         };
         Self { rescue: (code.d() * code.redundancy() > code.n()).then_some(limits), ..self }
+    }
+
+    /// The same strategy for the code's binary form, whose dimensions are `scale` times as high.
+    pub(super) fn scaled(self, scale: usize) -> Self {
+        Self { max_rank: self.max_rank.map(|rank| rank.saturating_mul(scale)), scale, ..self }
     }
 
     /// The highest expansion of any step.
@@ -142,14 +149,17 @@ impl Strategy {
     ///
     /// Without a rank limit, it is that of the lowest rank that could explain the syndrome.
     pub(super) fn growth_limit(&self, d: usize, dimension: usize) -> usize {
-        d.saturating_mul(self.max_rank.unwrap_or(dimension.div_ceil(d)))
+        d.saturating_mul(
+            self.max_rank.unwrap_or(dimension.div_ceil(d).next_multiple_of(self.scale)),
+        )
     }
 
     /// The dimension up to which [`Step::Shifted`] may grow a syndrome space.
     ///
     /// Without a rank limit, it is that of the highest rank whose support the intersection can isolate.
     pub(super) fn shift_limit(&self, code: &Code) -> usize {
-        code.d().saturating_mul(self.max_rank.unwrap_or(code.m() / (code.d() + 1)))
+        let highest = code.m() / self.scale / (code.d() + 1) * self.scale;
+        code.d().saturating_mul(self.max_rank.unwrap_or(highest))
     }
 
     /// Passes a rank that is within the limit.
@@ -163,7 +173,7 @@ impl Strategy {
 
     /// Notes the rank of a recent error: the next words are probably alike.
     pub(super) fn observe(&mut self, rank: usize) {
-        self.start = self.likely[rank];
+        self.start = self.likely[if self.scale == 1 { rank } else { rank / self.scale }];
     }
 
     /// The attempt that the next word starts with.

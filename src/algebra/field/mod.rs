@@ -73,8 +73,7 @@ impl Field {
     fn if_irreducible(base: &BaseField, modulus: Vec<u8>) -> Option<Self> {
         let q = base.order();
         let m = modulus.len() - 1;
-        let largest = (BigUint::from(q).pow(m as u32) - 1u8).to_u64_digits();
-        let ring = Self { base: base.clone(), modulus, largest };
+        let ring = Self::with_irreducible(base.clone(), modulus);
         let x = ring.monomial(1);
         let mut frobenius = x.clone();
         for _ in 0..m / 2 {
@@ -84,10 +83,10 @@ impl Field {
         Some(ring)
     }
 
-    /// The same field over another `modulus`, which the caller knows to be irreducible.
-    pub(crate) fn with_modulus(&self, modulus: Vec<u8>) -> Self {
-        assert_eq!(modulus.len(), self.modulus.len());
-        Self { modulus, ..self.clone() }
+    /// Takes the caller's word that the monic `modulus` is irreducible.
+    pub(crate) fn with_irreducible(base: BaseField, modulus: Vec<u8>) -> Self {
+        let order = BigUint::from(base.order()).pow(modulus.len() as u32 - 1);
+        Self { base, modulus, largest: (order - 1u8).to_u64_digits() }
     }
 
     pub(crate) fn q(&self) -> usize {
@@ -105,6 +104,11 @@ impl Field {
 
     pub(crate) fn modulus(&self) -> BigUint {
         self.integer(&self.modulus)
+    }
+
+    /// The bits of a symbol's last limb that lie outside the field, if q is a power of 2.
+    pub(crate) fn excess(&self) -> u64 {
+        !self.largest[self.limbs() - 1]
     }
 
     /// The modulus as the kernels take it, for q = 2 and symbols of `L` limbs.

@@ -10,8 +10,8 @@ use bdlrpc_kernels::{
 use super::factors::Factors;
 use super::group::Group;
 use super::ledger::Source;
+use crate::Code;
 use crate::decoder::engine::Input;
-use crate::{Code, Family};
 
 #[derive(Clone)]
 pub(super) struct Syndromes<I: Isa, const L: usize> {
@@ -33,7 +33,7 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
 enum Matrix<I: Isa, const L: usize> {
     /// H, where the code and the CPU allow it.
     Bytewise(ByteMatrix<I, L>),
-    /// H for a BD-LRPC code. Otherwise H_0 above H_1 and so on, whose products are then folded.
+    /// H where α is x. Otherwise H_0 above H_1 and so on, whose products are then folded.
     Lanes(LaneMatrix<I, L>),
 }
 
@@ -41,7 +41,7 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
     pub(super) fn new(isa: I, code: &Code) -> Self {
         let d = code.d();
         let redundancy = code.redundancy();
-        let terms = if code.family() == Family::BoundedDegree { d } else { 1 };
+        let terms = if code.working_form().has_alpha_x() { d } else { 1 };
         let rows = d / terms * redundancy;
         let entry = &|term: usize, row: usize, column: usize| {
             let v = term + row / redundancy;
