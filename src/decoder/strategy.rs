@@ -36,8 +36,9 @@ pub(super) struct Attempt {
 }
 
 /// How a word came to its step.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) enum Heading {
+    #[default]
     Start,
     /// The step before gave too small a candidate.
     Up,

@@ -89,7 +89,7 @@ fn multiply(a: &BigUint, b: &BigUint, modulus: &BigUint) -> BigUint {
 /// Irreducible polynomials of the lowest and the highest degree for so many limbs, and others.
 fn moduli(limbs: usize) -> Vec<BigUint> {
     let exponents: &[&[usize]] = match limbs {
-        1 => &[&[4, 1], &[37, 6, 4, 1], &[64, 4, 3, 1]],
+        1 => &[&[4, 1], &[32, 7, 3, 2], &[37, 6, 4, 1], &[64, 4, 3, 1]],
         2 => &[&[65, 18], &[127, 1], &[128, 7, 2, 1]],
         3 => &[&[129, 5], &[192, 7, 2, 1]],
         _ => &[&[193, 15], &[256, 10, 5, 2]],

@@ -4,6 +4,7 @@
 //! all 16 sums of each group's inputs. Four entries of a row then cost one lookup, where they would
 //! cost two additions on average, and a branch for each.
 
+use crate::lanes::PARTS;
 use crate::{Isa, Vector};
 
 /// Columns that share one table of sums.
@@ -71,15 +72,26 @@ impl<I: Isa> SumTable<I> {
 
     /// Takes the inputs of one group. Entry 0, the empty sum, is never written.
     #[inline(always)]
-    pub(crate) fn set(&mut self, group: usize, [a, b, c, d]: [Vector<I>; GROUP]) {
+    pub(crate) fn set(&mut self, group: usize, inputs: [Vector<I>; GROUP]) {
+        self.set_parts::<PARTS>(group, inputs);
+    }
+
+    /// [`Self::set`] for only the first `P` registers of each vector.
+    #[inline(always)]
+    pub(crate) fn set_parts<const P: usize>(
+        &mut self,
+        group: usize,
+        [a, b, c, d]: [Vector<I>; GROUP],
+    ) {
         let sums = &mut self.0.as_chunks_mut::<SUMS>().0[group];
         let low = [a, b, a ^ b];
         let high = [c, d, c ^ d];
         for i in 0..3 {
-            sums[i + 1] = low[i];
-            sums[4 * (i + 1)] = high[i];
+            sums[i + 1].parts[..P].copy_from_slice(&low[i].parts[..P]);
+            sums[4 * (i + 1)].parts[..P].copy_from_slice(&high[i].parts[..P]);
             for j in 0..3 {
-                sums[4 * (i + 1) + j + 1] = high[i] ^ low[j];
+                sums[4 * (i + 1) + j + 1].parts[..P]
+                    .copy_from_slice(&(high[i] ^ low[j]).parts[..P]);
             }
         }
     }
@@ -93,18 +105,33 @@ impl<I: Isa> SumTable<I> {
     /// The sum of the inputs that `line` selects from the first `N` groups.
     #[inline(always)]
     pub(crate) fn sum<const N: usize>(&self, line: &Line) -> Vector<I> {
-        let size = size_of::<Vector<I>>();
-        let bytes: &[u8] = bytemuck::cast_slice(Vector::lanes_of_all(&self.0));
         let mut sum = Vector::zero(self.0[0].isa());
         // One load and some shifts are faster than a load for each byte.
         let line = u64::from_le_bytes(*line);
         for group in 0..N {
-            let start =
-                group * SUMS * size + usize::from((line >> (8 * group)) as u8) * (size / 16);
-            let mut term = sum;
-            term.parts = bytemuck::pod_read_unaligned(&bytes[start..start + size]);
-            sum ^= term;
+            sum ^= self.look_up(group, (line >> (8 * group)) as u8);
         }
+        sum
+    }
+
+    /// The first register of [`Self::sum`]. With half the loads of vectors, bytes are best loaded too.
+    #[inline(always)]
+    pub(crate) fn first_part_of_sum<const N: usize>(&self, line: &Line) -> I::Register {
+        let mut sum = Vector::zero(self.0[0].isa());
+        for group in 0..N {
+            sum ^= self.look_up(group, line[group]);
+        }
+        sum.parts[0]
+    }
+
+    /// The sum in one `group` that a `byte` of a line names.
+    #[inline(always)]
+    fn look_up(&self, group: usize, byte: u8) -> Vector<I> {
+        let size = size_of::<Vector<I>>();
+        let bytes: &[u8] = bytemuck::cast_slice(Vector::lanes_of_all(&self.0));
+        let start = group * SUMS * size + usize::from(byte) * (size / 16);
+        let mut sum = Vector::zero(self.0[0].isa());
+        sum.parts = bytemuck::pod_read_unaligned(&bytes[start..start + size]);
         sum
     }
 }

@@ -55,14 +55,18 @@ pub fn union_of<I: Isa>(isa: I, vectors: &[Vector<I>]) -> Vector<I> {
 
 /// In each lane, the number of rows that are not zero.
 pub fn count_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> Vector<I> {
-    vectorized!(isa, {
-        let zero = Vector::zero(isa);
-        let mut count = zero;
-        for row in rows {
-            count = count - zero.xor_where(nonzero(row), !zero);
-        }
-        count
-    })
+    vectorized!(isa, count_nonzero_inline(isa, rows))
+}
+
+/// [`count_nonzero`], inside a block that is vectorised already.
+#[inline(always)]
+pub fn count_nonzero_inline<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> Vector<I> {
+    let zero = Vector::zero(isa);
+    let mut count = zero;
+    for row in rows {
+        count = count - zero.xor_where(nonzero(row), !zero);
+    }
+    count
 }
 
 /// Zeroes every row in the given lanes.

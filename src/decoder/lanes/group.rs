@@ -1,5 +1,7 @@
 //! Which word of a batch each lane of a vector holds.
 
+use std::borrow::Cow;
+
 use bdlrpc_kernels::{Isa, LaneSet, MAX_LANES, Row, row};
 
 use crate::algebra::Symbol;
@@ -28,12 +30,23 @@ impl Group {
         firsts.map(move |first| Self::new(lanes.min(words - first), |lane| first + lane))
     }
 
+    /// Becomes the `count` words from `first` on, in place.
+    #[inline]
+    pub(super) fn move_to(&mut self, first: usize, count: usize) {
+        for (lane, word) in self.words.iter_mut().enumerate() {
+            *word = first + lane;
+        }
+        self.words[count..].fill(first + count - 1);
+        self.lanes = (1 << count) - 1;
+    }
+
     /// For a group of bundles, the group of one `member` of each.
     #[inline]
-    pub(super) fn member(&self, order: Order, member: usize) -> Self {
+    pub(super) fn member(&self, order: Order, member: usize) -> Cow<'_, Self> {
+        let word = |bundle: usize| bundle * order.get() + member;
         match order.is_interleaved() {
-            true => Self { words: self.words.map(|bundle| bundle * order.get() + member), ..*self },
-            false => *self,
+            true => Cow::Owned(Self { words: self.words.map(word), ..*self }),
+            false => Cow::Borrowed(self),
         }
     }
 

@@ -157,8 +157,8 @@ impl<I: Isa, const L: usize> Phases<L> for VectorPhases<I, L> {
         for (member, screened) in members.iter().enumerate() {
             let lanes = lanes & screened.nonzero;
             if lanes != 0 {
-                let words = Group { lanes, ..group.member(self.order, member) };
-                self.erasure.submit(words, &found, member, ledger);
+                let words = group.member(self.order, member);
+                self.erasure.submit(&words, lanes, &found, member, ledger);
             }
         }
         clock.lap(Phase::Erasure);

@@ -55,13 +55,18 @@ impl<const L: usize> Pipeline<L> {
 impl<const L: usize> Scheduler<L> {
     fn decode(&mut self, ledger: &mut Ledger<'_>) -> Result<(), BadSymbol> {
         let mut checked = Ok(());
-        for mut group in Group::cover(ledger.words() / self.strategy.order.get(), self.lanes) {
-            let words = group.lanes.count_ones();
-            checked = checked.and(self.screen(&mut group, ledger));
+        let count = ledger.words() / self.strategy.order.get();
+        let mut fresh = Round::default();
+        for first in (0..count).step_by(self.lanes) {
+            let words = self.lanes.min(count - first);
+            let group = &mut fresh.group;
+            group.move_to(first, words);
+            checked = checked.and(self.screen(group, ledger));
             let attempt = self.strategy.first_attempt();
             // Queueing costs a second syndrome, so it pays only when many lanes would idle.
-            if 4 * group.lanes.count_ones() >= 3 * words {
-                self.play(&Round::alike(group, attempt), ledger);
+            if 4 * group.lanes.count_ones() as usize >= 3 * words {
+                fresh.set_attempt(attempt);
+                self.play(&fresh, ledger);
             } else {
                 group.words_in(group.lanes).for_each(|word| self.queues.push(word, attempt));
             }

@@ -6,6 +6,7 @@ use super::group::Group;
 use crate::decoder::strategy::{Attempt, Heading};
 
 /// A group of words, all due for the same step of the strategy.
+#[derive(Default)]
 pub(super) struct Round {
     pub(super) group: Group,
     pub(super) step: usize,
@@ -14,10 +15,11 @@ pub(super) struct Round {
 }
 
 impl Round {
-    /// A round in which every word makes the same `attempt`.
+    /// Has every word make the same `attempt`.
     #[inline]
-    pub(super) fn alike(group: Group, attempt: Attempt) -> Self {
-        Self { group, step: attempt.step, headings: [attempt.heading; MAX_LANES] }
+    pub(super) fn set_attempt(&mut self, attempt: Attempt) {
+        self.step = attempt.step;
+        self.headings = [attempt.heading; MAX_LANES];
     }
 
     pub(super) fn attempt(&self, lane: usize) -> Attempt {

@@ -11,6 +11,8 @@
 //!         for each M_v, from the highest down:  total = x·total + a lookup for each four columns
 //!         add total to the row's product
 //! ```
+//!
+//! Loads and stores bound this. Symbols of up to 32 bits are [packed](Vector::pack), which halves both.
 
 use super::{PolynomialMatrix, Screened};
 use crate::arch::{prefetch, unrolls};
@@ -82,6 +84,19 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         indices: &[usize; MAX_LANES],
         products: &mut [Row<I, L>],
     ) -> Screened {
+        if const { L == 1 && unrolls::<I>(L) } && self.modulus.degree <= 32 {
+            self.apply_as::<true>(words, indices, products)
+        } else {
+            self.apply_as::<false>(words, indices, products)
+        }
+    }
+
+    fn apply_as<const PACKED: bool>(
+        &mut self,
+        words: &[u64],
+        indices: &[usize; MAX_LANES],
+        products: &mut [Row<I, L>],
+    ) -> Screened {
         let isa = self.isa;
         let stride = self.columns * L;
         let lanes = Vector::<I>::LANES;
@@ -97,14 +112,14 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
                 let ahead = ahead.unwrap_or_default();
                 last_limbs = last_limbs
                     | match self.conversion {
-                        None => self.tabulate(
+                        None => self.tabulate::<PACKED>(
                             &Sources::new(isa, symbols, indices, width * L),
                             width,
                             ahead,
                         ),
-                        Some(_) => self.tabulate_images(symbols, indices, width, ahead),
+                        Some(_) => self.tabulate_images::<PACKED>(symbols, indices, width, ahead),
                     };
-                union = self.multiply_panel(panel, width, products);
+                union = self.multiply_panel::<PACKED>(panel, width, products);
             }
             let oversized = last_limbs.test(Vector::splat(isa, self.modulus.excess())).to_set();
             Screened { nonzero: union.nonzero().to_set(), oversized }
@@ -115,22 +130,27 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
     ///
     /// Returns the union of the symbols' last limbs.
     #[inline(always)]
-    fn tabulate(&mut self, sources: &Sources<I>, width: usize, ahead: &[u64]) -> Vector<I> {
+    fn tabulate<const PACKED: bool>(
+        &mut self,
+        sources: &Sources<I>,
+        width: usize,
+        ahead: &[u64],
+    ) -> Vector<I> {
         let whole = width / Self::STRIP;
         let rest = width % Self::STRIP;
         let mut union = Vector::zero(self.isa);
         // Whole strips have a constant length, which keeps them in registers.
         for index in 0..whole {
-            union = union | self.tabulate_strip(sources, index, Self::STRIP, ahead);
+            union = union | self.tabulate_strip::<PACKED>(sources, index, Self::STRIP, ahead);
         }
         if rest > 0 {
-            union = union | self.tabulate_strip(sources, whole, rest, ahead);
+            union = union | self.tabulate_strip::<PACKED>(sources, whole, rest, ahead);
         }
         union
     }
 
     /// [`Self::tabulate`] for symbols that go through the conversion.
-    fn tabulate_images(
+    fn tabulate_images<const PACKED: bool>(
         &mut self,
         words: Strided<'_>,
         indices: &[usize; MAX_LANES],
@@ -153,7 +173,11 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
             let groups = &symbols.as_chunks().0[..width.div_ceil(GROUP)];
             for (group, [a, b, c, d]) in groups.iter().enumerate() {
                 for limb in 0..L {
-                    tables[limb].set(group, [a[limb], b[limb], c[limb], d[limb]]);
+                    set::<I, PACKED>(
+                        &mut tables[limb],
+                        group,
+                        [a[limb], b[limb], c[limb], d[limb]],
+                    );
                 }
             }
             union
@@ -161,7 +185,7 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
     }
 
     #[inline(always)]
-    fn tabulate_strip(
+    fn tabulate_strip<const PACKED: bool>(
         &mut self,
         sources: &Sources<I>,
         index: usize,
@@ -180,7 +204,7 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         for (group, [a, b, c, d]) in strip[..Self::STRIP].as_chunks().0.iter().enumerate() {
             let group = index * (Self::STRIP / GROUP) + group;
             for limb in 0..L {
-                tables[limb].set(group, [a[limb], b[limb], c[limb], d[limb]]);
+                set::<I, PACKED>(&mut tables[limb], group, [a[limb], b[limb], c[limb], d[limb]]);
             }
             union = union | a[L - 1] | b[L - 1] | c[L - 1] | d[L - 1];
         }
@@ -189,28 +213,33 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
 
     /// Adds the share of a panel of `width` columns to each product. Returns the products' union.
     #[inline(always)]
-    fn multiply_panel(&self, panel: usize, width: usize, products: &mut [Row<I, L>]) -> Vector<I> {
+    fn multiply_panel<const PACKED: bool>(
+        &self,
+        panel: usize,
+        width: usize,
+        products: &mut [Row<I, L>],
+    ) -> Vector<I> {
         // Constant counts unroll the lookups, and loops of one or two terms.
         let groups = width.div_ceil(GROUP);
-        if const { unrolls::<I>(L) } && groups <= 2 {
-            self.multiply::<2>(panel, self.terms, products)
+        if const { unrolls::<I>(L) && !PACKED } && groups <= 2 {
+            self.multiply::<2, PACKED>(panel, self.terms, products)
         } else if const { Self::PANEL < PANEL } || groups <= 4 {
-            self.multiply::<4>(panel, self.terms, products)
-        } else if const { !unrolls::<I>(L) } {
-            self.multiply::<GROUPS>(panel, self.terms, products)
+            self.multiply::<4, PACKED>(panel, self.terms, products)
+        } else if const { !unrolls::<I>(L) || PACKED } {
+            self.multiply::<GROUPS, PACKED>(panel, self.terms, products)
         } else {
             match (groups, self.terms) {
-                (..=6, terms) => self.multiply::<6>(panel, terms, products),
-                (_, 1) => self.multiply::<GROUPS>(panel, 1, products),
-                (_, 2) => self.multiply::<GROUPS>(panel, 2, products),
-                (_, terms) => self.multiply::<GROUPS>(panel, terms, products),
+                (..=6, terms) => self.multiply::<6, PACKED>(panel, terms, products),
+                (_, 1) => self.multiply::<GROUPS, PACKED>(panel, 1, products),
+                (_, 2) => self.multiply::<GROUPS, PACKED>(panel, 2, products),
+                (_, terms) => self.multiply::<GROUPS, PACKED>(panel, terms, products),
             }
         }
     }
 
     /// [`Self::multiply_panel`] with `N` lookups for each term.
     #[inline(always)]
-    fn multiply<const N: usize>(
+    fn multiply<const N: usize, const PACKED: bool>(
         &self,
         panel: usize,
         terms: usize,
@@ -226,7 +255,10 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
             let mut total = row::zero::<I, L>(isa);
             for (term, line) in lines.iter().enumerate() {
                 for limb in 0..L {
-                    total[limb] ^= tables[limb].sum::<N>(line);
+                    total[limb] ^= match PACKED {
+                        true => Vector::unpack(isa, tables[limb].first_part_of_sum::<N>(line)),
+                        false => tables[limb].sum::<N>(line),
+                    };
                 }
                 if term + 1 == terms {
                     break;
@@ -243,4 +275,21 @@ impl<I: Isa, const L: usize> LaneMatrix<I, L> {
         }
         union
     }
+}
+
+/// Tabulates one group of symbols, in the first register of each entry if they are `PACKED`.
+#[inline(always)]
+fn set<I: Isa, const PACKED: bool>(
+    table: &mut SumTable<I>,
+    group: usize,
+    mut symbols: [Vector<I>; GROUP],
+) {
+    if !PACKED {
+        return table.set(group, symbols);
+    }
+    for symbol in &mut symbols {
+        // An oversized symbol must not spill into another word's half.
+        symbol.parts[0] = (*symbol & Vector::splat(symbol.isa(), u32::MAX.into())).pack();
+    }
+    table.set_parts::<1>(group, symbols);
 }

@@ -34,7 +34,8 @@ mod equations;
 mod rank;
 
 use bdlrpc_kernels::{
-    Combinations, Isa, Row, SELECTOR_BITS, SumTable, Vector, row, transpose_bits, vectorized,
+    Combinations, Isa, LaneSet, Row, SELECTOR_BITS, SumTable, Vector, row, transpose_bits,
+    vectorized,
 };
 
 use super::decomposition::Decomposition;
@@ -128,11 +129,12 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         }
     }
 
-    /// Takes the words of a decomposed group that are one `member` of their bundles. They are
+    /// Takes the words in some `lanes` of a decomposed group, which are one `member` of their bundles. They are
     /// finished by a later call, or by [`Self::flush`].
     pub(super) fn submit(
         &mut self,
-        group: Group,
+        group: &Group,
+        lanes: LaneSet,
         found: &Decomposition<I, L>,
         member: usize,
         ledger: &mut Ledger,
@@ -146,8 +148,8 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         self.system.deposit(coordinates, found.limbs, bits, first_bit);
         self.directions[first_bit..][..bits].copy_from_slice(found.support);
         self.waiting[self.groups] = Waiting {
-            group,
-            dimensions: found.dimensions,
+            group: Group { lanes, ..*group },
+            dimensions: *found.dimensions,
             is_tight: found.is_tight && !self.is_interleaved,
             first_bit,
             bits,
@@ -168,14 +170,16 @@ impl<I: Isa, const L: usize> ErasureSolver<I, L> {
         }
         self.back.apply(self.isa, &mut self.directions[..self.used_bits]);
         for waiting in &self.waiting[..self.groups] {
-            let ranks = match &mut self.ranker {
-                Some(ranker) if !waiting.is_tight => {
-                    let own_bits = waiting.own_bits();
-                    ranker.ranks(&own_bits, waiting.group.lanes, &waiting.dimensions)
-                }
-                _ => waiting.dimensions,
-            };
-            self.finish(waiting, &ranks, &mismatches, ledger);
+            let ranker = self.ranker.as_mut().filter(|_| !waiting.is_tight);
+            let counted = ranker.map(|ranker| {
+                ranker.ranks(&waiting.own_bits(), waiting.group.lanes, &waiting.dimensions)
+            });
+            self.finish(
+                waiting,
+                counted.as_ref().unwrap_or(&waiting.dimensions),
+                &mismatches,
+                ledger,
+            );
         }
         self.groups = 0;
         self.used_bits = 0;

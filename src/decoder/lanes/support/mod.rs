@@ -19,6 +19,8 @@ pub(super) struct SupportFinder<I: Isa, const L: usize> {
     candidate: Space<I, L>,
     /// S, for the classical decoders.
     syndrome_space: Space<I, L>,
+    /// The dimensions of the last candidate's [`Origin`].
+    origin: Vector<I>,
     growth: Option<Growth<I, L>>,
     shifts: Option<Shifts<I, L>>,
 }
@@ -27,7 +29,7 @@ pub(super) struct SupportFinder<I: Isa, const L: usize> {
 pub(super) struct Candidate<'a, I: Isa, const L: usize> {
     /// Its basis. A lane of lower dimension has zeros among the rows.
     pub(super) basis: &'a mut [Row<I, L>],
-    pub(super) origin: Option<Origin<I>>,
+    pub(super) origin: Option<Origin<'a, I>>,
 }
 
 /// The space that a candidate was cut from, which holds the candidate's products with `width` factors.
@@ -35,8 +37,9 @@ pub(super) struct Candidate<'a, I: Isa, const L: usize> {
 /// If the candidate's dimension times `width` exceeds the space's, its products with the code's
 /// support are dependent. If they are independent, they span the syndrome exactly when the two
 /// are equal. `docs/decoding.md` has the proof.
-pub(super) struct Origin<I: Isa> {
-    pub(super) dimensions: Vector<I>,
+#[derive(Clone, Copy)]
+pub(super) struct Origin<'a, I: Isa> {
+    pub(super) dimensions: &'a Vector<I>,
     pub(super) width: usize,
 }
 
@@ -53,7 +56,15 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
         };
         let candidate = Space::new(isa, code, strategy.max_expansion(), spare);
         let syndrome_space = Space::new(isa, code, 1, spare);
-        Self { isa, d: code.d(), candidate, syndrome_space, growth, shifts }
+        Self {
+            isa,
+            d: code.d(),
+            candidate,
+            syndrome_space,
+            origin: Vector::zero(isa),
+            growth,
+            shifts,
+        }
     }
 
     pub(super) fn find(
@@ -67,12 +78,12 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
         let divides = self.candidate.clears_low_bits();
         let shift = if divides { &factors.inverse } else { factors.alpha() };
         let d = self.d;
-        let origin = match step {
+        let width = match step {
             Step::Successive(t) => {
                 self.candidate.expand(shift, syndrome, t);
-                let dimensions = self.candidate.dimensions();
+                self.origin = self.candidate.dimensions();
                 self.candidate.intersect_successively(shift, t, d + t - 2);
-                Some(Origin { dimensions, width: d + t - 1 })
+                Some(d + t - 1)
             }
             Step::FranchLi(t) => {
                 self.candidate.expand(shift, syndrome, t);
@@ -96,13 +107,14 @@ impl<I: Isa, const L: usize> SupportFinder<I, L> {
                 for factor in &factors.after_one {
                     self.candidate.restrict(factor, &self.syndrome_space);
                 }
-                let origin = || Origin { dimensions: self.syndrome_space.dimensions(), width: d };
-                (!matches!(step, Step::Grown | Step::Shifted)).then(origin)
+                self.origin = self.syndrome_space.dimensions();
+                (!matches!(step, Step::Grown | Step::Shifted)).then_some(d)
             }
         };
         if divides && matches!(step, Step::Successive(_) | Step::FranchLi(_)) {
             self.candidate.scale(shift, d - 1);
         }
+        let origin = width.map(|width| Origin { dimensions: &self.origin, width });
         Candidate { basis: self.candidate.rows_mut(), origin }
     }
 }
