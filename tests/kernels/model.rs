@@ -88,11 +88,18 @@ impl<const W: usize> Isa for Model<W> {
         self.xor(a, self.and(mask, b))
     }
 
-    fn eliminate_halves(self, a: [u64; W], pivot: [u64; W], row: [u64; W]) -> [u64; W] {
-        let hits = each(a, pivot, |a, pivot| {
-            all_or_none((a & pivot) >> 32 != 0) << 32 | all_or_none((a & pivot) << 32 != 0) >> 32
+    fn xor_where_halves(
+        self,
+        tested: [u64; W],
+        bits: [u64; W],
+        a: [u64; W],
+        b: [u64; W],
+    ) -> [u64; W] {
+        let hits = each(tested, bits, |tested, bits| {
+            all_or_none((tested & bits) >> 32 != 0) << 32
+                | all_or_none((tested & bits) << 32 != 0) >> 32
         });
-        self.xor_where(hits, a, row)
+        self.xor_where(hits, a, b)
     }
 
     #[inline(never)]

@@ -23,11 +23,11 @@ fn bit_matrices_select_rows() {
 fn combinations_reach_the_symbols_that_their_selectors_name() {
     for_each_kernels(|kernels, random| {
         let limbs = kernels.limbs();
-        for length in 1..=70 {
+        for (length, bits) in (1..=70).flat_map(|it| [32, 33, 64 * limbs].map(|bits| (it, bits))) {
             let mut lanes = |count, bits| {
                 (0..kernels.lanes()).map(|_| draw_many(random, count, bits)).collect()
             };
-            let elements: Matrices = lanes(5, 64 * limbs);
+            let elements: Matrices = lanes(5, bits);
             let selectors: Matrices = lanes(3 * 5, 64);
             let lane = length % kernels.lanes();
             let before = draw_many(random, length, 64 * limbs);

@@ -36,6 +36,11 @@ pub trait Isa: Copy + Send + Sync + 'static {
 
     /// `value` in every lane.
     fn splat(self, value: u64) -> Self::Register;
+    /// `value` in both 32-bit halves of every lane.
+    #[inline(always)]
+    fn splat_halves(self, value: u32) -> Self::Register {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&[value; 16][..2 * Self::WIDTH]))
+    }
     /// `a ^ b`.
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `a & b`.
@@ -100,14 +105,15 @@ pub trait Isa: Copy + Send + Sync + 'static {
     ) -> Self::Register {
         self.xor_where(self.test(a, pivot), a, row)
     }
-    /// `a ^ row` in the 32-bit halves where `a & pivot` is not zero, and `a` elsewhere.
+    /// `a ^ b` in the 32-bit halves where `tested & bits` is not zero, and `a` elsewhere.
     ///
-    /// The top bit of each half of `pivot` is clear.
-    fn eliminate_halves(
+    /// The top bit of each half of `bits` is clear.
+    fn xor_where_halves(
         self,
+        tested: Self::Register,
+        bits: Self::Register,
         a: Self::Register,
-        pivot: Self::Register,
-        row: Self::Register,
+        b: Self::Register,
     ) -> Self::Register;
     /// The mask as an integer, lane 0 in bit 0.
     fn mask_bits(self, mask: Self::Mask) -> u32;
@@ -116,30 +122,6 @@ pub trait Isa: Copy + Send + Sync + 'static {
     #[inline(always)]
     fn mask_from_bits(self, bits: u32) -> Self::Mask {
         self.test(self.splat(bits.into()), load::<Self>(&[1, 2, 4, 8, 16, 32, 64, 128]))
-    }
-
-    /// Adds each of `terms` to its sum in the lanes l where `selector` has the bit `first` + l.
-    ///
-    /// `first` is a multiple of the width, below 32. Masks load faster from memory than from a
-    /// register, so the selector is a reference.
-    #[inline(always)]
-    fn add_selected<const L: usize>(
-        self,
-        sums: &mut [Self::Register; L],
-        terms: &[Self::Register; L],
-        selector: &u64,
-        first: usize,
-    ) {
-        let byte = if cfg!(target_endian = "little") { first / 8 } else { 7 - first / 8 };
-        let mask =
-            self.mask_from_bits(u32::from(bytemuck::bytes_of(selector)[byte]) >> (first % 8));
-        for limb in 0..L {
-            sums[limb] = if const { L == 1 } {
-                self.xor_where(mask, sums[limb], terms[limb])
-            } else {
-                self.xor_where_shared(mask, sums[limb], terms[limb])
-            };
-        }
     }
 
     /// The lanes of `a` and of `b` in turn.

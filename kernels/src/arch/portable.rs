@@ -91,9 +91,9 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    fn eliminate_halves(self, a: Pair, pivot: Pair, row: Pair) -> Pair {
-        let hits: [u32; 4] = bytemuck::cast(self.and(a, pivot));
-        self.xor_where(bytemuck::cast(hits.map(|hit| all_or_none(hit != 0) as u32)), a, row)
+    fn xor_where_halves(self, tested: Pair, bits: Pair, a: Pair, b: Pair) -> Pair {
+        let hits: [u32; 4] = bytemuck::cast(self.and(tested, bits));
+        self.xor_where(bytemuck::cast(hits.map(|hit| all_or_none(hit != 0) as u32)), a, b)
     }
 
     #[inline(always)]

@@ -88,11 +88,11 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
-    fn eliminate_halves(self, a: u64, pivot: u64, row: u64) -> u64 {
+    fn xor_where_halves(self, tested: u64, bits: u64, a: u64, b: u64) -> u64 {
         const LOW_HALF: u64 = u32::MAX as u64;
-        let hits = a & pivot;
-        let after_low = self.xor_where(hits & LOW_HALF != 0, a, row & LOW_HALF);
-        self.xor_where(hits > LOW_HALF, after_low, row & !LOW_HALF)
+        let hits = tested & bits;
+        let after_low = self.xor_where(hits & LOW_HALF != 0, a, b & LOW_HALF);
+        self.xor_where(hits > LOW_HALF, after_low, b & !LOW_HALF)
     }
 
     #[inline(always)]

@@ -121,9 +121,15 @@ impl Isa for Neon {
     }
 
     #[inline(always)]
-    fn eliminate_halves(self, a: uint64x2_t, pivot: uint64x2_t, row: uint64x2_t) -> uint64x2_t {
+    fn xor_where_halves(
+        self,
+        tested: uint64x2_t,
+        bits: uint64x2_t,
+        a: uint64x2_t,
+        b: uint64x2_t,
+    ) -> uint64x2_t {
         // SAFETY: `self` exists only where NEON was detected.
-        unsafe { self.xor_where(cast(vtstq_u32(cast(a), cast(pivot))), a, row) }
+        unsafe { self.xor_where(cast(vtstq_u32(cast(tested), cast(bits))), a, b) }
     }
 
     #[inline(always)]

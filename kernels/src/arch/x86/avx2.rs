@@ -128,36 +128,16 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn eliminate_halves(self, a: __m256i, pivot: __m256i, row: __m256i) -> __m256i {
-        // The sign instruction keeps `row` where the hit is positive, which saves a comparison.
+    fn xor_where_halves(self, tested: __m256i, bits: __m256i, a: __m256i, b: __m256i) -> __m256i {
+        // The sign instruction keeps `b` where the hit is positive, which saves a comparison.
         // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe { self.xor(a, _mm256_sign_epi32(row, self.and(a, pivot))) }
+        unsafe { self.xor(a, _mm256_sign_epi32(b, self.and(tested, bits))) }
     }
 
     #[inline(always)]
     fn mask_bits(self, mask: __m256i) -> u32 {
         // SAFETY: `self` exists only where AVX2 was detected.
         unsafe { _mm256_movemask_pd(cast(mask)) as u32 ^ 0b1111 }
-    }
-
-    #[inline(always)]
-    fn add_selected<const L: usize>(
-        self,
-        sums: &mut [__m256i; L],
-        terms: &[__m256i; L],
-        selector: &u64,
-        first: usize,
-    ) {
-        // Both halves of a lane test its bit, for the sign instruction. That would negate on bit 31.
-        let bits = [1, 1, 2, 2, 4, 4, 8, 8].map(|bit: u32| bit << (first % 16));
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe {
-            let selector = _mm256_set1_epi32((*selector >> (first & 16)) as i32);
-            let hits = self.and(selector, cast(bits));
-            for limb in 0..L {
-                sums[limb] = self.xor(sums[limb], _mm256_sign_epi32(terms[limb], hits));
-            }
-        }
     }
 
     #[inline(always)]

@@ -120,9 +120,9 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    fn eliminate_halves(self, a: __m512i, pivot: __m512i, row: __m512i) -> __m512i {
+    fn xor_where_halves(self, tested: __m512i, bits: __m512i, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_mask_xor_epi32(a, _mm512_test_epi32_mask(a, pivot), a, row) }
+        unsafe { _mm512_mask_xor_epi32(a, _mm512_test_epi32_mask(tested, bits), a, b) }
     }
 
     #[inline(always)]

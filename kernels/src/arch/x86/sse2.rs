@@ -115,8 +115,8 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    fn eliminate_halves(self, a: __m128i, pivot: __m128i, row: __m128i) -> __m128i {
-        self.xor_where(self.zero_halves(self.and(a, pivot)), a, row)
+    fn xor_where_halves(self, tested: __m128i, bits: __m128i, a: __m128i, b: __m128i) -> __m128i {
+        self.xor_where(self.zero_halves(self.and(tested, bits)), a, b)
     }
 
     #[inline(always)]

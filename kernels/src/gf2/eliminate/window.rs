@@ -179,8 +179,8 @@ impl<I: Isa> Window<I> {
             let done = self.mark_narrow_tiles::<2>(done, rows);
             self.mark_narrow_tiles::<1>(done, rows);
             // Subtracting a pivot borrows from the top bit of its half.
-            let top_bits = halves(isa, 1 << NARROW);
-            let mut ranks = halves(isa, self.length as u32);
+            let top_bits = isa.splat_halves(1 << NARROW);
+            let mut ranks = isa.splat_halves(self.length as u32);
             for &Packed { pivot, .. } in &self.packed[..self.length] {
                 let without_pivot = isa.and(isa.sub(top_bits, pivot), top_bits);
                 ranks = isa.sub(ranks, isa.shr(without_pivot, NARROW as u32));
@@ -197,18 +197,18 @@ impl<I: Isa> Window<I> {
         rows: FirstLimbs<'_, I>,
     ) -> usize {
         let isa = self.isa;
-        let top_bits = halves(isa, 1 << NARROW);
+        let top_bits = isa.splat_halves(1 << NARROW);
         while done + N <= self.length {
             let mut tile = self.narrow_tile::<N>(rows, done, done);
             let finished = &mut self.packed[done..done + N];
-            let mut mark = halves(isa, 1 << done);
-            let mut above = halves(isa, (1 << NARROW) - (2 << done));
+            let mut mark = isa.splat_halves(1 << done);
+            let mut above = isa.splat_halves((1 << NARROW) - (2 << done));
             for i in 0..N {
                 let eligible = isa.and(tile[i], above);
                 let pivot = isa.and(eligible, isa.sub(top_bits, eligible));
                 let row = isa.xor(tile[i], mark);
                 for later in i + 1..N {
-                    tile[later] = isa.eliminate_halves(tile[later], pivot, row);
+                    tile[later] = isa.xor_where_halves(tile[later], pivot, tile[later], row);
                 }
                 finished[i] = Packed { row, pivot };
                 mark = isa.shl(mark, 1);
@@ -269,7 +269,7 @@ impl<I: Isa> Window<I> {
         }
         for &Packed { row, pivot } in &self.packed[..steps] {
             for i in 0..N {
-                tile[i] = isa.eliminate_halves(tile[i], pivot, row);
+                tile[i] = isa.xor_where_halves(tile[i], pivot, tile[i], row);
             }
         }
         tile
@@ -286,10 +286,4 @@ impl<I: Isa> Window<I> {
     fn lift(&self) -> usize {
         if self.is_narrow() { NARROW } else { 64 }.saturating_sub(self.bits)
     }
-}
-
-/// `value` in every half of a lane.
-#[inline(always)]
-fn halves<I: Isa>(isa: I, value: u32) -> I::Register {
-    isa.splat(u64::from(value) * (1 << 32 | 1))
 }
