@@ -1,7 +1,7 @@
 //! Batch decoding of Bounded-Degree Low-Rank Parity-Check (BD-LRPC) codes.
 //!
-//! These are rank-metric codes over GF(q^m). For q = 2 the work runs on SIMD kernels chosen at run
-//! time, and large batches spread over the current [`rayon`] pool.
+//! These are rank-metric codes over GF(q^m). When q is a power of two, decoding runs on SIMD kernels
+//! chosen at run time. Large batches spread over the current [`rayon`] pool.
 //!
 //! ```
 //! use bdlrpc::{Channel, Code, Decoder, Encoder, Outcome};
