@@ -34,8 +34,15 @@ impl Rows {
         let mut slices = rows.slices();
         for (index, symbol) in words.chunks(limbs).enumerate() {
             let word = index / symbols;
-            for bit in (0..code.m()).filter(|bit| symbol[bit / 64] >> (bit % 64) & 1 == 0) {
-                slices[index % symbols][bit * plane_bytes + word / 8] ^= 1 << (word % 8);
+            let row = &mut *slices[index % symbols];
+            for (limb, value) in symbol.iter().enumerate() {
+                let width = (code.m() - 64 * limb).min(64);
+                let mut zeros = !value & u64::MAX >> (64 - width);
+                while zeros != 0 {
+                    let bit = 64 * limb + zeros.trailing_zeros() as usize;
+                    row[bit * plane_bytes + word / 8] ^= 1 << (word % 8);
+                    zeros &= zeros - 1;
+                }
             }
         }
         rows

@@ -103,13 +103,12 @@ impl BaseField {
 
     /// Adds `factor` times `source` to the start of `target`.
     pub(crate) fn add_scaled(&self, target: &mut [u8], factor: u8, source: &[u8]) {
-        let pairs = target.iter_mut().zip(source);
         let products = &self.products[usize::from(factor)];
         match (self.characteristic, factor) {
             (_, 0) => {}
-            (2, 1) => pairs.for_each(|(a, b)| *a ^= b),
+            (2, 1) => xor(target, source),
             (2, _) => self.maps[usize::from(factor)].add_images(target, source),
-            _ => pairs.for_each(|(a, &b)| {
+            _ => target.iter_mut().zip(source).for_each(|(a, &b)| {
                 *a = self.sums[usize::from(*a)][usize::from(products[usize::from(b)])];
             }),
         }
@@ -127,6 +126,20 @@ impl BaseField {
             self.add_scaled(&mut sum, coefficient, vector);
         }
         sum
+    }
+}
+
+/// Takes 16 digits at a time, because a test build does not vectorise loops, and the plain code
+/// spends most of its time here.
+fn xor(target: &mut [u8], source: &[u8]) {
+    let length = target.len().min(source.len());
+    let (blocks, rest) = target[..length].as_chunks_mut();
+    let (source_blocks, source_rest) = source[..length].as_chunks();
+    for (a, b) in blocks.iter_mut().zip(source_blocks) {
+        *a = (u128::from_ne_bytes(*a) ^ u128::from_ne_bytes(*b)).to_ne_bytes();
+    }
+    for (a, b) in rest.iter_mut().zip(source_rest) {
+        *a ^= b;
     }
 }
 
