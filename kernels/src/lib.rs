@@ -33,9 +33,9 @@ pub use gf2::{
     SpacedRows, SumTable, SymbolMap, Window, add_bytes, sum_stretches,
 };
 pub use gf2m::{
-    BitslicedMatrix, ByteMatrix, FieldMatrix, LaneMatrix, MatrixProduct, Modulus, Multiplier,
-    PlaneDivision, PlaneMatrix, PlaneProducts, PolynomialMatrix, Scaler, Screened, Term,
-    TermFactors,
+    BitslicedMatrix, ByteMatrix, FieldMatrix, LaneMatrix, MappedMatrix, MatrixProduct, Modulus,
+    Multiplier, PlaneDivision, PlaneMatrix, PlaneProducts, PolynomialMatrix, Scaler, Screened,
+    Term, TermFactors,
 };
 pub use lanes::{
     Columns, Destination, LaneSet, MAX_LANES, Mask, Row, Strided, Vector, add_vectors, gather, row,

@@ -4,7 +4,7 @@ use bdlrpc_kernels::*;
 use num_bigint::BigUint;
 
 use super::model::Model;
-use super::{Matrices, Random, SeedableRng, degree, integer, to_limbs};
+use super::{Matrices, Random, SeedableRng, degree, integer, multiply, to_limbs, unit};
 
 /// A matrix, ready to multiply word `indices[lane]` of some words. It gives each lane's product.
 pub type Syndromes = Box<dyn FnMut(&[u64], &[usize; MAX_LANES]) -> (Screened, Matrices)>;
@@ -45,6 +45,12 @@ pub trait Kernels {
     fn linear_map(&self, images: &[BigUint], rows: &Matrices) -> Matrices;
     fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes;
     fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes>;
+    fn mapped_matrix(
+        &self,
+        modulus: &BigUint,
+        matrix: PolynomialMatrix<'_>,
+        factors: &[BigUint],
+    ) -> Option<Syndromes>;
 }
 
 /// Runs `test` for 1 to 4 limbs on each backend that the CPU has, and for 1 and 2 on the model.
@@ -117,6 +123,25 @@ pub fn byte_matrix<I: Isa, const L: usize>(
     let mut matrix = ByteMatrix::new(isa, sized::<L>(modulus), matrix)?;
     Some(Box::new(move |words, indices| {
         (matrix.apply(words, indices), products(matrix.products(), rows, L))
+    }))
+}
+
+pub fn mapped_matrix<I: Isa, const L: usize>(
+    isa: I,
+    modulus: &BigUint,
+    matrix: PolynomialMatrix<'_>,
+    factors: &[BigUint],
+) -> Option<Syndromes> {
+    fn images(modulus: &BigUint, factors: &[BigUint]) -> Vec<BigUint> {
+        let of_bits =
+            |factor| (0..degree(modulus)).map(move |bit| multiply(&unit(bit), factor, modulus));
+        factors.iter().flat_map(of_bits).collect()
+    }
+    let images = to_limbs(&images(modulus, factors), L);
+    let mut products = vec![Vector::splat(isa, 7); matrix.rows * L];
+    let mut matrix = MappedMatrix::new(isa, sized::<L>(modulus), matrix, images.as_chunks().0)?;
+    Some(Box::new(move |words, indices| {
+        (matrix.apply(words, indices, products.as_chunks_mut().0), store(&products, L))
     }))
 }
 
@@ -258,5 +283,14 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
 
     fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes> {
         byte_matrix::<I, L>(self.0, modulus, matrix)
+    }
+
+    fn mapped_matrix(
+        &self,
+        modulus: &BigUint,
+        matrix: PolynomialMatrix<'_>,
+        factors: &[BigUint],
+    ) -> Option<Syndromes> {
+        mapped_matrix::<I, L>(self.0, modulus, matrix, factors)
     }
 }

@@ -157,6 +157,11 @@ impl<const W: usize> Gfni<[u64; W]> for Model<W> {
     }
 
     #[inline(never)]
+    fn zip_lanes(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
+        from_fn(|parity| from_fn(|lane| [a, b][lane % 2][lane / 2 * 2 + parity]))
+    }
+
+    #[inline(never)]
     fn split_bytes(self, mut registers: [[u64; W]; 2]) -> [[u64; W]; 2] {
         for block in registers.as_flattened_mut().as_chunks_mut::<8>().0 {
             let bytes = block.map(u64::to_le_bytes);

@@ -1,8 +1,8 @@
-//! The two kernels that multiply a matrix of short polynomials by the caller's words.
+//! The kernels that multiply words by a sum of binary matrices, each with its factor.
 
 use bdlrpc_kernels::{LaneSet, PolynomialMatrix};
 
-use super::adapter::{Syndromes, byte_matrix};
+use super::adapter::{Syndromes, byte_matrix, mapped_matrix};
 use super::model::Model;
 use super::*;
 
@@ -24,25 +24,39 @@ const SIZES: [(usize, usize); 13] = [
 ];
 const WORDS: usize = 17;
 
-type Prepare<'a> = &'a dyn Fn(&BigUint, PolynomialMatrix<'_>) -> Option<Syndromes>;
+/// Takes the modulus, the binary matrices and their factors.
+type Prepare<'a> = &'a dyn Fn(&BigUint, PolynomialMatrix<'_>, &[BigUint]) -> Option<Syndromes>;
+
+#[derive(Clone, Copy)]
+enum Factors {
+    PowersOfX,
+    Random,
+}
 
 /// Checks a kernel on each shape that it accepts. Returns the numbers of columns that it refused.
-fn check(random: &mut Random, limbs: usize, prepare: Prepare<'_>) -> Vec<usize> {
+fn check(random: &mut Random, limbs: usize, factors: Factors, prepare: Prepare<'_>) -> Vec<usize> {
     let mut refused = Vec::new();
     let moduli = moduli(limbs);
     for (index, (rows, columns)) in SIZES.into_iter().enumerate() {
-        for terms in 1..=3 {
+        // Terms with any factors are taken 4, 2 and 1 at a time.
+        let most = if let (Factors::Random, ..30) = (factors, columns) { 7 } else { 3 };
+        for terms in [1, 2, most] {
             let modulus = &moduli[(index + terms) % moduli.len()];
+            let factors = match factors {
+                Factors::PowersOfX => (0..terms).map(unit).collect(),
+                Factors::Random => draw_many(random, terms, degree(modulus)),
+            };
             let entries = draw_many(random, rows * columns, terms);
             let entry = &|v: usize, i: usize, j: usize| entries[i * columns + j].bit(v as u64);
             let Some(mut kernel) =
-                prepare(modulus, PolynomialMatrix { terms, rows, columns, entry })
+                prepare(modulus, PolynomialMatrix { terms, rows, columns, entry }, &factors)
             else {
                 refused.push(columns);
                 continue;
             };
             let mut words = draw_many(random, WORDS * columns, degree(modulus));
             words[..columns].fill(BigUint::ZERO);
+            let entries: Vec<_> = entries.iter().map(|bits| select(&factors, bits)).collect();
             check_products(&mut kernel, modulus, &entries, &words);
             check_stray_bits(&mut kernel, degree(modulus), &words);
         }
@@ -96,7 +110,7 @@ fn check_stray_bits(kernel: &mut Syndromes, degree: usize, words: &[BigUint]) {
 #[test]
 fn lane_matrices_agree_with_schoolbook_products() {
     for_each_kernels(|kernels, random| {
-        check(random, kernels.limbs(), &|modulus, matrix| {
+        check(random, kernels.limbs(), Factors::PowersOfX, &|modulus, matrix, _| {
             Some(kernels.lane_matrix(modulus, matrix))
         });
     });
@@ -106,20 +120,44 @@ fn lane_matrices_agree_with_schoolbook_products() {
 fn byte_matrices_agree_with_schoolbook_products() {
     // The CPU may lack GFNI, and refuse every shape. The models must not.
     for_each_kernels(|kernels, random| {
-        check(random, kernels.limbs(), &|modulus, matrix| kernels.byte_matrix(modulus, matrix));
+        check(random, kernels.limbs(), Factors::PowersOfX, &|modulus, matrix, _| {
+            kernels.byte_matrix(modulus, matrix)
+        });
     });
     let random = &mut Random::seed_from_u64(1);
     let kernels: [(usize, Prepare<'_>); 4] = [
-        (1, &|modulus, matrix| byte_matrix::<_, 1>(Model::<4>, modulus, matrix)),
-        (2, &|modulus, matrix| byte_matrix::<_, 2>(Model::<4>, modulus, matrix)),
-        (1, &|modulus, matrix| byte_matrix::<_, 1>(Model::<8>, modulus, matrix)),
-        (2, &|modulus, matrix| byte_matrix::<_, 2>(Model::<8>, modulus, matrix)),
+        (1, &|modulus, matrix, _| byte_matrix::<_, 1>(Model::<4>, modulus, matrix)),
+        (2, &|modulus, matrix, _| byte_matrix::<_, 2>(Model::<4>, modulus, matrix)),
+        (1, &|modulus, matrix, _| byte_matrix::<_, 1>(Model::<8>, modulus, matrix)),
+        (2, &|modulus, matrix, _| byte_matrix::<_, 2>(Model::<8>, modulus, matrix)),
     ];
     for (limbs, prepare) in kernels {
         assert_eq!(
-            check(random, limbs, prepare),
+            check(random, limbs, Factors::PowersOfX, prepare),
             [2, 7],
             "only words shorter than a block are refused"
         );
+    }
+}
+
+#[test]
+fn mapped_matrices_agree_with_schoolbook_products() {
+    for_each_kernels(|kernels, random| {
+        check(random, kernels.limbs(), Factors::Random, &|modulus, matrix, factors| {
+            kernels.mapped_matrix(modulus, matrix, factors)
+        });
+    });
+    // The model must take these shapes, whatever the CPU has.
+    let random = &mut Random::seed_from_u64(1);
+    let kernels: [(usize, Prepare<'_>); 2] = [
+        (1, &|modulus, matrix, factors| {
+            mapped_matrix::<_, 1>(Model::<8>, modulus, matrix, factors)
+        }),
+        (2, &|modulus, matrix, factors| {
+            mapped_matrix::<_, 2>(Model::<8>, modulus, matrix, factors)
+        }),
+    ];
+    for (limbs, prepare) in kernels {
+        assert_eq!(check(random, limbs, Factors::Random, prepare), [2, 7]);
     }
 }

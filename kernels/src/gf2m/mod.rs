@@ -18,4 +18,6 @@ pub use multiplier::Multiplier;
 pub use plane_division::PlaneDivision;
 pub use plane_products::{PlaneProducts, Term};
 pub use scaler::Scaler;
-pub use syndrome::{ByteMatrix, LaneMatrix, PlaneMatrix, PolynomialMatrix, Screened, TermFactors};
+pub use syndrome::{
+    ByteMatrix, LaneMatrix, MappedMatrix, PlaneMatrix, PolynomialMatrix, Screened, TermFactors,
+};

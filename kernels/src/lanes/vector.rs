@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, BitXorAssign, Not, Shl, Shr, Sub};
 
-use crate::arch::{self, Isa};
+use crate::arch::{self, Gfni, Isa};
 use crate::vectorized;
 
 /// Registers in a vector. Two independent chains hide the latency of each elimination step.
@@ -100,6 +100,15 @@ impl<I: Isa> Vector<I> {
         let length = Self::lanes_of_all(vectors).len();
         // SAFETY: these are the same lanes, and any bits are valid in a register.
         unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), length) }
+    }
+
+    /// See [`Gfni::times_transposed`].
+    #[inline(always)]
+    pub(crate) fn times_transposed(self, gfni: I::Gfni, mut other: Self) -> Self {
+        for part in 0..PARTS {
+            other.parts[part] = gfni.times_transposed(self.parts[part], other.parts[part]);
+        }
+        other
     }
 
     /// The lanes where `self & other` is not zero.

@@ -40,11 +40,11 @@ pub(super) struct Loaded<'a, I: Isa, const L: usize> {
 }
 
 impl<I: Isa, const L: usize> Bundles<I, L> {
-    pub(super) fn new(isa: I, code: &Code, order: Order) -> Self {
+    pub(super) fn new(isa: I, code: &Code, factors: &Factors<L>, order: Order) -> Self {
         let rows = if order.is_interleaved() { order.get() * code.redundancy() } else { 0 };
         Self {
             order,
-            syndromes: Syndromes::new(isa, code),
+            syndromes: Syndromes::new(isa, code, factors),
             stacked: vec![row::zero(isa); rows],
             members: vec![Screened { nonzero: 0, oversized: 0 }; order.get()],
         }

@@ -57,6 +57,15 @@ impl<const L: usize> Factors<L> {
         self.rescale.is_none()
     }
 
+    /// `elements` times each factor in turn.
+    pub(super) fn products(&self, elements: &[[u64; L]]) -> Vec<[u64; L]> {
+        let mut products = elements.to_vec();
+        for factor in &self.after_one {
+            products.extend(elements.iter().map(|&element| factor.times(element)));
+        }
+        products
+    }
+
     /// Fills each block of `products` with one factor times `elements`, of which there are some.
     pub(super) fn spread<I: Isa>(
         &self,

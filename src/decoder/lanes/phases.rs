@@ -96,11 +96,12 @@ pub(super) struct VectorPhases<I: Isa, const L: usize> {
 
 impl<I: Isa, const L: usize> VectorPhases<I, L> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
+        let factors = Factors::new(code.working_form());
         Self {
             isa,
-            factors: Factors::new(code.working_form()),
+            bundles: Bundles::new(isa, code, &factors, strategy.order),
+            factors,
             order: strategy.order,
-            bundles: Bundles::new(isa, code, strategy.order),
             support: SupportFinder::new(isa, code.working_form(), strategy),
             decomposer: Decomposer::new(isa, code, strategy.order),
             erasure: ErasureSolver::new(isa, code, strategy),

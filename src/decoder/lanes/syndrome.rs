@@ -3,8 +3,8 @@
 //! They come out in the basis of the code's [working form](Code::working_form).
 
 use bdlrpc_kernels::{
-    ByteMatrix, Isa, LaneMatrix, LaneSet, LinearMap, MAX_LANES, PolynomialMatrix, Row, Screened,
-    Strided, Vector, gather, row, vectorized,
+    ByteMatrix, Isa, LaneMatrix, LaneSet, LinearMap, MAX_LANES, MappedMatrix, PolynomialMatrix,
+    Row, Screened, Strided, Vector, gather, row, vectorized,
 };
 
 use super::factors::Factors;
@@ -31,37 +31,71 @@ pub(super) struct Syndromes<I: Isa, const L: usize> {
 
 #[derive(Clone)]
 enum Matrix<I: Isa, const L: usize> {
-    /// H, where the code and the CPU allow it.
+    /// H, with GFNI and α = x.
     Bytewise(ByteMatrix<I, L>),
-    /// H where α is x. Otherwise H_0 above H_1 and so on, whose products are then folded.
+    /// H, for the other codes with GFNI.
+    Mapped(MappedMatrix<I, L>),
+    /// H where the working form's α is x. Otherwise H_0 above H_1 and so on, whose products are then
+    /// folded.
     Lanes(LaneMatrix<I, L>),
 }
 
-impl<I: Isa, const L: usize> Syndromes<I, L> {
-    pub(super) fn new(isa: I, code: &Code) -> Self {
+impl<I: Isa, const L: usize> Matrix<I, L> {
+    /// The fastest of those that need GFNI, where the code and the CPU allow one.
+    fn by_squares(isa: I, code: &Code, factors: &Factors<L>) -> Option<Self> {
+        let d = code.d();
+        let modulus = code.working_form().field().kernel_modulus();
+        let entry =
+            &|v: usize, row: usize, column: usize| code.checks().extended[row * d + v][column] == 1;
+        let parts =
+            PolynomialMatrix { terms: d, rows: code.redundancy(), columns: code.n(), entry };
+        if code.has_alpha_x() {
+            return ByteMatrix::new(isa, modulus, parts).map(Self::Bytewise);
+        }
+        let one = std::array::from_fn(|limb| u64::from(limb == 0));
+        let bits_in_working_form = match code.alpha_basis() {
+            Some(basis) => basis.into.as_chunks().0.to_vec(),
+            None => modulus.multiples(one).collect(),
+        };
+        let images = factors.products(&bits_in_working_form);
+        MappedMatrix::new(isa, modulus, parts, &images).map(Self::Mapped)
+    }
+
+    fn in_lanes(isa: I, code: &Code, into_working_form: Option<LinearMap<L>>) -> Self {
         let d = code.d();
         let redundancy = code.redundancy();
-        let terms = if code.working_form().has_alpha_x() { d } else { 1 };
-        let rows = d / terms * redundancy;
+        let modulus = code.working_form().field().kernel_modulus();
+        let rows = rows_before_folding(code);
         let entry = &|term: usize, row: usize, column: usize| {
             let v = term + row / redundancy;
             code.checks().extended[row % redundancy * d + v][column] == 1
         };
+        let terms = d * redundancy / rows;
         let polynomials = PolynomialMatrix { terms, rows, columns: code.n(), entry };
-        let modulus = code.working_form().field().kernel_modulus();
+        Self::Lanes(LaneMatrix::new(isa, modulus, polynomials).after(into_working_form))
+    }
+}
+
+/// The rows of [`Matrix::Lanes`].
+fn rows_before_folding(code: &Code) -> usize {
+    let blocks = if code.working_form().has_alpha_x() { 1 } else { code.d() };
+    blocks * code.redundancy()
+}
+
+impl<I: Isa, const L: usize> Syndromes<I, L> {
+    pub(super) fn new(isa: I, code: &Code, factors: &Factors<L>) -> Self {
         let into_working_form =
             code.alpha_basis().map(|basis| LinearMap::new(basis.into.as_chunks().0));
-        let bytewise = || ByteMatrix::new(isa, modulus, polynomials);
-        let matrix = match code.has_alpha_x().then(bytewise).flatten() {
-            Some(bytewise) => Matrix::Bytewise(bytewise),
-            None => Matrix::Lanes(
-                LaneMatrix::new(isa, modulus, polynomials).after(into_working_form.clone()),
-            ),
+        let matrix = Matrix::by_squares(isa, code, factors)
+            .unwrap_or_else(|| Matrix::in_lanes(isa, code, into_working_form.clone()));
+        let rows = match matrix {
+            Matrix::Lanes(_) => rows_before_folding(code),
+            _ => code.redundancy(),
         };
         Self {
             isa,
-            redundancy,
-            excess: modulus.excess(),
+            redundancy: code.redundancy(),
+            excess: code.field().kernel_modulus::<L>().excess(),
             matrix,
             into_working_form,
             pending: false,
@@ -100,6 +134,9 @@ impl<I: Isa, const L: usize> Syndromes<I, L> {
             (Source::Caller(Input::Words(words)), Matrix::Bytewise(matrix)) => {
                 self.pending = true;
                 matrix.apply(words, &group.words)
+            }
+            (Source::Caller(Input::Words(words)), Matrix::Mapped(matrix)) => {
+                matrix.apply(words, &group.words, &mut self.parts)
             }
             (Source::Caller(Input::Words(words)), Matrix::Lanes(matrix)) => {
                 let screened = matrix.apply(words, &group.words, &mut self.parts);

@@ -38,6 +38,12 @@ impl Gfni<__m512i> for Gfni512 {
     }
 
     #[inline(always)]
+    fn zip_lanes(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        // SAFETY: `self` exists only where AVX-512F was detected.
+        unsafe { [_mm512_unpacklo_epi64(a, b), _mm512_unpackhi_epi64(a, b)] }
+    }
+
+    #[inline(always)]
     fn split_bytes(self, [a, b]: [__m512i; 2]) -> [__m512i; 2] {
         let order = cast(const { transposition::<64>(8) });
         // SAFETY: `self` exists only where AVX-512 VBMI was detected.
@@ -74,6 +80,12 @@ impl Gfni<__m256i> for Gfni256 {
             let high = _mm256_permute2x128_si256::<0x31>(a, b);
             [_mm256_unpacklo_epi64(low, high), _mm256_unpackhi_epi64(low, high)]
         }
+    }
+
+    #[inline(always)]
+    fn zip_lanes(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        // SAFETY: `self` exists only where AVX2 was detected.
+        unsafe { [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)] }
     }
 
     #[inline(always)]

@@ -1,11 +1,8 @@
 //! Syndromes of words that stay in the caller's layout, on CPUs with GFNI.
 //!
-//! One GFNI instruction multiplies two 8×8 bit matrices in each lane. We call such a matrix a
-//! *square*. Eight rows by eight columns of a binary matrix M_v are a square. So is one byte taken
-//! from each of eight symbols, and their product is that byte of eight sums of symbols.
-//!
-//! A *block* is 8 symbols of one word, which fill 8 lanes. A shuffle of bytes turns it into one
-//! square for each byte of a symbol, and the same shuffle turns the products back into symbols:
+//! The 8 symbols of a block fill 8 lanes. A shuffle of bytes turns them into one
+//! [square](super::squares) for each byte of a symbol, and the same shuffle turns the products back
+//! into symbols:
 //!
 //! ```text
 //!          a block                  its squares               after the product, and joined
@@ -28,18 +25,15 @@
 //!         add total to those rows of the product
 //! ```
 //!
-//! A block that would pass the end of a word starts earlier, and the matrix has zeros where that
-//! repeats symbols. The products stay in the caller's layout too, so a clean word is never moved
-//! into lanes.
+//! The products stay in the caller's layout too, so a clean word is never moved into lanes.
 
+use super::squares::{ANTIDIAGONAL, BLOCK, block_start};
 use super::{PolynomialMatrix, Screened};
 use crate::arch::{load, prefetch};
 use crate::gf2m::modulus::TimesX;
 use crate::lanes::PARTS;
 use crate::{Gfni, Isa, LaneSet, MAX_LANES, Modulus, Row, Strided, Vector, row, vectorized};
 
-/// Symbols in a block.
-const BLOCK: usize = 8;
 /// The most blocks in a panel.
 const WIDEST: usize = 8;
 /// Vectors that share each load of the matrix.
@@ -74,30 +68,21 @@ struct MatrixSquares {
 
 impl MatrixSquares {
     fn new(matrix: PolynomialMatrix<'_>) -> Self {
-        let PolynomialMatrix { terms, rows, columns, entry } = matrix;
+        let PolynomialMatrix { terms, rows, columns, .. } = matrix;
         let height = rows.div_ceil(BLOCK);
         let panels = columns.div_ceil(BLOCK * WIDEST);
         let width = columns.div_ceil(BLOCK * panels).next_multiple_of(2);
-        let mut lines = vec![0; panels * height * terms * width];
-        for v in 0..terms {
-            for row in 0..rows {
-                for column in 0..columns {
-                    let block = column / BLOCK;
-                    let line = (block / width * height + row / BLOCK) * terms + terms - 1 - v;
-                    // The instruction numbers the bytes of its second operand from the top.
-                    let bit = 8 * (row % BLOCK) + 7 - (column - block_start(block, columns));
-                    lines[line * width + block % width] |= u64::from(entry(v, row, column)) << bit;
+        let mut lines = Vec::new();
+        for first in (0..panels * width).step_by(width) {
+            for row_block in 0..height {
+                for v in (0..terms).rev() {
+                    let blocks = first..first + width;
+                    lines.extend(blocks.map(|block| matrix.square(v, row_block, block)));
                 }
             }
         }
         Self { columns, terms, height, width, lines }
     }
-}
-
-/// The first symbol of a block, in a word of `length` symbols.
-#[inline(always)]
-fn block_start(block: usize, length: usize) -> usize {
-    (block * BLOCK).min(length - BLOCK)
 }
 
 impl<I: Isa, const L: usize> ByteMatrix<I, L> {
@@ -233,8 +218,7 @@ impl<I: Isa, const L: usize> BlockArithmetic<I, L> {
         panel: &mut [Blocks<I, L>; W],
     ) -> LaneSet {
         let Self { isa, gfni, modulus } = self;
-        // A product with this transposes a square, which the later product transposes back.
-        let antidiagonal = Vector::splat(isa, 0x0102_0408_1020_4080);
+        let antidiagonal = Vector::splat(isa, ANTIDIAGONAL);
         let mut unions = [Vector::zero(isa); VECTORS];
         for block in 0..W {
             let start = block_start(first_block + block, words[0].len());
@@ -257,7 +241,7 @@ impl<I: Isa, const L: usize> BlockArithmetic<I, L> {
                 unions[vector] = unions[vector] | symbols[L - 1];
                 for limb in 0..L {
                     symbols[limb].parts = gfni.split_bytes(symbols[limb].parts);
-                    panel[block][vector][limb] = self.times_transposed(antidiagonal, symbols[limb]);
+                    panel[block][vector][limb] = antidiagonal.times_transposed(gfni, symbols[limb]);
                 }
             }
         }
@@ -282,7 +266,7 @@ impl<I: Isa, const L: usize> BlockArithmetic<I, L> {
                     let mut sum = Vector::zero(isa);
                     for block in 0..W {
                         let square = Vector::splat(isa, line[block]);
-                        sum ^= self.times_transposed(square, panel[block][vector][limb]);
+                        sum ^= square.times_transposed(gfni, panel[block][vector][limb]);
                     }
                     sum.parts = gfni.join_bytes(sum.parts);
                     totals[vector][limb] ^= sum;
@@ -327,14 +311,6 @@ impl<I: Isa, const L: usize> BlockArithmetic<I, L> {
                 }
             }
         }
-    }
-
-    #[inline(always)]
-    fn times_transposed(self, a: Vector<I>, mut b: Vector<I>) -> Vector<I> {
-        for part in 0..PARTS {
-            b.parts[part] = self.gfni.times_transposed(a.parts[part], b.parts[part]);
-        }
-        b
     }
 
     /// The words that have one of `bits` in some symbol of their block.

@@ -2,14 +2,18 @@
 //!
 //! Such a matrix is Σ x^v·M_v for a few binary matrices M_v. A binary matrix only adds symbols, and
 //! x is only a shift, so Horner's rule needs no general product. [`LaneMatrix`] runs on any CPU.
-//! [`ByteMatrix`] is faster, and needs GFNI. [`PlaneMatrix`] takes the words as bit planes.
+//! [`ByteMatrix`] is faster, and needs GFNI. So does [`MappedMatrix`], which takes any linear maps in
+//! place of the powers of x. [`PlaneMatrix`] takes the words as bit planes.
 
 mod byte_matrix;
 mod lane_matrix;
+mod mapped_matrix;
 mod plane_matrix;
+mod squares;
 
 pub use byte_matrix::ByteMatrix;
 pub use lane_matrix::LaneMatrix;
+pub use mapped_matrix::MappedMatrix;
 pub use plane_matrix::{PlaneMatrix, TermFactors};
 
 use crate::{BitMatrix, LaneSet};
