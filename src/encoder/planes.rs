@@ -126,6 +126,7 @@ impl<I: Isa> PlaneEncoder for TileEncoder<I> {
     fn encode(&mut self, mut planes: PlanesMut<'_>) {
         let isa = self.isa;
         let code = self.code.clone();
+        self.table.limit_to(planes.shared().words());
         for tile in 0..planes.shared().words().div_ceil(Vector::<I>::BITS) {
             planes.shared().load(isa, code.message_positions(), tile, &mut self.message);
             planes.store(isa, &code.systematic().parity_positions, tile, self.parity());

@@ -24,7 +24,14 @@ pub trait Kernels {
     fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices;
     /// For 32 rows of one limb.
     fn transpose_bits(&self, square: &Matrices) -> Matrices;
-    fn bit_matrix(&self, matrix: &BitMatrix, rows: usize, input: &Matrices) -> Matrices;
+    /// The products in the first so many `lanes`.
+    fn bit_matrix(
+        &self,
+        matrix: &BitMatrix,
+        rows: usize,
+        input: &Matrices,
+        lanes: usize,
+    ) -> Matrices;
     fn add_combinations(
         &self,
         elements: &Matrices,
@@ -211,10 +218,18 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
         store(&vectors, 1)
     }
 
-    fn bit_matrix(&self, matrix: &BitMatrix, rows: usize, input: &Matrices) -> Matrices {
+    fn bit_matrix(
+        &self,
+        matrix: &BitMatrix,
+        rows: usize,
+        input: &Matrices,
+        lanes: usize,
+    ) -> Matrices {
         let mut output = vec![Vector::splat(self.0, 7); rows];
-        matrix.apply(self.0, &mut SumTable::new(self.0), &load(self.0, input, 1), &mut output);
-        store(&output, 1)
+        let mut table = SumTable::new(self.0);
+        table.limit_to(64 * lanes);
+        matrix.apply(self.0, &mut table, &load(self.0, input, 1), &mut output);
+        store(&output, 1)[..lanes].to_vec()
     }
 
     fn add_combinations(

@@ -12,7 +12,11 @@ fn bit_matrices_select_rows() {
                 (0..kernels.lanes()).map(|_| draw_many(random, columns, 64)).collect();
             let rows = draw_many(random, 7, columns);
             let matrix = BitMatrix::from_fn(7, columns, |i, j| rows[i].bit(j as u64));
-            for (input, product) in input.iter().zip(kernels.bit_matrix(&matrix, 7, &input)) {
+            // Half the lanes are one register, which the widest vectors take alone.
+            let half = kernels.lanes() / 2;
+            let lanes = [half, half + 1, 2 * half][columns % 3];
+            for (input, product) in input.iter().zip(kernels.bit_matrix(&matrix, 7, &input, lanes))
+            {
                 assert_eq!(product, rows.iter().map(|row| select(input, row)).collect::<Vec<_>>());
             }
         }

@@ -1,6 +1,7 @@
 //! A fixed binary matrix, applied by the method of the four Russians.
 
 use super::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable, cut_panels};
+use crate::lanes::PARTS;
 use crate::{Isa, Vector, vectorized};
 
 /// A matrix over GF(2), the same for every lane.
@@ -62,16 +63,32 @@ impl BitMatrix {
         kept: usize,
     ) {
         assert!(input.len() == self.columns && output.len() == self.rows);
+        if const { Vector::<I>::MAY_BE_SHORT } && table.is_short() {
+            self.extend_parts::<I, 1>(isa, table, input, output, kept);
+        } else {
+            self.extend_parts::<I, PARTS>(isa, table, input, output, kept);
+        }
+    }
+
+    /// [`Self::apply_extending`] on the first `P` registers of each vector.
+    fn extend_parts<I: Isa, const P: usize>(
+        &self,
+        isa: I,
+        table: &mut SumTable<I>,
+        input: &[Vector<I>],
+        output: &mut [Vector<I>],
+        kept: usize,
+    ) {
         vectorized!(
             isa,
             for (panel, input) in input.chunks(PANEL).enumerate() {
-                table.fill(
+                table.fill_parts::<P>(
                     isa,
                     input.len(),
                     #[inline(always)]
                     |column| input[column],
                 );
-                self.look_up(table, panel, kept, output.iter_mut());
+                self.look_up::<I, P>(table, panel, kept, output.iter_mut());
             }
         )
     }
@@ -86,6 +103,22 @@ impl BitMatrix {
         output: &mut [Vector<I>],
         add: bool,
     ) {
+        if const { Vector::<I>::MAY_BE_SHORT } && table.is_short() {
+            self.apply_to_parts_of_rows::<I, 1>(isa, table, input, output, add);
+        } else {
+            self.apply_to_parts_of_rows::<I, PARTS>(isa, table, input, output, add);
+        }
+    }
+
+    /// [`Self::apply_to_rows`] on the first `P` registers of each vector.
+    fn apply_to_parts_of_rows<I: Isa, const P: usize>(
+        &self,
+        isa: I,
+        table: &mut SumTable<I>,
+        input: &[Vector<I>],
+        output: &mut [Vector<I>],
+        add: bool,
+    ) {
         let stride = input.len() / self.columns;
         assert_eq!(output.len(), stride * self.rows);
         vectorized!(
@@ -93,13 +126,13 @@ impl BitMatrix {
             for row in 0..stride {
                 for panel in 0..self.columns.div_ceil(PANEL) {
                     let first = panel * PANEL;
-                    table.fill(
+                    table.fill_parts::<P>(
                         isa,
                         PANEL.min(self.columns - first),
                         #[inline(always)]
                         |bit| input[(first + bit) * stride + row],
                     );
-                    self.look_up(
+                    self.look_up::<I, P>(
                         table,
                         panel,
                         if add { self.rows } else { 0 },
@@ -112,7 +145,7 @@ impl BitMatrix {
 
     /// Adds a tabulated panel's share to `outputs`. The first panel overwrites all but the first `kept`.
     #[inline(always)]
-    fn look_up<'a, I: Isa>(
+    fn look_up<'a, I: Isa, const P: usize>(
         &self,
         table: &SumTable<I>,
         panel: usize,
@@ -123,17 +156,17 @@ impl BitMatrix {
         let kept = if panel == 0 { kept } else { self.rows };
         // A constant count unrolls the lookups.
         match (self.columns - panel * PANEL).div_ceil(2 * GROUP) {
-            1 => sums::<I, 2>(table, rows, kept, outputs),
-            2 => sums::<I, 4>(table, rows, kept, outputs),
-            3 => sums::<I, 6>(table, rows, kept, outputs),
-            _ => sums::<I, GROUPS>(table, rows, kept, outputs),
+            1 => sums::<I, 2, P>(table, rows, kept, outputs),
+            2 => sums::<I, 4, P>(table, rows, kept, outputs),
+            3 => sums::<I, 6, P>(table, rows, kept, outputs),
+            _ => sums::<I, GROUPS, P>(table, rows, kept, outputs),
         }
     }
 }
 
-/// Writes or adds to each output the sum that its row selects from `N` groups.
+/// Writes or adds to `P` registers of each output the sum that its row selects from `N` groups.
 #[inline(always)]
-fn sums<'a, I: Isa, const N: usize>(
+fn sums<'a, I: Isa, const N: usize, const P: usize>(
     table: &SumTable<I>,
     rows: &[Line],
     kept: usize,
@@ -141,9 +174,10 @@ fn sums<'a, I: Isa, const N: usize>(
 ) {
     let (added, written) = rows.split_at(kept);
     for (line, output) in added.iter().zip(&mut outputs) {
-        *output ^= table.sum::<N>(line);
+        let sum = *output ^ table.sum::<N>(line);
+        output.parts[..P].copy_from_slice(&sum.parts[..P]);
     }
     for (line, output) in written.iter().zip(outputs) {
-        *output = table.sum::<N>(line);
+        output.parts[..P].copy_from_slice(&table.sum::<N>(line).parts[..P]);
     }
 }

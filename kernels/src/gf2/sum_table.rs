@@ -40,24 +40,50 @@ pub(crate) fn cut_panels(
 const SUMS: usize = 1 << GROUP;
 
 /// Every sum of each group of inputs in a panel.
-///
-/// It ends with a spare vector, so that the offset in any byte is in bounds without a check.
 #[derive(Clone)]
-pub struct SumTable<I: Isa>([Vector<I>; GROUPS * SUMS + 1]);
+pub struct SumTable<I: Isa> {
+    /// It ends with a spare vector, so that the offset in any byte is in bounds without a check.
+    sums: [Vector<I>; GROUPS * SUMS + 1],
+    is_short: bool,
+}
 
 impl<I: Isa> SumTable<I> {
     /// A table of zeros. It is large, so keep it on the heap.
     pub fn new(isa: I) -> Self {
-        Self([Vector::zero(isa); _])
+        Self { sums: [Vector::zero(isa); _], is_short: false }
+    }
+
+    /// Says that only the first `bits` of each vector matter from now on. If they
+    /// [fit one register](Vector::is_short), a [`BitMatrix`](crate::BitMatrix) skips the other.
+    pub fn limit_to(&mut self, bits: usize) {
+        self.is_short = Vector::<I>::is_short(bits);
+    }
+
+    pub(crate) fn is_short(&self) -> bool {
+        self.is_short
     }
 
     /// Takes `count` inputs, which are at most a panel.
     #[inline(always)]
     pub(crate) fn fill(&mut self, isa: I, count: usize, input: impl Fn(usize) -> Vector<I>) {
+        self.fill_parts::<PARTS>(isa, count, input);
+    }
+
+    /// [`Self::fill`] for only the first `P` registers of each vector.
+    #[inline(always)]
+    pub(crate) fn fill_parts<const P: usize>(
+        &mut self,
+        isa: I,
+        count: usize,
+        input: impl Fn(usize) -> Vector<I>,
+    ) {
         let whole = count.min(PANEL) / GROUP;
         for group in 0..whole {
             let first = group * GROUP;
-            self.set(group, [input(first), input(first + 1), input(first + 2), input(first + 3)]);
+            self.set_parts::<P>(
+                group,
+                [input(first), input(first + 1), input(first + 2), input(first + 3)],
+            );
         }
         if whole * GROUP < count {
             let mut inputs = [Vector::zero(isa); GROUP];
@@ -66,7 +92,7 @@ impl<I: Isa> SumTable<I> {
                     inputs[i] = input(whole * GROUP + i);
                 }
             }
-            self.set(whole, inputs);
+            self.set_parts::<P>(whole, inputs);
         }
     }
 
@@ -83,7 +109,7 @@ impl<I: Isa> SumTable<I> {
         group: usize,
         [a, b, c, d]: [Vector<I>; GROUP],
     ) {
-        let sums = &mut self.0.as_chunks_mut::<SUMS>().0[group];
+        let sums = &mut self.sums.as_chunks_mut::<SUMS>().0[group];
         let low = [a, b, a ^ b];
         let high = [c, d, c ^ d];
         for i in 0..3 {
@@ -99,13 +125,13 @@ impl<I: Isa> SumTable<I> {
     /// Sum `number % 16` of group `number / 16`.
     #[inline(always)]
     pub(crate) fn entry(&self, number: u8) -> Vector<I> {
-        self.0[usize::from(number) % (GROUPS * SUMS)]
+        self.sums[usize::from(number) % (GROUPS * SUMS)]
     }
 
     /// The sum of the inputs that `line` selects from the first `N` groups.
     #[inline(always)]
     pub(crate) fn sum<const N: usize>(&self, line: &Line) -> Vector<I> {
-        let mut sum = Vector::zero(self.0[0].isa());
+        let mut sum = Vector::zero(self.sums[0].isa());
         // One load and some shifts are faster than a load for each byte.
         let line = u64::from_le_bytes(*line);
         for group in 0..N {
@@ -117,7 +143,7 @@ impl<I: Isa> SumTable<I> {
     /// The first register of [`Self::sum`]. With half the loads of vectors, bytes are best loaded too.
     #[inline(always)]
     pub(crate) fn first_part_of_sum<const N: usize>(&self, line: &Line) -> I::Register {
-        let mut sum = Vector::zero(self.0[0].isa());
+        let mut sum = Vector::zero(self.sums[0].isa());
         for group in 0..N {
             sum ^= self.look_up(group, line[group]);
         }
@@ -128,9 +154,9 @@ impl<I: Isa> SumTable<I> {
     #[inline(always)]
     fn look_up(&self, group: usize, byte: u8) -> Vector<I> {
         let size = size_of::<Vector<I>>();
-        let bytes: &[u8] = bytemuck::cast_slice(Vector::lanes_of_all(&self.0));
+        let bytes: &[u8] = bytemuck::cast_slice(Vector::lanes_of_all(&self.sums));
         let start = group * SUMS * size + usize::from(byte) * (size / 16);
-        let mut sum = Vector::zero(self.0[0].isa());
+        let mut sum = Vector::zero(self.sums[0].isa());
         sum.parts = bytemuck::pod_read_unaligned(&bytes[start..start + size]);
         sum
     }

@@ -2,12 +2,22 @@
 
 use bytemuck::{bytes_of, bytes_of_mut, pod_read_unaligned};
 
-use super::Vector;
+use super::{MAX_LANES, Vector};
 use crate::Isa;
 
 impl<I: Isa> Vector<I> {
     /// The bits in a vector, which are the words in a tile of planes.
     pub const BITS: usize = 64 * Self::LANES;
+
+    /// Whether kernels have a variant for [short](Self::is_short) data. Only the widest vectors need
+    /// one, and being constant, this spares building the others.
+    pub(crate) const MAY_BE_SHORT: bool = Self::LANES == MAX_LANES;
+
+    /// Whether so many `bits` leave the second register idle, as the planes of a packet often do.
+    #[inline(always)]
+    pub(crate) fn is_short(bits: usize) -> bool {
+        Self::MAY_BE_SHORT && bits <= 64 * I::WIDTH
+    }
 
     /// The first `count` bits, or all if there are fewer.
     pub fn lowest_bits(isa: I, count: usize) -> Self {
@@ -19,12 +29,18 @@ impl<I: Isa> Vector<I> {
         vector
     }
 
+    #[inline(always)]
+    fn is_one_register(bytes: &[u8]) -> bool {
+        Self::MAY_BE_SHORT && bytes.len() == size_of::<I::Register>()
+    }
+
     /// The first bytes of `bytes`, and zeros if they end too soon.
     #[inline(always)]
     pub(crate) fn from_bytes(isa: I, bytes: &[u8]) -> Self {
         let mut vector = Self::zero(isa);
         vector.parts = match bytes.get(..size_of::<Self>()) {
             Some(whole) => pod_read_unaligned(whole),
+            None if Self::is_one_register(bytes) => [pod_read_unaligned(bytes), isa.splat(0)],
             None => vector.filled_from(bytes).parts,
         };
         vector.little_endian()
@@ -41,8 +57,10 @@ impl<I: Isa> Vector<I> {
     #[inline(always)]
     pub(crate) fn write_bytes(self, bytes: &mut [u8]) {
         let parts = self.little_endian().parts;
+        let is_one_register = Self::is_one_register(bytes);
         match bytes.get_mut(..size_of::<Self>()) {
             Some(whole) => whole.copy_from_slice(bytes_of(&parts)),
+            None if is_one_register => bytes.copy_from_slice(bytes_of(&parts[0])),
             None => Self::write_some(parts, bytes),
         }
     }

@@ -121,6 +121,17 @@ impl<'a> Planes<'a> {
         Stripe { rows, start, plane_bytes, planes: bits.len(), length }
     }
 
+    /// Compiles `work` once more for a `stripe` that is cut to one register, if the window fits that.
+    #[inline(always)]
+    fn shortened<I: Isa>(&self, stripe: Stripe<'a>, mut work: impl FnMut(Stripe<'a>)) {
+        let length = size_of::<I::Register>();
+        if Vector::<I>::is_short(self.words()) && stripe.length >= length {
+            work(Stripe { length, ..stripe })
+        } else {
+            work(stripe)
+        }
+    }
+
     /// Its rows, so many at a time.
     #[inline(always)]
     pub(crate) fn chunks(self, length: usize) -> impl Iterator<Item = Self> {
@@ -156,15 +167,21 @@ impl<'a> Planes<'a> {
         }
     }
 
-    /// Copies a `tile` of some `rows` to `planes`, sorted by bit.
+    /// Copies a `tile` of some `rows` to `planes`, sorted by bit. Bits past the window are arbitrary.
     pub fn load<I: Isa>(self, isa: I, rows: &[usize], tile: usize, planes: &mut [Vector<I>]) {
         vectorized!(
             isa,
             for (bit, planes) in planes.chunks_exact_mut(rows.len()).enumerate() {
                 let stripe = self.stripe::<I>(bit..bit + 1, tile);
-                for (plane, &row) in planes.iter_mut().zip(rows) {
-                    *plane = stripe.read(isa, row);
-                }
+                self.shortened::<I>(
+                    stripe,
+                    #[inline(always)]
+                    |stripe| {
+                        for (plane, &row) in planes.iter_mut().zip(rows) {
+                            *plane = stripe.read(isa, row);
+                        }
+                    },
+                );
             }
         )
     }
@@ -244,10 +261,16 @@ impl PlanesMut<'_> {
             isa,
             for (bit, planes) in planes.chunks_exact(rows.len()).enumerate() {
                 let stripe = view.stripe::<I>(bit..bit + 1, 0);
-                for (plane, &row) in planes.iter().zip(rows) {
-                    // SAFETY: the stripe lies in the window, which `self` alone has.
-                    plane.write_bytes(unsafe { &mut *stripe.bytes(row, 0) });
-                }
+                view.shortened::<I>(
+                    stripe,
+                    #[inline(always)]
+                    |stripe| {
+                        for (plane, &row) in planes.iter().zip(rows) {
+                            // SAFETY: the stripe lies in the window, which `self` alone has.
+                            plane.write_bytes(unsafe { &mut *stripe.bytes(row, 0) });
+                        }
+                    },
+                );
             }
         )
     }

@@ -44,12 +44,11 @@ impl<const L: usize> ByteTables<L> {
     pub(super) fn new(images: &[[u64; L]]) -> Self {
         let mut tables = Box::new([[[[[0; 16]; 8]; 16]; L]; L]);
         for (bit, image) in images.iter().enumerate() {
+            let has_bit: [u8; 16] = std::array::from_fn(|nibble| nibble as u8 >> (bit % 4) & 1);
             for (tables, limb) in tables.iter_mut().zip(image) {
                 let tables = &mut tables.as_flattened_mut()[bit / 4];
                 for (table, byte) in tables.iter_mut().zip(limb.to_le_bytes()) {
-                    for nibble in (0..16).filter(|nibble| nibble >> (bit % 4) & 1 == 1) {
-                        table[nibble] ^= byte;
-                    }
+                    *table = std::array::from_fn(|nibble| table[nibble] ^ (has_bit[nibble] * byte));
                 }
             }
         }

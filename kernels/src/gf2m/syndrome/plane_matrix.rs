@@ -155,12 +155,15 @@ impl<I: Isa> PlaneMatrix<I> {
     }
 
     /// Multiplies the matrix by the words of a `tile`. Returns those whose product is not zero.
+    ///
+    /// Bits past the window are arbitrary, there and in the product.
     pub fn apply(&mut self, planes: Planes<'_>, tile: usize) -> Vector<I> {
         let Self { isa, degree, rows, .. } = *self;
         let unsettled = match &self.sum {
             Sum::Shifted(reduction) => degree.min(reduction.planes_changed(self.terms - 1)),
             Sum::Folded(_) => degree,
         };
+        self.table.limit_to(planes.words());
         let settled_union = self.apply_binary(planes, tile, unsettled);
         match &self.sum {
             Sum::Shifted(reduction) => reduction
