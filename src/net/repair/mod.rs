@@ -79,7 +79,8 @@ struct Repairer<const L: usize> {
     own: Option<OwnErrors>,
     /// How that fared on the store in hand, if it was tried.
     own_counts: Option<Counts>,
-    expects_own_errors: bool,
+    /// How many more generations start with the plane decoder, unless sparse errors show again.
+    expects_own_errors: u8,
     message_sums: Vec<Set>,
     /// Whether the message in hand is still as it was unmixed.
     is_unmixed: bool,
@@ -100,7 +101,7 @@ impl<const L: usize> Repair for Repairer<L> {
         let missing = self.shared.locations.len();
         // A link that flipped bits in the last generation most likely still does.
         let mut repaired = None;
-        if self.expects_own_errors && missing < self.reach {
+        if self.expects_own_errors > 0 && missing < self.reach {
             repaired = self.correct_words(store, message);
         }
         repaired = repaired.or_else(|| self.repair_quickly(store, message));
@@ -138,7 +139,7 @@ impl<const L: usize> Repairer<L> {
             shared: SharedErrors::new(code),
             own: None,
             own_counts: None,
-            expects_own_errors: false,
+            expects_own_errors: 0,
             message_sums: Vec::with_capacity(code.k()),
             is_unmixed: false,
         }
@@ -213,17 +214,25 @@ impl<const L: usize> Repairer<L> {
     }
 
     fn correct_words(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        /// One flip in a coding vector looks like a corrupt packet, so a single sighting proves little.
+        const SIGHTINGS: u8 = 3;
+
         if self.own_counts.is_some() {
             return None;
         }
-        let was_expected = std::mem::take(&mut self.expects_own_errors);
+        let expected = std::mem::take(&mut self.expects_own_errors);
         let own = self.own.get_or_insert_with(|| OwnErrors::new(&self.code));
         let counts = own.correct(store, each_source(store));
         let corrected_words = self.own_counts.insert(counts).all_corrected()?;
         // Missing or corrupt packets damage every word, and are cheaper to remove jointly.
         let words = store.id.payload / self.code.m() * 8;
-        self.expects_own_errors =
-            was_expected && store.rank() < store.id.n || corrected_words < words * 9 / 10;
+        self.expects_own_errors = if corrected_words < words * 9 / 10 {
+            SIGHTINGS
+        } else if store.rank() < store.id.n {
+            expected
+        } else {
+            expected.saturating_sub(1)
+        };
         self.is_unmixed = false;
         for (row, &source) in
             message.chunks_exact_mut(store.id.payload).zip(self.code.message_positions())
