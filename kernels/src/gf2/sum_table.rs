@@ -54,7 +54,7 @@ impl<I: Isa> SumTable<I> {
     }
 
     /// Says that only the first `bits` of each vector matter from now on. If they
-    /// [fit one register](Vector::is_short), a [`BitMatrix`](crate::BitMatrix) skips the other.
+    /// fit one register of AVX-512, a [`BitMatrix`](crate::BitMatrix) skips the other.
     pub fn limit_to(&mut self, bits: usize) {
         self.is_short = Vector::<I>::is_short(bits);
     }
