@@ -202,6 +202,11 @@ impl Code {
         Ok(count)
     }
 
+    /// An entry of H_v, for a binary code whose H is Σ g_v·H_v.
+    pub(crate) fn check_bit(&self, v: usize, row: usize, column: usize) -> bool {
+        self.checks().extended[row * self.d() + v][column] == 1
+    }
+
     /// Whether this is a BD-LRPC code with α = x, whose products are shifts.
     pub(crate) fn has_alpha_x(&self) -> bool {
         self.family() == Family::BoundedDegree

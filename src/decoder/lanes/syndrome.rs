@@ -45,8 +45,7 @@ impl<I: Isa, const L: usize> Matrix<I, L> {
     fn by_squares(isa: I, code: &Code, factors: &Factors<L>) -> Option<Self> {
         let d = code.d();
         let modulus = code.working_form().field().kernel_modulus();
-        let entry =
-            &|v: usize, row: usize, column: usize| code.checks().extended[row * d + v][column] == 1;
+        let entry = &|v, row, column| code.check_bit(v, row, column);
         let parts =
             PolynomialMatrix { terms: d, rows: code.redundancy(), columns: code.n(), entry };
         if code.has_alpha_x() {
@@ -68,7 +67,7 @@ impl<I: Isa, const L: usize> Matrix<I, L> {
         let rows = rows_before_folding(code);
         let entry = &|term: usize, row: usize, column: usize| {
             let v = term + row / redundancy;
-            code.checks().extended[row % redundancy * d + v][column] == 1
+            code.check_bit(v, row % redundancy, column)
         };
         let terms = d * redundancy / rows;
         let polynomials = PolynomialMatrix { terms, rows, columns: code.n(), entry };

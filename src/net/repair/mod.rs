@@ -99,7 +99,7 @@ impl<const L: usize> Repair for Repairer<L> {
         }
         self.shared.start(store);
         let missing = self.shared.locations.len();
-        // A link that flipped bits in the last generation most likely still does.
+        // A link that flipped bits lately most likely still does.
         let mut repaired = None;
         if self.expects_own_errors > 0 && missing < self.reach {
             repaired = self.correct_words(store, message);

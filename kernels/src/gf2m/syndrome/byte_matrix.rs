@@ -27,7 +27,7 @@
 //!
 //! The products stay in the caller's layout too, so a clean word is never moved into lanes.
 
-use super::squares::{ANTIDIAGONAL, BLOCK, block_start};
+use super::squares::{ANTIDIAGONAL, BLOCK, block_start, has_kernels};
 use super::{PolynomialMatrix, Screened};
 use crate::arch::{load, prefetch};
 use crate::gf2m::modulus::TimesX;
@@ -86,13 +86,10 @@ impl MatrixSquares {
 }
 
 impl<I: Isa, const L: usize> ByteMatrix<I, L> {
-    /// Whether such a matrix can exist. Being constant, it spares building the kernels that cannot.
-    const POSSIBLE: bool = L <= 2 && Vector::<I>::LANES >= BLOCK;
-
     /// Returns `None` if the CPU lacks the instructions, elements have more than 2 limbs, or
     /// there are fewer than 8 columns.
     pub fn new(isa: I, modulus: Modulus<L>, matrix: PolynomialMatrix<'_>) -> Option<Self> {
-        if !Self::POSSIBLE || matrix.columns < BLOCK {
+        if !has_kernels::<I>(L) || matrix.columns < BLOCK {
             return None;
         }
         let arithmetic = BlockArithmetic { isa, gfni: I::Gfni::detect()?, modulus };
@@ -115,7 +112,7 @@ impl<I: Isa, const L: usize> ByteMatrix<I, L> {
 
     /// Multiplies the matrix by word `indices[lane]` of `words`, for each lane.
     pub fn apply(&mut self, words: &[u64], indices: &[usize; MAX_LANES]) -> Screened {
-        if const { !Self::POSSIBLE } {
+        if const { !has_kernels::<I>(L) } {
             unreachable!("no such matrix exists");
         }
         match self.squares.width {

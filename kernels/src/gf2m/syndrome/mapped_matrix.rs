@@ -25,7 +25,7 @@
 //!     turn the product's squares back into symbols
 //! ```
 
-use super::squares::{ANTIDIAGONAL, BLOCK, block_start};
+use super::squares::{ANTIDIAGONAL, BLOCK, block_start, has_kernels};
 use super::{PolynomialMatrix, Screened};
 use crate::arch::{Shuffles, prefetch};
 use crate::lanes::{PARTS, Sources};
@@ -51,9 +51,6 @@ pub struct MappedMatrix<I: Isa, const L: usize> {
 }
 
 impl<I: Isa, const L: usize> MappedMatrix<I, L> {
-    /// Whether such a matrix can exist. Being constant, it spares building the kernels that cannot.
-    const POSSIBLE: bool = L <= 2 && Vector::<I>::LANES >= BLOCK;
-
     /// Takes the `images` of the m bits under T_0, then under T_1, and so on.
     ///
     /// Returns `None` if the CPU lacks the instructions, elements have more than 2 limbs, or
@@ -65,7 +62,7 @@ impl<I: Isa, const L: usize> MappedMatrix<I, L> {
         images: &[[u64; L]],
     ) -> Option<Self> {
         let PolynomialMatrix { terms, columns, .. } = matrix;
-        if !Self::POSSIBLE || columns < BLOCK {
+        if !has_kernels::<I>(L) || columns < BLOCK {
             return None;
         }
         assert_eq!(images.len(), terms * modulus.degree);
@@ -91,7 +88,7 @@ impl<I: Isa, const L: usize> MappedMatrix<I, L> {
         indices: &[usize; MAX_LANES],
         products: &mut [Row<I, L>],
     ) -> Screened {
-        if const { !Self::POSSIBLE } {
+        if const { !has_kernels::<I>(L) } {
             unreachable!("no such matrix exists");
         }
         let SquareArithmetic { isa, gfni } = self.arithmetic;
@@ -132,11 +129,12 @@ impl<I: Isa, const L: usize> MappedMatrix<I, L> {
                 last_limbs = last_limbs | symbol[L - 1];
             }
             for limb in 0..L {
-                let mut limbs = [antidiagonal; BLOCK];
+                let mut limbs = [Vector::zero(isa); BLOCK];
                 for symbol in 0..BLOCK {
                     limbs[symbol] = symbols[symbol][limb];
                 }
                 let squares = self.arithmetic.transpose_bytes(limbs);
+                // `words` ends with the last byte that holds bits.
                 for byte in 0..8 {
                     if let Some(square) = words.get_mut((8 * limb + byte) * blocks + block) {
                         *square = antidiagonal.times_transposed(gfni, squares[byte]);
@@ -202,6 +200,7 @@ fn map_squares<const L: usize>(images: &[[u64; L]], degree: usize) -> Vec<u64> {
         for (from, image) in images.iter().enumerate() {
             for to in 0..degree {
                 let entry = image[to / 64] >> (to % 64) & 1;
+                // The instruction numbers the rows of its second operand from the top.
                 let bit = 8 * (7 - to % 8) + from % 8;
                 squares[(to / 8 * bytes + from / 8) * terms + v] |= entry << bit;
             }

@@ -156,7 +156,7 @@ impl<I: Isa> PlaneMatrix<I> {
 
     /// Multiplies the matrix by the words of a `tile`. Returns those whose product is not zero.
     ///
-    /// Bits past the window are arbitrary, there and in the product.
+    /// Past the end of the window, the bits of that result and of the product are arbitrary.
     pub fn apply(&mut self, planes: Planes<'_>, tile: usize) -> Vector<I> {
         let Self { isa, degree, rows, .. } = *self;
         let unsettled = match &self.sum {

@@ -8,12 +8,20 @@
 //! the matrix has zeros where that repeats symbols.
 
 use super::PolynomialMatrix;
+use crate::{Isa, Vector};
 
 /// Symbols in a block.
 pub(super) const BLOCK: usize = 8;
 
 /// A product with this transposes a square, which the later product transposes back.
 pub(super) const ANTIDIAGONAL: u64 = 0x0102_0408_1020_4080;
+
+/// Whether there are kernels on squares for this backend and elements of so many `limbs`.
+///
+/// Being constant, it spares building the others.
+pub(super) const fn has_kernels<I: Isa>(limbs: usize) -> bool {
+    limbs <= 2 && Vector::<I>::LANES >= BLOCK
+}
 
 /// The first symbol of a block, in a word of `length` symbols.
 #[inline(always)]

@@ -91,7 +91,7 @@ pub(super) fn syndromes(code: &Code, backend: Backend) -> Box<dyn PlaneSyndromes
 fn check_matrix<I: Isa>(isa: I, code: &Code, positions: Vec<usize>) -> PlaneMatrix<I> {
     let d = code.d();
     let field = code.field();
-    let entry = &|v: usize, j: usize, i: usize| code.checks().extended[j * d + v][i] == 1;
+    let entry = &|v, row, column| code.check_bit(v, row, column);
     let matrix = PolynomialMatrix { terms: d, rows: code.redundancy(), columns: code.n(), entry };
     let modulus = code.modulus();
     let factors = if code.has_alpha_x() {
