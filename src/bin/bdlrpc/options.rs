@@ -226,7 +226,7 @@ pub fn thread_count() -> impl TypedValueParser<Value = usize> {
     value_parser!(u16).range(1..=1024).map(usize::from)
 }
 
-/// A pool of so many `threads`, or of one for each core.
+/// A pool of this number of `threads`, or of one for each core.
 pub fn start_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(0));
     pool.build().context("cannot start the worker threads")

@@ -34,7 +34,7 @@ impl From<usize> for Cell {
 }
 
 impl Style {
-    /// Prints `json`, or the rows under their `header`. The first columns, so many `keys`, name a row.
+    /// Prints `json`, or the rows under their `header`. The first `keys` columns name a row.
     pub fn print<const N: usize>(
         &self,
         json: impl FnOnce() -> String,

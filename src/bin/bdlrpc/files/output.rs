@@ -112,7 +112,7 @@ impl Output {
         self.write(bytes)
     }
 
-    /// Leaves a hole in a file, which reads as so many zeros once more is written.
+    /// Leaves a hole in a file, which reads as zeros once more is written.
     pub fn skip(&mut self, length: u64) -> Result<()> {
         let skipped = match (&mut self.sink, i64::try_from(length)) {
             (Sink::Draft { file, .. }, Ok(length)) => file.seek_relative(length),

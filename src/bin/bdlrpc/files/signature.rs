@@ -33,7 +33,7 @@ const PROMISING: [&str; 23] = [
     "xls", "xlsx", "svg", "png", "jpg", "jpeg", "pdf", "eps", "gif", "html",
 ];
 
-/// What a file is that has such a `start`, by a signature of at least so many bytes.
+/// What a file is that has such a `start`, by a signature of at least `shortest` bytes.
 pub fn foreign_format(start: &[u8], shortest: usize) -> Option<&'static str> {
     let matches =
         |(signature, _): &(&[u8], _)| signature.len() >= shortest && start.starts_with(signature);

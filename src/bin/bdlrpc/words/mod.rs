@@ -5,6 +5,7 @@ mod npy;
 mod number;
 mod polynomial;
 mod raw;
+mod shape;
 mod text;
 
 use std::path::{Path, PathBuf};
@@ -17,55 +18,12 @@ use crate::files::{self, Input, Output};
 use crate::terminal;
 use format::{Format, Radix};
 pub use number::{Element, format_symbols};
+pub use shape::Shape;
+use shape::{Reader, Writer};
 use text::Header;
 
 /// Limbs in a batch of words: enough to keep every core busy, in a few megabytes.
 const BATCH_LIMBS: usize = 1 << 19;
-
-/// The size of the words in a file.
-#[derive(Clone, Copy)]
-pub struct Shape {
-    q: usize,
-    m: usize,
-    symbols: usize,
-    limbs: usize,
-    /// The words that must be read together.
-    bundle: usize,
-}
-
-impl Shape {
-    pub fn new(code: &Code, symbols: usize) -> Self {
-        Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs(), bundle: 1 }
-    }
-
-    pub fn in_bundles_of(self, bundle: usize) -> Self {
-        Self { bundle, ..self }
-    }
-
-    pub fn word_limbs(self) -> usize {
-        self.symbols * self.limbs
-    }
-
-    fn too_large(self) -> String {
-        match self.q {
-            2 => format!("has more than m = {} bits", self.m),
-            q => format!("is not below q^m = {q}^{}", self.m),
-        }
-    }
-}
-
-trait Reader {
-    /// Fills `words` unless the file ends first. Returns the number of words read.
-    fn read(&mut self, words: &mut [u64]) -> Result<usize>;
-    /// Names the place of a word from the last read, in the file.
-    fn locate(&self, word: usize) -> String;
-}
-
-trait Writer: Send {
-    fn write(&mut self, words: &[u64]) -> Result<()>;
-    fn output(&mut self) -> &mut Output;
-    fn finish(self: Box<Self>) -> Result<()>;
-}
 
 /// A word file being written.
 pub struct WordWriter(Box<dyn Writer>);

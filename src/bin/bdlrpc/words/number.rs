@@ -7,14 +7,7 @@ use num_bigint::BigUint;
 
 use super::format::Radix;
 use super::polynomial::{Polynomial, is_hex};
-
-/// Why some text is not a symbol.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Flaw {
-    TooLarge,
-    /// What to tell the user.
-    Malformed(&'static str),
-}
+use super::shape::Flaw;
 
 /// Parses an integer into `limbs`. With `0x` it is hex, and otherwise in the given `radix`.
 pub fn parse(text: &[u8], radix: Radix, limbs: &mut [u64]) -> Result<(), Flaw> {

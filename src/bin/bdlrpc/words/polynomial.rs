@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use super::number::Flaw;
+use super::shape::Flaw;
 
 /// No modulus has a higher degree.
 const HIGHEST_DEGREE: u32 = 256;

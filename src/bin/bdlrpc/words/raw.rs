@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use anyhow::{Result, ensure};
 
-use super::{Reader, Shape, Writer};
+use super::shape::{Reader, Shape, Writer};
 use crate::files::{Input, Output};
 
 pub struct RawReader {

@@ -8,8 +8,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::machine::Machine;
-use super::record::Setting;
 use super::samples::Timing;
+use super::setting::Setting;
 use crate::{files, terminal};
 
 /// Two runs of one binary differ by this much in ways that neither run's turns show, such as where

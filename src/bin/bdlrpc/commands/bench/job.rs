@@ -4,10 +4,6 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::batch::Batch;
-use super::point::Point;
-use super::stream::Stream;
-
 /// One timed call, and what the check of its result found.
 #[derive(Clone, Copy)]
 pub struct Call {
@@ -44,14 +40,6 @@ pub trait Job: Send {
     fn time_phases(&mut self) -> Result<Vec<PhaseTime>> {
         Ok(Vec::new())
     }
-}
-
-/// The job of a point, for calls on at least so many `words`.
-pub fn prepare(point: &Point, words: usize) -> Result<Box<dyn Job>> {
-    Ok(match point.operation.is_network() {
-        true => Box::new(Stream::new(point, words)?),
-        false => Box::new(Batch::new(point, words)?),
-    })
 }
 
 pub fn time<E: Into<anyhow::Error>>(call: impl FnOnce() -> Result<(), E>) -> Result<Duration> {

@@ -16,6 +16,7 @@ mod machine;
 mod point;
 mod record;
 mod samples;
+mod setting;
 mod sheet;
 mod show;
 mod stream;

@@ -27,9 +27,9 @@ pub enum Operation {
     Encode,
     /// Turn bytes into packets
     Send,
-    /// Mix packets
+    /// Recode packets
     Relay,
-    /// Turn mixed packets into bytes; the rank counts the corrupt ones in a generation
+    /// Turn recoded packets into bytes; the rank counts the corrupt ones in a generation
     Receive,
 }
 

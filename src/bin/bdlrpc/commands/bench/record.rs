@@ -1,19 +1,15 @@
 //! All that is reported of one point. The names of the fields are those of the JSON and the CSV.
 
-use std::hash::Hasher;
 use std::time::Duration;
 
-use bdlrpc::Code;
 use serde::{Serialize, Serializer};
-use twox_hash::XxHash3_64;
 
 use super::baseline::Comparison;
-use super::job::Load;
 use super::machine::Machine;
-use super::point::{Layout, Operation, Point};
 use super::samples::{Counts, Timing};
+use super::setting::Setting;
 use super::turns::Entrant;
-use crate::options::{backend_named, family_name};
+use crate::options::backend_named;
 
 #[derive(Serialize)]
 pub struct Record {
@@ -32,34 +28,6 @@ pub struct Record {
     pub extensions: Vec<&'static str>,
     #[serde(flatten)]
     pub machine: Machine,
-}
-
-/// What was timed.
-#[derive(Serialize)]
-pub struct Setting {
-    pub group: &'static str,
-    pub operation: Operation,
-    pub layout: Layout,
-    pub q: usize,
-    pub m: usize,
-    pub n: usize,
-    pub k: usize,
-    pub d: usize,
-    pub family: &'static str,
-    /// A hash that tells apart the codes of one size.
-    pub code: String,
-    pub rank: usize,
-    pub errors: &'static str,
-    pub interleave: usize,
-    pub decoder: &'static str,
-    pub expansion: Option<usize>,
-    pub max_rank: Option<usize>,
-    pub rescue: bool,
-    /// The packets of a generation, in the network layer.
-    pub packets: Option<usize>,
-    pub words: usize,
-    pub threads: usize,
-    pub backend: &'static str,
 }
 
 /// The name and the share of each phase, in the order in which a word meets them.
@@ -91,48 +59,6 @@ impl Record {
         let Counts { calls, total_failures, total_miscorrections, .. } = self.counts;
         (total_failures + total_miscorrections) as f64 / (calls as f64 * self.setting.words as f64)
     }
-}
-
-impl Setting {
-    pub fn new(point: &Point, load: Load, threads: usize) -> Self {
-        let Point { operation, code, decoding, .. } = point;
-        Self {
-            group: point.group,
-            operation: *operation,
-            layout: if operation.is_network() { Layout::Planes } else { point.layout },
-            q: code.q(),
-            m: code.m(),
-            n: code.n(),
-            k: code.k(),
-            d: code.d(),
-            family: family_name(code.family()),
-            code: hash(code),
-            rank: point.rank,
-            errors: point.errors.name(),
-            interleave: decoding.interleave.order,
-            decoder: decoding.decoder.name(),
-            expansion: decoding.expansion,
-            max_rank: decoding.max_rank,
-            rescue: !decoding.no_rescue,
-            packets: operation.is_network().then_some(point.packets),
-            words: load.words,
-            threads,
-            backend: load.backend,
-        }
-    }
-
-    pub fn sizes(&self) -> String {
-        let Self { q, m, n, k, d, .. } = self;
-        format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}")
-    }
-}
-
-fn hash(code: &Code) -> String {
-    let mut hasher = XxHash3_64::new();
-    for limb in code.modulus().into_iter().chain(code.parity_check()) {
-        hasher.write(&limb.to_le_bytes());
-    }
-    format!("{:016x}", hasher.finish())
 }
 
 impl Phases {

@@ -6,8 +6,9 @@ use serde_json::Value;
 
 use super::machine::Machine;
 use super::point::{Layout, Operation, name_of};
-use super::record::{Record, Setting};
+use super::record::Record;
 use super::samples::{Counts, Timing};
+use super::setting::Setting;
 use crate::table::{Cell, Style, json_array};
 use crate::terminal::{self, counted};
 

@@ -11,15 +11,17 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use rayon::ThreadPool;
 
-use super::job::{self, Job};
+use super::batch::Batch;
+use super::job::Job;
 use super::point::Point;
-use super::record::Setting;
 use super::samples::Samples;
+use super::setting::Setting;
+use super::stream::Stream;
 use crate::{options, terminal};
 
 /// The rounds that the time is shared among, if no single call is longer than a turn.
 const ROUNDS: u32 = 80;
-/// Slow points overrun the time to get so many rounds, by a factor of up to [`MOST_OVERRUN`].
+/// Slow points overrun the time to get this many rounds, by a factor of up to [`MOST_OVERRUN`].
 const FEWEST_ROUNDS: u32 = 9;
 const MOST_OVERRUN: u32 = 10;
 
@@ -37,6 +39,14 @@ pub struct Entrant {
     pub samples: Samples,
 }
 
+/// The job of a point, for calls on at least this number of `words`.
+fn prepare_job(point: &Point, words: usize) -> Result<Box<dyn Job>> {
+    Ok(match point.operation.is_network() {
+        true => Box::new(Stream::new(point, words)?),
+        false => Box::new(Batch::new(point, words)?),
+    })
+}
+
 /// All the entrants.
 pub struct Field(Vec<Entrant>);
 
@@ -50,7 +60,7 @@ impl Field {
         }
         let enter = |point: Point| {
             let pool = pools[&point.threads].clone();
-            let job = pool.install(|| job::prepare(&point, point.words()))?;
+            let job = pool.install(|| prepare_job(&point, point.words()))?;
             Ok(Entrant { point, job, pool, samples: Samples::default() })
         };
         points.into_iter().map(enter).collect::<Result<_>>().map(Self)
@@ -132,7 +142,7 @@ impl Copier {
         Self { from: vec![1; bytes], to: vec![2; bytes] }
     }
 
-    /// The nanoseconds for a copy of so many `bytes`, between buffers that were just used.
+    /// The nanoseconds for a copy of this number of `bytes`, between buffers that were just used.
     fn time(&mut self, bytes: usize) -> f64 {
         let length = bytes.min(Self::MOST_BYTES);
         let repeats = Self::FEWEST_BYTES.div_ceil(length);
@@ -185,7 +195,7 @@ fn check_time(points: &[Point], pools: &Pools) -> Result<()> {
     for point in points {
         let trial = || {
             let words = point.words().min(TRIAL_BUNDLES * point.decoding.interleave.order);
-            let mut job = job::prepare(point, words)?;
+            let mut job = prepare_job(point, words)?;
             let start = Instant::now();
             job.call()?;
             let first = start.elapsed();

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::super::{Reader, Shape};
+use super::super::shape::{Reader, Shape};
 use super::header::Header;
 use super::item::ItemType;
 use crate::files::Input;
@@ -85,7 +85,7 @@ impl NpyReader {
         Ok(file)
     }
 
-    /// Fills `bytes` with the items of so many words, in the file's order.
+    /// Fills `bytes` with the items of `count` words, in the file's order.
     fn fetch(&mut self, count: usize) -> Result<()> {
         let word_bytes = self.word_bytes();
         self.bytes.resize(count * word_bytes, 0);

@@ -6,7 +6,7 @@ use std::io::{Read, Seek, Write};
 use anyhow::{Context, Result};
 
 use super::super::raw::little_endian;
-use super::super::{Shape, Writer};
+use super::super::shape::{Shape, Writer};
 use crate::files::Output;
 
 /// The size of the header written, which leaves room for any count of words.

@@ -16,8 +16,7 @@ use anyhow::{Error, Result, anyhow};
 use clap::ValueEnum;
 
 use super::format::Radix;
-use super::number::Flaw;
-use super::{Reader, Shape};
+use super::shape::{Flaw, Reader, Shape};
 use crate::files::Input;
 use crate::terminal;
 use header::FirstLine;

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::tokens::{Token, Tokens};
 
 const DEEPEST: usize = 9;
-/// A row with so many symbols too many is not counted to its end.
+/// The surplus of symbols at which a row is no longer counted to its end.
 const MOST_EXCESS: usize = 10_000;
 
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! From the fields of a row to the symbols of a word.
 
-use super::super::Shape;
 use super::super::format::Radix;
-use super::super::number::{self, Flaw};
+use super::super::number;
 use super::super::polynomial::{Polynomial, is_hex};
+use super::super::shape::{Flaw, Shape};
 use super::rows::Row;
 
 /// Reads integers or polynomials, and holds a file to one of the two. A stray name among integers

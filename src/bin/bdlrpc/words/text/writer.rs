@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::super::format::{Format, Radix};
-use super::super::{Shape, Writer, number};
+use super::super::number;
+use super::super::shape::{Shape, Writer};
 use crate::files::Output;
 
 pub struct TextWriter {

@@ -1,0 +1,59 @@
+//! What every format shares: the shape of words, and what reading and writing them means.
+
+use anyhow::Result;
+use bdlrpc::Code;
+
+use crate::files::Output;
+
+/// The size of the words in a file.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub(super) q: usize,
+    pub(super) m: usize,
+    pub(super) symbols: usize,
+    pub(super) limbs: usize,
+    /// The words that must be read together.
+    pub(super) bundle: usize,
+}
+
+impl Shape {
+    pub fn new(code: &Code, symbols: usize) -> Self {
+        Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs(), bundle: 1 }
+    }
+
+    pub fn in_bundles_of(self, bundle: usize) -> Self {
+        Self { bundle, ..self }
+    }
+
+    pub fn word_limbs(self) -> usize {
+        self.symbols * self.limbs
+    }
+
+    pub(super) fn too_large(self) -> String {
+        match self.q {
+            2 => format!("has more than m = {} bits", self.m),
+            q => format!("is not below q^m = {q}^{}", self.m),
+        }
+    }
+}
+
+pub(super) trait Reader {
+    /// Fills `words` unless the file ends first. Returns the number of words read.
+    fn read(&mut self, words: &mut [u64]) -> Result<usize>;
+    /// Names the place of a word from the last read, in the file.
+    fn locate(&self, word: usize) -> String;
+}
+
+pub(super) trait Writer: Send {
+    fn write(&mut self, words: &[u64]) -> Result<()>;
+    fn output(&mut self) -> &mut Output;
+    fn finish(self: Box<Self>) -> Result<()>;
+}
+
+/// Why some text is not a symbol.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Flaw {
+    TooLarge,
+    /// What to tell the user.
+    Malformed(&'static str),
+}
