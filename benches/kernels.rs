@@ -26,60 +26,101 @@ impl Kernels<'_> {
         self.group.bench_function(name, |bencher| bencher.iter(&mut kernel));
     }
 
-    fn in_lanes<I: Isa>(&mut self, isa: I) {
-        let symbols = self.symbols.clone();
-        let lanes = Vector::<I>::LANES;
-        let indices: [usize; MAX_LANES] = std::array::from_fn(|lane| lane);
-        let words = Strided { limbs: &symbols, stride: 32 };
-        let mut source = [row::zero::<I, 1>(isa); 32];
-        gather(isa, words, &indices, source.as_flattened_mut());
-        let mut rows = source;
-        let mut table = SumTable::new(isa);
+    /// The first `count` symbols of a block of words.
+    fn block<I: Isa>(&self, isa: I, count: usize) -> Block<I> {
+        let mut block = Block::new(isa, count, M);
+        let starts = Vec::from_iter((0..Block::<I>::WORDS).map(|word| 32 * word));
+        let words = Words { limbs: &self.symbols, starts: &starts };
+        Loader::new(count, M).load(words, &mut block, 0, &mut Ahead::default());
+        block
+    }
 
-        self.time("gather", lanes, || {
-            gather(isa, words, &indices, black_box(&mut rows).as_flattened_mut())
+    fn syndromes<I: Isa>(&mut self, isa: I) {
+        let symbols = self.symbols.clone();
+        let count = Block::<I>::WORDS;
+        let starts = Vec::from_iter((0..count).map(|word| 32 * word));
+        let words = Words { limbs: &symbols, starts: &starts };
+        let entry = &|v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
+        let matrix = PolynomialMatrix { terms: 2, rows: 16, columns: 32, entry };
+        let program = matrix.program();
+        let mut input = program.input_block(isa, M);
+        let mut output = Block::new(isa, 32, M);
+
+        let loader = Loader::new(32, M);
+        self.time("load", count, || loader.load(words, &mut input, 0, &mut Ahead::default()));
+        self.time("xor-program", count, || {
+            program.apply(&mut input, &mut output, 0, &mut Ahead::default())
         });
-        let mut square: [_; 32] = source.map(|[vector]| vector);
-        self.time("transpose-bits", lanes, || transpose_bits(isa, black_box(&mut square)));
-        let matrix = BitMatrix::from_fn(32, 32, |i, j| symbols[i] >> j & 1 == 1);
-        self.time("bit-matrix", lanes, || {
-            matrix.apply(isa, &mut table, source.as_flattened(), black_box(&mut square))
-        });
-        for (name, factor) in [("times-x", 2), ("times-constant", symbols[0])] {
-            let multiplier = Multiplier::new(Modulus::new(M, &MODULUS), &[factor]);
-            self.time(name, lanes, || multiplier.apply(isa, 1, &source, black_box(&mut rows)));
+        let factors = BlockFactors::powers_of_x(isa, 2, M, &MODULUS);
+        self.time("fold", count, || factors.fold(&mut output, 0..16));
+        if let Some(mut matrix) = GfniMatrix::new(isa, M, &MODULUS, matrix, None) {
+            self.time("gfni-matrix", count, || {
+                matrix.apply(words, &mut Ahead::default(), &mut output, 0).nonzero
+            });
+        }
+    }
+
+    fn in_lanes<I: Isa>(&mut self, isa: I) {
+        let layout = Short::<I, u64, 2>::new(isa);
+        let lanes = Short::<I, u64, 2>::LANES;
+        let block = self.block(isa, 32);
+        let mut all = vec![row::zero::<_, 1>(layout); Short::<I, u64, 2>::GROUPS * 32];
+        block.to_lanes(layout, 0..32, &mut all);
+        self.time("to-lanes", Block::<I>::WORDS, || block.to_lanes(layout, 0..32, &mut all));
+        let source: [_; 32] = *all.first_chunk().unwrap();
+        let mut rows = source;
+        let modulus = Modulus::new(M, &MODULUS);
+        for (name, factor) in [("times-x", 2), ("times-constant", self.symbols[0])] {
+            let multiplier = Multiplier::new(modulus, &[factor]);
+            self.time(name, lanes, || multiplier.apply(layout, 1, &source, black_box(&mut rows)));
         }
 
-        let mut eliminator = Eliminator::new(isa, 32, M);
+        let mut eliminator = Eliminator::new(layout, 32);
         let mut basis = source;
         eliminator.echelon(&mut basis[..16]);
-        self.time("echelon", lanes, || eliminator.echelon(&mut black_box(source)[..16]));
+        self.time("echelon", lanes, || {
+            eliminator.start_over();
+            eliminator.echelon(&mut black_box(source)[..16])
+        });
         self.time("reduce", lanes, || {
             eliminator.reduce(&basis[..16], &mut black_box(source)[16..])
         });
         self.time("keep-relations", lanes, || {
+            eliminator.start_over();
             eliminator.keep_relations(&mut black_box(source)[..16], &mut black_box(basis)[..16])
         });
+        let relations = Relations::new(modulus, 2);
+        if relations.highest_rank::<Short<I, u64, 2>>() >= 5 {
+            let (dimensions, rows) = rows.as_flattened_mut()[..6].split_first_mut().unwrap();
+            self.time("first-try", lanes, || {
+                let directions = Directions { rows, dimensions };
+                relations.find(layout, source[..16].as_flattened(), directions)
+            });
+        }
+    }
 
-        let mut window = Window::new(isa, M);
-        window.set_basis(&source[..10]);
-        self.time("window-basis", lanes, || window.set_basis(&black_box(&source)[..10]));
-        self.time("window-coordinates", lanes, || {
-            window.coordinates(&source[16..], &mut black_box(&mut square)[..16])
+    fn errors<I: Isa>(&mut self, isa: I) {
+        let count = Block::<I>::WORDS;
+        let block = self.block(isa, 16);
+        let mut window = Window::new(isa, 16, M);
+        let mut coordinates = Block::new(isa, 16, 10);
+        let basis = WindowBasis { block: &block, length: 10, nonzero: 10 * count, words: u64::MAX };
+        self.time("window", count, || window.solve(basis, &block, &mut coordinates));
+
+        let errors = Errors { rank: 5, directions: block.clone(), locations: block };
+        let mut adder = ErrorAdder::new(isa, M, 32);
+        let mut limbs = vec![0; count * 32];
+        let numbers = Vec::from_iter(0..count);
+        let chosen = u64::MAX >> (64 - count);
+        self.time("add-errors", count, || {
+            adder
+                .add(&errors, WordsMut { limbs: &mut limbs, stride: 32, numbers: &numbers, chosen })
         });
     }
 
-    fn along_words<I: Isa>(&mut self, isa: I) {
+    fn parity<I: Isa>(&mut self) {
         let symbols = self.symbols.clone();
         let mut words = vec![0; WORDS * 32];
-        let terms: Vec<_> = symbols[..5].iter().map(|&x| [Vector::splat(isa, x)]).collect();
-        let errors = Combinations { elements: &terms, selectors: terms.as_flattened(), stride: 5 };
-        self.time("add-combinations", 1, || {
-            let errors = black_box(errors);
-            let word = black_box(&mut words[..32]);
-            errors.add_to(isa, 1, &[0; MAX_LANES], word, 32);
-        });
-
         let matrix =
             FieldMatrix { degree: M, modulus: &MODULUS, columns: 16, entries: &symbols[..256] };
         let product = matrix.prepare(I::BACKEND).unwrap();
@@ -88,23 +129,9 @@ impl Kernels<'_> {
             let destination = Destination { words: &mut words, stride: 32, positions: &positions };
             product.apply(&symbols[..WORDS * 16], destination);
         });
-
-        let entry = &|v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
-        let polynomials = PolynomialMatrix { terms: 2, rows: 16, columns: 32, entry };
-        let modulus = Modulus::<1>::new(M, &MODULUS);
-        let indices = std::array::from_fn(|lane| lane);
-        let lanes = Vector::<I>::LANES;
-        let mut matrix = LaneMatrix::new(isa, modulus, polynomials);
-        let mut products = [row::zero(isa); 16];
-        self.time("lane-matrix", lanes, || matrix.apply(&symbols, &indices, &mut products).nonzero);
-        if let Some(mut matrix) = ByteMatrix::new(isa, modulus, polynomials) {
-            self.time("byte-matrix", lanes, || matrix.apply(&symbols, &indices).nonzero);
-        }
     }
-}
 
-impl Kernels<'_> {
-    /// The rival ways to a general product, on a block of 8 rows, and on one vector of 32 symbols.
+    /// The rival ways to a general product, on 8 rows, and on one vector of 32 symbols.
     fn products<I: Isa, const L: usize>(&mut self, isa: I, m: usize, low_terms: u64) {
         let mut limbs = [low_terms, 0, 0, 0, 0];
         limbs[m / 64] |= 1 << (m % 64);
@@ -115,11 +142,10 @@ impl Kernels<'_> {
         let mut rows = [constant.map(|limb| Vector::splat(isa, limb)); 8];
         let symbols = rows.len() * Vector::<I>::LANES;
 
-        let tables = LinearMap::new(&images);
-        self.time(&format!("products-{m}/tables"), symbols, || {
-            tables.apply(isa, black_box(&mut rows))
-        });
         let multiplier = Multiplier::new(modulus, &constant);
+        self.time(&format!("products-{m}/tables"), symbols, || {
+            multiplier.apply_tables(isa, black_box(&mut rows))
+        });
         if multiplier.apply_carryless(&mut rows) {
             let name = format!("products-{m}/carryless");
             self.time(&name, symbols, || multiplier.apply_carryless(black_box(&mut rows)));
@@ -136,8 +162,10 @@ impl Task for Kernels<'_> {
     type Output = ();
 
     fn run<I: Isa>(mut self, isa: I) {
+        self.syndromes(isa);
         self.in_lanes(isa);
-        self.along_words(isa);
+        self.errors(isa);
+        self.parity::<I>();
         self.products::<I, 1>(isa, M, 0x53);
         self.products::<I, 2>(isa, 67, 0x27);
         self.products::<I, 2>(isa, 127, 0x3);

@@ -9,8 +9,8 @@ use bdlrpc::Code;
 use bdlrpc::net::{self, Event, FaultyNetwork, Preset, Receiver, Relay, Sender};
 use criterion::measurement::WallTime;
 use criterion::{BatchSize, BenchmarkGroup, Criterion, Throughput};
-use rand::rngs::SmallRng;
-use rand::{RngCore, SeedableRng};
+use rlnc_rand::rngs::SmallRng;
+use rlnc_rand::{RngCore, SeedableRng};
 
 const STREAM_BYTES: usize = 1_500_000;
 
@@ -119,7 +119,7 @@ impl Workload {
         let mut output = packets[0].clone();
         let mut forward = |packet: &Vec<u8>| {
             let generation = relay.push(packet).unwrap();
-            relay.remix(generation, &mut output).unwrap()
+            relay.recode(generation, &mut output).unwrap()
         };
         group.bench_function("relay", |bencher| {
             bencher.iter(|| packets.iter().map(&mut forward).sum::<usize>())

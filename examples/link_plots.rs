@@ -35,7 +35,7 @@ struct Curve {
 }
 
 impl Trial {
-    /// The share of generations lost, when a relay mixes the packets and the last link flips bits.
+    /// The share of generations lost, when a relay recodes the packets and the last link flips bits.
     fn loss(&self) -> Result<f64> {
         let mut sender = Sender::builder(&self.preset.code(), 1).build()?;
         let mut relay = FaultyNetwork::new(1, 0.0, self.corrupt, 1)?;
@@ -64,7 +64,7 @@ impl Trial {
     }
 }
 
-/// The chance that fewer than `k` of so many `packets` have no flipped bit.
+/// The chance that fewer than `k` of the `packets` have no flipped bit.
 fn rival_loss(k: usize, packets: usize, bit_error_rate: f64) -> f64 {
     let good = (1.0 - bit_error_rate).powi(8 * PACKET as i32);
     let exactly = |count: usize| {

@@ -39,7 +39,7 @@ fn send(socket: &UdpSocket, mut data: &[u8], progress: &mpsc::Receiver<()>) -> R
     Ok(())
 }
 
-/// Remixes, but drops one packet in 10 and overwrites part of one in 12 before it mixes it in.
+/// Recodes, but drops one packet in 10 and overwrites part of one in 12 before it takes it in.
 fn relay(input: &UdpSocket, output: &UdpSocket) -> Result<()> {
     let (mut relay, mut buffer) = (Relay::new(4, 1)?, vec![0; net::MAX_PACKET_SIZE]);
     for count in 0usize.. {
@@ -53,7 +53,7 @@ fn relay(input: &UdpSocket, output: &UdpSocket) -> Result<()> {
         if count % 10 != 5
             && let Ok(generation) = relay.push(&buffer[..size])
         {
-            let size = relay.remix(generation, &mut buffer)?;
+            let size = relay.recode(generation, &mut buffer)?;
             output.send(&buffer[..size])?;
         }
     }

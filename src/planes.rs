@@ -41,7 +41,7 @@ use bdlrpc_kernels::{Destination, Isa, Planes, PlanesMut, Slicer, Task, Vector, 
 use crate::batch::{self, Rows};
 use crate::{Backend, Code, Error, Result};
 
-/// The length of the shortest row that has room for so many `words`: m·⌈words/8⌉ bytes.
+/// The length of the shortest row that has room for a number of `words`: m·⌈words/8⌉ bytes.
 pub fn row_bytes(code: &Code, words: usize) -> usize {
     code.m().saturating_mul(words.div_ceil(8))
 }
@@ -155,14 +155,14 @@ impl Task for Convert<'_> {
         let stride = self.shape.word_limbs();
         let tile_limbs = Vector::<I>::BITS * stride;
         let positions: &Vec<_> = &(0..symbols).collect();
-        let mut slicer = Slicer::new(isa, degree);
+        let mut slicer = Slicer::new(isa, degree, symbols);
         let mut scratch = vec![Vector::zero(isa); degree * symbols];
         match self.conversion {
             Conversion::Slice { words, mut planes } => {
                 let mut tiles_of_words = words.chunks(tile_limbs);
                 for tile in 0..planes.shared().words().div_ceil(Vector::<I>::BITS) {
                     match tiles_of_words.next() {
-                        Some(words) => slicer.slice(words, symbols, &mut scratch),
+                        Some(words) => slicer.slice(words, &mut scratch),
                         None => scratch.fill(Vector::zero(isa)),
                     }
                     planes.store(isa, positions, tile, &scratch);

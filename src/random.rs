@@ -1,7 +1,7 @@
 //! Seeded randomness. Users store seeds, so every stream here is fixed for all releases.
 
+use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 /// What a stream is for. The same seed gives unrelated streams for different purposes.
 #[derive(Clone, Copy)]

@@ -7,7 +7,7 @@ use bdlrpc::{Code, Family};
 use proptest::prelude::*;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
-use rand::{Rng, RngCore, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 
 type Packets = Vec<Vec<u8>>;
 

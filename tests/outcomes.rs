@@ -9,8 +9,8 @@ use std::collections::HashMap;
 
 use bdlrpc::{Algorithm, Code, Decoder, Family, Outcome, planes};
 use num_bigint::BigUint;
+use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 const WORDS: usize = 120;
 
@@ -56,7 +56,8 @@ enum Errors {
 }
 
 fn draw(random: &mut SplitMix64, bits: usize) -> BigUint {
-    let limbs = (0..bits.div_ceil(64)).fold(BigUint::ZERO, |high, _| (high << 64) + random.next_u64());
+    let limbs =
+        (0..bits.div_ceil(64)).fold(BigUint::ZERO, |high, _| (high << 64) + random.next_u64());
     limbs % (BigUint::from(1u8) << bits)
 }
 
@@ -96,7 +97,8 @@ fn draw_errors(setting: &Setting, errors: Errors) -> Vec<u64> {
 fn describe(outcome: Outcome, word: &[u64], received: &[u64]) -> String {
     match outcome {
         Outcome::Corrected { rank, space_dimension, rescued, .. } => {
-            let space = if space_dimension == rank { "".into() } else { format!("/{space_dimension}") };
+            let space =
+                if space_dimension == rank { "".into() } else { format!("/{space_dimension}") };
             let rescued = if rescued { "r" } else { "" };
             let wrong = if word.iter().all(|&limb| limb == 0) { "" } else { "!" };
             format!("{rank}{space}{rescued}{wrong}")
@@ -112,19 +114,19 @@ fn describe(outcome: Outcome, word: &[u64], received: &[u64]) -> String {
 fn describe_all(outcomes: &[Outcome], words: &[u64], received: &[u64]) -> String {
     let length = words.len() / WORDS;
     let words = words.chunks(length).zip(received.chunks(length));
-    let each = outcomes.iter().zip(words).map(|(&it, (word, received))| describe(it, word, received));
+    let each =
+        outcomes.iter().zip(words).map(|(&it, (word, received))| describe(it, word, received));
     each.collect::<Vec<_>>().join(" ")
 }
 
 /// What the decoder makes of the words, of their syndromes and of their planes.
-fn answers(decoder: &Decoder, received: &[u64]) -> Vec<String> {
+fn answers(decoder: &Decoder, received: &[u64], syndromes: &[u64]) -> Vec<String> {
     let code = decoder.code();
     let mut words = received.to_vec();
     let mut outcomes = decoder.decode(&mut words).unwrap();
     let mut answers = vec![describe_all(&outcomes, &words, received)];
 
-    let syndromes = decoder.syndromes(received).unwrap();
-    decoder.decode_syndromes(&syndromes, &mut words, &mut outcomes).unwrap();
+    decoder.decode_syndromes(syndromes, &mut words, &mut outcomes).unwrap();
     words.iter_mut().zip(received).for_each(|(error, limb)| *error ^= limb);
     answers.push(describe_all(&outcomes, &words, received));
 
@@ -138,36 +140,47 @@ fn answers(decoder: &Decoder, received: &[u64]) -> Vec<String> {
     answers
 }
 
-/// Shows `visit` the name of each case, a builder of its decoder, and its batch.
-fn for_each_case(mut visit: impl FnMut(&str, bdlrpc::DecoderBuilder, &[u64])) {
+/// Holds every decoder of every setting to the known answers for one kind of `errors`.
+fn check(errors: Errors) {
+    let lines = include_str!("stored/outcomes-release-2.txt").lines();
+    let of_this_kind = lines.filter(|line| line.contains(&format!(" {errors:?} ")));
+    let mut known: HashMap<_, _> =
+        of_this_kind.map(|line| line.split_once(": ").unwrap()).collect();
     for setting in settings() {
         let Setting { name, ref code, interleave, highest_rank } = setting;
+        let received = draw_errors(&setting, errors);
+        let syndromes = Decoder::new(code).syndromes(&received).unwrap();
         let suits = |it: &&Algorithm| it.suits(code.family()) && **it != Algorithm::Reference;
-        for errors in [Errors::Uniform, Errors::Flips, Errors::Related] {
-            let received = draw_errors(&setting, errors);
-            for &algorithm in Algorithm::ALL.iter().filter(suits) {
-                for max_rank in [None, Some(highest_rank * 2 / 3)] {
+        for &algorithm in Algorithm::ALL.iter().filter(suits) {
+            for max_rank in [None, Some(highest_rank * 2 / 3)] {
+                let case = format!("{name} {errors:?} {algorithm} {max_rank:?}");
+                let expected = known.remove(&*case).unwrap();
+                for backend in common::backends() {
                     let builder = Decoder::builder(code).algorithm(algorithm).max_rank(max_rank);
-                    let case = format!("{name} {errors:?} {algorithm} {max_rank:?}");
-                    visit(&case, builder.interleave(interleave), &received);
+                    let decoder = builder.interleave(interleave).backend(backend).build().unwrap();
+                    for (path, answer) in
+                        answers(&decoder, &received, &syndromes).iter().enumerate()
+                    {
+                        assert_eq!(answer, expected, "{case} on {backend}, path {path}");
+                    }
                 }
             }
         }
     }
+    assert!(known.is_empty(), "some known answers were not checked");
 }
 
 #[test]
-fn every_outcome_is_that_of_release_2() {
-    let lines = include_str!("stored/outcomes-release-2.txt").lines();
-    let mut known: HashMap<_, _> = lines.map(|line| line.split_once(": ").unwrap()).collect();
-    for_each_case(|case, builder, received| {
-        let expected = known.remove(case).unwrap();
-        for backend in common::backends() {
-            let decoder = builder.clone().backend(backend).build().unwrap();
-            for (path, answer) in answers(&decoder, received).iter().enumerate() {
-                assert_eq!(answer, expected, "{case} on {backend}, path {path}");
-            }
-        }
-    });
-    assert!(known.is_empty(), "some known answers were not checked");
+fn uniform_errors_have_the_outcomes_of_release_2() {
+    check(Errors::Uniform);
+}
+
+#[test]
+fn flipped_bits_have_the_outcomes_of_release_2() {
+    check(Errors::Flips);
+}
+
+#[test]
+fn related_directions_have_the_outcomes_of_release_2() {
+    check(Errors::Related);
 }

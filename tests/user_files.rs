@@ -7,7 +7,7 @@ use std::io::Write;
 
 use command::{Finished, Sandbox};
 #[cfg(unix)]
-use rand::{Rng, SeedableRng, rngs::SmallRng};
+use rand::{RngExt, SeedableRng, rngs::SmallRng};
 
 fn input(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/inputs/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()

@@ -103,8 +103,19 @@ fn sent_words_are_clean_and_code_files_round_trip() {
     }
 }
 
+/// Asks the standard library, so that the answer does not come from the code under test.
+fn widest_backend() -> &'static str {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") {
+        let has_avx512 =
+            is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("avx512dq");
+        return if has_avx512 { "avx512" } else { "avx2" };
+    }
+    if cfg!(target_arch = "aarch64") { "neon" } else { "portable" }
+}
+
 #[test]
 fn the_default_backend_is_the_widest_that_runs() {
-    let expected = std::env::var("BDLRPC_EXPECTED_BACKEND").unwrap_or(backends()[0].to_string());
+    let expected = std::env::var("BDLRPC_EXPECTED_BACKEND").unwrap_or(widest_backend().into());
     assert_eq!(Decoder::new(&common::paper_code()).backend().unwrap().name(), expected);
 }

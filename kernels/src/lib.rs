@@ -1,15 +1,14 @@
 //! SIMD kernels over GF(2) and GF(2^m) for the `bdlrpc` crate.
 //!
 //! Each kernel is written once over the [`Isa`] trait, and [`dispatch`] picks the instruction set
-//! at run time. Most kernels solve one independent problem in each 64-bit lane of a [`Vector`].
-//!
-//! Each folder builds only on those above it:
+//! at run time. Kernels work on many independent words at once, which lie in one of three layouts.
 //!
 //! | Folder | Holds |
 //! |---|---|
 //! | `arch` | Every intrinsic, and the tokens that prove a CPU has it |
-//! | `lanes` | Vectors and rows with a word in each lane, and the moves to and from them |
-//! | `planes` | Bit planes, with a word in each bit, and the moves to and from them |
+//! | `lanes` | The layout with a word in each lane of 32 or 64 bits |
+//! | `blocks` | The layout with a word in each byte, and the kernels that need no other |
+//! | `planes` | The layout with a word in each bit, and views of the caller's planes |
 //! | `gf2` | Elimination, binary matrices and sums of rows |
 //! | `gf2m` | Moduli, products and syndromes |
 //!
@@ -19,31 +18,32 @@
 // Index loops over constant-length arrays unroll; closures would not inherit the CPU features.
 #![allow(clippy::needless_range_loop)]
 
+#[macro_use]
+mod unroll;
+
 mod arch;
+mod blocks;
 mod gf2;
 mod gf2m;
 mod lanes;
 mod planes;
 
-pub use arch::{
-    Backend, FieldTask, Gfni, Isa, Shuffles, Task, dispatch, dispatch_field, extensions,
+pub use arch::{Ahead, Backend, Gfni, Isa, Lane, LaneSet, Task, dispatch, extensions};
+pub use blocks::{
+    Block, Counts, ErrorAdder, Errors, LinearMap, Loader, MOST_WORDS, Window, WindowBasis, Words,
+    WordsMut,
 };
 pub use gf2::{
-    BitMatrix, ByteMap, ByteRows, Combinations, Eliminator, LINE, LinearMap, SELECTOR_BITS,
-    SpacedRows, SumTable, SymbolMap, Window, add_bytes, sum_stretches,
+    BitMatrix, ByteMap, ByteRows, Eliminator, LINE, SpacedRows, SumTable, XorProgram, add_bytes,
+    sum_stretches,
 };
 pub use gf2m::{
-    BitslicedMatrix, ByteMatrix, FieldMatrix, LaneMatrix, MappedMatrix, MatrixProduct, Modulus,
-    Multiplier, PlaneDivision, PlaneMatrix, PlaneProducts, PolynomialMatrix, Scaler, Screened,
-    Term, TermFactors,
+    BitslicedMatrix, BlockFactors, Destination, Directions, FieldMatrix, GfniMatrix, MatrixProduct,
+    Modulus, Multiplier, PlaneDivision, PlaneMatrix, PlaneProducts, PolynomialMatrix, Relations,
+    Scaler, Screened, Term, TermFactors,
 };
-pub use lanes::{
-    Columns, Destination, LaneSet, MAX_LANES, Mask, Row, Strided, Vector, add_vectors, gather, row,
-    transpose_bits,
-};
-pub use planes::{
-    Addend, OuterProducts, Planes, PlanesMut, RowTable, Selection, Slicer, TileFactors,
-};
+pub use lanes::{Layout, LayoutTask, Mask, Row, Short, Vector, add_vectors, row, with_layout};
+pub use planes::{OuterProducts, Planes, PlanesMut, RowTable, Slicer};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.
 ///

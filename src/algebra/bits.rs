@@ -6,10 +6,10 @@ pub(crate) trait BitSet {
     fn limbs(self) -> impl Iterator<Item = u64> + Clone;
 }
 
-impl BitSet for u32 {
+impl BitSet for u64 {
     #[inline]
     fn limbs(self) -> impl Iterator<Item = u64> + Clone {
-        std::iter::once(self.into())
+        std::iter::once(self)
     }
 }
 
@@ -79,7 +79,7 @@ mod tests {
 
     #[test]
     fn members_cross_empty_limbs() {
-        assert!(members(0x8000_0005u32).eq([0, 2, 31]));
+        assert!(members(0x8000_0005u64).eq([0, 2, 31]));
         assert!(members(1u128 << 127 | 1 << 64).eq([64, 127]));
         assert!(members(&[0, 0, 6, 0, 1 << 63][..]).eq([129, 130, 319]));
         assert_eq!(members(&[][..]).chain(members(0u128)).count(), 0);

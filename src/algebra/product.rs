@@ -4,7 +4,7 @@ use bdlrpc_kernels::{Backend, Destination, FieldMatrix, MatrixProduct};
 
 use super::field::{Element, Field};
 
-/// Prepares the matrix whose rows of so many `columns` are the symbols in `entries`.
+/// Prepares the matrix with this number of `columns` whose `entries` are given row after row.
 ///
 /// The CPU must have the `backend`. For q > 2 the product runs in plain code whatever that is.
 pub(crate) fn prepare(

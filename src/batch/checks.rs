@@ -1,7 +1,7 @@
 //! Checks of a batch's lengths and symbols.
 
 use crate::algebra::field::Field;
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 /// Where a symbol is too large for the field. The earlier of two is the lesser.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,7 +11,7 @@ pub(crate) struct BadSymbol {
 }
 
 impl BadSymbol {
-    /// The same place, in a batch that has so many more `words` at its front.
+    /// The same place, in a batch that has a number of `words` more at its front.
     pub(crate) fn after(self, words: usize) -> Self {
         Self { word: words + self.word, ..self }
     }
@@ -44,6 +44,13 @@ pub(crate) fn expect_length(buffer: &'static str, length: usize, expected: usize
         return Err(Error::Length { buffer, length, expected });
     }
     Ok(())
+}
+
+/// The number of `words`, if they are whole and all their symbols are elements of the field.
+pub(crate) fn check_words(code: &Code, words: &[u64]) -> Result<usize> {
+    let count = count("words", words.len(), code.word_limbs())?;
+    check_symbols(code.field(), words, code.n())?;
+    Ok(count)
 }
 
 /// Finds the first symbol that is not an element of `field`, in words of `length` symbols.

@@ -6,7 +6,7 @@ mod pool;
 mod rows;
 mod threads;
 
-pub(crate) use checks::{BadSymbol, check_symbols, count, expect_length};
+pub(crate) use checks::{BadSymbol, check_symbols, check_words, count, expect_length};
 pub(crate) use order::Order;
 pub(crate) use pool::Pool;
 pub(crate) use rows::{Rows, spread_plane_bundles, spread_planes};

@@ -3,7 +3,7 @@
 use crate::error::in_range;
 use crate::{Error, Result};
 
-/// The interleaving order: each so many consecutive words are a *bundle*, whose errors share a support.
+/// The interleaving order: the number of consecutive words in a *bundle*, whose errors share a support.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Order(usize);
 

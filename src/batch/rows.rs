@@ -26,7 +26,7 @@ impl<'a> Rows<'a> {
         Self { code, name, count, words: 0 }
     }
 
-    /// Their planes must also have room for so many `words`.
+    /// Their planes must also have room for this number of `words`.
     pub(crate) fn holding(self, words: usize) -> Self {
         Self { words, ..self }
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use bdlrpc_kernels::MAX_LANES;
+use bdlrpc_kernels::MOST_WORDS;
 
 use super::{BadSymbol, Order};
 
@@ -28,10 +28,10 @@ pub(crate) fn spread_bundles<T: Send>(
 ) -> Result<(), BadSymbol> {
     /// Smaller batches gain too little to pay for waking a thread.
     const MOST_ALONE: usize = 512;
-    /// Shorter tasks spend too much on their last, part-filled vectors.
+    /// Shorter tasks spend too much on their last, part-filled blocks.
     const GRAIN: usize = 256;
 
-    let grain = GRAIN.next_multiple_of(MAX_LANES * order.get());
+    let grain = GRAIN.next_multiple_of(MOST_WORDS * order.get());
     spread_in(words, threads_for(words, MOST_ALONE), grain, cut, work)
 }
 
@@ -39,7 +39,7 @@ pub(super) fn threads_for(words: usize, most_alone: usize) -> usize {
     if words <= most_alone { 1 } else { rayon::current_num_threads() }
 }
 
-/// [`spread`] on so many `threads`. Each task but the last is a multiple of `grain` words.
+/// [`spread`] on a number of `threads`. Each task but the last is a multiple of `grain` words.
 pub(super) fn spread_in<T: Send>(
     words: usize,
     threads: usize,
@@ -60,7 +60,7 @@ pub(super) fn spread_in<T: Send>(
     })
 }
 
-/// Offers `worker` to so many threads. Not being generic, rayon's machinery is compiled only once.
+/// Offers `worker` to a number of `threads`. It is not generic, so rayon is compiled only once.
 fn on_each_thread(
     threads: usize,
     worker: &(dyn Fn() -> Result<(), BadSymbol> + Sync),

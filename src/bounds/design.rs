@@ -83,7 +83,7 @@ impl DesignSearch {
         Self { max_n, ..self }
     }
 
-    /// Designs for bundles of so many words, as in [`Bounds::interleave`]. The default is 1.
+    /// Designs for bundles of `order` words, as in [`Bounds::interleave`]. The default is 1.
     pub fn interleave(self, order: usize) -> Self {
         Self { order, ..self }
     }

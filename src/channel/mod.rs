@@ -103,7 +103,7 @@ impl Channel {
     /// [`PartialBundle`](crate::Error::PartialBundle) if the words, or those before `first_word`, do
     /// not fill whole bundles. Nothing is then changed.
     pub fn corrupt(&self, mut words: &mut [u64], first_word: u64) -> Result<()> {
-        let count = self.code.check_words(words)?;
+        let count = batch::check_words(&self.code, words)?;
         self.order.check(count as u64)?;
         self.order.check(first_word)?;
         let order = self.order.get() as u64;

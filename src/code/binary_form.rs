@@ -28,8 +28,6 @@ const MOST_SYMBOLS: usize = 1024;
 pub(crate) struct BinaryForm {
     /// It serves the decoder alone. Over its own field, its checks may be dependent.
     pub(crate) code: Code,
-    /// The bits in a digit, e.
-    pub(crate) digit_bits: usize,
     /// For each power of ω, and each bit of a symbol: their product, as a symbol of the binary code.
     pub(crate) lifts: Vec<Vec<u64>>,
     /// Each bit of a symbol of the binary code, as a symbol of the original.
@@ -85,7 +83,6 @@ impl BinaryForm {
         };
         Some(Self {
             code: Code::from_parts(checks, columns, systematic),
-            digit_bits,
             lifts: (0..digit_bits).map(lift).collect(),
             back: field.symbols(&basis.powers),
         })

@@ -7,7 +7,7 @@ mod check_matrix;
 mod draw;
 mod flips;
 mod json;
-mod reduced;
+mod light;
 mod systematic;
 
 use std::fmt;
@@ -19,10 +19,10 @@ pub use builder::CodeBuilder;
 pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
 pub(crate) use draw::independent;
-pub(crate) use reduced::Reduced;
+pub(crate) use light::Light;
 pub(crate) use systematic::{Systematic, parity_matrix};
 
-use crate::algebra::field::Field;
+use crate::algebra::field::{Element, Field};
 use crate::algebra::linear::Basis;
 use crate::random::{Purpose, Seed};
 use crate::{Error, Result};
@@ -51,7 +51,7 @@ struct Definition {
     parity_matrix: OnceLock<Vec<u64>>,
     alpha_basis: OnceLock<Option<AlphaBasis>>,
     binary_form: OnceLock<Option<BinaryForm>>,
-    reduced: OnceLock<Reduced>,
+    light: OnceLock<Light>,
 }
 
 impl Code {
@@ -74,7 +74,7 @@ impl Code {
             parity_matrix: OnceLock::new(),
             alpha_basis: OnceLock::new(),
             binary_form: OnceLock::new(),
-            reduced: OnceLock::new(),
+            light: OnceLock::new(),
         }))
     }
 
@@ -195,13 +195,6 @@ impl Code {
         values.fold(Seed::new(Purpose::Fingerprint, 0), Seed::branch).stream().bits()
     }
 
-    /// Checks that `words` holds whole words of n symbols, each an element of the field.
-    pub(crate) fn check_words(&self, words: &[u64]) -> Result<usize> {
-        let count = crate::batch::count("words", words.len(), self.word_limbs())?;
-        crate::batch::check_symbols(self.field(), words, self.n())?;
-        Ok(count)
-    }
-
     /// An entry of H_v, for a binary code whose H is Σ g_v·H_v.
     pub(crate) fn check_bit(&self, v: usize, row: usize, column: usize) -> bool {
         self.checks().extended[row * self.d() + v][column] == 1
@@ -225,13 +218,24 @@ impl Code {
         self.0.binary_form.get_or_init(|| BinaryForm::new(self)).as_ref()
     }
 
-    /// The code that the fast paths work on: this one, in its [basis of α](Self::alpha_basis).
-    pub(crate) fn working_form(&self) -> &Self {
+    /// This code in its [basis of α](Self::alpha_basis), or itself if it needs none.
+    pub(crate) fn in_alpha_basis(&self) -> &Self {
         self.alpha_basis().map_or(self, |basis| &basis.code)
     }
 
-    pub(crate) fn reduced(&self) -> &Reduced {
-        self.0.reduced.get_or_init(|| Reduced::new(self))
+    /// This binary code with lighter checks.
+    pub(crate) fn light(&self) -> &Light {
+        self.0.light.get_or_init(|| Light::new(self))
+    }
+
+    /// The support divided by its first element: 1, g_1, …, g_(d−1).
+    ///
+    /// H divided alike defines the same code, and takes a d-th fewer products. For a BD-LRPC code it
+    /// is the same matrix.
+    pub(crate) fn divided_support(&self) -> Vec<Element> {
+        let CheckMatrix { field, support, .. } = self.checks();
+        let scale = field.inverse(&support[0]).expect("a basis has no zero");
+        support.iter().map(|factor| field.multiply(factor, &scale)).collect()
     }
 
     /// The symbols in a syndrome, n − k.

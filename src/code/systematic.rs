@@ -21,16 +21,17 @@ pub(crate) struct Systematic {
 impl Systematic {
     /// Returns `None` if the rows of H are dependent.
     pub(crate) fn new(checks: &CheckMatrix) -> Option<Self> {
-        /// With so many columns more than rows, a drawn matrix nearly always has full rank.
+        /// The surplus of columns over rows with which a drawn matrix nearly always has full rank.
         const SPARE_COLUMNS: usize = 8;
 
         let n = checks.columns();
         let k = n - checks.blocks().len();
         let first = k.saturating_sub(SPARE_COLUMNS);
         let pivots_from = |first| Some(Echelon::new(checks, first, Form::Triangular)?.pivots);
+        let from_all_columns = || if first > 0 { pivots_from(0) } else { None };
         let parity_positions = match last_columns_are_plainly_independent(checks) {
             true => (k..n).rev().collect(),
-            false => pivots_from(first).or_else(|| (first > 0).then(|| pivots_from(0))?)?,
+            false => pivots_from(first).or_else(from_all_columns)?,
         };
         let message_positions = (0..n).filter(|i| !parity_positions.contains(i)).collect();
         Some(Self { message_positions, parity_positions })

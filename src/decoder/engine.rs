@@ -43,35 +43,18 @@ impl<'a> Batch<'a> {
         Ok(Self { syndromes: Some(syndromes), words: errors, outcomes })
     }
 
-    pub(super) fn input(&self) -> Input<'_> {
-        Input::new(self.syndromes, self.words)
-    }
-}
-
-/// What the caller gave for each word.
-#[derive(Clone, Copy)]
-pub(super) enum Input<'a> {
-    Words(&'a [u64]),
-    Syndromes(&'a [u64]),
-}
-
-impl<'a> Input<'a> {
-    #[inline]
-    pub(super) fn new(syndromes: Option<&'a [u64]>, words: &'a [u64]) -> Self {
-        syndromes.map_or(Self::Words(words), Self::Syndromes)
-    }
-
-    pub(super) fn of_word(self, code: &Code, word: usize) -> &'a [u64] {
-        match self {
-            Self::Words(all) => &all[word * code.word_limbs()..][..code.word_limbs()],
-            Self::Syndromes(all) => &all[word * code.syndrome_limbs()..][..code.syndrome_limbs()],
+    /// What the caller gave for one `word`: its syndrome, or else itself.
+    pub(super) fn input(&self, code: &Code, word: usize) -> &[u64] {
+        match self.syndromes {
+            Some(all) => &all[word * code.syndrome_limbs()..][..code.syndrome_limbs()],
+            None => &self.words[word * code.word_limbs()..][..code.word_limbs()],
         }
     }
 
     /// Names the first symbol of one word's input that is too large, if any is.
-    pub(super) fn check(self, code: &Code, word: usize) -> Result<(), BadSymbol> {
-        let input = self.of_word(code, word);
-        batch::check_symbols(code.field(), input, code.n()).map_err(|bad| bad.after(word))
+    pub(super) fn check(&self, code: &Code, word: usize) -> Result<(), BadSymbol> {
+        batch::check_symbols(code.field(), self.input(code, word), code.n())
+            .map_err(|bad| bad.after(word))
     }
 }
 
@@ -82,9 +65,6 @@ pub(super) trait Engine: Send + Sync {
     /// A word with a symbol too large for the field fails. The rest are decoded all the same, and
     /// the result then names the first such symbol.
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol>;
-
-    /// [`Self::decode`] for errors whose symbols lie in the span of an independent `basis`.
-    fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol>;
 
     /// For words that are errors, counts those whose last candidate is their bundle's support.
     fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize;
@@ -97,16 +77,16 @@ pub(super) trait Engine: Send + Sync {
 
     /// Another engine, for another thread.
     fn fork(&self) -> Box<dyn Engine>;
-
-    /// The same decoder for bit planes, with scratch space of its own.
-    fn for_planes(&self) -> Box<dyn PlaneEngine>;
 }
 
 /// A decoder of bit planes, with its scratch space.
 pub(super) trait PlaneEngine: Send + Sync {
     /// Corrects the first words of `planes`, as many as there are `outcomes`.
     fn decode(&mut self, planes: PlanesMut<'_>, outcomes: &mut [Outcome]);
+}
 
+/// What computes the syndromes of bit planes, with its scratch space.
+pub(super) trait PlaneSyndromes: Send + Sync {
     /// Writes the syndromes of all `words`, whose planes are as long as theirs.
-    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>);
+    fn write(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>);
 }

@@ -1,14 +1,15 @@
 //! The batch decoding API.
 
 mod algorithm;
+mod direct;
 mod engine;
-mod lanes;
-mod lifted;
+mod fast;
 mod options;
 mod outcome;
 mod planes;
 mod reference;
 mod strategy;
+mod superspace;
 mod unsliced;
 mod workspace;
 
@@ -19,14 +20,16 @@ use std::sync::OnceLock;
 use bdlrpc_kernels::{Destination, MatrixProduct};
 
 pub use algorithm::Algorithm;
-use engine::{Batch, Engine, PlaneEngine};
+use engine::{Batch, Engine};
 pub use options::DecoderBuilder;
 pub use outcome::{Failure, Outcome};
 pub use planes::PlaneWorkspace;
+use reference::Plain;
+use strategy::Strategy;
 pub use workspace::Workspace;
 
 use crate::algebra::{linear, product};
-use crate::batch::{self, BadSymbol, Order, Pool};
+use crate::batch::{self, BadSymbol, Pool};
 use crate::{Backend, Code, Error, Result};
 
 /// The direct solve takes time in the cube of this.
@@ -55,14 +58,14 @@ pub struct Decoder {
     code: Code,
     algorithm: Algorithm,
     expansion: usize,
-    order: Order,
+    strategy: Strategy,
     backend: Option<Backend>,
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
     /// H, for callers who want syndromes.
     checks: OnceLock<Box<dyn MatrixProduct>>,
     idle: Pool<Box<dyn Engine>>,
-    idle_for_planes: Pool<Box<dyn PlaneEngine>>,
+    idle_for_planes: Pool<PlaneWorkspace>,
 }
 
 impl Decoder {
@@ -93,7 +96,7 @@ impl Decoder {
 
     /// The words that it decodes together: see [`DecoderBuilder::interleave`].
     pub fn interleave(&self) -> usize {
-        self.order.get()
+        self.strategy.order.get()
     }
 
     /// The backend that it runs on, or `None` for the plain reference code.
@@ -127,7 +130,7 @@ impl Decoder {
     ///
     /// Those of [`Self::decode`], and [`Error::Length`] unless there is one outcome for each word.
     pub fn decode_into(&self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.spread(Batch::of_words(&self.code, self.order, words, outcomes)?)?)
+        Ok(self.spread(Batch::of_words(&self.code, self.strategy.order, words, outcomes)?)?)
     }
 
     /// Writes the corrected `received` words to `words`.
@@ -138,7 +141,7 @@ impl Decoder {
     pub fn decode_copy(&self, received: &[u64], mut words: &mut [u64]) -> Result<Vec<Outcome>> {
         let limbs = self.code.word_limbs();
         let count = batch::count("received", received.len(), limbs)?;
-        self.order.check(count as u64)?;
+        self.strategy.order.check(count as u64)?;
         batch::expect_length("words", words.len(), received.len())?;
         let mut outcomes = vec![Outcome::Clean; count];
         let mut later_outcomes = &mut outcomes[..];
@@ -149,7 +152,7 @@ impl Decoder {
             (received, Batch { syndromes: None, words, outcomes })
         };
         let work = |(received, batch)| self.copy_and_decode(received, batch);
-        batch::spread_bundles(count, self.order, cut, work)?;
+        batch::spread_bundles(count, self.strategy.order, cut, work)?;
         Ok(outcomes)
     }
 
@@ -161,11 +164,8 @@ impl Decoder {
     /// if a symbol is not in the field.
     pub fn syndromes(&self, words: &[u64]) -> Result<Vec<u64>> {
         let code = &self.code;
-        let count = code.check_words(words)?;
-        let backend = self.backend.unwrap_or_else(Backend::best);
-        let checks = self.checks.get_or_init(|| {
-            product::prepare(code.field(), &code.parity_check(), code.n(), backend)
-        });
+        let count = batch::check_words(code, words)?;
+        let checks = self.checks();
         let stride = code.syndrome_limbs();
         let positions = &Vec::from_iter(0..code.redundancy());
         let mut syndromes = vec![0; count * stride];
@@ -195,7 +195,8 @@ impl Decoder {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        Ok(self.spread(Batch::of_syndromes(&self.code, self.order, syndromes, errors, outcomes)?)?)
+        let order = self.strategy.order;
+        Ok(self.spread(Batch::of_syndromes(&self.code, order, syndromes, errors, outcomes)?)?)
     }
 
     /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.
@@ -214,7 +215,7 @@ impl Decoder {
     ) -> Result<Vec<Outcome>> {
         let field = self.code.field();
         let refuse = |reason: String| Error::parameter("superspace", reason);
-        if self.order.is_interleaved() {
+        if self.strategy.order.is_interleaved() {
             return Err(refuse("a direct solve takes each word alone, not interleaved".into()));
         }
         batch::count("superspace", superspace.len(), self.code.limbs())?;
@@ -229,14 +230,34 @@ impl Decoder {
             )));
         }
         let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
-        let batch = Batch::of_words(&self.code, self.order, words, &mut outcomes)?;
-        self.with_engine(|engine| engine.decode_within(batch, &field.symbols(&basis)))?;
+        let batch = Batch::of_words(&self.code, self.strategy.order, words, &mut outcomes)?;
+        let basis = field.symbols(&basis);
+        // In a binary form, the system would have e² times the unknowns.
+        match self.backend.filter(|_| self.code.q() == 2) {
+            Some(_) => {
+                superspace::decode(&self.code, &self.strategy, self.checks(), &basis, batch)?
+            }
+            None => Plain::new(&self.code, &self.strategy).decode_within(batch, &basis)?,
+        }
         Ok(outcomes)
     }
 
     /// Allocates what one thread needs to decode on its own.
     pub fn workspace(&self) -> Workspace {
-        Workspace { code: self.code.clone(), order: self.order, engine: self.engine.fork() }
+        Workspace {
+            code: self.code.clone(),
+            order: self.strategy.order,
+            engine: self.engine.fork(),
+        }
+    }
+
+    /// H, ready to multiply words.
+    fn checks(&self) -> &dyn MatrixProduct {
+        let Self { code, backend, .. } = self;
+        let backend = backend.unwrap_or_else(Backend::best);
+        &**self
+            .checks
+            .get_or_init(|| product::prepare(code.field(), &code.parity_check(), code.n(), backend))
     }
 
     fn spread(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
@@ -248,7 +269,7 @@ impl Decoder {
             words: batch::take(&mut words, range.len() * self.code.word_limbs()),
             outcomes: batch::take(&mut outcomes, range.len()),
         };
-        batch::spread_bundles(count, self.order, cut, |task| self.decode_here(task))
+        batch::spread_bundles(count, self.strategy.order, cut, |task| self.decode_here(task))
     }
 
     /// Fills the words of `batch` from `received`, and decodes them on this thread.
@@ -257,7 +278,7 @@ impl Decoder {
         const BLOCK_LIMBS: usize = 1 << 16;
 
         let limbs = self.code.word_limbs();
-        let block = BLOCK_LIMBS.div_ceil(limbs).next_multiple_of(self.order.get());
+        let block = BLOCK_LIMBS.div_ceil(limbs).next_multiple_of(self.strategy.order.get());
         let mut checked = Ok(());
         for (index, outcomes) in batch.outcomes.chunks_mut(block).enumerate() {
             let first = index * block;
@@ -298,7 +319,7 @@ impl fmt::Debug for Decoder {
             .field("code", &self.code)
             .field("algorithm", &self.algorithm)
             .field("expansion", &self.expansion)
-            .field("interleave", &self.order.get())
+            .field("interleave", &self.strategy.order.get())
             .field("backend", &self.backend)
             .finish_non_exhaustive()
     }

@@ -2,8 +2,9 @@
 
 use std::sync::OnceLock;
 
+use super::reference::Plain;
 use super::strategy::Strategy;
-use super::{Algorithm, Decoder, lanes, lifted, reference};
+use super::{Algorithm, Decoder, fast};
 use crate::batch::{Order, Pool};
 use crate::error::in_range;
 use crate::{Backend, Bounds, Code, Error, Result};
@@ -146,15 +147,14 @@ impl DecoderBuilder {
             strategy = strategy.with_rescue(&code);
         }
         let engine = match backend {
-            Some(backend) if code.q() == 2 => lanes::engine(&code, strategy, backend)?,
-            Some(backend) => lifted::engine(&code, strategy, backend)?,
-            None => reference::engine(&code, strategy),
+            Some(backend) => fast::engine(&code, &strategy, backend),
+            None => Box::new(Plain::new(&code, &strategy)),
         };
         Ok(Decoder {
             code,
             algorithm,
             expansion,
-            order,
+            strategy,
             backend,
             engine,
             checks: OnceLock::new(),

@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use bdlrpc_kernels::{Planes, PlanesMut};
 
-use super::Decoder;
-use super::engine::PlaneEngine;
+use super::engine::{PlaneEngine, PlaneSyndromes};
+use super::reference::Plain;
+use super::unsliced::Unsliced;
+use super::{Decoder, fast};
 use crate::batch::{self, Order, Rows};
-use crate::{Code, Error, Outcome, Result};
+use crate::{Backend, Code, Error, Outcome, Result};
 
 impl Decoder {
     /// Corrects the first `words` of n `rows` of [bit planes](crate::planes) in place, and returns
@@ -17,14 +19,14 @@ impl Decoder {
     /// # Errors
     ///
     /// [`Error::Rows`] if there are not n rows, or if they differ in length, are not m planes, or have
-    /// no room for so many words. [`Error::PartialBundle`] if the words do not fill whole bundles, and
+    /// no room for all the `words`. [`Error::PartialBundle`] if the words do not fill whole bundles, and
     /// [`Error::Parameter`] if q > 2. Nothing is then changed.
     pub fn decode_planes(
         &self,
         rows: &mut [impl AsMut<[u8]>],
         words: usize,
     ) -> Result<Vec<Outcome>> {
-        self.order.check(words as u64)?;
+        self.strategy.order.check(words as u64)?;
         word_rows(&self.code).holding(words).write(rows, |rows| {
             let mut outcomes = vec![Outcome::Clean; words];
             self.spread_planes(rows, &mut outcomes);
@@ -42,7 +44,7 @@ impl Decoder {
         rows: &mut [impl AsMut<[u8]>],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.order.check(outcomes.len() as u64)?;
+        self.strategy.order.check(outcomes.len() as u64)?;
         word_rows(&self.code).holding(outcomes.len()).write(rows, |rows| {
             self.spread_planes(rows, outcomes);
             Ok(())
@@ -68,11 +70,20 @@ impl Decoder {
 
     /// Allocates what one thread needs to decode bit planes on its own.
     pub fn plane_workspace(&self) -> PlaneWorkspace {
-        PlaneWorkspace {
-            code: self.code.clone(),
-            order: self.order,
-            engine: self.engine.for_planes(),
-        }
+        let Self { code, strategy, .. } = self;
+        let order = strategy.order;
+        // Planes need q = 2, so no call reaches the engine of another code.
+        let backend = self.backend.filter(|_| code.q() == 2);
+        let converter = backend.unwrap_or(Backend::Scalar);
+        let engine = match backend {
+            Some(backend) if !order.is_interleaved() => fast::plane_engine(code, strategy, backend),
+            _ => Box::new(Unsliced::new(code, order, converter, self.engine.fork())),
+        };
+        let syndromes = match backend {
+            Some(backend) => fast::plane_syndromes(code, strategy, backend),
+            None => Box::new(Plain::new(code, strategy)),
+        };
+        PlaneWorkspace { code: code.clone(), order, engine, syndromes }
     }
 
     fn spread_planes(&self, mut planes: PlanesMut<'_>, mut outcomes: &mut [Outcome]) {
@@ -80,20 +91,20 @@ impl Decoder {
         let cut = |range: Range<usize>| {
             (planes.split_off(range.len()), batch::take(&mut outcomes, range.len()))
         };
-        batch::spread_plane_bundles(words, self.order, cut, |(planes, outcomes)| {
-            self.with_plane_engine(|engine| engine.decode(planes, outcomes))
+        batch::spread_plane_bundles(words, self.strategy.order, cut, |(planes, outcomes)| {
+            self.with_plane_workspace(|workspace| workspace.engine.decode(planes, outcomes))
         });
     }
 
     fn spread_syndromes(&self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
         let cut = |range: Range<usize>| (syndromes.split_off(range.len()), words.part(range));
         batch::spread_planes(words.words(), cut, |(syndromes, words)| {
-            self.with_plane_engine(|engine| engine.syndromes(words, syndromes))
+            self.with_plane_workspace(|workspace| workspace.syndromes.write(words, syndromes))
         });
     }
 
-    fn with_plane_engine(&self, work: impl FnOnce(&mut dyn PlaneEngine)) {
-        self.idle_for_planes.lend(|| self.engine.for_planes(), |engine| work(&mut **engine));
+    fn with_plane_workspace(&self, work: impl FnOnce(&mut PlaneWorkspace)) {
+        self.idle_for_planes.lend(|| self.plane_workspace(), work);
     }
 }
 
@@ -118,6 +129,7 @@ pub struct PlaneWorkspace {
     code: Code,
     order: Order,
     engine: Box<dyn PlaneEngine>,
+    syndromes: Box<dyn PlaneSyndromes>,
 }
 
 impl PlaneWorkspace {
@@ -149,7 +161,7 @@ impl PlaneWorkspace {
         syndromes: &mut [impl AsMut<[u8]>],
     ) -> Result<()> {
         with_syndromes(&self.code, rows, syndromes, |words, syndromes| {
-            self.engine.syndromes(words, syndromes)
+            self.syndromes.write(words, syndromes)
         })
     }
 }

@@ -68,7 +68,7 @@ pub(super) struct Strategy {
     /// For the words that no step decodes.
     pub(super) rescue: Option<RescueLimits>,
     /// The dimensions that make one of the caller's: e in a [binary form](Code::binary_form), else 1.
-    scale: usize,
+    pub(super) scale: usize,
     /// For each rank of the caller's, the cheapest step that is likely to do.
     likely: Vec<usize>,
     /// The step at which the next word starts.
@@ -180,6 +180,14 @@ impl Strategy {
     /// The attempt that the next word starts with.
     pub(super) fn first_attempt(&self) -> Attempt {
         Attempt { step: self.start, heading: Heading::Start }
+    }
+
+    /// The attempt for a word that the cheap first try has refused.
+    ///
+    /// Most such words are incomplete at t = 1. Where the steps are nested, the walk may start after that.
+    pub(super) fn attempt_after_first_try(&self) -> Attempt {
+        let skips_first = self.steps.get(1) == Some(&Step::Successive(2));
+        Attempt { step: self.start.max(skips_first.into()), heading: Heading::Start }
     }
 
     /// What to do with a word whose `attempt` ended in `failure`.

@@ -1,9 +1,9 @@
 //! Decoding bit planes by turning them into words and back.
 //!
-//! The reference decoder does so to stay plain. An interleaved decoder does so because the path that
-//! stays on planes picks out single words, and would tear bundles apart.
+//! The reference decoder does so to stay plain. An interleaved decoder does so because the front end
+//! of planes puts neighbouring words in different blocks, and would tear bundles apart.
 
-use bdlrpc_kernels::{Planes, PlanesMut};
+use bdlrpc_kernels::PlanesMut;
 
 use super::engine::{Batch, Engine, PlaneEngine};
 use crate::batch::Order;
@@ -21,13 +21,6 @@ pub(super) struct Unsliced {
     block: usize,
     words: Vec<u64>,
     engine: Box<dyn Engine>,
-    syndromes: Box<dyn PlaneSyndromes>,
-}
-
-/// The part of a [`PlaneEngine`] that does not depend on how words are decoded.
-pub(super) trait PlaneSyndromes: Send + Sync {
-    /// See [`PlaneEngine::syndromes`].
-    fn write(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>);
 }
 
 impl Unsliced {
@@ -36,11 +29,10 @@ impl Unsliced {
         order: Order,
         backend: Backend,
         engine: Box<dyn Engine>,
-        syndromes: Box<dyn PlaneSyndromes>,
     ) -> Self {
         let shape = Shape { degree: code.m(), symbols: code.n() };
         let block = BLOCK_WORDS.next_multiple_of(8 * order.get());
-        Self { shape, backend, block, words: Vec::new(), engine, syndromes }
+        Self { shape, backend, block, words: Vec::new(), engine }
     }
 }
 
@@ -60,9 +52,5 @@ impl PlaneEngine for Unsliced {
                 shape.slice(backend, &self.words, planes);
             }
         }
-    }
-
-    fn syndromes(&mut self, words: Planes<'_>, syndromes: PlanesMut<'_>) {
-        self.syndromes.write(words, syndromes);
     }
 }

@@ -48,9 +48,8 @@ impl Workspace {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        Ok(self
-            .engine
-            .decode(Batch::of_syndromes(&self.code, self.order, syndromes, errors, outcomes)?)?)
+        let batch = Batch::of_syndromes(&self.code, self.order, syndromes, errors, outcomes)?;
+        Ok(self.engine.decode(batch)?)
     }
 
     /// Decodes `words`, and returns the name and the time of each phase.

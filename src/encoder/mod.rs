@@ -140,7 +140,7 @@ impl Encoder {
     ///
     /// Those of [`Self::extract`], and [`Error::Length`] unless there is one message for each word.
     pub fn extract_into(&self, words: &[u64], messages: &mut [u64]) -> Result<()> {
-        let count = self.code.check_words(words)?;
+        let count = batch::check_words(&self.code, words)?;
         batch::expect_length("messages", messages.len(), count * self.message_limbs())?;
         let words = words.chunks_exact(self.code.word_limbs());
         for (word, mut message) in words.zip(messages.chunks_exact_mut(self.message_limbs())) {

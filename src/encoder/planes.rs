@@ -34,7 +34,7 @@ impl Method {
         let to_change_basis = if code.has_alpha_x() { 0 } else { m * code.n() };
         let most_terms = m.saturating_sub((to_divide + to_change_basis) / (redundancy * k));
         if code.family() == Family::BoundedDegree
-            && let Some(division) = division::prepare(code.working_form(), most_terms)
+            && let Some(division) = division::prepare(code.in_alpha_basis(), most_terms)
         {
             let change = code.alpha_basis().map(|basis| ChangeOfBasis {
                 into: BitMatrix::of_map(m, &basis.into),
@@ -103,19 +103,16 @@ impl<I: Isa> TileEncoder<I> {
 
     /// The parity of the message in hand.
     fn parity(&mut self) -> &[Vector<I>] {
-        let Self { isa, ref mut table, ref message, ref mut scratch, ref mut converted, .. } =
-            *self;
+        let Self { table, message, scratch, converted, .. } = self;
         match &*self.method {
-            Method::Dense(matrix) => matrix.apply(isa, table, message, scratch),
-            Method::Divided { division, change: None } => {
-                division.apply(isa, table, message, scratch)
-            }
+            Method::Dense(matrix) => matrix.apply(table, message, scratch),
+            Method::Divided { division, change: None } => division.apply(table, message, scratch),
             Method::Divided { division, change: Some(ChangeOfBasis { into, back }) } => {
-                let working_message = &mut converted[..message.len()];
-                into.apply_to_rows(isa, table, message, working_message, false);
-                let working_parity = division.apply(isa, table, working_message, scratch);
-                let parity = &mut converted[..working_parity.len()];
-                back.apply_to_rows(isa, table, working_parity, parity, false);
+                let converted_message = &mut converted[..message.len()];
+                into.apply_to_rows(table, message, converted_message);
+                let converted_parity = division.apply(table, converted_message, scratch);
+                let parity = &mut converted[..converted_parity.len()];
+                back.apply_to_rows(table, converted_parity, parity);
                 parity
             }
         }

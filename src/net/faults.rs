@@ -1,4 +1,4 @@
-//! A model of a network that mixes, loses and corrupts packets.
+//! A model of a network that recodes, loses and corrupts packets.
 
 use super::Relay;
 use super::wire::{GenerationId, HEADER, Packet, Rejection};
@@ -106,7 +106,7 @@ impl FaultyNetwork {
             faults -= here;
             self.flip_bits();
             if self.hops > 0 {
-                self.remix(id);
+                self.recode(id);
             }
         }
         self.packets.chunks_exact(size).for_each(arrive);
@@ -154,7 +154,7 @@ impl FaultyNetwork {
     }
 
     /// Replaces the packets by as many sums as have an intact header.
-    fn remix(&mut self, id: GenerationId) {
+    fn recode(&mut self, id: GenerationId) {
         let size = id.packet_size();
         self.relay.clear();
         let is_ours = |packet: &&[u8]| Packet::parse(packet).is_ok_and(|packet| packet.id == id);
@@ -162,7 +162,7 @@ impl FaultyNetwork {
         let count = intact.filter(|packet| self.relay.push(packet).is_ok()).count();
         self.packets.truncate(count * size);
         for packet in self.packets.chunks_exact_mut(size) {
-            self.relay.remix(id, packet).expect("the relay holds the generation");
+            self.relay.recode(id, packet).expect("the relay holds the generation");
         }
     }
 }

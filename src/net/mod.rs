@@ -1,6 +1,6 @@
 //! Random linear network coding that repairs corrupt packets and flipped bits as well as losses.
 //!
-//! A [`Sender`] cuts a stream into generations of n packets. A [`Relay`] mixes the packets of a
+//! A [`Sender`] cuts a stream into generations of n packets. A [`Relay`] recodes the packets of a
 //! generation, and a [`Receiver`] gives back the bytes. None does any I/O. None allocates once it has
 //! met its largest generation, except to repair flipped bits among many missing or corrupt packets.
 //!
@@ -53,8 +53,8 @@ pub use relay::Relay;
 pub use sender::{Sender, SenderBuilder};
 pub use wire::{GenerationId, MAX_PACKET_SIZE, Rejection, find_packet};
 
-use system_rand::TryRng;
-use system_rand::rngs::SysRng;
+use rand::TryRng;
+use rand::rngs::SysRng;
 
 use crate::{Code, Result};
 
@@ -67,7 +67,7 @@ pub fn random_seed() -> u64 {
     SysRng.try_next_u64().expect("the system has a random source")
 }
 
-/// The share of generations that one corrupt packet defeats, after mixing and with no extra packets.
+/// The share of generations that one corrupt packet defeats, after recoding and with no extra packets.
 ///
 /// It is estimated from 500 locations, and is 0 for a good code. Codes with d(n−k) = n or with a
 /// small field have codewords of rank 2, which make a corrupt packet's location ambiguous.

@@ -19,6 +19,8 @@ use crate::{Code, CodeBuilder, Error, Result};
 #[non_exhaustive]
 pub enum Preset {
     /// Rate 1/2, for links that flip bits: m = 32, n = 32, k = 16, d = 3, and a drawn α.
+    ///
+    /// It is the default preset, but [`default_code`] is another code.
     #[default]
     Robust,
     /// Rate 57/64, for a few corrupt packets in a generation: m = 43, d = 12, and a drawn α.
@@ -37,7 +39,8 @@ fn built(builder: CodeBuilder) -> Code {
 
 /// The code with m = 32, n = 32, k = 16 and d = 3 that seed 0 draws. Its α is x.
 ///
-/// [`Preset::Robust`] has the same sizes, and withstands flipped bits too.
+/// It is not the code of [`Preset::default()`]. That one has the same sizes and a drawn α, so it
+/// withstands flipped bits too.
 pub fn default_code() -> Code {
     DEFAULT.clone()
 }

@@ -38,7 +38,7 @@ impl Profile {
         self.code.k() * id.payload - id.framing.overhead()
     }
 
-    /// The shortest planes that have room for so many `bytes` of the stream.
+    /// The shortest planes that have room for this number of `bytes` of the stream.
     pub(super) fn plane_bytes_for(&self, framing: Framing, bytes: usize) -> usize {
         (bytes + framing.overhead()).div_ceil(self.code.k() * self.code.m())
     }

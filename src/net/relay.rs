@@ -1,4 +1,4 @@
-//! Mixing packets without decoding them.
+//! Recoding: making new packets from those in hand, without decoding them.
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -28,7 +28,7 @@ use crate::{Error, Result};
 /// let mut relay = Relay::new(4, 1)?;
 /// let generation = relay.push(&packet)?;
 /// let mut sum = vec![0; generation.packet_size()];
-/// relay.remix(generation, &mut sum)?;
+/// relay.recode(generation, &mut sum)?;
 /// assert_eq!(sum, packet, "it holds only one packet to sum");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -41,7 +41,7 @@ pub struct Relay {
 
 struct Held {
     store: Store,
-    /// The store's rank at the last remix.
+    /// The store's rank when it last recoded.
     rank_sent: usize,
     /// The sums that were sent, each as its packets and then its deviations.
     sent: XorBasis,
@@ -78,7 +78,7 @@ impl Held {
 }
 
 impl Relay {
-    /// A relay that holds up to `window` generations, from 1 to 4096, and mixes by `seed`.
+    /// A relay that holds up to `window` generations, from 1 to 4096, and recodes by `seed`.
     ///
     /// Relays with the same seed send the same sums, so give each a [`random_seed`](super::random_seed).
     ///
@@ -120,7 +120,7 @@ impl Relay {
     ///
     /// [`Error::Parameter`] if the relay does not hold the generation, and [`Error::Length`] if
     /// `packet` is too short.
-    pub fn remix(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
+    pub fn recode(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
         let held = self.held.iter_mut().find(|held| held.store.id == generation);
         let held =
             held.ok_or_else(|| Error::parameter("generation", "the relay does not hold it"))?;
@@ -132,6 +132,15 @@ impl Relay {
         store.payloads.sum(members(packets), payload);
         members(deviations).for_each(|index| add_bytes(payload, store.deviations.row(index)));
         Ok(generation.packet_size())
+    }
+
+    /// Another name for [`Self::recode`].
+    ///
+    /// # Errors
+    ///
+    /// Those of that method.
+    pub fn remix(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
+        self.recode(generation, packet)
     }
 
     /// Forgets every generation, but keeps its memory.

@@ -1,4 +1,6 @@
-//! Sets of packets, sources or checks. A generation has at most 128 of each.
+//! Sets of packets, sources or checks, and their echelon form. A generation has at most 128 of each.
+
+use crate::algebra::bits::members;
 
 /// A set of at most n things: a coding vector, or a choice of rows.
 pub(super) type Set = u128;
@@ -14,4 +16,45 @@ pub(super) fn from_limbs([low, high]: [u64; 2]) -> Set {
 /// The set of the places where `digits` is 1.
 pub(super) fn from_digits(digits: &[u8]) -> Set {
     digits.iter().rfold(0, |set, &digit| set << 1 | Set::from(digit))
+}
+
+/// A sum of packets, and its coding vector.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Combination {
+    pub(super) coding: Set,
+    pub(super) packets: Set,
+}
+
+impl Combination {
+    /// It has no branch, because the condition is as good as random.
+    fn add_if(&mut self, condition: bool, other: Self) {
+        let mask = Set::from(condition).wrapping_neg();
+        self.coding ^= other.coding & mask;
+        self.packets ^= other.packets & mask;
+    }
+}
+
+/// Reduces `sum` by a reduced `echelon` form, and returns it. If it is not zero, it joins that form.
+///
+/// The row at each index has that as its lowest member, or is zero.
+pub(super) fn insert_into_echelon(
+    echelon: &mut [Combination],
+    mut sum: Combination,
+) -> Combination {
+    members(sum.coding).for_each(|source| sum.add_if(true, echelon[source]));
+    if let Some(pivot) = members(sum.coding).next() {
+        let pivot_bit = 1 << pivot;
+        echelon.iter_mut().for_each(|row| row.add_if(row.coding & pivot_bit != 0, sum));
+        echelon[pivot] = sum;
+    }
+    sum
+}
+
+/// A basis of the span of `sets`, in which no set has the lowest member of another.
+pub(super) fn reduced_basis(sets: impl Iterator<Item = Set>) -> impl Iterator<Item = Set> {
+    let mut echelon = [Combination::default(); Set::BITS as usize];
+    sets.for_each(|coding| {
+        _ = insert_into_echelon(&mut echelon, Combination { coding, packets: 0 })
+    });
+    echelon.into_iter().map(|row| row.coding).filter(|&set| set != 0)
 }

@@ -2,7 +2,7 @@
 
 use bdlrpc_kernels::{Backend, ByteRows, add_bytes};
 
-use super::set::Set;
+use super::set::{Combination, Set, insert_into_echelon};
 use super::wire::{GenerationId, Packet};
 use crate::algebra::bits::members;
 
@@ -25,20 +25,6 @@ pub(super) struct Store {
 struct Pivot {
     byte: usize,
     mask: u8,
-}
-
-/// A sum of the stored packets.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Combination {
-    pub(super) coding: Set,
-    pub(super) packets: Set,
-}
-
-impl Combination {
-    fn add(&mut self, other: Self) {
-        self.coding ^= other.coding;
-        self.packets ^= other.packets;
-    }
 }
 
 impl Store {
@@ -94,23 +80,16 @@ impl Store {
     }
 
     pub(super) fn insert(&mut self, packet: &Packet<'_>) {
-        let mut sum = Combination { coding: packet.coding, packets: 0 };
-        members(packet.coding).for_each(|source| sum.add(self.echelon[source]));
-        let Some(pivot) = members(sum.coding).next() else {
-            return self.insert_deviation(sum.packets, packet.payload);
-        };
-        sum.packets |= 1 << self.rank();
+        let own = Set::from(1u8).unbounded_shl(self.rank() as u32);
+        let sum = insert_into_echelon(
+            &mut self.echelon,
+            Combination { coding: packet.coding, packets: own },
+        );
+        if sum.coding == 0 {
+            return self.insert_deviation(sum.packets ^ own, packet.payload);
+        }
         self.payloads.row_mut(self.codings.len()).copy_from_slice(packet.payload);
         self.codings.push(packet.coding);
-        let pivot_bit = 1 << pivot;
-        for row in &mut self.echelon {
-            let has_pivot = Set::from(row.coding & pivot_bit != 0).wrapping_neg();
-            row.add(Combination {
-                coding: sum.coding & has_pivot,
-                packets: sum.packets & has_pivot,
-            });
-        }
-        self.echelon[pivot] = sum;
     }
 
     /// Keeps the difference between a `payload` and the sum of the `packets` that should equal it.

@@ -97,7 +97,7 @@ impl SimulationBuilder {
         Self { errors, ..self }
     }
 
-    /// Draws and decodes bundles of so many words: see
+    /// Draws and decodes bundles of `order` words: see
     /// [`DecoderBuilder::interleave`](crate::DecoderBuilder::interleave).
     ///
     /// The counts are still of words. Shards and limits take whole bundles.

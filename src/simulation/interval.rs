@@ -3,7 +3,7 @@
 /// The rates at which `events` in `trials` lie in neither 2.5% tail.
 pub(super) fn ninety_five_percent(events: u64, trials: u64) -> [f64; 2] {
     const TAIL: f64 = 0.025;
-    /// From so many events and non-events on, the series is within 10^−8 of the sums.
+    /// The number of events and of non-events from which the series is within 10^−8 of the sums.
     const MANY: u64 = 10_000;
     /// The normal distribution's quantile at 1 − `TAIL`.
     const DEVIATIONS: f64 = 1.959_963_984_540_054;

@@ -1,44 +1,43 @@
-//! The kernels behind one interface on plain integers, so that each test is compiled only once.
+//! The kernels on lanes behind one interface on plain integers, so that each test is compiled only once.
+
+use std::cell::RefCell;
 
 use bdlrpc_kernels::*;
-use num_bigint::BigUint;
 
+use super::blocks::{block_of, symbols_of};
 use super::model::Model;
-use super::{Matrices, Random, SeedableRng, degree, integer, multiply, to_limbs, unit};
+use super::*;
 
-/// A matrix, ready to multiply word `indices[lane]` of some words. It gives each lane's product.
-pub type Syndromes = Box<dyn FnMut(&[u64], &[usize; MAX_LANES]) -> (Screened, Matrices)>;
+/// The most rows of any test's matrix.
+const MOST_ROWS: usize = 300;
 
-/// The kernels of one instruction set, for one length of row.
+/// What [`Relations::find`] made of a group.
+pub struct Found {
+    pub directions: Matrices,
+    pub dimensions: Vec<usize>,
+    pub refused: LaneSet,
+}
+
+/// The kernels of one layout.
 pub trait Kernels {
     fn lanes(&self) -> usize;
-    fn limbs(&self) -> usize;
-    fn echelon(&self, bits: usize, rows: &Matrices) -> Matrices;
+    /// The most bits in a row.
+    fn bits(&self) -> usize;
+    fn takes_leading_bits(&self) -> bool;
+    /// It expects the rank of the call before.
+    fn echelon(&self, rows: &Matrices) -> Matrices;
     fn compact(&self, rows: &Matrices) -> Matrices;
-    fn reduce(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> Matrices;
+    fn reduce(&self, basis: &Matrices, rows: &Matrices) -> Matrices;
     /// The rows and their tags afterwards.
     fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2];
-    fn keep_relations(&self, bits: usize, images: &Matrices, rows: &Matrices) -> Matrices;
-    /// The count of pivots in each lane, and the coordinates of `rows`.
-    fn window(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> (Vec<u64>, Matrices);
-    fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices;
-    /// For 32 rows of one limb.
-    fn transpose_bits(&self, square: &Matrices) -> Matrices;
-    /// The products in the first so many `lanes`.
-    fn bit_matrix(
-        &self,
-        matrix: &BitMatrix,
-        rows: usize,
-        input: &Matrices,
-        lanes: usize,
-    ) -> Matrices;
-    fn add_combinations(
-        &self,
-        elements: &Matrices,
-        selectors: &Matrices,
-        lane: usize,
-        word: &mut [u64],
-    );
+    fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices;
+    /// Nothing, if no kernel has that `rank`.
+    fn relations(&self, modulus: &BigUint, d: usize, rank: usize, rows: &Matrices)
+    -> Option<Found>;
+    /// The words of a block.
+    fn words(&self) -> usize;
+    /// Those `words` as their lanes have them, and after their way back into a block.
+    fn through_lanes(&self, words: &Matrices, bits: usize) -> [Matrices; 2];
     /// `rows` times constant³, and the constant times the first row of lane 0.
     fn multiply(
         &self,
@@ -49,61 +48,75 @@ pub trait Kernels {
     /// `vector` plus `factor` times it.
     fn add_multiple(&self, modulus: &BigUint, factor: &BigUint, vector: &[BigUint])
     -> Vec<BigUint>;
-    fn linear_map(&self, images: &[BigUint], rows: &Matrices) -> Matrices;
-    fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes;
-    fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes>;
-    fn mapped_matrix(
-        &self,
-        modulus: &BigUint,
-        matrix: PolynomialMatrix<'_>,
-        factors: &[BigUint],
-    ) -> Option<Syndromes>;
+
+    /// The moduli of the fields that fit.
+    fn moduli(&self) -> Vec<BigUint> {
+        let all = moduli(self.bits().div_ceil(64));
+        all.into_iter().filter(|modulus| degree(modulus) <= self.bits()).collect()
+    }
 }
 
-/// Runs `test` for 1 to 4 limbs on each backend that the CPU has, and for 1 and 2 on the model.
+/// Runs `test` for each layout of each backend that the CPU has, and for two of the model.
 pub fn for_each_kernels(test: impl Fn(&dyn Kernels, &mut Random)) {
     for (name, kernels) in all_kernels() {
-        println!("{name}, {} limbs", kernels.limbs());
-        test(&*kernels, &mut Random::seed_from_u64(kernels.limbs() as u64));
+        println!("{name}, {} bits", kernels.bits());
+        test(&*kernels, &mut Random::seed_from_u64(kernels.bits() as u64));
     }
 }
 
 fn all_kernels() -> Vec<(&'static str, Box<dyn Kernels>)> {
-    struct Adapt;
-    impl FieldTask for Adapt {
+    #[derive(Clone, Copy)]
+    struct Adapt(usize);
+    impl<I: Isa> LayoutTask<I> for Adapt {
         type Output = Box<dyn Kernels>;
-        fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output {
-            Box::new(Adapter::<I, L>(isa))
+        fn run<S: Layout<Isa = I>, const L: usize>(self, layout: S) -> Self::Output {
+            let eliminator = RefCell::new(Eliminator::new(layout, MOST_ROWS));
+            Box::new(Adapter::<S, L> { layout, bits: self.0, eliminator })
         }
     }
-    let models = [Adapt::run::<_, 1>, Adapt::run::<_, 2>].map(|adapt| adapt(Adapt, Model::<8>));
-    let mut all: Vec<_> = models.into_iter().map(|kernels| ("model", kernels)).collect();
-    for backend in Backend::available() {
-        all.extend(
-            (1..=4).map(|limbs| (backend.name(), dispatch_field(backend, limbs, Adapt).unwrap())),
-        );
+    impl Task for Adapt {
+        type Output = Box<dyn Kernels>;
+        fn run<I: Isa>(self, isa: I) -> Self::Output {
+            with_layout(isa, self.0, self)
+        }
+    }
+    let mut all = Vec::new();
+    if is_chosen("model") {
+        all.push((
+            "model",
+            LayoutTask::run::<_, 1>(Adapt(61), Short::<_, u64, 2>::new(Model::<8>)),
+        ));
+        all.push(("model", LayoutTask::run::<_, 2>(Adapt(128), Model::<8>)));
+    }
+    for backend in backends() {
+        let of_length = |bits| (backend.name(), dispatch(backend, Adapt(bits)).unwrap());
+        all.extend([32, 61, 64, 128, 192, 256].map(of_length));
     }
     all
 }
 
-struct Adapter<I, const L: usize>(I);
+struct Adapter<S: Layout, const L: usize> {
+    layout: S,
+    bits: usize,
+    eliminator: RefCell<Eliminator<S, L>>,
+}
 
-fn load<I: Isa>(isa: I, matrices: &Matrices, limbs: usize) -> Vec<Vector<I>> {
-    let mut vectors = vec![Vector::zero(isa); matrices[0].len() * limbs];
+pub fn load<S: Layout>(layout: S, matrices: &Matrices, limbs: usize) -> Vec<Vector<S>> {
+    let mut vectors = vec![Vector::zero(layout); matrices[0].len() * limbs];
     for (lane, rows) in matrices.iter().enumerate() {
         for (vector, limb) in vectors.iter_mut().zip(to_limbs(rows, limbs)) {
-            vector.lanes_mut()[lane] = limb;
+            vector.lanes_mut()[lane] = S::Lane::truncate(limb);
         }
     }
     vectors
 }
 
-fn store<I: Isa>(vectors: &[Vector<I>], limbs: usize) -> Matrices {
+pub fn store<S: Layout>(vectors: &[Vector<S>], limbs: usize) -> Matrices {
     let lane = |lane: usize| {
-        let values: Vec<_> = vectors.iter().map(|vector| vector.lanes()[lane]).collect();
+        let values: Vec<_> = vectors.iter().map(|vector| vector.lanes()[lane].into()).collect();
         symbols(&values, limbs)
     };
-    (0..Vector::<I>::LANES).map(lane).collect()
+    (0..S::LANES).map(lane).collect()
 }
 
 fn symbols(values: &[u64], limbs: usize) -> Vec<BigUint> {
@@ -114,138 +127,104 @@ fn sized<const L: usize>(modulus: &BigUint) -> Modulus<L> {
     Modulus::new(degree(modulus), &modulus.to_u64_digits())
 }
 
-pub fn byte_matrix<I: Isa, const L: usize>(
-    isa: I,
-    modulus: &BigUint,
-    matrix: PolynomialMatrix<'_>,
-) -> Option<Syndromes> {
-    fn products(
-        Strided { limbs: all, stride }: Strided<'_>,
-        rows: usize,
-        limbs: usize,
-    ) -> Matrices {
-        all.chunks(stride).map(|product| symbols(&product[..rows * limbs], limbs)).collect()
+impl<S: Layout, const L: usize> Adapter<S, L> {
+    fn load(&self, matrices: &Matrices) -> Vec<Vector<S>> {
+        load(self.layout, matrices, L)
     }
-    let rows = matrix.rows;
-    let mut matrix = ByteMatrix::new(isa, sized::<L>(modulus), matrix)?;
-    Some(Box::new(move |words, indices| {
-        (matrix.apply(words, indices), products(matrix.products(), rows, L))
-    }))
+
+    fn eliminator(&self) -> std::cell::RefMut<'_, Eliminator<S, L>> {
+        self.eliminator.borrow_mut().start_over();
+        self.eliminator.borrow_mut()
+    }
 }
 
-pub fn mapped_matrix<I: Isa, const L: usize>(
-    isa: I,
-    modulus: &BigUint,
-    matrix: PolynomialMatrix<'_>,
-    factors: &[BigUint],
-) -> Option<Syndromes> {
-    fn images(modulus: &BigUint, factors: &[BigUint]) -> Vec<BigUint> {
-        let of_bits =
-            |factor| (0..degree(modulus)).map(move |bit| multiply(&unit(bit), factor, modulus));
-        factors.iter().flat_map(of_bits).collect()
-    }
-    let images = to_limbs(&images(modulus, factors), L);
-    let mut products = vec![Vector::splat(isa, 7); matrix.rows * L];
-    let mut matrix = MappedMatrix::new(isa, sized::<L>(modulus), matrix, images.as_chunks().0)?;
-    Some(Box::new(move |words, indices| {
-        (matrix.apply(words, indices, products.as_chunks_mut().0), store(&products, L))
-    }))
-}
-
-impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
+impl<S: Layout, const L: usize> Kernels for Adapter<S, L> {
     fn lanes(&self) -> usize {
-        Vector::<I>::LANES
+        S::LANES
     }
 
-    fn limbs(&self) -> usize {
-        L
+    fn bits(&self) -> usize {
+        self.bits
     }
 
-    fn echelon(&self, bits: usize, rows: &Matrices) -> Matrices {
-        let mut vectors = load(self.0, rows, L);
-        let length =
-            Eliminator::<I, L>::new(self.0, rows[0].len(), bits).echelon(vectors.as_chunks_mut().0);
+    fn takes_leading_bits(&self) -> bool {
+        Eliminator::<S, L>::TAKES_LEADING_BITS
+    }
+
+    fn echelon(&self, rows: &Matrices) -> Matrices {
+        let mut vectors = self.load(rows);
+        let length = self.eliminator().echelon(vectors.as_chunks_mut().0);
         store(&vectors[..length * L], L)
     }
 
     fn compact(&self, rows: &Matrices) -> Matrices {
-        let mut vectors = load(self.0, rows, L);
-        let length = Eliminator::<I, L>::new(self.0, rows[0].len(), 64 * L)
-            .compact(vectors.as_chunks_mut().0);
+        let mut vectors = self.load(rows);
+        let length = self.eliminator().compact(vectors.as_chunks_mut().0);
         store(&vectors[..length * L], L)
     }
 
-    fn reduce(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> Matrices {
-        let mut rows = load(self.0, rows, L);
-        let mut eliminator = Eliminator::<I, L>::new(self.0, basis[0].len(), bits);
-        eliminator.reduce(load(self.0, basis, L).as_chunks().0, rows.as_chunks_mut().0);
+    fn reduce(&self, basis: &Matrices, rows: &Matrices) -> Matrices {
+        let mut rows = self.load(rows);
+        self.eliminator().reduce(self.load(basis).as_chunks().0, rows.as_chunks_mut().0);
         store(&rows, L)
     }
 
     fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2] {
-        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len(), 64 * L);
-        let mut rows = load(self.0, rows, L);
-        let mut tags = load(self.0, tags, L);
-        eliminator.express::<L>(rows.as_chunks_mut().0, tags.as_chunks_mut().0, generators);
+        let mut rows = self.load(rows);
+        let mut tags = self.load(tags);
+        self.eliminator().express::<L>(rows.as_chunks_mut().0, tags.as_chunks_mut().0, generators);
         [store(&rows, L), store(&tags, L)]
     }
 
-    fn keep_relations(&self, bits: usize, images: &Matrices, rows: &Matrices) -> Matrices {
-        let mut eliminator = Eliminator::<I, L>::new(self.0, rows[0].len(), bits);
-        let mut images = load(self.0, images, L);
-        let mut rows = load(self.0, rows, L);
-        let length = eliminator.keep_relations(images.as_chunks_mut().0, rows.as_chunks_mut().0);
+    fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices {
+        let mut images = self.load(images);
+        let mut rows = self.load(rows);
+        let length =
+            self.eliminator().keep_relations(images.as_chunks_mut().0, rows.as_chunks_mut().0);
         store(&rows[..length * L], L)
     }
 
-    fn window(&self, bits: usize, basis: &Matrices, rows: &Matrices) -> (Vec<u64>, Matrices) {
-        let mut window = Window::new(self.0, bits);
-        let pivots = window.set_basis::<L>(load(self.0, basis, L).as_chunks().0);
-        let mut coordinates = load(self.0, rows, 1);
-        window.coordinates::<L>(load(self.0, rows, L).as_chunks().0, &mut coordinates);
-        (pivots.lanes().to_vec(), store(&coordinates, 1))
-    }
-
-    fn gather(&self, words: Strided<'_>, indices: &[usize]) -> Matrices {
-        let mut columns = vec![Vector::zero(self.0); words.stride];
-        gather(self.0, words, indices, &mut columns);
-        store(&columns, 1)
-    }
-
-    fn transpose_bits(&self, square: &Matrices) -> Matrices {
-        let mut vectors = load(self.0, square, 1);
-        transpose_bits(self.0, &mut vectors.as_chunks_mut().0[0]);
-        store(&vectors, 1)
-    }
-
-    fn bit_matrix(
+    fn relations(
         &self,
-        matrix: &BitMatrix,
-        rows: usize,
-        input: &Matrices,
-        lanes: usize,
-    ) -> Matrices {
-        let mut output = vec![Vector::splat(self.0, 7); rows];
-        let mut table = SumTable::new(self.0);
-        table.limit_to(64 * lanes);
-        matrix.apply(self.0, &mut table, &load(self.0, input, 1), &mut output);
-        store(&output, 1)[..lanes].to_vec()
+        modulus: &BigUint,
+        d: usize,
+        rank: usize,
+        rows: &Matrices,
+    ) -> Option<Found> {
+        // The kernels treat each register alike, so the model's width would only cost build time.
+        if const { !S::IS_SHORT || size_of::<<S::Isa as Isa>::Mask>() == 64 } {
+            return None;
+        }
+        let relations = Relations::new(sized(modulus), d);
+        if rank > relations.highest_rank::<S>() {
+            return None;
+        }
+        let mut found = vec![Vector::splat(self.layout, 7); rank];
+        let mut dimensions = found[0];
+        let directions = Directions { rows: &mut found, dimensions: &mut dimensions };
+        let refused = relations.find(self.layout, &self.load(rows), directions);
+        let dimensions = (0..S::LANES).map(|lane| dimensions.count(lane)).collect();
+        Some(Found { directions: store(&found, 1), dimensions, refused })
     }
 
-    fn add_combinations(
-        &self,
-        elements: &Matrices,
-        selectors: &Matrices,
-        lane: usize,
-        word: &mut [u64],
-    ) {
-        let isa = self.0;
-        let stride = elements[0].len();
-        let elements = load(isa, elements, L);
-        let selectors = &load(isa, selectors, 1);
-        let combinations =
-            Combinations::<I, L> { elements: elements.as_chunks().0, selectors, stride };
-        combinations.add_to(isa, 1 << lane, &[0; MAX_LANES], word, word.len());
+    fn words(&self) -> usize {
+        S::GROUPS * S::LANES
+    }
+
+    fn through_lanes(&self, words: &Matrices, bits: usize) -> [Matrices; 2] {
+        let count = words[0].len();
+        let mut rows = vec![row::zero::<S, L>(self.layout); S::GROUPS * count];
+        block_of(self.layout.isa(), words, bits).to_lanes(self.layout, 0..count, &mut rows);
+        let mut in_lanes = vec![Vec::new(); words.len()];
+        for (group, rows) in rows.chunks(count).enumerate() {
+            for (lane, symbols) in store(rows.as_flattened(), L).into_iter().enumerate() {
+                assert_eq!(S::words(group, 1 << lane), 1 << S::word(group, lane));
+                in_lanes[S::word(group, lane)] = symbols;
+            }
+        }
+        let mut block = Block::new(self.layout.isa(), 1 + count, bits);
+        block.set_from_lanes(self.layout, 1..1 + count, &rows, count);
+        [in_lanes, symbols_of(&block, 1..1 + count)]
     }
 
     fn multiply(
@@ -256,11 +235,11 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
     ) -> (Matrices, BigUint) {
         let multiplier =
             Multiplier::new(sized::<L>(modulus), &to_limbs(std::slice::from_ref(constant), L));
-        let mut target = load(self.0, rows, L);
+        let mut target = self.load(rows);
         let source = target.clone();
         let source = source.as_chunks().0;
-        multiplier.apply(self.0, 2, source, target.as_chunks_mut().0);
-        multiplier.apply_in_place(self.0, target.as_chunks_mut().0);
+        multiplier.apply(self.layout, 2, source, target.as_chunks_mut().0);
+        multiplier.apply_in_place(self.layout, target.as_chunks_mut().0);
         (store(&target, L), integer(&multiplier.times(row::in_lane(&source[0], 0))))
     }
 
@@ -273,39 +252,11 @@ impl<I: Isa, const L: usize> Kernels for Adapter<I, L> {
         let factor = to_limbs(std::slice::from_ref(factor), L).try_into().unwrap();
         let vector = to_limbs(vector, L);
         let mut sum = vector.clone();
-        Scaler::new(I::BACKEND, sized::<L>(modulus)).add_multiple(
+        Scaler::new(S::Isa::BACKEND, sized::<L>(modulus)).add_multiple(
             sum.as_chunks_mut().0,
             factor,
             vector.as_chunks().0,
         );
         symbols(&sum, L)
-    }
-
-    fn linear_map(&self, images: &[BigUint], rows: &Matrices) -> Matrices {
-        let mut vectors = load(self.0, rows, L);
-        LinearMap::<L>::new(to_limbs(images, L).as_chunks().0)
-            .apply(self.0, vectors.as_chunks_mut().0);
-        store(&vectors, L)
-    }
-
-    fn lane_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Syndromes {
-        let mut products = vec![Vector::splat(self.0, 7); matrix.rows * L];
-        let mut matrix = LaneMatrix::new(self.0, sized::<L>(modulus), matrix);
-        Box::new(move |words, indices| {
-            (matrix.apply(words, indices, products.as_chunks_mut().0), store(&products, L))
-        })
-    }
-
-    fn byte_matrix(&self, modulus: &BigUint, matrix: PolynomialMatrix<'_>) -> Option<Syndromes> {
-        byte_matrix::<I, L>(self.0, modulus, matrix)
-    }
-
-    fn mapped_matrix(
-        &self,
-        modulus: &BigUint,
-        matrix: PolynomialMatrix<'_>,
-        factors: &[BigUint],
-    ) -> Option<Syndromes> {
-        mapped_matrix::<I, L>(self.0, modulus, matrix, factors)
     }
 }

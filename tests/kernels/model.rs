@@ -1,17 +1,30 @@
-//! A software model of an instruction set with `W` lanes and GFNI, after Intel's pseudocode.
+//! A software model of an instruction set with `W` limbs and GFNI, after Intel's pseudocode.
 
 use std::array::from_fn;
 
-use bdlrpc_kernels::{Backend, Gfni, Isa, Shuffles};
+use bdlrpc_kernels::{Backend, Gfni, Isa, Lane, LaneSet};
 
-/// With 4 lanes it has the shape of AVX2, and with 8 that of AVX-512.
+/// With 4 limbs it has the shape of AVX2, and with 8 that of AVX-512.
 #[derive(Clone, Copy)]
 pub struct Model<const W: usize>;
 
-/// Lane by lane. It stays a call, which keeps the kernels on the model quick to build.
+/// Lane by lane, for lanes of `bits` bits. It stays a call, which keeps the model quick to build.
 #[inline(never)]
-fn each<const W: usize>(a: [u64; W], b: [u64; W], operation: fn(u64, u64) -> u64) -> [u64; W] {
-    from_fn(|lane| operation(a[lane], b[lane]))
+fn each<const W: usize>(bits: usize, a: [u64; W], b: [u64; W], operation: Operation) -> [u64; W] {
+    if bits == 64 {
+        return from_fn(|limb| operation(a[limb], b[limb]));
+    }
+    let ones = u64::MAX >> (64 - bits);
+    let lane = |limb: usize, shift: usize| {
+        (operation(a[limb] >> shift & ones, b[limb] >> shift & ones) & ones) << shift
+    };
+    from_fn(|limb| (0..64).step_by(bits).map(|shift| lane(limb, shift)).sum())
+}
+
+#[inline(never)]
+fn set_of<const W: usize>(bits: usize, mask: [u64; W]) -> LaneSet {
+    let bit = |lane: usize| mask[lane * bits / 64] >> (lane * bits % 64) & 1;
+    (0..64 * W / bits).map(|lane| bit(lane) << lane).sum()
 }
 
 fn all_or_none(condition: bool) -> u64 {
@@ -24,105 +37,69 @@ fn comparable(value: u64) -> u64 {
     value
 }
 
+type Operation = fn(u64, u64) -> u64;
+
+fn by_width<T: Lane>(of_halves: Operation, of_limbs: Operation) -> Operation {
+    if T::BITS == 64 { of_limbs } else { of_halves }
+}
+
 impl<const W: usize> Isa for Model<W> {
     type Register = [u64; W];
     type Mask = [u64; W];
-    type Square = [[u64; W]; W];
     type Gfni = Self;
-    type Shuffles = Self;
 
     const BACKEND: Backend = if W == 8 { Backend::Avx512 } else { Backend::Avx2 };
     const REGISTERS: usize = 4 * W;
-    const SHUFFLES: Option<fn(Self) -> Self> = Some(std::convert::identity);
 
     #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
         body()
     }
 
-    fn splat(self, value: u64) -> [u64; W] {
-        [value; W]
-    }
-
     fn xor(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| a ^ b)
+        each(64, a, b, |a, b| a ^ b)
     }
 
     fn and(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| a & b)
+        each(64, a, b, |a, b| a & b)
     }
 
     fn or(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| a | b)
+        each(64, a, b, |a, b| a | b)
     }
 
-    fn sub(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, u64::wrapping_sub)
+    fn sub<T: Lane>(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
+        each(T::BITS, a, b, u64::wrapping_sub)
     }
 
-    fn shl(self, a: [u64; W], count: u32) -> [u64; W] {
-        each(a, [count.into(); W], |a, count| a << count)
+    fn shl<T: Lane>(self, a: [u64; W], count: u32) -> [u64; W] {
+        each(T::BITS, a, self.splat(T::truncate(count.into())), |a, count| a << count)
     }
 
-    fn shr(self, a: [u64; W], count: u32) -> [u64; W] {
-        each(a, [count.into(); W], |a, count| a >> count)
+    fn shr<T: Lane>(self, a: [u64; W], count: u32) -> [u64; W] {
+        each(T::BITS, a, self.splat(T::truncate(count.into())), |a, count| a >> count)
     }
 
-    fn min(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| comparable(a).min(comparable(b)))
+    fn min<T: Lane>(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
+        each(T::BITS, a, b, by_width::<T>(u64::min, |a, b| comparable(a).min(comparable(b))))
     }
 
-    fn max(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| comparable(a).max(comparable(b)))
+    fn max<T: Lane>(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
+        each(T::BITS, a, b, by_width::<T>(u64::max, |a, b| comparable(a).max(comparable(b))))
     }
 
-    fn test(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| all_or_none(a & b != 0))
+    fn test<T: Lane>(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
+        each(T::BITS, a, b, |a, b| all_or_none(a & b != 0))
     }
 
-    fn equals(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, |a, b| all_or_none(a == b))
-    }
-
-    fn xor_where(self, mask: [u64; W], a: [u64; W], b: [u64; W]) -> [u64; W] {
+    fn xor_where<T: Lane>(self, mask: [u64; W], a: [u64; W], b: [u64; W]) -> [u64; W] {
         self.xor(a, self.and(mask, b))
     }
 
-    fn xor_where_halves(
-        self,
-        tested: [u64; W],
-        bits: [u64; W],
-        a: [u64; W],
-        b: [u64; W],
-    ) -> [u64; W] {
-        let hits = each(tested, bits, |tested, bits| {
-            all_or_none((tested & bits) >> 32 != 0) << 32
-                | all_or_none((tested & bits) << 32 != 0) >> 32
-        });
-        self.xor_where(hits, a, b)
+    fn mask_to_set<T: Lane>(self, mask: [u64; W]) -> LaneSet {
+        set_of(T::BITS, mask)
     }
 
-    #[inline(never)]
-    fn mask_bits(self, mask: [u64; W]) -> u32 {
-        mask.iter().rfold(0, |bits, &lane| bits << 1 | u32::from(lane != 0))
-    }
-
-    #[inline(never)]
-    fn interleave(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
-        from_fn(|half| from_fn(|lane| [a, b][lane % 2][(half * W + lane) / 2]))
-    }
-
-    #[inline(never)]
-    fn transpose(self, square: [[u64; W]; W]) -> [[u64; W]; W] {
-        from_fn(|register| from_fn(|lane| square[lane][register]))
-    }
-}
-
-fn to_bytes<const W: usize>(register: [u64; W]) -> [[u8; 8]; W] {
-    register.map(u64::to_le_bytes)
-}
-
-impl<const W: usize> Shuffles<[u64; W]> for Model<W> {
     #[inline(never)]
     fn look_up_bytes(self, table: &[u8; 16], indices: [u64; W]) -> [u64; W] {
         to_bytes(indices)
@@ -130,13 +107,24 @@ impl<const W: usize> Shuffles<[u64; W]> for Model<W> {
     }
 
     #[inline(never)]
-    fn zip_bytes(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
+    fn zip<T: Lane>(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
         let sources = [a, b].map(to_bytes);
-        let byte = |half: usize, lane: usize, i: usize| {
-            sources[i % 2][lane / 2 * 2 + half][lane % 2 * 4 + i / 2]
+        let size = T::BITS / 8;
+        let byte = |half: usize, limb: usize, i: usize| {
+            let lane = (limb % 2 * 8 + i) / size;
+            sources[lane % 2][limb / 2 * 2 + half][lane / 2 * size + i % size]
         };
-        from_fn(|half| from_fn(|lane| u64::from_le_bytes(from_fn(|i| byte(half, lane, i)))))
+        from_fn(|half| from_fn(|limb| u64::from_le_bytes(from_fn(|i| byte(half, limb, i)))))
     }
+
+    #[inline(never)]
+    fn interleave(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
+        from_fn(|half| from_fn(|lane| [a, b][lane % 2][(half * W + lane) / 2]))
+    }
+}
+
+fn to_bytes<const W: usize>(register: [u64; W]) -> [[u8; 8]; W] {
+    register.map(u64::to_le_bytes)
 }
 
 /// The lane that takes byte i. The kernel may not rely on its being lane i.
@@ -154,11 +142,6 @@ impl<const W: usize> Gfni<[u64; W]> for Model<W> {
     #[inline(never)]
     fn deinterleave(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
         from_fn(|parity| from_fn(|lane| [a, b].as_flattened()[2 * lane + parity]))
-    }
-
-    #[inline(never)]
-    fn zip_lanes(self, a: [u64; W], b: [u64; W]) -> [[u64; W]; 2] {
-        from_fn(|parity| from_fn(|lane| [a, b][lane % 2][lane / 2 * 2 + parity]))
     }
 
     #[inline(never)]
@@ -182,7 +165,7 @@ impl<const W: usize> Gfni<[u64; W]> for Model<W> {
     }
 
     fn times_transposed(self, a: [u64; W], b: [u64; W]) -> [u64; W] {
-        each(a, b, affine)
+        each(64, a, b, affine)
     }
 }
 

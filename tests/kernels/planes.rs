@@ -2,7 +2,6 @@
 
 use bdlrpc_kernels::*;
 
-use super::model::Model;
 use super::*;
 
 const DEGREE: usize = 37;
@@ -19,89 +18,123 @@ fn symbol(rows: &[Vec<u8>], row: usize, word: usize) -> u64 {
 }
 
 /// Takes the second of two tiles, which lacks a byte, through every kernel.
-struct RoundTrip;
+fn round_trip<I: Isa>(isa: I, random: &mut Random) {
+    let tile = Vector::<I>::BITS;
+    let count = tile - 8;
+    let mut rows = vec![vec![0; DEGREE * (tile + count) / 8]; ROWS];
+    rows.iter_mut().for_each(|row| random.fill_bytes(row));
+    let before = rows.clone();
+    let mut table = RowTable::default();
+    let mut planes = table.view_mut(rows.iter_mut().map(Vec::as_mut_slice), DEGREE);
 
-impl Task for RoundTrip {
-    type Output = ();
-
-    fn run<I: Isa>(self, isa: I) {
-        let random = &mut Random::seed_from_u64(1);
-        let tile = Vector::<I>::BITS;
-        let count = tile - 8;
-        let mut rows = vec![vec![0; DEGREE * (tile + count) / 8]; ROWS];
-        rows.iter_mut().for_each(|row| random.fill_bytes(row));
-        let before = rows.clone();
-        let mut table = RowTable::default();
-        let mut planes = table.view_mut(rows.iter_mut().map(Vec::as_mut_slice), DEGREE);
-
-        let entries: Vec<_> = (0..CHECKS * ROWS).map(|_| random.next_u64() % 8).collect();
-        let entry = &|v: usize, j: usize, i: usize| entries[j * ROWS + i] >> v & 1 == 1;
-        let matrix = PolynomialMatrix { terms: 3, rows: CHECKS, columns: ROWS, entry };
-        let factors = TermFactors::PowersOfX(&[MODULUS]);
-        let mut matrix = PlaneMatrix::new(isa, DEGREE, matrix, (0..ROWS).rev().collect(), factors);
+    let modulus = &BigUint::from(MODULUS);
+    let entries = draw_many(random, CHECKS * ROWS, 3);
+    let entry = &|v: usize, j: usize, i: usize| entries[j * ROWS + i].bit(v as u64);
+    let matrix = PolynomialMatrix { terms: 3, rows: CHECKS, columns: ROWS, entry };
+    let general = draw_many(random, 3, DEGREE);
+    let images = to_limbs(&product_images(&general, modulus), 1);
+    let mut words = vec![0; count * CHECKS];
+    for (factors, values) in [
+        (TermFactors::PowersOfX(&[MODULUS]), (0..3).map(unit).collect()),
+        (TermFactors::General(&images), general),
+    ] {
+        let mut matrix = PlaneMatrix::new(isa, DEGREE, matrix, factors);
         matrix.apply(planes.shared(), 1);
         let expected = |word: usize, j: usize| {
             let product = |i: usize| {
-                multiply(
-                    &entries[j * ROWS + i].into(),
-                    &symbol(&before, i, tile + word).into(),
-                    &MODULUS.into(),
-                )
+                let symbol = symbol(&before, i, tile + word).into();
+                multiply(&select(&values, &entries[j * ROWS + i]), &symbol, modulus)
             };
             u64::try_from((0..ROWS).map(product).fold(BigUint::ZERO, |sum, term| sum ^ term))
                 .unwrap()
         };
-        let mut words = vec![0; count * CHECKS];
         let destination = Destination { words: &mut words, stride: CHECKS, positions: &[0, 1, 2] };
-        Slicer::new(isa, DEGREE).unslice(matrix.product(), destination);
+        Slicer::new(isa, DEGREE, CHECKS).unslice(matrix.product(), destination);
         for word in (0..count).step_by(7).chain([count - 1]) {
             assert_eq!(words[word * CHECKS..][..CHECKS], [0, 1, 2].map(|j| expected(word, j)));
         }
+    }
 
-        // Words 3 and 9 of the last lane.
-        let present = Vector::lowest_bits(isa, count);
-        let mut wanted = Vector::zero(isa);
-        let last_lane = Vector::<I>::LANES - 1;
-        wanted.lanes_mut()[last_lane] = 1 << 3 | 1 << 9;
-        let mut slots = [Vector::zero(isa); 2];
-        Selection::of(wanted, present).extract(&matrix.product()[1..], CHECKS, DEGREE, &mut slots);
-        assert_eq!(
-            slots.map(|slot| slot.lanes()[last_lane]),
-            [3, 9].map(|word| expected(64 * last_lane + word, 1))
-        );
-
-        // Each word gains its first syndrome symbol in the rows that its second selects.
-        let mut products = OuterProducts::new(isa, DEGREE, ROWS, 1);
-        let factors = products.factors(1);
-        let column =
-            |j: usize| -> Vec<_> { words.iter().skip(j).step_by(CHECKS).copied().collect() };
-        Slicer::new(isa, DEGREE).slice(&column(0), 1, factors.directions);
-        Slicer::new(isa, ROWS).slice(&column(1), 1, factors.locations);
-        products.add_to(&mut planes, 1);
-        planes.add_scattered(4, 0, &[Addend::new(11, MODULUS >> 1)]);
-        for (row, word) in (0..ROWS).flat_map(|row| (0..tile + count).map(move |word| (row, word)))
-        {
-            let error = match word.checked_sub(tile) {
-                Some(word) => words[word * CHECKS] * (words[word * CHECKS + 1] >> row & 1),
-                None => u64::from((row, word) == (4, 11)) * (MODULUS >> 1),
-            };
-            assert_eq!(symbol(&rows, row, word), symbol(&before, row, word) ^ error);
+    // Each word gains its first syndrome symbol in the rows that its second selects.
+    let mut errors = vec![Errors::new(isa, 1, DEGREE, ROWS); Block::<I>::IN_TILE];
+    for (index, errors) in errors.iter_mut().enumerate() {
+        errors.extend_to(1);
+        let syndromes = words.chunks(CHECKS).skip(Block::<I>::first_in_tile(index)).step_by(8);
+        for (word, syndrome) in syndromes.take(Block::<I>::WORDS).enumerate() {
+            errors.directions.set_symbol(word, 0, [syndrome[0]].into_iter());
+            errors.locations.set_symbol(word, 0, [syndrome[1]].into_iter());
         }
+    }
+    OuterProducts::new(isa, DEGREE, ROWS, 1).add(&errors, &mut planes, 1);
+    for (row, word) in (0..ROWS).flat_map(|row| (0..tile + count).map(move |word| (row, word))) {
+        let error = word
+            .checked_sub(tile)
+            .map_or(0, |word| words[word * CHECKS] * (words[word * CHECKS + 1] >> row & 1));
+        assert_eq!(symbol(&rows, row, word), symbol(&before, row, word) ^ error);
     }
 }
 
 #[test]
 fn tiles_of_every_width_are_multiplied_moved_and_corrected() {
-    RoundTrip.run(Model::<8>);
-    for backend in Backend::available() {
-        dispatch(backend, RoundTrip).unwrap();
+    on_every_isa!(round_trip);
+}
+
+/// Copies a row of planes to another, in each of two shares whose planes end inside a tile.
+fn copy_in_shares<I: Isa>(isa: I, random: &mut Random) {
+    const BITS: usize = 3;
+    let mut no_errors = vec![Errors::new(isa, 1, BITS, 3); Block::<I>::IN_TILE];
+    no_errors.iter_mut().for_each(|errors| errors.extend_to(1));
+    for plane_bytes in [1, 3, size_of::<Vector<I>>() / 2, size_of::<Vector<I>>() + 5] {
+        for first_words in [8 * plane_bytes, 8] {
+            let mut rows = [(); 3].map(|()| vec![0; BITS * plane_bytes]);
+            rows.iter_mut().for_each(|row| random.fill_bytes(row));
+            let [source, _, bystander] = rows.clone();
+            let mut table = RowTable::default();
+            let mut second = table.view_mut(rows.iter_mut().map(Vec::as_mut_slice), BITS);
+            for mut share in [second.split_off(first_words), second] {
+                for tile in 0..share.shared().words().div_ceil(Vector::<I>::BITS) {
+                    let mut planes = [Vector::zero(isa); BITS];
+                    share.shared().load(isa, &[0], tile, &mut planes);
+                    share.store(isa, &[1], tile, &planes);
+                    OuterProducts::new(isa, BITS, 3, 1).add(&no_errors, &mut share, tile);
+                }
+            }
+            assert_eq!(rows, [source.clone(), source, bystander]);
+        }
     }
+}
+
+#[test]
+fn views_stay_within_their_shares() {
+    on_every_isa!(copy_in_shares);
+}
+
+fn select_rows<I: Isa>(isa: I, random: &mut Random) {
+    for columns in 1..=70 {
+        let input: Matrices = (0..I::LANES).map(|_| draw_many(random, columns, 64)).collect();
+        let rows = draw_many(random, 7, columns);
+        let matrix = BitMatrix::from_fn(7, columns, |i, j| rows[i].bit(j as u64));
+        // Half the lanes are one register, which the widest vectors take alone.
+        let lanes = [I::LANES / 2, I::LANES / 2 + 1, I::LANES][columns % 3];
+        let mut output = [Vector::splat(isa, 7); 7];
+        let mut table = SumTable::new(isa);
+        table.limit_to(64 * lanes);
+        matrix.apply(&mut table, &adapter::load(isa, &input, 1), &mut output, 0);
+        for (input, product) in input.iter().zip(adapter::store(&output, 1)).take(lanes) {
+            assert_eq!(product, rows.iter().map(|row| select(input, row)).collect::<Vec<_>>());
+        }
+    }
+}
+
+#[test]
+fn bit_matrices_select_rows() {
+    on_every_isa!(select_rows);
 }
 
 #[test]
 fn many_sums_of_rows_match_plain_sums() {
     let random = &mut Random::seed_from_u64(1);
-    for &backend in Backend::ALL.iter().filter(|backend| backend.is_available()) {
+    for backend in backends() {
         for (count, length, sum_count) in [(3, 5, 2), (32, 200, 128), (70, 131, 90), (128, 64, 128)]
         {
             let mut rows = ByteRows::new(backend);

@@ -1,56 +1,13 @@
 //! Sums and products.
 
-use bdlrpc_kernels::{Backend, BitMatrix, ByteRows, Destination, FieldMatrix, PlaneProducts, Term};
+use bdlrpc_kernels::{ByteRows, Destination, FieldMatrix, PlaneProducts, Term};
 
 use super::*;
 
 #[test]
-fn bit_matrices_select_rows() {
-    for_each_kernels(|kernels, random| {
-        for columns in 1..=70 {
-            let input: Matrices =
-                (0..kernels.lanes()).map(|_| draw_many(random, columns, 64)).collect();
-            let rows = draw_many(random, 7, columns);
-            let matrix = BitMatrix::from_fn(7, columns, |i, j| rows[i].bit(j as u64));
-            // Half the lanes are one register, which the widest vectors take alone.
-            let half = kernels.lanes() / 2;
-            let lanes = [half, half + 1, 2 * half][columns % 3];
-            for (input, product) in input.iter().zip(kernels.bit_matrix(&matrix, 7, &input, lanes))
-            {
-                assert_eq!(product, rows.iter().map(|row| select(input, row)).collect::<Vec<_>>());
-            }
-        }
-    });
-}
-
-#[test]
-fn combinations_reach_the_symbols_that_their_selectors_name() {
-    for_each_kernels(|kernels, random| {
-        let limbs = kernels.limbs();
-        for (length, bits) in (1..=70).flat_map(|it| [32, 33, 64 * limbs].map(|bits| (it, bits))) {
-            let mut lanes = |count, bits| {
-                (0..kernels.lanes()).map(|_| draw_many(random, count, bits)).collect()
-            };
-            let elements: Matrices = lanes(5, bits);
-            let selectors: Matrices = lanes(3 * 5, 64);
-            let lane = length % kernels.lanes();
-            let before = draw_many(random, length, 64 * limbs);
-            let mut word = to_limbs(&before, limbs);
-            kernels.add_combinations(&elements, &selectors, lane, &mut word);
-            for (index, symbol) in word.chunks(limbs).enumerate() {
-                let selectors = &selectors[lane][index / 32 * 5..];
-                let chosen =
-                    (0..5).filter(|&u| selectors[u].bit(index as u64 % 32)).map(unit).sum();
-                assert_eq!(integer(symbol), &before[index] ^ select(&elements[lane], &chosen));
-            }
-        }
-    });
-}
-
-#[test]
 fn multipliers_agree_with_schoolbook_products() {
     for_each_kernels(|kernels, random| {
-        for modulus in moduli(kernels.limbs()) {
+        for modulus in kernels.moduli() {
             // x and its inverse are shifts, and any other constant may split 9 rows between two kernels.
             for constant in [unit(1), &modulus >> 1, &modulus / 3u8] {
                 let source: Matrices =
@@ -70,31 +27,12 @@ fn multipliers_agree_with_schoolbook_products() {
 #[test]
 fn multiples_of_vectors_agree_with_schoolbook_products() {
     for_each_kernels(|kernels, random| {
-        for (modulus, length) in moduli(kernels.limbs()).into_iter().zip([19, 8, 1]) {
+        for (modulus, length) in kernels.moduli().into_iter().zip([19, 8, 1]) {
             let factor = draw(random, degree(&modulus));
             let vector = draw_many(random, length, degree(&modulus));
             let expected: Vec<_> =
                 vector.iter().map(|x| x ^ multiply(x, &factor, &modulus)).collect();
             assert_eq!(kernels.add_multiple(&modulus, &factor, &vector), expected);
-        }
-    });
-}
-
-#[test]
-fn linear_maps_sum_the_images_of_bits() {
-    for_each_kernels(|kernels, random| {
-        for (last_bits, count) in
-            [(1, 3), (8, 8), (9, 9), (32, 17), (37, 8), (41, 1), (49, 7), (64, 16)]
-        {
-            let bits = 64 * (kernels.limbs() - 1) + last_bits;
-            let images = draw_many(random, bits, bits);
-            let rows: Matrices =
-                (0..kernels.lanes()).map(|_| draw_many(random, count, bits)).collect();
-            for (x, image) in
-                rows.iter().flatten().zip(kernels.linear_map(&images, &rows).iter().flatten())
-            {
-                assert_eq!(*image, select(&images, x));
-            }
         }
     });
 }
@@ -117,7 +55,7 @@ fn field_matrices_agree_with_schoolbook_products() {
         }
         let entries = &to_limbs(&entries, limbs);
         let matrix = FieldMatrix { degree, modulus: &modulus.to_u64_digits(), columns: 2, entries };
-        for backend in Backend::available() {
+        for backend in backends() {
             let mut words = vec![0; expected.len() * limbs];
             let destination =
                 Destination { words: &mut words, stride: 11 * limbs, positions: &positions };
@@ -130,7 +68,7 @@ fn field_matrices_agree_with_schoolbook_products() {
 #[test]
 fn byte_rows_sum() {
     let random = &mut Random::seed_from_u64(1);
-    for mut rows in Backend::available().map(ByteRows::new) {
+    for mut rows in backends().into_iter().map(ByteRows::new) {
         for (count, length) in [(0, 9), (1, 1), (3, 63), (64, 65), (130, 777)] {
             rows.reshape(count, length);
             (0..count).for_each(|index| random.fill_bytes(rows.row_mut(index)));
@@ -157,13 +95,13 @@ fn plane_products_agree_with_schoolbook_products() {
     let random = &mut Random::seed_from_u64(1);
     // The last has a high second term, so that its planes fold one at a time.
     let all_moduli = (1..=4).flat_map(moduli).chain([0b11001u8.into()]);
-    for (modulus, plane_bytes) in all_moduli.zip([70, 11, 8, 9, 3, 2, 5, 1, 2, 1, 70]) {
+    for (modulus, plane_bytes) in all_moduli.zip([70, 11, 8, 4, 9, 3, 2, 5, 1, 2, 1, 2, 70]) {
         let degree = degree(&modulus);
         let constant = &modulus / 3u8;
         let powers = (0..degree).filter(|&bit| constant.bit(bit as u64));
         let terms =
             powers.map(|exponent| Term { row: 1, exponent }).chain([Term { row: 0, exponent: 0 }]);
-        for backend in Backend::available() {
+        for backend in backends() {
             let mut products = PlaneProducts::new(backend, degree, &modulus.to_u64_digits());
             products.reshape(2, plane_bytes);
             (0..2).for_each(|index| random.fill_bytes(products.row_mut(index)));

@@ -4,7 +4,7 @@ use bdlrpc::Code;
 use bdlrpc::net::{Event, Receiver, Sender};
 use rand::rngs::SmallRng;
 use rand::seq::index::sample;
-use rand::{Rng, RngCore, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 
 pub const HEADER: usize = 40;
 

@@ -4,7 +4,7 @@ use bdlrpc::Code;
 use bdlrpc::net::{
     self, Event, FaultyNetwork, Pace, Preset, Receiver, ReceiverBuilder, Relay, Sender,
 };
-use rand::Rng;
+use rand::RngExt;
 use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 

@@ -20,7 +20,7 @@ pub enum Backend {
     Neon,
     /// The 128-bit vectors that the build target guarantees, such as SSE2.
     Portable,
-    /// 64-bit integers.
+    /// Plain integer code.
     Scalar,
 }
 

@@ -4,11 +4,11 @@ use std::sync::OnceLock;
 
 #[cfg(target_arch = "aarch64")]
 use super::aarch64::{Neon, Pmull};
-#[cfg(not(target_arch = "x86_64"))]
 use super::portable::Portable;
+use super::scalar::Scalar;
 #[cfg(target_arch = "x86_64")]
-use super::x86::{Avx2, Avx512, Gfni256, Gfni512, Pclmul, Portable, Vpclmul256, Vpclmul512};
-use super::{Backend, ClmulTask, Isa, Scalar};
+use super::x86::{Avx2, Avx512, Gfni256, Gfni512, Pclmul, Vpclmul256, Vpclmul512};
+use super::{Backend, ClmulTask, Isa};
 
 /// Work that is generic over the instruction set. It is compiled once for each backend.
 pub trait Task {
@@ -16,16 +16,6 @@ pub trait Task {
     type Output;
     /// Does the work.
     fn run<I: Isa>(self, isa: I) -> Self::Output;
-}
-
-/// Work that is also generic over the limbs of a field element.
-///
-/// It is compiled four times for each backend, so keep out of it whatever needs no vectors.
-pub trait FieldTask {
-    /// What the work returns.
-    type Output;
-    /// Does the work.
-    fn run<I: Isa, const L: usize>(self, isa: I) -> Self::Output;
 }
 
 /// Runs `task` on `backend`. Returns `None` if the CPU lacks the backend.
@@ -41,27 +31,6 @@ pub fn dispatch<T: Task>(backend: Backend, task: T) -> Option<T::Output> {
         Backend::Scalar => task.run(Scalar),
         _ => return None,
     })
-}
-
-/// [`dispatch`] for elements of 1 to 4 `limbs`.
-pub fn dispatch_field<T: FieldTask>(backend: Backend, limbs: usize, task: T) -> Option<T::Output> {
-    struct WithLimbs<T> {
-        limbs: usize,
-        task: T,
-    }
-    impl<T: FieldTask> Task for WithLimbs<T> {
-        type Output = T::Output;
-        fn run<I: Isa>(self, isa: I) -> T::Output {
-            match self.limbs {
-                1 => self.task.run::<I, 1>(isa),
-                2 => self.task.run::<I, 2>(isa),
-                3 => self.task.run::<I, 3>(isa),
-                4 => self.task.run::<I, 4>(isa),
-                limbs => panic!("kernels take elements of 1 to 4 limbs, not {limbs}"),
-            }
-        }
-    }
-    dispatch(backend, WithLimbs { limbs, task })
 }
 
 /// Runs `task` on the widest carryless multiplier that `backend` allows, if the CPU has one.

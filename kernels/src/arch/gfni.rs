@@ -11,9 +11,6 @@ pub trait Gfni<R>: Copy + Send + Sync {
     /// The even lanes of `a` and `b`, and the odd ones.
     fn deinterleave(self, a: R, b: R) -> [R; 2];
 
-    /// Each even lane of `a` followed by the same lane of `b`, and likewise for the odd lanes.
-    fn zip_lanes(self, a: R, b: R) -> [R; 2];
-
     /// Among each 8 lanes, moves byte i of lane j to byte j of a lane that depends only on i.
     fn split_bytes(self, registers: [R; 2]) -> [R; 2];
 
@@ -38,10 +35,6 @@ impl<R> Gfni<R> for Absent {
     }
 
     fn deinterleave(self, _: R, _: R) -> [R; 2] {
-        match self {}
-    }
-
-    fn zip_lanes(self, _: R, _: R) -> [R; 2] {
         match self {}
     }
 

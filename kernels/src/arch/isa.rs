@@ -1,33 +1,39 @@
 //! The operations that every backend has. A backend is only an implementation of [`Isa`].
 
-use bytemuck::Pod;
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::{Backend, Gfni, Shuffles};
+use super::{Backend, Gfni, Lane};
 
-/// The bits of a shift's count. Read as a count, any higher bit shifts a whole lane out.
-pub(crate) const LOW_BITS: u64 = 63;
+/// A set of lanes, or of the words in them. Lane 0 is bit 0.
+pub type LaneSet = u64;
 
-/// Operations on a register of 64-bit lanes. Holding a value proves that the CPU has them.
+/// The bytes in a *chunk*. A register is one, two or four of them, and shuffles stay inside each.
+pub(crate) const CHUNK: usize = 16;
+
+/// Operations on a register, cut into lanes of type `T`. Holding a value proves that the CPU has them.
+///
+/// No `unsafe` code trusts an implementation, so a wrong one gives wrong results and nothing worse.
 pub trait Isa: Copy + Send + Sync + 'static {
-    /// [`Self::WIDTH`] lanes.
+    /// One, two or four chunks of 16 bytes.
     type Register: Pod + Send + Sync;
     /// A truth value for each lane, in whichever form the instruction set uses fastest.
-    type Mask: Copy;
-    /// A square of [`Self::WIDTH`] registers.
-    type Square: Pod + AsRef<[Self::Register]> + AsMut<[Self::Register]>;
+    type Mask: Copy + Send + Sync;
     /// The bit-matrix instructions that some CPUs have beside these.
     type Gfni: Gfni<Self::Register>;
-    /// The shuffles of bytes.
-    type Shuffles: Shuffles<Self::Register>;
 
-    /// Lanes in a register.
+    /// The 64-bit limbs in a register.
     const WIDTH: usize = size_of::<Self::Register>() / size_of::<u64>();
     /// The backend that it implements.
     const BACKEND: Backend;
-    /// Registers that the architecture names, which sizes the tiles that kernels keep in them.
+    /// Registers that the architecture names. Kernels keep as many rows in them as fit.
     const REGISTERS: usize;
-    /// The shuffles of bytes, if the backend has them.
-    const SHUFFLES: Option<fn(Self) -> Self::Shuffles> = None;
+    /// Whether [`Self::look_up_bytes`] is one instruction.
+    const HAS_SHUFFLES: bool = true;
+    /// Whether [`Self::min`] reads lanes of 64 bits as doubles, for want of an integer minimum.
+    ///
+    /// They must then be from 2^61 up to 2^62. Those are ordinary numbers in the same order,
+    /// whatever the CPU's modes.
+    const COMPARES_DOUBLES: bool = true;
 
     /// Runs `body` with the CPU features enabled. Use it through [`vectorized!`](crate::vectorized).
     ///
@@ -35,11 +41,14 @@ pub trait Isa: Copy + Send + Sync + 'static {
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R;
 
     /// `value` in every lane.
-    fn splat(self, value: u64) -> Self::Register;
-    /// `value` in both 32-bit halves of every lane.
+    #[inline]
+    fn splat<T: Lane>(self, value: T) -> Self::Register {
+        pod_read_unaligned(cast_slice(&[value; 64][..64 * Self::WIDTH / T::BITS]))
+    }
+    /// Zero in every lane.
     #[inline(always)]
-    fn splat_halves(self, value: u32) -> Self::Register {
-        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&[value; 16][..2 * Self::WIDTH]))
+    fn zero(self) -> Self::Register {
+        Self::Register::zeroed()
     }
     /// `a ^ b`.
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -48,89 +57,91 @@ pub trait Isa: Copy + Send + Sync + 'static {
     /// `a | b`.
     fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `a - b`, wrapping.
-    fn sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// `a << count`, for a count below 64.
-    fn shl(self, a: Self::Register, count: u32) -> Self::Register;
-    /// `a >> count`, for a count below 64.
-    fn shr(self, a: Self::Register, count: u32) -> Self::Register;
-
-    /// The lesser of `a` and `b` in each lane, for values from 2^61 up to 2^62.
-    ///
-    /// Read as doubles, those are ordinary numbers in the same order, whatever the CPU's modes. Most
-    /// instruction sets have a minimum of doubles, and none of 64-bit integers.
-    fn min(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// The greater of `a` and `b`, for the same values.
-    fn max(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// The lesser of `a` and `b` in each 32-bit half, without sign.
+    fn sub<T: Lane>(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// `a + a` in each byte, wrapping. The compiler makes one addition of this.
     #[inline(always)]
-    fn min_halves(self, a: Self::Register, b: Self::Register) -> Self::Register {
-        each_half(a, b, u32::min)
+    fn double_bytes(self, a: Self::Register) -> Self::Register {
+        self.sub::<u8>(a, self.sub::<u8>(self.zero(), a))
     }
-    /// The greater of `a` and `b` in each 32-bit half, without sign.
-    #[inline(always)]
-    fn max_halves(self, a: Self::Register, b: Self::Register) -> Self::Register {
-        each_half(a, b, u32::max)
-    }
-    /// All ones in the 32-bit halves where `a` is `b`, and zero elsewhere.
-    #[inline(always)]
-    fn equal_halves(self, a: Self::Register, b: Self::Register) -> Self::Register {
-        each_half(a, b, |a, b| u32::from(a == b).wrapping_neg())
-    }
+    /// `a << count`, in lanes of 32 or 64 bits. The count is below that width.
+    fn shl<T: Lane>(self, a: Self::Register, count: u32) -> Self::Register;
+    /// `a >> count`, likewise.
+    fn shr<T: Lane>(self, a: Self::Register, count: u32) -> Self::Register;
+    /// The lesser of `a` and `b`, in lanes of 32 or 64 bits. See [`Self::COMPARES_DOUBLES`].
+    fn min<T: Lane>(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// The greater of `a` and `b`, likewise.
+    fn max<T: Lane>(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
     /// The lanes where `a & b` is not zero.
-    fn test(self, a: Self::Register, b: Self::Register) -> Self::Mask;
-    /// The lanes where `a` is `b`.
-    fn equals(self, a: Self::Register, b: Self::Register) -> Self::Mask;
+    fn test<T: Lane>(self, a: Self::Register, b: Self::Register) -> Self::Mask;
     /// `a ^ b` in the lanes of `mask`, and `a` elsewhere.
-    fn xor_where(self, mask: Self::Mask, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// [`Self::xor_where`] for a mask that serves several registers.
-    #[inline(always)]
-    fn xor_where_shared(
+    fn xor_where<T: Lane>(
         self,
         mask: Self::Mask,
         a: Self::Register,
         b: Self::Register,
-    ) -> Self::Register {
-        self.xor_where(mask, a, b)
-    }
-    /// `a ^ row` in the lanes where `a` has the bit `pivot`, and `a` elsewhere.
+    ) -> Self::Register;
+    /// `a ^ b` in the lanes where `tested` has the single `bit`, and `a` elsewhere.
     ///
-    /// The pivot is not among the lowest six bits. In a lane that has none, `row` is zero.
+    /// The bit is not the top one of a 32-bit lane, nor among the lowest six of a 64-bit lane. In a
+    /// 64-bit lane without a bit, `b` is zero. These limits save AVX2 a comparison.
     #[inline(always)]
-    fn eliminate_high(
-        self,
-        a: Self::Register,
-        pivot: Self::Register,
-        row: Self::Register,
-    ) -> Self::Register {
-        self.xor_where(self.test(a, pivot), a, row)
-    }
-    /// `a ^ b` in the 32-bit halves where `tested & bits` is not zero, and `a` elsewhere.
-    ///
-    /// The top bit of each half of `bits` is clear.
-    fn xor_where_halves(
+    fn xor_where_bit<T: Lane>(
         self,
         tested: Self::Register,
-        bits: Self::Register,
+        bit: Self::Register,
         a: Self::Register,
         b: Self::Register,
-    ) -> Self::Register;
-    /// The mask as an integer, lane 0 in bit 0.
-    fn mask_bits(self, mask: Self::Mask) -> u32;
-
-    /// The mask with the lowest bits of `bits`, lane 0 in bit 0.
+    ) -> Self::Register {
+        self.xor_where::<T>(self.test::<T>(tested, bit), a, b)
+    }
+    /// The lanes of `mask`.
+    fn mask_to_set<T: Lane>(self, mask: Self::Mask) -> LaneSet;
+    /// The mask of the lanes in `set`. Members past the register's lanes do not count.
     #[inline(always)]
-    fn mask_from_bits(self, bits: u32) -> Self::Mask {
-        self.test(self.splat(bits.into()), load::<Self>(&[1, 2, 4, 8, 16, 32, 64, 128]))
+    fn mask_from_set<T: Lane>(self, set: LaneSet) -> Self::Mask {
+        let mut register = self.zero();
+        for (index, lane) in lanes_mut::<_, T>(&mut register).iter_mut().enumerate() {
+            *lane = T::truncate(set >> index & 1);
+        }
+        self.test::<T>(register, register)
     }
 
-    /// The lanes of `a` and of `b` in turn.
-    fn interleave(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2];
-    /// Exchanges lane i of register j with lane j of register i.
-    fn transpose(self, square: Self::Square) -> Self::Square;
+    /// `table[index]` in each byte, for indices below 16.
+    #[inline(always)]
+    fn look_up_bytes(self, table: &[u8; CHUNK], mut indices: Self::Register) -> Self::Register {
+        for byte in lanes_mut::<_, u8>(&mut indices) {
+            *byte = table[usize::from(*byte) % CHUNK];
+        }
+        indices
+    }
+    /// In each lane of 32 bits, the lane of `table` that the low bits of `indices >> shifts` name.
+    #[inline(always)]
+    fn look_up_pieces(
+        self,
+        table: Self::Register,
+        mut indices: Self::Register,
+        shifts: Self::Register,
+    ) -> Self::Register {
+        for (index, shift) in
+            lanes_mut::<_, u32>(&mut indices).iter_mut().zip(lanes::<_, u32>(&shifts))
+        {
+            *index = lanes(&table)[(*index >> shift) as usize % (2 * Self::WIDTH)];
+        }
+        indices
+    }
+    /// In each chunk, the lanes of `a` and of `b` in turn: those of its first half, and of its last.
+    fn zip<T: Lane>(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2];
+    /// The limbs of `a` and of `b` in turn.
+    ///
+    /// A register of several chunks needs a method of its own.
+    #[inline(always)]
+    fn interleave(self, a: Self::Register, b: Self::Register) -> [Self::Register; 2] {
+        self.zip::<u64>(a, b)
+    }
 }
 
-/// Whether kernels on `I` get all their unrolled variants, for elements of so many `limbs`.
+/// Whether kernels on `I` get all their unrolled variants, for elements of `limbs` limbs.
 ///
 /// Variants cost build time. They pay on the backends that are the best of some common CPU, and for
 /// short elements, whose loops have little else to hide their overhead behind.
@@ -138,25 +149,20 @@ pub(crate) const fn unrolls<I: Isa>(limbs: usize) -> bool {
     limbs <= 2 && !matches!(I::BACKEND, Backend::Portable | Backend::Scalar)
 }
 
-#[inline(always)]
-fn each_half<R: Pod>(mut a: R, b: R, operation: fn(u32, u32) -> u32) -> R {
-    let others: &[u32] = bytemuck::cast_slice(std::slice::from_ref(&b));
-    for (half, &other) in
-        bytemuck::cast_slice_mut(std::slice::from_mut(&mut a)).iter_mut().zip(others)
-    {
-        *half = operation(*half, other);
-    }
-    a
-}
-
-/// Reads a register from the first lanes of `source`, whatever its alignment.
+/// Reads a register from the first limbs of `source`, whatever its alignment.
 #[inline(always)]
 pub(crate) fn load<I: Isa>(source: &[u64]) -> I::Register {
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&source[..I::WIDTH]))
+    pod_read_unaligned(cast_slice(&source[..I::WIDTH]))
 }
 
 /// The lanes of some registers.
 #[inline(always)]
-pub(crate) fn lanes<R: Pod>(registers: &R) -> &[u64] {
-    bytemuck::cast_slice(std::slice::from_ref(registers))
+pub(crate) fn lanes<R: Pod, T: Lane>(registers: &R) -> &[T] {
+    cast_slice(std::slice::from_ref(registers))
+}
+
+/// The lanes of some registers, to change.
+#[inline(always)]
+pub(crate) fn lanes_mut<R: Pod, T: Lane>(registers: &mut R) -> &mut [T] {
+    cast_slice_mut(std::slice::from_mut(registers))
 }

@@ -1,8 +1,8 @@
 //! Everything that depends on the CPU. No intrinsic appears outside this folder.
 //!
 //! An instruction set is a *token*: a value of no size that can be made only after the CPU has been
-//! asked. Its methods are therefore safe to call. [`Isa`] is what every backend has. Most also have
-//! [`Shuffles`]. [`Gfni`] and [`Clmul`] are extensions, which are detected on their own.
+//! asked. `pulp` makes the tokens, and offers nearly every intrinsic as a safe method of one. [`Isa`]
+//! is what every backend has. [`Gfni`] and [`Clmul`] are extensions, which are detected on their own.
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;
@@ -11,39 +11,58 @@ mod clmul;
 mod dispatch;
 mod gfni;
 mod isa;
-#[cfg(not(target_arch = "x86_64"))]
+mod lane;
 mod portable;
+mod prefetch;
 mod scalar;
-mod shuffles;
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-mod token;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use backend::Backend;
 pub(crate) use clmul::{Clmul, ClmulTask, Register};
 pub(crate) use dispatch::dispatch_clmul;
-pub use dispatch::{FieldTask, Task, dispatch, dispatch_field, extensions};
+pub use dispatch::{Task, dispatch, extensions};
 pub use gfni::Gfni;
-pub use isa::Isa;
-pub(crate) use isa::{LOW_BITS, lanes, load, unrolls};
-pub(crate) use scalar::Scalar;
-pub use shuffles::Shuffles;
+pub(crate) use isa::{CHUNK, lanes, lanes_mut, load, unrolls};
+pub use isa::{Isa, LaneSet};
+pub use lane::Lane;
+use lane::by_lane;
+pub use prefetch::Ahead;
+pub(crate) use prefetch::{prefetch, prefetch_at};
 
-/// Asks for `limbs` to be brought into the cache, where hardware would not foresee their use.
-#[inline]
-pub(crate) fn prefetch(limbs: &[u64]) {
-    for line in limbs.as_chunks::<8>().0 {
-        prefetch_at(line.as_ptr(), 0);
-    }
+/// Hides how an address was computed.
+///
+/// The compiler would otherwise repeat the sum of base and index in each load from it, and Intel's
+/// cores split every instruction with such a load in two.
+#[inline(always)]
+pub(crate) fn opaque<T>(place: &T) -> &T {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: the assembly is empty, so the pointer is still that of the reference.
+    let place = unsafe {
+        let mut pointer = std::ptr::from_ref(place);
+        std::arch::asm!("/* {0} */", inout(reg) pointer, options(pure, readonly, nostack, preserves_flags));
+        &*pointer
+    };
+    place
 }
 
-/// [`prefetch`] for the cache line that is an `offset` of bytes from `start`. It need not exist.
-#[inline]
-pub(crate) fn prefetch_at<T>(start: *const T, offset: usize) {
-    let address = start.cast::<u8>().wrapping_add(offset);
-    #[cfg(target_arch = "x86_64")]
-    x86::prefetch(address);
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
+/// Defines a token of `pulp` that also knows the names of its features.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! token {
+    ($(#[$doc:meta])* $name:ident { $($field:ident: $feature:tt),+ $(,)? }) => {
+        pulp::simd_type! {
+            $(#[$doc])*
+            pub struct $name { $($field: $feature),+ }
+        }
+
+        impl $name {
+            /// The names of the features, if this CPU has them.
+            pub(crate) fn features() -> Option<&'static [&'static str]> {
+                Self::is_available().then_some(&[$($feature),+])
+            }
+        }
+    };
 }
+
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+use token;

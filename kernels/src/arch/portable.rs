@@ -1,29 +1,39 @@
-//! The portable backend away from x86-64: pairs of integers, which the compiler puts in whatever
-//! vectors the build target guarantees.
+//! The portable backend: whatever vectors of 16 bytes the build target guarantees, through `wide`.
+
+use bytemuck::cast;
+use wide::{f64x2, u8x16, u32x4, u64x2};
 
 use super::gfni::Absent;
-use super::{Backend, Isa};
+use super::{Backend, Isa, Lane, LaneSet, by_lane};
 
 /// The instruction set that the build assumes.
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
-type Pair = [u64; 2];
+#[inline(always)]
+fn bytes(register: u64x2) -> u8x16 {
+    cast(register)
+}
 
 #[inline(always)]
-fn all_or_none(condition: bool) -> u64 {
-    u64::from(condition).wrapping_neg()
+fn halves(register: u64x2) -> u32x4 {
+    cast(register)
+}
+
+#[inline(always)]
+fn doubles(register: u64x2) -> f64x2 {
+    cast(register)
 }
 
 impl Isa for Portable {
-    type Register = Pair;
-    type Mask = Pair;
-    type Square = [Pair; 2];
+    type Register = u64x2;
+    /// All ones in the lanes that are *not* selected, as the comparison with zero leaves it.
+    type Mask = u64x2;
     type Gfni = Absent;
-    type Shuffles = Absent;
 
     const BACKEND: Backend = Backend::Portable;
     const REGISTERS: usize = 16;
+    const HAS_SHUFFLES: bool = false;
 
     #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
@@ -31,83 +41,75 @@ impl Isa for Portable {
     }
 
     #[inline(always)]
-    fn splat(self, value: u64) -> Pair {
-        [value; 2]
+    fn xor(self, a: u64x2, b: u64x2) -> u64x2 {
+        a ^ b
     }
 
     #[inline(always)]
-    fn xor(self, a: Pair, b: Pair) -> Pair {
-        [a[0] ^ b[0], a[1] ^ b[1]]
+    fn and(self, a: u64x2, b: u64x2) -> u64x2 {
+        a & b
     }
 
     #[inline(always)]
-    fn and(self, a: Pair, b: Pair) -> Pair {
-        [a[0] & b[0], a[1] & b[1]]
+    fn or(self, a: u64x2, b: u64x2) -> u64x2 {
+        a | b
     }
 
     #[inline(always)]
-    fn or(self, a: Pair, b: Pair) -> Pair {
-        [a[0] | b[0], a[1] | b[1]]
+    fn sub<T: Lane>(self, a: u64x2, b: u64x2) -> u64x2 {
+        by_lane!(T: cast(bytes(a) - bytes(b)), cast(halves(a) - halves(b)), a - b)
     }
 
     #[inline(always)]
-    fn sub(self, a: Pair, b: Pair) -> Pair {
-        [a[0].wrapping_sub(b[0]), a[1].wrapping_sub(b[1])]
+    fn shl<T: Lane>(self, a: u64x2, count: u32) -> u64x2 {
+        by_lane!(T: cast(halves(a) << count), a << count)
     }
 
     #[inline(always)]
-    fn shl(self, a: Pair, count: u32) -> Pair {
-        [a[0] << count, a[1] << count]
+    fn shr<T: Lane>(self, a: u64x2, count: u32) -> u64x2 {
+        by_lane!(T: cast(halves(a) >> count), a >> count)
     }
 
     #[inline(always)]
-    fn shr(self, a: Pair, count: u32) -> Pair {
-        [a[0] >> count, a[1] >> count]
+    fn min<T: Lane>(self, a: u64x2, b: u64x2) -> u64x2 {
+        by_lane!(T: cast(halves(a).min(halves(b))), cast(doubles(a).fast_min(doubles(b))))
     }
 
     #[inline(always)]
-    fn min(self, a: Pair, b: Pair) -> Pair {
-        [a[0].min(b[0]), a[1].min(b[1])]
+    fn max<T: Lane>(self, a: u64x2, b: u64x2) -> u64x2 {
+        by_lane!(T: cast(halves(a).max(halves(b))), cast(doubles(a).fast_max(doubles(b))))
     }
 
     #[inline(always)]
-    fn max(self, a: Pair, b: Pair) -> Pair {
-        [a[0].max(b[0]), a[1].max(b[1])]
+    fn test<T: Lane>(self, a: u64x2, b: u64x2) -> u64x2 {
+        let zero_halves = halves(a & b).simd_eq(u32x4::ZERO);
+        // SSE2 compares no limbs, and `wide` would leave the vector to do so.
+        let [first, second, third, fourth] = zero_halves.to_array();
+        let zero_limbs = zero_halves & u32x4::from_array([second, first, fourth, third]);
+        by_lane!(T: cast(bytes(a & b).simd_eq(u8x16::ZERO)), cast(zero_halves), cast(zero_limbs))
     }
 
     #[inline(always)]
-    fn test(self, a: Pair, b: Pair) -> Pair {
-        [all_or_none(a[0] & b[0] != 0), all_or_none(a[1] & b[1] != 0)]
+    fn xor_where<T: Lane>(self, mask: u64x2, a: u64x2, b: u64x2) -> u64x2 {
+        a ^ (b & !mask)
     }
 
     #[inline(always)]
-    fn equals(self, a: Pair, b: Pair) -> Pair {
-        [all_or_none(a[0] == b[0]), all_or_none(a[1] == b[1])]
+    fn mask_to_set<T: Lane>(self, mask: u64x2) -> LaneSet {
+        let selected = by_lane!(T:
+            bytes(mask).to_bitmask() ^ 0xffff,
+            halves(mask).to_bitmask() ^ 0xf,
+            mask.to_bitmask() ^ 0b11,
+        );
+        selected.into()
     }
 
     #[inline(always)]
-    fn xor_where(self, mask: Pair, a: Pair, b: Pair) -> Pair {
-        self.xor(a, self.and(mask, b))
-    }
-
-    #[inline(always)]
-    fn xor_where_halves(self, tested: Pair, bits: Pair, a: Pair, b: Pair) -> Pair {
-        let hits: [u32; 4] = bytemuck::cast(self.and(tested, bits));
-        self.xor_where(bytemuck::cast(hits.map(|hit| all_or_none(hit != 0) as u32)), a, b)
-    }
-
-    #[inline(always)]
-    fn mask_bits(self, mask: Pair) -> u32 {
-        (mask[0] & 1 | mask[1] & 2) as u32
-    }
-
-    #[inline(always)]
-    fn interleave(self, a: Pair, b: Pair) -> [Pair; 2] {
-        [[a[0], b[0]], [a[1], b[1]]]
-    }
-
-    #[inline(always)]
-    fn transpose(self, [a, b]: [Pair; 2]) -> [Pair; 2] {
-        self.interleave(a, b)
+    fn zip<T: Lane>(self, a: u64x2, b: u64x2) -> [u64x2; 2] {
+        by_lane!(T:
+            cast([bytes(a).interleave_low(bytes(b)), bytes(a).interleave_high(bytes(b))]),
+            cast([halves(a).interleave_low(halves(b)), halves(a).interleave_high(halves(b))]),
+            [a.interleave_low(b), a.interleave_high(b)],
+        )
     }
 }

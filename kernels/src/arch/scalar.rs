@@ -1,21 +1,55 @@
-//! One lane, in a general-purpose register.
+//! The scalar backend: plain integer code, on registers of two limbs.
+
+use std::hint::select_unpredictable;
+
+use bytemuck::cast;
 
 use super::gfni::Absent;
-use super::{Backend, Isa};
+use super::{Backend, Isa, Lane, LaneSet, by_lane, lanes};
 
-/// Plain 64-bit integer instructions.
+/// Plain integer instructions.
 #[derive(Clone, Copy, Debug)]
 pub struct Scalar;
 
+type Limbs = [u64; 2];
+
+/// Applies `operation` to each lane of `a` and the same lane of `b`.
+#[inline(always)]
+fn each<T: Lane>(a: Limbs, b: Limbs, operation: impl Fn(u64, u64) -> u64) -> Limbs {
+    let ones = u64::MAX >> (64 - T::BITS);
+    let mut result = [0; 2];
+    for lane in 0..128 / T::BITS {
+        let limb = lane * T::BITS / 64;
+        let shift = lane * T::BITS % 64;
+        result[limb] |=
+            (operation(a[limb] >> shift & ones, b[limb] >> shift & ones) & ones) << shift;
+    }
+    result
+}
+
+/// The four low bytes of `limb`, in the even bytes.
+#[inline(always)]
+fn spread(limb: u64) -> u64 {
+    let pairs = (limb & 0xffff) | (limb & 0xffff_0000) << 16;
+    (pairs | pairs << 8) & 0x00ff_00ff_00ff_00ff
+}
+
+/// The bytes of `a` and of `b` in turn, in the order that they have in memory.
+#[inline(always)]
+fn zip_limbs(a: u64, b: u64) -> Limbs {
+    let [a, b] = [a.to_le(), b.to_le()];
+    [(spread(a) | spread(b) << 8).to_le(), (spread(a >> 32) | spread(b >> 32) << 8).to_le()]
+}
+
 impl Isa for Scalar {
-    type Register = u64;
-    type Mask = bool;
-    type Square = [u64; 1];
+    type Register = Limbs;
+    type Mask = Limbs;
     type Gfni = Absent;
-    type Shuffles = Absent;
 
     const BACKEND: Backend = Backend::Scalar;
-    const REGISTERS: usize = 16;
+    const REGISTERS: usize = 8;
+    const HAS_SHUFFLES: bool = false;
+    const COMPARES_DOUBLES: bool = false;
 
     #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
@@ -23,104 +57,83 @@ impl Isa for Scalar {
     }
 
     #[inline(always)]
-    fn splat(self, value: u64) -> u64 {
-        value
+    fn xor(self, a: Limbs, b: Limbs) -> Limbs {
+        [a[0] ^ b[0], a[1] ^ b[1]]
     }
 
     #[inline(always)]
-    fn xor(self, a: u64, b: u64) -> u64 {
-        a ^ b
+    fn and(self, a: Limbs, b: Limbs) -> Limbs {
+        [a[0] & b[0], a[1] & b[1]]
     }
 
     #[inline(always)]
-    fn and(self, a: u64, b: u64) -> u64 {
-        a & b
+    fn or(self, a: Limbs, b: Limbs) -> Limbs {
+        [a[0] | b[0], a[1] | b[1]]
     }
 
     #[inline(always)]
-    fn or(self, a: u64, b: u64) -> u64 {
-        a | b
+    fn sub<T: Lane>(self, a: Limbs, b: Limbs) -> Limbs {
+        each::<T>(a, b, |a, b| a.wrapping_sub(b))
     }
 
     #[inline(always)]
-    fn sub(self, a: u64, b: u64) -> u64 {
-        a.wrapping_sub(b)
+    fn double_bytes(self, a: Limbs) -> Limbs {
+        self.and(self.shl::<u64>(a, 1), self.splat(0xfe_u8))
     }
 
     #[inline(always)]
-    fn shl(self, a: u64, count: u32) -> u64 {
-        a << count
+    fn shl<T: Lane>(self, a: Limbs, count: u32) -> Limbs {
+        each::<T>(a, a, |a, _| a << count)
     }
 
     #[inline(always)]
-    fn shr(self, a: u64, count: u32) -> u64 {
-        a >> count
+    fn shr<T: Lane>(self, a: Limbs, count: u32) -> Limbs {
+        each::<T>(a, a, |a, _| a >> count)
     }
 
     #[inline(always)]
-    fn min(self, a: u64, b: u64) -> u64 {
-        std::hint::select_unpredictable(a < b, a, b)
+    fn min<T: Lane>(self, a: Limbs, b: Limbs) -> Limbs {
+        each::<T>(a, b, |a, b| select_unpredictable(a < b, a, b))
     }
 
     #[inline(always)]
-    fn max(self, a: u64, b: u64) -> u64 {
-        std::hint::select_unpredictable(a < b, b, a)
+    fn max<T: Lane>(self, a: Limbs, b: Limbs) -> Limbs {
+        each::<T>(a, b, |a, b| select_unpredictable(a < b, b, a))
     }
 
     #[inline(always)]
-    fn test(self, a: u64, b: u64) -> bool {
-        a & b != 0
+    fn test<T: Lane>(self, a: Limbs, b: Limbs) -> Limbs {
+        // A carry finds the lanes that are not zero. The compiler would make a branch of a comparison.
+        let tops = (u64::MAX / (u64::MAX >> (64 - T::BITS))) << (T::BITS - 1);
+        each::<u64>(a, b, |a, b| {
+            let nonzero = (a & b | ((a & b & !tops) + !tops)) & tops;
+            (nonzero << 1).wrapping_sub(nonzero >> (T::BITS - 1))
+        })
     }
 
     #[inline(always)]
-    fn equals(self, a: u64, b: u64) -> bool {
-        a == b
+    fn xor_where<T: Lane>(self, mask: Limbs, a: Limbs, b: Limbs) -> Limbs {
+        self.xor(a, self.and(mask, b))
     }
 
     #[inline(always)]
-    fn xor_where(self, mask: bool, a: u64, b: u64) -> u64 {
-        std::hint::select_unpredictable(mask, a ^ b, a)
+    fn xor_where_bit<T: Lane>(self, tested: Limbs, bit: Limbs, a: Limbs, b: Limbs) -> Limbs {
+        let pick = |i: usize| select_unpredictable(tested[i] & bit[i] != 0, a[i] ^ b[i], a[i]);
+        by_lane!(T: self.xor_where::<T>(self.test::<T>(tested, bit), a, b), [pick(0), pick(1)])
     }
 
     #[inline(always)]
-    fn xor_where_shared(self, mask: bool, a: u64, b: u64) -> u64 {
-        a ^ opaque(u64::from(mask).wrapping_neg()) & b
+    fn mask_to_set<T: Lane>(self, mask: Limbs) -> LaneSet {
+        lanes::<_, T>(&mask).iter().rfold(0, |set, &lane| set << 1 | lane.into() & 1)
     }
 
     #[inline(always)]
-    fn xor_where_halves(self, tested: u64, bits: u64, a: u64, b: u64) -> u64 {
-        const LOW_HALF: u64 = u32::MAX as u64;
-        let hits = tested & bits;
-        let after_low = self.xor_where(hits & LOW_HALF != 0, a, b & LOW_HALF);
-        self.xor_where(hits > LOW_HALF, after_low, b & !LOW_HALF)
+    fn zip<T: Lane>(self, a: Limbs, b: Limbs) -> [Limbs; 2] {
+        let [[a0, a1, a2, a3], [b0, b1, b2, b3]]: [[u32; 4]; 2] = cast([a, b]);
+        by_lane!(T:
+            [zip_limbs(a[0], b[0]), zip_limbs(a[1], b[1])],
+            cast([a0, b0, a1, b1, a2, b2, a3, b3]),
+            [[a[0], b[0]], [a[1], b[1]]],
+        )
     }
-
-    #[inline(always)]
-    fn mask_bits(self, mask: bool) -> u32 {
-        mask.into()
-    }
-
-    #[inline(always)]
-    fn interleave(self, a: u64, b: u64) -> [u64; 2] {
-        [a, b]
-    }
-
-    #[inline(always)]
-    fn transpose(self, square: [u64; 1]) -> [u64; 1] {
-        square
-    }
-}
-
-/// Hides that a mask has two values. The x86-64 compiler would branch on one that is used several
-/// times, and miss half the time.
-#[inline(always)]
-fn opaque(value: u64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: the block is empty, so it leaves the register as it was.
-    let value = unsafe {
-        let mut value = value;
-        std::arch::asm!("/* {0} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags));
-        value
-    };
-    value
 }

@@ -4,6 +4,19 @@ use super::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable, cut_panels};
 use crate::lanes::PARTS;
 use crate::{Isa, Vector, vectorized};
 
+/// Vectorises `$body`, with the registers that matter to a `$table` as the constant `$parts`.
+macro_rules! with_parts {
+    ($parts:ident, $table:ident, $body:expr) => {
+        by_constant!(
+            $parts = $table.parts(),
+            [1, 2],
+            $parts == PARTS || Vector::<I>::MAY_BE_SHORT,
+            vectorized!($table.isa(), $body),
+            unreachable!("only the widest vectors are ever short")
+        )
+    };
+}
+
 /// A matrix over GF(2), the same for every lane.
 #[derive(Clone, Debug)]
 pub struct BitMatrix {
@@ -16,7 +29,7 @@ pub struct BitMatrix {
 impl BitMatrix {
     /// The matrix whose entries are `entry(row, column)`. Neither size may be zero.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> bool) -> Self {
-        Self { rows, columns, panels: cut_panels(PANEL, rows, columns, &entry) }
+        Self { rows, columns, panels: cut_panels(rows, columns, &entry) }
     }
 
     /// The matrix whose columns are `symbols` of m bits: that of a linear map with these images.
@@ -31,116 +44,49 @@ impl BitMatrix {
         self.rows
     }
 
-    /// Sets `output` to the matrix times `input`.
+    /// Adds the matrix times `input` to the first `kept` of `output`, and sets the rest to it.
     pub fn apply<I: Isa>(
         &self,
-        isa: I,
-        table: &mut SumTable<I>,
-        input: &[Vector<I>],
-        output: &mut [Vector<I>],
-    ) {
-        self.apply_extending(isa, table, input, output, 0);
-    }
-
-    /// Adds the matrix times `input` to `output`.
-    pub(crate) fn apply_add<I: Isa>(
-        &self,
-        isa: I,
-        table: &mut SumTable<I>,
-        input: &[Vector<I>],
-        output: &mut [Vector<I>],
-    ) {
-        self.apply_extending(isa, table, input, output, self.rows);
-    }
-
-    /// Adds the matrix times `input` to the first `kept` of `output`, and sets the rest to it.
-    pub(crate) fn apply_extending<I: Isa>(
-        &self,
-        isa: I,
         table: &mut SumTable<I>,
         input: &[Vector<I>],
         output: &mut [Vector<I>],
         kept: usize,
     ) {
         assert!(input.len() == self.columns && output.len() == self.rows);
-        if const { Vector::<I>::MAY_BE_SHORT } && table.is_short() {
-            self.extend_parts::<I, 1>(isa, table, input, output, kept);
-        } else {
-            self.extend_parts::<I, PARTS>(isa, table, input, output, kept);
-        }
-    }
-
-    /// [`Self::apply_extending`] on the first `P` registers of each vector.
-    fn extend_parts<I: Isa, const P: usize>(
-        &self,
-        isa: I,
-        table: &mut SumTable<I>,
-        input: &[Vector<I>],
-        output: &mut [Vector<I>],
-        kept: usize,
-    ) {
-        vectorized!(
-            isa,
+        with_parts!(P, table, {
             for (panel, input) in input.chunks(PANEL).enumerate() {
-                table.fill_parts::<P>(
-                    isa,
+                table.fill::<P>(
                     input.len(),
                     #[inline(always)]
                     |column| input[column],
                 );
                 self.look_up::<I, P>(table, panel, kept, output.iter_mut());
             }
-        )
+        })
     }
 
-    /// For tiles that are sorted by bit, writes or adds the matrix times each row of `input` to that
-    /// row of `output`.
+    /// For tiles that are sorted by bit, sets each row of `output` to the matrix times that of `input`.
     pub fn apply_to_rows<I: Isa>(
         &self,
-        isa: I,
         table: &mut SumTable<I>,
         input: &[Vector<I>],
         output: &mut [Vector<I>],
-        add: bool,
-    ) {
-        if const { Vector::<I>::MAY_BE_SHORT } && table.is_short() {
-            self.apply_to_parts_of_rows::<I, 1>(isa, table, input, output, add);
-        } else {
-            self.apply_to_parts_of_rows::<I, PARTS>(isa, table, input, output, add);
-        }
-    }
-
-    /// [`Self::apply_to_rows`] on the first `P` registers of each vector.
-    fn apply_to_parts_of_rows<I: Isa, const P: usize>(
-        &self,
-        isa: I,
-        table: &mut SumTable<I>,
-        input: &[Vector<I>],
-        output: &mut [Vector<I>],
-        add: bool,
     ) {
         let stride = input.len() / self.columns;
         assert_eq!(output.len(), stride * self.rows);
-        vectorized!(
-            isa,
+        with_parts!(P, table, {
             for row in 0..stride {
                 for panel in 0..self.columns.div_ceil(PANEL) {
                     let first = panel * PANEL;
-                    table.fill_parts::<P>(
-                        isa,
+                    table.fill::<P>(
                         PANEL.min(self.columns - first),
                         #[inline(always)]
                         |bit| input[(first + bit) * stride + row],
                     );
-                    self.look_up::<I, P>(
-                        table,
-                        panel,
-                        if add { self.rows } else { 0 },
-                        output[row..].iter_mut().step_by(stride),
-                    );
+                    self.look_up::<I, P>(table, panel, 0, output[row..].iter_mut().step_by(stride));
                 }
             }
-        )
+        })
     }
 
     /// Adds a tabulated panel's share to `outputs`. The first panel overwrites all but the first `kept`.

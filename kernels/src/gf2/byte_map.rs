@@ -2,7 +2,6 @@
 
 use bytemuck::{bytes_of, pod_read_unaligned};
 
-use crate::arch::Shuffles;
 use crate::{Backend, Isa, Task, dispatch, vectorized};
 
 /// The images of each low nibble and of each high one. A byte's image is the sum of two of them.
@@ -24,7 +23,7 @@ impl ByteMap {
     /// Adds the images of `source` to the start of `target`.
     #[inline]
     pub fn add_images(&self, target: &mut [u8], source: &[u8]) {
-        /// Choosing a backend costs about as much as mapping so many bytes singly.
+        /// The number of bytes that take as long to map singly as choosing a backend does.
         const SHORT: usize = 32;
 
         let length = target.len().min(source.len());
@@ -53,19 +52,19 @@ impl Task for AddImages<'_> {
     type Output = ();
 
     fn run<I: Isa>(self, isa: I) {
-        let Some(shuffles) = I::SHUFFLES.map(|token| token(isa)) else {
+        if const { !I::HAS_SHUFFLES } {
             return self.singly_from(0);
-        };
+        }
         vectorized!(isa, {
             let size = size_of::<I::Register>();
-            let nibble = isa.splat(0x0f0f_0f0f_0f0f_0f0f);
+            let nibble = isa.splat(0x0f_u8);
             for (sums, bytes) in
                 self.target.chunks_exact_mut(size).zip(self.source.chunks_exact(size))
             {
                 let bytes = pod_read_unaligned(bytes);
-                let low = shuffles.look_up_bytes(&self.map.low, isa.and(bytes, nibble));
+                let low = isa.look_up_bytes(&self.map.low, isa.and(bytes, nibble));
                 let high =
-                    shuffles.look_up_bytes(&self.map.high, isa.and(isa.shr(bytes, 4), nibble));
+                    isa.look_up_bytes(&self.map.high, isa.and(isa.shr::<u64>(bytes, 4), nibble));
                 let sum = isa.xor(pod_read_unaligned(sums), isa.xor(low, high));
                 sums.copy_from_slice(bytes_of(&sum));
             }

@@ -4,6 +4,7 @@
 //! plain sums, and makes each sum twice as fast.
 
 use super::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable};
+use crate::lanes::PARTS;
 use crate::{Isa, Task, Vector, vectorized};
 
 /// The most rows to choose from, and the most sums in one call.
@@ -47,8 +48,7 @@ impl Task for Mix<'_> {
                 for (panel, lines) in lines.iter().enumerate() {
                     let first = panel * PANEL;
                     let bytes = &rows.bytes[first * rows.stride + start..];
-                    table.fill(
-                        isa,
+                    table.fill::<PARTS>(
                         PANEL.min(count - first),
                         #[inline(always)]
                         |row| Vector::from_bytes(isa, &bytes[row * rows.stride..]),

@@ -48,7 +48,7 @@ pub fn sum_stretches(
     }
 }
 
-/// A sum of stretches, of which a tile of registers stays in place while all of them pass.
+/// A sum of stretches, of which a strip of registers stays in place while all of them pass.
 struct Sum<'a> {
     bytes: &'a [u8],
     starts: &'a [usize],
@@ -61,16 +61,16 @@ impl Task for Sum<'_> {
 
     fn run<I: Isa>(mut self, isa: I) {
         vectorized!(isa, {
-            let mut done = self.tiles::<I, 8>(isa, 0);
-            done = self.tiles::<I, 2>(isa, done);
-            done = self.tiles::<I, 1>(isa, done);
+            let mut done = self.strips::<I, 8>(isa, 0);
+            done = self.strips::<I, 2>(isa, done);
+            done = self.strips::<I, 1>(isa, done);
             if done < self.sum.len() {
-                let tile = self.tile::<I, 1>(isa, done);
+                let strip = self.strip::<I, 1>(isa, done);
                 let rest = &mut self.sum[done..];
                 if !self.add {
                     rest.fill(0);
                 }
-                rest.iter_mut().zip(bytes_of(&tile)).for_each(|(sum, byte)| *sum ^= byte);
+                rest.iter_mut().zip(bytes_of(&strip)).for_each(|(sum, byte)| *sum ^= byte);
             }
         })
     }
@@ -83,12 +83,12 @@ impl Sum<'_> {
 
     /// Goes on from byte `done`, `N` registers at a time. Returns where it stopped.
     #[inline(always)]
-    fn tiles<I: Isa, const N: usize>(&mut self, isa: I, mut done: usize) -> usize {
+    fn strips<I: Isa, const N: usize>(&mut self, isa: I, mut done: usize) -> usize {
         let size = size_of::<I::Register>();
         while done + N * size <= self.sum.len() {
-            let tile = self.tile::<I, N>(isa, done);
+            let strip = self.strip::<I, N>(isa, done);
             for (bytes, mut register) in
-                self.sum[done..][..N * size].chunks_exact_mut(size).zip(tile)
+                self.sum[done..][..N * size].chunks_exact_mut(size).zip(strip)
             {
                 if self.add {
                     register = isa.xor(register, pod_read_unaligned(bytes));
@@ -101,15 +101,15 @@ impl Sum<'_> {
     }
 
     #[inline(always)]
-    fn tile<I: Isa, const N: usize>(&self, isa: I, offset: usize) -> [I::Register; N] {
+    fn strip<I: Isa, const N: usize>(&self, isa: I, offset: usize) -> [I::Register; N] {
         let size = size_of::<I::Register>();
-        let mut tile = [isa.splat(0); N];
+        let mut strip = [isa.zero(); N];
         for start in self.starts {
             let bytes = &self.bytes[start + offset..][..N * size];
             for i in 0..N {
-                tile[i] = isa.xor(tile[i], pod_read_unaligned(&bytes[i * size..][..size]));
+                strip[i] = isa.xor(strip[i], pod_read_unaligned(&bytes[i * size..][..size]));
             }
         }
-        tile
+        strip
     }
 }

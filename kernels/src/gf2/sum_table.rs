@@ -19,19 +19,18 @@ pub(crate) const PANEL: usize = GROUP * GROUPS;
 /// Scaled so, it is an offset into the table on every backend, and a lookup needs no arithmetic.
 pub(crate) type Line = [u8; GROUPS];
 
-/// For each panel of `width` columns, each row's line. Neither size may be zero.
+/// For each panel of columns, each row's line. Neither size may be zero.
 pub(crate) fn cut_panels(
-    width: usize,
     rows: usize,
     columns: usize,
     entry: &dyn Fn(usize, usize) -> bool,
 ) -> Vec<Line> {
     assert!(rows > 0 && columns > 0);
-    let mut panels = vec![[0; GROUPS]; columns.div_ceil(width) * rows];
+    let mut panels = vec![[0; GROUPS]; columns.div_ceil(PANEL) * rows];
     for row in 0..rows {
         for column in 0..columns {
-            let line = &mut panels[column / width * rows + row];
-            line[column % width / GROUP] |= u8::from(entry(row, column)) << (4 + column % GROUP);
+            let line = &mut panels[column / PANEL * rows + row];
+            line[column % PANEL / GROUP] |= u8::from(entry(row, column)) << (4 + column % GROUP);
         }
     }
     panels
@@ -59,21 +58,21 @@ impl<I: Isa> SumTable<I> {
         self.is_short = Vector::<I>::is_short(bits);
     }
 
-    pub(crate) fn is_short(&self) -> bool {
-        self.is_short
+    /// The registers of each vector that matter.
+    pub(crate) fn parts(&self) -> usize {
+        if self.is_short { 1 } else { PARTS }
     }
 
-    /// Takes `count` inputs, which are at most a panel.
+    /// The proof that the CPU has the backend.
     #[inline(always)]
-    pub(crate) fn fill(&mut self, isa: I, count: usize, input: impl Fn(usize) -> Vector<I>) {
-        self.fill_parts::<PARTS>(isa, count, input);
+    pub(crate) fn isa(&self) -> I {
+        self.sums[0].layout()
     }
 
-    /// [`Self::fill`] for only the first `P` registers of each vector.
+    /// Takes the first `P` registers of `count` inputs, which are at most a panel.
     #[inline(always)]
-    pub(crate) fn fill_parts<const P: usize>(
+    pub(crate) fn fill<const P: usize>(
         &mut self,
-        isa: I,
         count: usize,
         input: impl Fn(usize) -> Vector<I>,
     ) {
@@ -86,7 +85,7 @@ impl<I: Isa> SumTable<I> {
             );
         }
         if whole * GROUP < count {
-            let mut inputs = [Vector::zero(isa); GROUP];
+            let mut inputs = [Vector::zero(self.isa()); GROUP];
             for i in 0..GROUP - 1 {
                 if whole * GROUP + i < count {
                     inputs[i] = input(whole * GROUP + i);
@@ -96,19 +95,9 @@ impl<I: Isa> SumTable<I> {
         }
     }
 
-    /// Takes the inputs of one group. Entry 0, the empty sum, is never written.
+    /// Takes the first `P` registers of one group's inputs. Entry 0, the empty sum, stays zero.
     #[inline(always)]
-    pub(crate) fn set(&mut self, group: usize, inputs: [Vector<I>; GROUP]) {
-        self.set_parts::<PARTS>(group, inputs);
-    }
-
-    /// [`Self::set`] for only the first `P` registers of each vector.
-    #[inline(always)]
-    pub(crate) fn set_parts<const P: usize>(
-        &mut self,
-        group: usize,
-        [a, b, c, d]: [Vector<I>; GROUP],
-    ) {
+    fn set_parts<const P: usize>(&mut self, group: usize, [a, b, c, d]: [Vector<I>; GROUP]) {
         let sums = &mut self.sums.as_chunks_mut::<SUMS>().0[group];
         let low = [a, b, a ^ b];
         let high = [c, d, c ^ d];
@@ -122,16 +111,10 @@ impl<I: Isa> SumTable<I> {
         }
     }
 
-    /// Sum `number % 16` of group `number / 16`.
-    #[inline(always)]
-    pub(crate) fn entry(&self, number: u8) -> Vector<I> {
-        self.sums[usize::from(number) % (GROUPS * SUMS)]
-    }
-
     /// The sum of the inputs that `line` selects from the first `N` groups.
     #[inline(always)]
     pub(crate) fn sum<const N: usize>(&self, line: &Line) -> Vector<I> {
-        let mut sum = Vector::zero(self.sums[0].isa());
+        let mut sum = Vector::zero(self.isa());
         // One load and some shifts are faster than a load for each byte.
         let line = u64::from_le_bytes(*line);
         for group in 0..N {
@@ -140,23 +123,13 @@ impl<I: Isa> SumTable<I> {
         sum
     }
 
-    /// The first register of [`Self::sum`]. With half the loads of vectors, bytes are best loaded too.
-    #[inline(always)]
-    pub(crate) fn first_part_of_sum<const N: usize>(&self, line: &Line) -> I::Register {
-        let mut sum = Vector::zero(self.sums[0].isa());
-        for group in 0..N {
-            sum ^= self.look_up(group, line[group]);
-        }
-        sum.parts[0]
-    }
-
     /// The sum in one `group` that a `byte` of a line names.
     #[inline(always)]
     fn look_up(&self, group: usize, byte: u8) -> Vector<I> {
         let size = size_of::<Vector<I>>();
-        let bytes: &[u8] = bytemuck::cast_slice(Vector::lanes_of_all(&self.sums));
+        let bytes: &[u8] = bytemuck::cast_slice(Vector::registers(&self.sums));
         let start = group * SUMS * size + usize::from(byte) * (size / 16);
-        let mut sum = Vector::zero(self.sums[0].isa());
+        let mut sum = Vector::zero(self.isa());
         sum.parts = bytemuck::pod_read_unaligned(&bytes[start..start + size]);
         sum
     }

@@ -49,11 +49,11 @@ impl BitslicedMatrix {
     /// The planes of the matrix times those of `input`.
     pub fn apply<'a, I: Isa>(
         &self,
-        isa: I,
         table: &mut SumTable<I>,
         input: &[Vector<I>],
         scratch: &'a mut [Vector<I>],
     ) -> &'a [Vector<I>] {
+        let isa = table.isa();
         let m = self.degree;
         assert_eq!(input.len(), m * self.columns);
         let (output, unreduced) = scratch.split_at_mut(m * self.rows);
@@ -63,7 +63,7 @@ impl BitslicedMatrix {
             unreduced.fill(Vector::zero(isa));
             for (bit, planes) in input.chunks_exact(self.columns).enumerate() {
                 let shifted = &mut unreduced[bit * height..][..m * height];
-                band.apply_add(isa, table, planes, shifted);
+                band.apply(table, planes, shifted, m * height);
             }
             self.reduction.apply(unreduced, height, |sums, planes| add_vectors(isa, sums, planes));
             for (output, planes) in output.chunks_mut(self.rows).zip(unreduced.chunks(height)) {
@@ -91,14 +91,15 @@ impl<I: Isa> MatrixProduct for BitslicedProduct<I> {
         let Self { isa, ref matrix } = *self;
         let tile = Vector::<I>::BITS;
         let length = matrix.columns * matrix.degree.div_ceil(64);
-        let mut slicer = Slicer::new(isa, matrix.degree);
+        let mut slicer = Slicer::new(isa, matrix.degree, matrix.columns);
+        let mut unslicer = Slicer::new(isa, matrix.degree, matrix.rows);
         let mut table = Box::new(SumTable::new(isa));
         let mut input = vec![Vector::zero(isa); matrix.degree * matrix.columns];
         let mut scratch = vec![Vector::zero(isa); matrix.scratch_length()];
         for (inputs, words) in inputs.chunks(tile * length).zip(words.chunks_mut(tile * stride)) {
-            slicer.slice(inputs, matrix.columns, &mut input);
-            let output = matrix.apply(isa, &mut table, &input, &mut scratch);
-            slicer.unslice(output, Destination { words, stride, positions });
+            slicer.slice(inputs, &mut input);
+            let output = matrix.apply(&mut table, &input, &mut scratch);
+            unslicer.unslice(output, Destination { words, stride, positions });
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bitsliced::BitslicedProduct;
 use super::carryless;
-use crate::{Backend, BitMatrix, Destination, Isa, Task, dispatch};
+use crate::{Backend, BitMatrix, Isa, Task, dispatch};
 
 /// A matrix over GF(2^m).
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,16 @@ pub struct FieldMatrix<'a> {
     pub columns: usize,
     /// The entries, row after row, each of ⌈m/64⌉ limbs.
     pub entries: &'a [u64],
+}
+
+/// Where the symbols that a kernel computes go: each word's into a word of `stride` limbs.
+pub struct Destination<'a> {
+    /// The words.
+    pub words: &'a mut [u64],
+    /// Limbs in a word.
+    pub stride: usize,
+    /// For each computed symbol, the symbol of the word that receives it.
+    pub positions: &'a [usize],
 }
 
 /// A [`FieldMatrix`] laid out for one backend.

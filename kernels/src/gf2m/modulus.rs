@@ -1,6 +1,6 @@
 //! The polynomial that defines the field, and the products that are only a shift: by x and by 1/x.
 
-use crate::{Isa, Row, Vector, row};
+use crate::{Layout, Row, Vector, row};
 
 /// The polynomial of degree m that defines GF(2^m), for elements of `L` limbs.
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +30,7 @@ impl<const L: usize> Modulus<L> {
     }
 
     /// The bit of an element's last limb that multiplication by x carries out of the field.
-    fn top_bit(&self) -> u64 {
+    pub(super) fn top_bit(&self) -> u64 {
         1 << ((self.degree - 1) % 64)
     }
 
@@ -93,20 +93,20 @@ fn add_if<const L: usize>(condition: bool, sum: [u64; L], other: [u64; L]) -> [u
 
 /// Multiplication by x in each lane: a shift up, and the modulus for a bit that leaves the field.
 #[derive(Clone, Copy)]
-pub(crate) struct TimesX<I: Isa, const L: usize> {
-    top_bit: Vector<I>,
-    modulus: Row<I, L>,
+pub(crate) struct TimesX<S: Layout, const L: usize> {
+    top_bit: Vector<S>,
+    modulus: Row<S, L>,
 }
 
-impl<I: Isa, const L: usize> TimesX<I, L> {
+impl<S: Layout, const L: usize> TimesX<S, L> {
     #[inline(always)]
-    pub(crate) fn new(isa: I, modulus: &Modulus<L>) -> Self {
-        let top_bit = Vector::splat(isa, modulus.top_bit());
-        Self { top_bit, modulus: row::splat(isa, modulus.limbs) }
+    pub(crate) fn new(layout: S, modulus: &Modulus<L>) -> Self {
+        let top_bit = Vector::splat(layout, modulus.top_bit());
+        Self { top_bit, modulus: row::splat(layout, modulus.limbs) }
     }
 
     #[inline(always)]
-    pub(crate) fn apply(&self, element: &Row<I, L>) -> Row<I, L> {
+    pub(crate) fn apply(&self, element: &Row<S, L>) -> Row<S, L> {
         let mut product = *element;
         product[0] = element[0] << 1;
         for limb in 1..L {
@@ -119,19 +119,22 @@ impl<I: Isa, const L: usize> TimesX<I, L> {
 
 /// Division by x in each lane: a shift down, and x^−1 for the constant term.
 #[derive(Clone, Copy)]
-pub(crate) struct OverX<I: Isa, const L: usize> {
-    one: Vector<I>,
-    inverse_of_x: Row<I, L>,
+pub(crate) struct OverX<S: Layout, const L: usize> {
+    one: Vector<S>,
+    inverse_of_x: Row<S, L>,
 }
 
-impl<I: Isa, const L: usize> OverX<I, L> {
+impl<S: Layout, const L: usize> OverX<S, L> {
     #[inline(always)]
-    pub(crate) fn new(isa: I, modulus: &Modulus<L>) -> Self {
-        Self { one: Vector::splat(isa, 1), inverse_of_x: row::splat(isa, modulus.inverse_of_x()) }
+    pub(crate) fn new(layout: S, modulus: &Modulus<L>) -> Self {
+        Self {
+            one: Vector::splat(layout, 1),
+            inverse_of_x: row::splat(layout, modulus.inverse_of_x()),
+        }
     }
 
     #[inline(always)]
-    pub(crate) fn apply(&self, element: &Row<I, L>) -> Row<I, L> {
+    pub(crate) fn apply(&self, element: &Row<S, L>) -> Row<S, L> {
         let mut quotient = *element;
         quotient[L - 1] = element[L - 1] >> 1;
         for limb in 1..L {

@@ -1,17 +1,21 @@
 //! Multiplication by a constant of GF(2^m), in each lane: by a shift, by tables, or carryless.
 
+use bytemuck::cast_slice_mut;
+
 use super::carryless::{Montgomery, MultiplyLanes};
+use super::limb_tables::LimbTables;
 use super::modulus::{Modulus, OverX, TimesX};
-use crate::arch::{dispatch_clmul, unrolls};
-use crate::gf2::BLOCK;
-use crate::{Isa, LinearMap, Row, Vector, vectorized};
+use crate::arch::dispatch_clmul;
+use crate::blocks::{narrow, widen};
+use crate::{Isa, Lane, Layout, LinearMap, Row, Vector, row, vectorized};
 
 /// Multiplies field elements by one constant.
 #[derive(Clone, Debug)]
 pub struct Multiplier<const L: usize> {
     modulus: Modulus<L>,
     method: Method,
-    tables: LinearMap<L>,
+    byte_tables: LinearMap,
+    limb_tables: LimbTables<L>,
     field: Montgomery<L>,
     scaled_constant: [u64; L],
 }
@@ -33,9 +37,13 @@ impl<const L: usize> Multiplier<L> {
             _ if constant == modulus.inverse_of_x() => Method::OverX,
             _ => Method::General,
         };
-        let tables = LinearMap::new(&modulus.multiples(constant).collect::<Vec<_>>());
+        let images = Vec::from_iter(modulus.multiples(constant));
+        let byte_tables = LinearMap::for_shuffles(images.as_flattened(), modulus.degree);
+        let mut limb_tables = LimbTables::new(modulus.degree);
+        limb_tables.set(images.into_iter());
         let field = Montgomery::new(modulus);
-        Self { modulus, method, tables, field, scaled_constant: field.scale(constant) }
+        let scaled_constant = field.scale(constant);
+        Self { modulus, method, byte_tables, limb_tables, field, scaled_constant }
     }
 
     /// The product with a single element.
@@ -43,120 +51,108 @@ impl<const L: usize> Multiplier<L> {
     pub fn times(&self, element: [u64; L]) -> [u64; L] {
         match self.method {
             Method::TimesX => self.modulus.times_x(element),
-            _ => self.tables.of(element),
+            _ => self.limb_tables.of(element),
         }
     }
 
     /// Sets `target` to `source` times the constant's `power`.
-    pub fn apply<I: Isa>(
+    pub fn apply<S: Layout>(
         &self,
-        isa: I,
+        layout: S,
         power: usize,
-        source: &[Row<I, L>],
-        target: &mut [Row<I, L>],
+        source: &[Row<S, L>],
+        target: &mut [Row<S, L>],
     ) {
         assert!(source.len() == target.len() && power > 0);
-        let shifts = Shifts { source, target, power };
         match self.method {
-            Method::TimesX => vectorized!(isa, {
-                let times_x = TimesX::new(isa, &self.modulus);
-                shifts.compute(
-                    #[inline(always)]
-                    |row| times_x.apply(row),
-                )
-            }),
-            Method::OverX => vectorized!(isa, {
-                let over_x = OverX::new(isa, &self.modulus);
-                shifts.compute(
-                    #[inline(always)]
-                    |row| over_x.apply(row),
-                )
-            }),
+            Method::TimesX => self.shift::<S, true>(power, source, target),
+            Method::OverX => self.shift::<S, false>(power, source, target),
             Method::General => {
                 target.copy_from_slice(source);
-                (0..power).for_each(|_| self.apply_in_place(isa, target));
+                (0..power).for_each(|_| self.apply_in_place(layout, target));
             }
         }
+    }
+
+    /// [`Self::apply`] for the constant x, which shifts `UP`, or for its inverse.
+    fn shift<S: Layout, const UP: bool>(
+        &self,
+        power: usize,
+        source: &[Row<S, L>],
+        target: &mut [Row<S, L>],
+    ) {
+        let Some(layout) = source.first().map(|row| row[0].layout()) else { return };
+        vectorized!(layout.isa(), {
+            let times_x = TimesX::new(layout, &self.modulus);
+            let over_x = OverX::new(layout, &self.modulus);
+            specialized!(power <= 3, {
+                for (product, &(mut row)) in target.iter_mut().zip(source) {
+                    for _ in 0..power {
+                        row = if UP { times_x.apply(&row) } else { over_x.apply(&row) };
+                    }
+                    *product = row;
+                }
+            })
+        })
     }
 
     /// Multiplies `rows` by the constant, whatever it is.
-    pub fn apply_in_place<I: Isa>(&self, isa: I, rows: &mut [Row<I, L>]) {
-        let (by_tables, rest) = rows.split_at_mut(self.rows_for_tables(rows.len()));
-        if !by_tables.is_empty() {
-            self.tables.apply(isa, by_tables);
-        }
-        if !rest.is_empty() && !self.apply_carryless(rest) {
-            self.tables.apply(isa, rest);
-        }
-    }
-
-    /// How many of so many `rows` the tables multiply faster than a carryless multiplier would.
     ///
-    /// The tables' cost grows with the bytes of an element, and the multiplier's with its limbs. So
-    /// the tables win where the last limb is far from full, on blocks that are more than half full.
-    fn rows_for_tables(&self, rows: usize) -> usize {
-        if L > 2 || 64 * L - self.modulus.degree < 16 {
-            return 0;
+    /// The cost of tables grows with the bytes of an element, and that of the carryless multiplier
+    /// with its limbs. So the tables win where the last limb is far from full.
+    pub fn apply_in_place<S: Layout>(&self, layout: S, rows: &mut [Row<S, L>]) {
+        let prefers_tables = L <= 2 && 64 * L - self.modulus.degree >= 16;
+        // A few rows would leave most of a block of bytes idle.
+        let by_tables = if prefers_tables { rows.len() - rows.len() % S::GROUPS } else { 0 };
+        let (by_tables, rest) = rows.split_at_mut(by_tables);
+        self.apply_tables(layout, by_tables);
+        if !rest.is_empty() && !self.apply_carryless(rest) {
+            self.apply_tables(layout, rest);
         }
-        if 2 * (rows % BLOCK) > BLOCK { rows } else { rows - rows % BLOCK }
     }
 
-    /// Multiplies `rows` on the carryless multiplier. Returns false if the backend has none.
-    pub fn apply_carryless<I: Isa>(&self, rows: &mut [Row<I, L>]) -> bool {
+    /// Multiplies `rows` by tables: of bytes if the backend has shuffles, and of limbs otherwise.
+    pub fn apply_tables<S: Layout>(&self, layout: S, rows: &mut [Row<S, L>]) {
+        if const { !S::Isa::HAS_SHUFFLES } {
+            for row in rows {
+                for lane in 0..S::LANES {
+                    let product = self.limb_tables.of(row::in_lane(row, lane));
+                    (0..L).for_each(|limb| {
+                        row[limb].lanes_mut()[lane] = S::Lane::truncate(product[limb])
+                    });
+                }
+            }
+            return;
+        }
+        let isa = layout.isa();
+        let bytes = self.modulus.degree.div_ceil(8);
+        // As many rows as a block has groups make one symbol of byte planes.
+        vectorized!(
+            isa,
+            for rows in rows.chunks_mut(S::GROUPS) {
+                let [mut planes, mut products] = [[[isa.zero(); 8]; L]; 2];
+                narrow(layout, rows, 1, planes.as_flattened_mut());
+                let planes = &planes.as_flattened()[..bytes];
+                self.byte_tables.apply(isa, planes, products.as_flattened_mut());
+                let groups = widen(layout, products.as_flattened());
+                for group in 0..S::GROUPS {
+                    if let Some(row) = rows.get_mut(group) {
+                        *row = groups[group];
+                    }
+                }
+            }
+        )
+    }
+
+    /// Multiplies `rows` on the carryless multiplier. Returns false if the backend has none, or if
+    /// the lanes are too narrow for it.
+    pub fn apply_carryless<S: Layout>(&self, rows: &mut [Row<S, L>]) -> bool {
         let task = MultiplyLanes {
             field: &self.field,
             scaled_factor: &self.scaled_constant,
-            rows: Vector::lanes_of_all_mut(rows.as_flattened_mut()),
-            lanes: Vector::<I>::LANES,
+            rows: cast_slice_mut(Vector::registers_mut(rows.as_flattened_mut())),
+            lanes: Vector::<S>::LANES,
         };
-        dispatch_clmul(I::BACKEND, task).is_some()
-    }
-}
-
-/// Rows to shift so many times, and where the results go.
-struct Shifts<'a, I: Isa, const L: usize> {
-    source: &'a [Row<I, L>],
-    target: &'a mut [Row<I, L>],
-    power: usize,
-}
-
-impl<I: Isa, const L: usize> Shifts<'_, I, L> {
-    #[inline(always)]
-    fn compute(mut self, shift: impl Fn(&Row<I, L>) -> Row<I, L>) {
-        let mut done = 0;
-        if const { unrolls::<I>(L) } && self.power > 1 {
-            done = if const { L == 1 } {
-                self.tiles::<4>(0, &shift)
-            } else {
-                self.tiles::<2>(0, &shift)
-            };
-        }
-        if self.power > 1 {
-            self.tiles::<1>(done, &shift);
-        } else {
-            for (product, row) in self.target.iter_mut().zip(self.source) {
-                *product = shift(row);
-            }
-        }
-    }
-
-    /// Goes on from row `done`, `N` rows at a time. Returns where it stopped.
-    #[inline(always)]
-    fn tiles<const N: usize>(
-        &mut self,
-        done: usize,
-        shift: &impl Fn(&Row<I, L>) -> Row<I, L>,
-    ) -> usize {
-        let (sources, rest) = self.source[done..].as_chunks::<N>();
-        for (target, source) in self.target[done..].as_chunks_mut().0.iter_mut().zip(sources) {
-            let mut tile = *source;
-            for _ in 0..self.power {
-                for i in 0..N {
-                    tile[i] = shift(&tile[i]);
-                }
-            }
-            *target = tile;
-        }
-        self.source.len() - rest.len()
+        S::Lane::BITS == 64 && dispatch_clmul(S::Isa::BACKEND, task).is_some()
     }
 }

@@ -61,17 +61,17 @@ impl PlaneDivision {
     /// The planes of p for a tile of u. Both are sorted by bit.
     pub fn apply<'a, I: Isa>(
         &self,
-        isa: I,
         table: &mut SumTable<I>,
         input: &[Vector<I>],
         scratch: &'a mut [Vector<I>],
     ) -> &'a [Vector<I>] {
         let Self { degree, rows, ref dividend, ref lower_terms, ref inverse, .. } = *self;
+        let isa = table.isa();
         let scratch = &mut scratch[..self.scratch_length()];
         let mut written = 0;
         for (bit, planes) in input.chunks_exact(self.columns).enumerate() {
             let reached = &mut scratch[bit * rows..][..dividend.rows()];
-            dividend.apply_extending(isa, table, planes, reached, written - bit * rows);
+            dividend.apply(table, planes, reached, written - bit * rows);
             written = bit * rows + dividend.rows();
         }
         scratch[written..].fill(Vector::zero(isa));
@@ -81,12 +81,12 @@ impl PlaneDivision {
         for start in (remainder_length..product_length).step_by(rows).rev() {
             let (lower, quotient) = scratch.split_at_mut(start);
             let reached = &mut lower[start - remainder_length..];
-            lower_terms.apply_add(isa, table, &quotient[..rows], reached);
+            lower_terms.apply(table, &quotient[..rows], reached, remainder_length);
         }
 
         let (remainder, quotient) = scratch.split_at_mut(remainder_length);
         for (v, planes) in remainder.chunks_exact(rows).enumerate() {
-            inverse.apply_add(isa, table, planes, &mut quotient[v * rows..][..degree * rows]);
+            inverse.apply(table, planes, &mut quotient[v * rows..][..degree * rows], degree * rows);
         }
         self.reduction.apply(quotient, rows, |sums, planes| add_vectors(isa, sums, planes));
         &quotient[..degree * rows]

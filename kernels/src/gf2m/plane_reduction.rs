@@ -15,16 +15,11 @@ impl PlaneReduction {
         Self { degree, low_terms }
     }
 
-    /// How many of the lowest planes can change, when there are so many `extra` planes above m.
-    pub(crate) fn planes_changed(&self, extra: usize) -> usize {
-        self.low_terms.last().unwrap_or(&0) + extra
-    }
-
     /// Reduces `planes`, each of `length` items, into the first m. `add` adds its second argument
     /// to the start of its first.
     #[inline(always)]
     pub(crate) fn apply<T>(&self, planes: &mut [T], length: usize, add: impl Fn(&mut [T], &[T])) {
-        // x^m is the sum of the low terms. So many planes fold at once without landing on each other.
+        // x^m is the sum of the low terms. This many planes fold at once without landing on each other.
         let stride = self.degree - self.low_terms.last().unwrap_or(&0);
         let mut end = planes.len() / length;
         while end > self.degree {

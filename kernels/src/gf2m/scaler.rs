@@ -1,8 +1,8 @@
 //! The step of Gaussian elimination over GF(2^m), whose factor is new each time.
 
 use super::carryless::{AddMultiple, Montgomery};
+use super::limb_tables::LimbTables;
 use crate::arch::dispatch_clmul;
-use crate::gf2::LimbTables;
 use crate::{Backend, Modulus};
 
 /// Adds multiples of vectors, through the carryless multiplier if there is one.

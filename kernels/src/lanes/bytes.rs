@@ -2,7 +2,7 @@
 
 use bytemuck::{bytes_of, bytes_of_mut, pod_read_unaligned};
 
-use super::{MAX_LANES, Vector};
+use super::Vector;
 use crate::Isa;
 
 impl<I: Isa> Vector<I> {
@@ -11,9 +11,9 @@ impl<I: Isa> Vector<I> {
 
     /// Whether kernels have a variant for [short](Self::is_short) data. Only the widest vectors need
     /// one, and being constant, this spares building the others.
-    pub(crate) const MAY_BE_SHORT: bool = Self::LANES == MAX_LANES;
+    pub(crate) const MAY_BE_SHORT: bool = I::WIDTH == 8;
 
-    /// Whether so many `bits` leave the second register idle, as the planes of a packet often do.
+    /// Whether data of this length in `bits` leave the second register idle, as the planes of a packet often do.
     #[inline(always)]
     pub(crate) fn is_short(bits: usize) -> bool {
         Self::MAY_BE_SHORT && bits <= 64 * I::WIDTH
@@ -40,7 +40,7 @@ impl<I: Isa> Vector<I> {
         let mut vector = Self::zero(isa);
         vector.parts = match bytes.get(..size_of::<Self>()) {
             Some(whole) => pod_read_unaligned(whole),
-            None if Self::is_one_register(bytes) => [pod_read_unaligned(bytes), isa.splat(0)],
+            None if Self::is_one_register(bytes) => [pod_read_unaligned(bytes), isa.zero()],
             None => vector.filled_from(bytes).parts,
         };
         vector.little_endian()
@@ -74,7 +74,7 @@ impl<I: Isa> Vector<I> {
     /// Adds as many of its bytes as `bytes` has room for.
     #[inline(always)]
     pub(crate) fn add_to_bytes(self, bytes: &mut [u8]) {
-        (self ^ Self::from_bytes(self.isa(), bytes)).write_bytes(bytes);
+        (self ^ Self::from_bytes(self.layout(), bytes)).write_bytes(bytes);
     }
 
     #[inline(always)]

@@ -1,8 +1,8 @@
 //! Data with an independent word in each lane.
 //!
-//! A *lane* is 64 bits of a SIMD register. A [`Vector`] is two registers, and a [`Row`] is as many
-//! vectors as a field element has 64-bit *limbs*. So a slice of rows holds one bit matrix in each
-//! lane, and one instruction makes the same step in all of them:
+//! A *lane* is 32 or 64 bits of a SIMD register, and a [`Vector`] is a few registers. A [`Row`] is a
+//! row of a bit matrix in each lane: as many vectors as a field element needs. So a slice of rows
+//! holds one matrix in each lane, and one instruction makes the same step in all of them:
 //!
 //! ```text
 //!                     lane 0     lane 1     lane 2     lane 3
@@ -12,17 +12,12 @@
 //! ```
 
 mod bytes;
-mod columns;
-mod gather;
+mod layout;
 pub mod row;
-mod transpose;
 mod vector;
 
-pub use columns::Columns;
-pub(crate) use gather::Sources;
-pub use gather::{Destination, Strided, gather};
+pub(crate) use layout::{Column, Register};
+pub use layout::{Layout, LayoutTask, Short, with_layout};
 pub use row::Row;
-pub use transpose::transpose_bits;
-pub(crate) use transpose::{exchange, exchange_within};
 pub(crate) use vector::PARTS;
-pub use vector::{LaneSet, MAX_LANES, Mask, Vector, add_vectors};
+pub use vector::{Mask, Vector, add_vectors};

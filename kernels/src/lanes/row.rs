@@ -1,36 +1,36 @@
 //! Bit vectors of several limbs, one in each lane.
 
-use super::{LaneSet, Mask, Vector};
-use crate::{Isa, vectorized};
+use super::{Layout, Mask, Vector};
+use crate::{Isa, LaneSet, vectorized};
 
-/// A vector of 64·`L` bits in each lane, lowest limb first.
-pub type Row<I, const L: usize> = [Vector<I>; L];
+/// `L` limbs of a bit vector in each lane, lowest first. A limb is as wide as the layout's lanes.
+pub type Row<S, const L: usize> = [Vector<S>; L];
 
 /// The zero row.
 #[inline(always)]
-pub fn zero<I: Isa, const L: usize>(isa: I) -> Row<I, L> {
-    [Vector::zero(isa); L]
+pub fn zero<S: Layout, const L: usize>(layout: S) -> Row<S, L> {
+    [Vector::zero(layout); L]
 }
 
 /// The row with `limbs` in every lane.
 #[inline(always)]
-pub(crate) fn splat<I: Isa, const L: usize>(isa: I, limbs: [u64; L]) -> Row<I, L> {
-    let mut row = zero(isa);
+pub(crate) fn splat<S: Layout, const L: usize>(layout: S, limbs: [u64; L]) -> Row<S, L> {
+    let mut row = zero(layout);
     for limb in 0..L {
-        row[limb] = Vector::splat(isa, limbs[limb]);
+        row[limb] = Vector::splat(layout, limbs[limb]);
     }
     row
 }
 
 /// The lanes where the row is not zero.
 #[inline(always)]
-pub fn nonzero<I: Isa, const L: usize>(row: &Row<I, L>) -> Mask<I> {
+pub fn nonzero<S: Layout, const L: usize>(row: &Row<S, L>) -> Mask<S> {
     union(row).nonzero()
 }
 
 /// The bits that some limb of the row has.
 #[inline(always)]
-pub(crate) fn union<I: Isa, const L: usize>(row: &Row<I, L>) -> Vector<I> {
+pub(crate) fn union<S: Layout, const L: usize>(row: &Row<S, L>) -> Vector<S> {
     let mut union = row[0];
     for limb in 1..L {
         union = union | row[limb];
@@ -39,14 +39,14 @@ pub(crate) fn union<I: Isa, const L: usize>(row: &Row<I, L>) -> Vector<I> {
 }
 
 /// The lanes where some row is not zero.
-pub fn any_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> LaneSet {
-    vectorized!(isa, union_of(isa, rows.as_flattened()).nonzero().to_set())
+pub fn any_nonzero<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -> LaneSet {
+    vectorized!(layout.isa(), union_of(layout, rows.as_flattened()).nonzero().to_set())
 }
 
 /// The bits that some of `vectors` have.
 #[inline(always)]
-pub fn union_of<I: Isa>(isa: I, vectors: &[Vector<I>]) -> Vector<I> {
-    let mut union = Vector::zero(isa);
+pub fn union_of<S: Layout>(layout: S, vectors: &[Vector<S>]) -> Vector<S> {
+    let mut union = Vector::zero(layout);
     for &vector in vectors {
         union = union | vector;
     }
@@ -54,55 +54,64 @@ pub fn union_of<I: Isa>(isa: I, vectors: &[Vector<I>]) -> Vector<I> {
 }
 
 /// In each lane, the number of rows that are not zero.
-pub fn count_nonzero<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> Vector<I> {
-    vectorized!(isa, count_nonzero_inline(isa, rows))
+pub fn count_nonzero<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -> Vector<S> {
+    vectorized!(layout.isa(), count_nonzero_inline(layout, rows))
 }
 
 /// [`count_nonzero`], inside a block that is vectorised already.
 #[inline(always)]
-pub fn count_nonzero_inline<I: Isa, const L: usize>(isa: I, rows: &[Row<I, L>]) -> Vector<I> {
-    let zero = Vector::zero(isa);
-    let mut count = zero;
+pub fn count_nonzero_inline<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -> Vector<S> {
+    let mut count = Vector::zero(layout);
     for row in rows {
-        count = count - zero.xor_where(nonzero(row), !zero);
+        count = count.increment_where(nonzero(row));
     }
     count
 }
 
+/// The highest of the `counts` in the lanes.
+#[inline(always)]
+pub(crate) fn highest_count<S: Layout>(counts: &Vector<S>) -> usize {
+    counts.lanes().iter().fold(0, |highest, &count| highest.max(count.into() as u32)) as usize
+}
+
 /// Zeroes every row in the given lanes.
-pub fn clear_lanes<I: Isa, const L: usize>(isa: I, rows: &mut [Row<I, L>], lanes: LaneSet) {
-    fn in_vectors<I: Isa>(isa: I, vectors: &mut [Vector<I>], lanes: LaneSet) {
-        vectorized!(isa, {
-            let mask = Mask::from_set(isa, lanes);
+pub fn clear_lanes<S: Layout, const L: usize>(layout: S, rows: &mut [Row<S, L>], lanes: LaneSet) {
+    fn in_vectors<S: Layout>(layout: S, vectors: &mut [Vector<S>], lanes: LaneSet) {
+        vectorized!(layout.isa(), {
+            let mask = Mask::from_set(layout, lanes);
             for vector in vectors {
                 *vector = vector.clear_where(mask);
             }
         })
     }
     if lanes != 0 {
-        in_vectors(isa, rows.as_flattened_mut(), lanes);
+        in_vectors(layout, rows.as_flattened_mut(), lanes);
+    }
+}
+
+/// Adds `other` to `row`.
+#[inline(always)]
+pub(crate) fn add<S: Layout, const L: usize>(row: &mut Row<S, L>, other: &Row<S, L>) {
+    for limb in 0..L {
+        row[limb] ^= other[limb];
     }
 }
 
 /// Adds `other` to `row` in the lanes of `mask`.
 #[inline(always)]
-pub(crate) fn add_where<I: Isa, const L: usize>(
-    mask: Mask<I>,
-    row: &mut Row<I, L>,
-    other: &Row<I, L>,
+pub(crate) fn add_where<S: Layout, const L: usize>(
+    mask: Mask<S>,
+    row: &mut Row<S, L>,
+    other: &Row<S, L>,
 ) {
     for limb in 0..L {
-        row[limb] = if const { L == 1 } {
-            row[limb].xor_where(mask, other[limb])
-        } else {
-            row[limb].xor_where_shared(mask, other[limb])
-        };
+        row[limb] = row[limb].xor_where(mask, other[limb]);
     }
 }
 
 /// The lowest set bit of the row, alone.
 #[inline(always)]
-pub(crate) fn lowest_bit<I: Isa, const L: usize>(row: &Row<I, L>) -> Row<I, L> {
+pub(crate) fn lowest_bit<S: Layout, const L: usize>(row: &Row<S, L>) -> Row<S, L> {
     let mut bit = *row;
     let mut lower = row[0];
     bit[0] = row[0].lowest_bit();
@@ -115,10 +124,10 @@ pub(crate) fn lowest_bit<I: Isa, const L: usize>(row: &Row<I, L>) -> Row<I, L> {
 
 /// The lanes where `row` has the bit `pivot`, which lies in the first `P` limbs.
 #[inline(always)]
-pub(crate) fn has_pivot<I: Isa, const L: usize, const P: usize>(
-    row: &Row<I, L>,
-    pivot: &Row<I, L>,
-) -> Mask<I> {
+pub(crate) fn has_pivot<S: Layout, const L: usize, const P: usize>(
+    row: &Row<S, L>,
+    pivot: &Row<S, L>,
+) -> Mask<S> {
     if const { P == 1 } {
         return row[0].test(pivot[0]);
     }
@@ -131,10 +140,10 @@ pub(crate) fn has_pivot<I: Isa, const L: usize, const P: usize>(
 
 /// The value of a row in one lane.
 #[inline]
-pub fn in_lane<I: Isa, const L: usize>(row: &Row<I, L>, lane: usize) -> [u64; L] {
+pub fn in_lane<S: Layout, const L: usize>(row: &Row<S, L>, lane: usize) -> [u64; L] {
     let mut limbs = [0; L];
     for limb in 0..L {
-        limbs[limb] = row[limb].lanes()[lane];
+        limbs[limb] = row[limb].lanes()[lane].into();
     }
     limbs
 }

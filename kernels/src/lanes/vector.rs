@@ -1,105 +1,225 @@
 //! The vector that kernels compute on.
+//!
+//! Its commonest operations stay calls in an unoptimised build, which inlining would only bloat.
 
 use std::ops::{BitAnd, BitOr, BitXor, BitXorAssign, Not, Shl, Shr, Sub};
 
-use crate::arch::{self, Gfni, Isa};
-use crate::vectorized;
+use bytemuck::{cast_slice, cast_slice_mut};
 
-/// Registers in a vector. Two independent chains hide the latency of each elimination step.
+use super::layout::{Column, Layout, Register};
+use crate::arch::{self, Gfni};
+use crate::{Isa, Lane, LaneSet, vectorized};
+
+/// The registers in a `Vector<I>`, for any backend `I`.
 pub(crate) const PARTS: usize = 2;
 
-/// The most lanes that a vector has on any backend.
-pub const MAX_LANES: usize = 16;
-
-/// A set of lanes, lane 0 in bit 0.
-pub type LaneSet = u32;
-
-/// [`Vector::LANES`] 64-bit lanes. It carries the proof that its instructions exist.
+/// [`Layout::LANES`] lanes. It carries the proof that its instructions exist.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Vector<I: Isa> {
-    pub(crate) parts: [I::Register; PARTS],
-    isa: I,
+pub struct Vector<S: Layout> {
+    pub(crate) parts: S::Parts<Register<S>>,
+    layout: S,
 }
 
 /// A truth value for each lane of a [`Vector`].
 #[derive(Clone, Copy)]
-pub struct Mask<I: Isa> {
-    parts: [I::Mask; PARTS],
-    isa: I,
+pub struct Mask<S: Layout> {
+    parts: S::Parts<<S::Isa as Isa>::Mask>,
+    layout: S,
 }
 
-/// Applies an [`Isa`] method to both parts of its operands.
+/// Applies an [`Isa`] method to each part of its operands.
+///
+/// It has no loop, because unrolling thousands of them would slow the build.
 macro_rules! partwise {
-    ($kind:ident, $isa:expr, $method:ident($($operand:expr),* $(; $shared:expr)?)) => {
-        $kind {
-            parts: [
-                $isa.$method($($operand.parts[0]),* $(, $shared)?),
-                $isa.$method($($operand.parts[1]),* $(, $shared)?),
-            ],
-            isa: $isa,
-        }
-    };
+    ($kind:ident, $layout:expr, $method:ident$(::<$lane:ty>)?($($operand:expr),* $(; $shared:expr)?)) => {{
+        let isa = $layout.isa();
+        let mut parts = S::repeat(isa.$method$(::<$lane>)?($($operand.parts[0]),* $(, $shared)?));
+        unrolled!(part, [1 2 3], S::PARTS, {
+            parts[part] = isa.$method$(::<$lane>)?($($operand.parts[part]),* $(, $shared)?)
+        });
+        $kind { parts, layout: $layout }
+    }};
 }
 
-impl<I: Isa> Vector<I> {
+impl<S: Layout> Vector<S> {
     /// Lanes in a vector.
-    pub const LANES: usize = PARTS * I::WIDTH;
-    /// The set of all lanes.
-    pub const ALL_LANES: LaneSet = (1 << Self::LANES) - 1;
+    pub const LANES: usize = S::LANES;
 
-    /// `value` in every lane.
-    #[inline(always)]
-    pub fn splat(isa: I, value: u64) -> Self {
-        Self { parts: [isa.splat(value); PARTS], isa }
+    /// The lowest bits of `value` in every lane.
+    #[cfg_attr(inlines, inline(always))]
+    pub fn splat(layout: S, value: u64) -> Self {
+        Self { parts: S::repeat(layout.isa().splat(S::Lane::truncate(value))), layout }
     }
 
     /// Zero in every lane.
     #[inline(always)]
-    pub fn zero(isa: I) -> Self {
-        Self::splat(isa, 0)
+    pub fn zero(layout: S) -> Self {
+        Self::splat(layout, 0)
     }
 
-    /// The first [`Self::LANES`] values of `source`.
-    #[inline(always)]
-    pub fn load(isa: I, source: &[u64]) -> Self {
-        Self { parts: [arch::load::<I>(source), arch::load::<I>(&source[I::WIDTH..])], isa }
+    /// One of its registers.
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn part(&self, part: usize) -> Vector<Column<S>> {
+        Vector { parts: [self.parts[part]], layout: Column::<S>::new(self.layout.isa()) }
+    }
+
+    /// Sets one of its registers.
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn set_part(&mut self, part: usize, value: Vector<Column<S>>) {
+        self.parts[part] = value.parts[0];
     }
 
     /// The proof that it carries.
     #[inline(always)]
-    pub(crate) fn isa(&self) -> I {
-        self.isa
+    pub(crate) fn layout(&self) -> S {
+        self.layout
+    }
+
+    /// The registers of some vectors, one vector after another.
+    ///
+    /// A token with fields would put them within reach of safe code, so only one without
+    /// any data compiles:
+    ///
+    /// ```
+    /// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/token/mod.rs"));
+    /// # fn main() {
+    /// write_registers_of_token_with!(() = ());
+    /// # }
+    /// ```
+    ///
+    /// ```compile_fail,E0080
+    /// # include!(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/token/mod.rs"));
+    /// # fn main() {
+    /// write_registers_of_token_with!(&'static u64 = &7);
+    /// # }
+    /// ```
+    #[inline(always)]
+    pub fn registers(vectors: &[Self]) -> &[Register<S>] {
+        const {
+            assert!(size_of::<S>() == 0 && size_of::<Self>() == S::PARTS * size_of::<Register<S>>())
+        };
+        // SAFETY: `Layout` is sealed, so `parts` is an array of `PARTS` registers. It comes first,
+        // and by the assertion the vector has no other bytes.
+        unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * S::PARTS) }
+    }
+
+    /// [`Self::registers`], to change.
+    #[inline(always)]
+    pub fn registers_mut(vectors: &mut [Self]) -> &mut [Register<S>] {
+        let length = Self::registers(vectors).len();
+        // SAFETY: these are the same registers, and they are borrowed mutably.
+        unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), length) }
     }
 
     /// The values of the lanes.
     #[inline(always)]
-    pub fn lanes(&self) -> &[u64] {
-        arch::lanes(&self.parts)
+    pub fn lanes(&self) -> &[S::Lane] {
+        cast_slice(Self::registers(std::slice::from_ref(self)))
     }
 
     /// The values of the lanes, to change.
     #[inline(always)]
-    pub fn lanes_mut(&mut self) -> &mut [u64] {
-        bytemuck::cast_slice_mut(&mut self.parts)
+    pub fn lanes_mut(&mut self) -> &mut [S::Lane] {
+        cast_slice_mut(Self::registers_mut(std::slice::from_mut(self)))
     }
 
-    /// The lanes of some vectors, one vector after another.
+    /// The value of a `lane` that holds a count.
     #[inline(always)]
-    pub fn lanes_of_all(vectors: &[Self]) -> &[u64] {
-        const {
-            assert!(size_of::<Self>() == Self::LANES * 8 && align_of::<Self>() >= align_of::<u64>())
-        };
-        // SAFETY: by that assertion a vector is only its registers, which are plain lanes.
-        unsafe { std::slice::from_raw_parts(vectors.as_ptr().cast(), vectors.len() * Self::LANES) }
+    pub fn count(&self, lane: usize) -> usize {
+        self.lanes()[lane].into() as usize
     }
 
-    /// [`Self::lanes_of_all`], to change.
+    /// Makes a `lane` hold a `count`.
     #[inline(always)]
-    pub fn lanes_of_all_mut(vectors: &mut [Self]) -> &mut [u64] {
-        let length = Self::lanes_of_all(vectors).len();
-        // SAFETY: these are the same lanes, and any bits are valid in a register.
-        unsafe { std::slice::from_raw_parts_mut(vectors.as_mut_ptr().cast(), length) }
+    pub fn set_count(&mut self, lane: usize, count: usize) {
+        self.lanes_mut()[lane] = S::Lane::truncate(count as u64);
+    }
+
+    /// The lanes where `self & other` is not zero.
+    #[cfg_attr(inlines, inline(always))]
+    pub fn test(self, other: Self) -> Mask<S> {
+        partwise!(Mask, self.layout, test::<S::Lane>(self, other))
+    }
+
+    /// The lanes that are not zero.
+    #[cfg_attr(inlines, inline(always))]
+    pub fn nonzero(self) -> Mask<S> {
+        self.test(self)
+    }
+
+    /// Whether every lane is zero.
+    #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        let isa = self.layout.isa();
+        let mut union = self.parts[0];
+        for part in 1..S::PARTS {
+            union = isa.or(union, self.parts[part]);
+        }
+        isa.mask_to_set::<u32>(isa.test::<u32>(union, union)) == 0
+    }
+
+    /// The lanes that are negative, as signed integers.
+    #[inline(always)]
+    pub fn negative(self) -> Mask<S> {
+        self.test(Self::splat(self.layout, 1 << (S::Lane::BITS - 1)))
+    }
+
+    /// The lanes that exceed `limit`. It and they are counts, below 2^31.
+    #[inline(always)]
+    pub fn above(self, limit: usize) -> LaneSet {
+        (Self::splat(self.layout, limit as u64) - self).negative().to_set()
+    }
+
+    /// `self ^ other` in the lanes of `mask`, and `self` elsewhere.
+    #[cfg_attr(inlines, inline(always))]
+    pub fn xor_where(self, mask: Mask<S>, other: Self) -> Self {
+        partwise!(Self, self.layout, xor_where::<S::Lane>(mask, self, other))
+    }
+
+    /// Adds `other` in the lanes where `tested` has the `bit`. See [`Isa::xor_where_bit`].
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn xor_where_bit(self, tested: Self, bit: Self, other: Self) -> Self {
+        partwise!(Self, self.layout, xor_where_bit::<S::Lane>(tested, bit, self, other))
+    }
+
+    /// Zero in the lanes of `mask`, and `self` elsewhere.
+    #[cfg_attr(inlines, inline(always))]
+    pub fn clear_where(self, mask: Mask<S>) -> Self {
+        self.xor_where(mask, self)
+    }
+
+    /// One more in the lanes of `mask`.
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn increment_where(self, mask: Mask<S>) -> Self {
+        let zero = Self::zero(self.layout);
+        self - zero.xor_where(mask, !zero)
+    }
+
+    /// See [`Isa::min`].
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn min(self, other: Self) -> Self {
+        partwise!(Self, self.layout, min::<S::Lane>(self, other))
+    }
+
+    /// See [`Isa::max`].
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn max(self, other: Self) -> Self {
+        partwise!(Self, self.layout, max::<S::Lane>(self, other))
+    }
+
+    /// The lowest set bit of each lane, alone.
+    #[inline(always)]
+    pub fn lowest_bit(self) -> Self {
+        self & (Self::zero(self.layout) - self)
+    }
+}
+
+impl<I: Isa> Vector<I> {
+    /// The first [`Self::LANES`] values of `source`.
+    #[inline(always)]
+    pub fn load(isa: I, source: &[u64]) -> Self {
+        Self { parts: [arch::load::<I>(source), arch::load::<I>(&source[I::WIDTH..])], layout: isa }
     }
 
     /// See [`Gfni::times_transposed`].
@@ -109,92 +229,6 @@ impl<I: Isa> Vector<I> {
             other.parts[part] = gfni.times_transposed(self.parts[part], other.parts[part]);
         }
         other
-    }
-
-    /// The lanes where `self & other` is not zero.
-    #[inline(always)]
-    pub fn test(self, other: Self) -> Mask<I> {
-        partwise!(Mask, self.isa, test(self, other))
-    }
-
-    /// The lanes that are not zero.
-    #[inline(always)]
-    pub fn nonzero(self) -> Mask<I> {
-        self.test(self)
-    }
-
-    /// The lanes where `self` is `other`.
-    #[inline(always)]
-    pub fn equals(self, other: Self) -> Mask<I> {
-        partwise!(Mask, self.isa, equals(self, other))
-    }
-
-    /// The lanes that are negative, as signed integers.
-    #[inline(always)]
-    pub fn negative(self) -> Mask<I> {
-        self.test(Self::splat(self.isa, 1 << 63))
-    }
-
-    /// Whether `self` is below `other` in every lane, for values below 2^63.
-    #[inline(always)]
-    pub(crate) fn all_below(self, other: Self) -> bool {
-        let Self { parts: [first, second], isa } = self - other;
-        let negative = isa.test(isa.and(first, second), isa.splat(1 << 63));
-        isa.mask_bits(negative) == (1 << I::WIDTH) - 1
-    }
-
-    /// The lanes that exceed `limit`, for values below 2^63.
-    #[inline(always)]
-    pub fn above(self, limit: usize) -> LaneSet {
-        let limit = Self::splat(self.isa, (limit as u64).min(u64::MAX >> 1));
-        (limit - self).negative().to_set()
-    }
-
-    /// `self ^ other` in the lanes of `mask`, and `self` elsewhere.
-    #[inline(always)]
-    pub fn xor_where(self, mask: Mask<I>, other: Self) -> Self {
-        partwise!(Self, self.isa, xor_where(mask, self, other))
-    }
-
-    /// [`Self::xor_where`] for a mask that serves several vectors.
-    #[inline(always)]
-    pub(crate) fn xor_where_shared(self, mask: Mask<I>, other: Self) -> Self {
-        partwise!(Self, self.isa, xor_where_shared(mask, self, other))
-    }
-
-    /// Adds `row` in the lanes where `self` has the bit `pivot`. See [`Isa::eliminate_high`].
-    #[inline(always)]
-    pub(crate) fn eliminate_high(self, pivot: Self, row: Self) -> Self {
-        partwise!(Self, self.isa, eliminate_high(self, pivot, row))
-    }
-
-    /// One register with all the lanes, each in half of the room. They must be below 2^32.
-    ///
-    /// ```text
-    /// parts     |    a |    b |    |    c |    d |
-    /// packed    | c  a | d  b |
-    /// ```
-    #[inline(always)]
-    pub(crate) fn pack(self) -> I::Register {
-        self.isa.or(self.parts[0], self.isa.shl(self.parts[1], 32))
-    }
-
-    /// The inverse of [`Self::pack`].
-    #[inline(always)]
-    pub(crate) fn unpack(isa: I, packed: I::Register) -> Self {
-        Self { parts: [isa.and(packed, isa.splat(u32::MAX.into())), isa.shr(packed, 32)], isa }
-    }
-
-    /// Zero in the lanes of `mask`, and `self` elsewhere.
-    #[inline(always)]
-    pub fn clear_where(self, mask: Mask<I>) -> Self {
-        self.xor_where(mask, self)
-    }
-
-    /// The lowest set bit of each lane, alone.
-    #[inline(always)]
-    pub fn lowest_bit(self) -> Self {
-        self & (Self::zero(self.isa) - self)
     }
 }
 
@@ -208,37 +242,55 @@ pub fn add_vectors<I: Isa>(isa: I, sums: &mut [Vector<I>], others: &[Vector<I>])
     )
 }
 
-impl<I: Isa> Mask<I> {
+impl<S: Layout> Mask<S> {
+    const LANES_IN_PART: usize = S::LANES / S::PARTS;
+
     /// True in the lanes of `set`.
     #[inline(always)]
-    pub fn from_set(isa: I, set: LaneSet) -> Self {
-        Self { parts: [isa.mask_from_bits(set), isa.mask_from_bits(set >> I::WIDTH)], isa }
+    pub fn from_set(layout: S, set: LaneSet) -> Self {
+        let mut parts = S::repeat(layout.isa().mask_from_set::<S::Lane>(set));
+        for part in 1..S::PARTS {
+            parts[part] =
+                layout.isa().mask_from_set::<S::Lane>(set >> (part * Self::LANES_IN_PART));
+        }
+        Self { parts, layout }
+    }
+
+    /// Whether every lane is true.
+    #[inline(always)]
+    pub(crate) fn is_full(self) -> bool {
+        self.to_set() == LaneSet::MAX >> (64 - S::LANES)
     }
 
     /// The lanes that are true.
     #[inline(always)]
     pub fn to_set(self) -> LaneSet {
-        self.isa.mask_bits(self.parts[0]) | self.isa.mask_bits(self.parts[1]) << I::WIDTH
+        let mut set = 0;
+        for part in 0..S::PARTS {
+            let lanes = self.layout.isa().mask_to_set::<S::Lane>(self.parts[part]);
+            set |= lanes << (part * Self::LANES_IN_PART);
+        }
+        set
     }
 }
 
 macro_rules! operator {
-    ($name:ident::$function:ident as $method:ident) => {
-        impl<I: Isa> $name for Vector<I> {
+    ($name:ident::$function:ident as $method:ident$(::<$lane:ty>)?) => {
+        impl<S: Layout> $name for Vector<S> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(inlines, inline(always))]
             fn $function(self, other: Self) -> Self {
-                partwise!(Self, self.isa, $method(self, other))
+                partwise!(Self, self.layout, $method$(::<$lane>)?(self, other))
             }
         }
     };
     ($name:ident::$function:ident by count) => {
-        impl<I: Isa> $name<usize> for Vector<I> {
+        impl<S: Layout> $name<usize> for Vector<S> {
             type Output = Self;
-            #[inline(always)]
+            #[cfg_attr(inlines, inline(always))]
             fn $function(self, count: usize) -> Self {
-                debug_assert!(count < 64);
-                partwise!(Self, self.isa, $function(self; count as u32))
+                debug_assert!(count < S::Lane::BITS);
+                partwise!(Self, self.layout, $function::<S::Lane>(self; count as u32))
             }
         }
     };
@@ -247,21 +299,21 @@ macro_rules! operator {
 operator!(BitXor::bitxor as xor);
 operator!(BitAnd::bitand as and);
 operator!(BitOr::bitor as or);
-operator!(Sub::sub as sub);
+operator!(Sub::sub as sub::<S::Lane>);
 operator!(Shl::shl by count);
 operator!(Shr::shr by count);
 
-impl<I: Isa> BitXorAssign for Vector<I> {
+impl<S: Layout> BitXorAssign for Vector<S> {
     #[inline(always)]
     fn bitxor_assign(&mut self, other: Self) {
         *self = *self ^ other;
     }
 }
 
-impl<I: Isa> Not for Vector<I> {
+impl<S: Layout> Not for Vector<S> {
     type Output = Self;
     #[inline(always)]
     fn not(self) -> Self {
-        self ^ Self::splat(self.isa, !0)
+        self ^ Self::splat(self.layout, !0)
     }
 }

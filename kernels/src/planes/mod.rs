@@ -14,13 +14,9 @@
 //! A product with x then only moves the whole tile up by r vectors.
 
 mod outer_products;
-mod scattered;
-mod slots;
 mod view;
 mod words;
 
-pub use outer_products::{OuterProducts, TileFactors};
-pub use scattered::Addend;
-pub use slots::Selection;
+pub use outer_products::OuterProducts;
 pub use view::{Planes, PlanesMut, RowTable};
 pub use words::Slicer;

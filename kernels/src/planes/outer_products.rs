@@ -5,27 +5,19 @@
 //! for each plane. So only r·(m + n) bits of each word need a transpose, and not all m·n.
 
 use super::PlanesMut;
-use crate::{Isa, Vector, vectorized};
+use crate::{Block, Errors, Isa, Vector, vectorized};
 
 /// Planes of a row that share each load of its locations.
 const BITS: usize = 4;
 
-/// The errors of one tile.
+/// Adds the errors of a tile to its planes.
 pub struct OuterProducts<I: Isa> {
     isa: I,
     degree: usize,
-    rank: usize,
-    /// `rank` vectors for each bit, and as many for each row.
+    rows: usize,
+    /// A vector for each bit of each direction, and for each row of each location, sorted by bit.
     directions: Vec<Vector<I>>,
     locations: Vec<Vector<I>>,
-}
-
-/// Where the planes of the factors go. Those of direction u start at index u, the rank apart.
-pub struct TileFactors<'a, I: Isa> {
-    /// The planes of the directions.
-    pub directions: &'a mut [Vector<I>],
-    /// The planes of the locations.
-    pub locations: &'a mut [Vector<I>],
 }
 
 impl<I: Isa> OuterProducts<I> {
@@ -33,18 +25,19 @@ impl<I: Isa> OuterProducts<I> {
     pub fn new(isa: I, degree: usize, rows: usize, max_rank: usize) -> Self {
         let zeros = |planes: usize| vec![Vector::zero(isa); planes * max_rank];
         let directions = zeros(degree.next_multiple_of(BITS));
-        Self { isa, degree, rank: 0, directions, locations: zeros(rows) }
+        Self { isa, degree, rows, directions, locations: zeros(rows) }
     }
 
-    /// Starts on errors with so many directions, whose factors the caller then fills in.
-    pub fn factors(&mut self, rank: usize) -> TileFactors<'_, I> {
-        self.rank = rank;
-        TileFactors { directions: &mut self.directions, locations: &mut self.locations }
-    }
-
-    /// Adds the errors to a `tile` of `planes`. They must be zero past the end of the planes.
-    pub fn add_to(&self, planes: &mut PlanesMut<'_>, tile: usize) {
-        let Self { isa, degree, rank, ref directions, ref locations } = *self;
+    /// Adds `errors` of one rank, for each [block of the tile](Block::IN_TILE), to a `tile` of `planes`.
+    ///
+    /// They must be zero past the end of the planes.
+    pub fn add(&mut self, errors: &[Errors<I>], planes: &mut PlanesMut<'_>, tile: usize) {
+        let Self { isa, degree, rows, ref mut directions, ref mut locations } = *self;
+        let rank = errors[0].rank;
+        Block::join_tile(errors.iter().map(|errors| &errors.directions), rank, directions);
+        let locations = &mut locations[..rows * rank];
+        Block::join_tile(errors.iter().map(|errors| &errors.locations), rank, locations);
+        let [directions, locations] = [&directions[..], &locations[..]];
         vectorized!(
             isa,
             for first_bit in (0..degree).step_by(BITS) {

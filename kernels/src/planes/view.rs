@@ -1,15 +1,16 @@
 //! The caller's buffers, read and written a tile at a time.
 //!
-//! Threads share a batch by words, so each has a *window* of every plane of every row. Slices could
+//! Threads divide a batch by words, so each has a *share* of every plane of every row. Slices could
 //! say that only with a list of m·n of them. The views here keep the rows' addresses instead, and
-//! make a slice of a window when it is needed.
+//! make a slice of a share when it is needed.
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use crate::arch::prefetch_at;
 use crate::gf2::LINE;
-use crate::{Isa, SumTable, Vector, vectorized};
+use crate::lanes::PARTS;
+use crate::{Isa, Vector, vectorized};
 
 /// Room for the addresses of the rows of any code, which fits on the stack.
 pub struct RowTable([*mut u8; 1024]);
@@ -44,13 +45,6 @@ impl RowTable {
         PlanesMut(self.fill(&mut rows.map(std::ptr::from_mut), degree))
     }
 
-    /// The rows of `planes` at some `positions`, in that order.
-    pub(crate) fn select<'a>(&'a mut self, planes: Planes<'a>, positions: &[usize]) -> Planes<'a> {
-        let rows = &mut self.0[..positions.len()];
-        rows.iter_mut().zip(positions).for_each(|(row, &position)| *row = planes.rows[position]);
-        Planes { rows, ..planes }
-    }
-
     fn fill(&mut self, rows: &mut dyn Iterator<Item = *mut [u8]>, degree: usize) -> Planes<'_> {
         let mut count = 0;
         let mut row_bytes = None;
@@ -60,31 +54,25 @@ impl RowTable {
             count += 1;
         }
         let plane_bytes = row_bytes.unwrap_or(0) / degree;
-        Planes {
-            rows: &self.0[..count],
-            degree,
-            plane_bytes,
-            skipped: 0,
-            bytes: plane_bytes,
-            borrow: PhantomData,
-        }
+        let rows = &self.0[..count];
+        Planes { rows, degree, plane_bytes, skipped: 0, bytes: plane_bytes, borrow: PhantomData }
     }
 }
 
-/// A window of rows of planes, to read.
+/// A share of rows of planes, to read.
 #[derive(Clone, Copy)]
 pub struct Planes<'a> {
-    /// Each is the start of `degree * plane_bytes` bytes, whose windows are borrowed for `'a`.
+    /// Each is the start of `degree * plane_bytes` bytes, whose shares are borrowed for `'a`.
     rows: &'a [*mut u8],
     degree: usize,
     plane_bytes: usize,
-    /// The window is so many `bytes` of each plane, after those that are `skipped`.
+    /// The share starts after `skipped` bytes of each plane, and is `bytes` long.
     skipped: usize,
     bytes: usize,
     borrow: PhantomData<&'a [u8]>,
 }
 
-/// A window of rows of planes, to change. Its rows came from mutable slices, so they are disjoint.
+/// A share of rows of planes, to change. Its rows came from mutable slices, so they are disjoint.
 pub struct PlanesMut<'a>(Planes<'a>);
 
 // SAFETY: it stands for shared slices of bytes, and a `PlanesMut` for mutable ones.
@@ -93,7 +81,7 @@ unsafe impl Send for Planes<'_> {}
 unsafe impl Sync for Planes<'_> {}
 
 impl<'a> Planes<'a> {
-    /// The words that the window has room for.
+    /// The words that the share has room for.
     pub fn words(&self) -> usize {
         8 * self.bytes
     }
@@ -108,7 +96,7 @@ impl<'a> Planes<'a> {
 
     /// Where a `tile` of some planes is in each row.
     ///
-    /// A window of whole planes has no gaps, so a short tile may then run into the next plane. That
+    /// A share of whole planes has no gaps, so a short tile may then run into the next plane. That
     /// spares a slow copy for each plane of a small batch.
     #[inline(always)]
     fn stripe<I: Isa>(&self, bits: Range<usize>, tile: usize) -> Stripe<'a> {
@@ -121,7 +109,7 @@ impl<'a> Planes<'a> {
         Stripe { rows, start, plane_bytes, planes: bits.len(), length }
     }
 
-    /// Compiles `work` once more for a `stripe` that is cut to one register, if the window fits that.
+    /// Compiles `work` once more for a `stripe` that is cut to one register, if the share fits that.
     #[inline(always)]
     fn shortened<I: Isa>(&self, stripe: Stripe<'a>, mut work: impl FnMut(Stripe<'a>)) {
         let length = size_of::<I::Register>();
@@ -132,42 +120,54 @@ impl<'a> Planes<'a> {
         }
     }
 
-    /// Its rows, so many at a time.
+    /// Only some of its `rows`.
     #[inline(always)]
-    pub(crate) fn chunks(self, length: usize) -> impl Iterator<Item = Self> {
-        self.rows.chunks(length).map(move |rows| Self { rows, ..self })
+    pub(crate) fn rows(self, rows: Range<usize>) -> Self {
+        Self { rows: &self.rows[rows], ..self }
     }
 
-    /// Fills `table` from a `tile` of plane `bit` of each row. Bits past the window are arbitrary.
+    /// Copies a `tile` of two planes of each row, from `first_bit` on, to one of `pairs`.
+    ///
+    /// A plane past the last is zero. Bits past the share are arbitrary.
     #[inline(always)]
-    pub(crate) fn tabulate<I: Isa>(self, isa: I, bit: usize, tile: usize, table: &mut SumTable<I>) {
-        self.stripe::<I>(bit..bit + 1, tile).specialized::<I>(
+    pub(crate) fn read_pairs<I: Isa>(
+        self,
+        isa: I,
+        first_bit: usize,
+        tile: usize,
+        pairs: &mut [[I::Register; 2 * PARTS]],
+    ) {
+        let bits = first_bit..self.degree.min(first_bit + 2);
+        let pairs = &mut pairs[..self.rows.len()];
+        self.stripe::<I>(bits, tile).specialized::<I>(
             #[inline(always)]
             |stripe| {
-                table.fill(
-                    isa,
-                    stripe.rows.len(),
-                    #[inline(always)]
-                    |row| stripe.read(isa, row),
-                )
+                for (row, pair) in pairs.iter_mut().enumerate() {
+                    let second = if stripe.planes > 1 {
+                        stripe.read(isa, row, 1)
+                    } else {
+                        Vector::zero(isa)
+                    };
+                    pair.copy_from_slice(Vector::registers(&[stripe.read(isa, row, 0), second]));
+                }
             },
         )
     }
 
-    /// Asks for a `tile` of plane `bit` of each row. Planes lie too far apart for the hardware to
-    /// foresee their use.
+    /// Asks for what [`Self::read_pairs`] reads of a `row`, if there is such a row. Planes lie too far
+    /// apart for the hardware to foresee their use.
     #[inline(always)]
-    pub(crate) fn prefetch<I: Isa>(self, bit: usize, tile: usize) {
+    pub(crate) fn prefetch_pair<I: Isa>(self, row: usize, first_bit: usize, tile: usize) {
+        let Some(&row) = self.rows.get(row) else { return };
         let size = size_of::<Vector<I>>();
-        let start = bit * self.plane_bytes + self.skipped + tile * size;
-        for row in self.rows {
-            let address = row.wrapping_add(start);
-            (0..size.div_ceil(LINE)).for_each(|line| prefetch_at(address, line * LINE));
-            prefetch_at(address, size - 1);
+        for bit in first_bit..first_bit + 2 {
+            let start = bit * self.plane_bytes + self.skipped + tile * size;
+            (0..size.div_ceil(LINE)).for_each(|line| prefetch_at(row, start + line * LINE));
+            prefetch_at(row, start + size - 1);
         }
     }
 
-    /// Copies a `tile` of some `rows` to `planes`, sorted by bit. Bits past the window are arbitrary.
+    /// Copies a `tile` of some `rows` to `planes`, sorted by bit. Bits past the share are arbitrary.
     pub fn load<I: Isa>(self, isa: I, rows: &[usize], tile: usize, planes: &mut [Vector<I>]) {
         vectorized!(
             isa,
@@ -178,7 +178,7 @@ impl<'a> Planes<'a> {
                     #[inline(always)]
                     |stripe| {
                         for (plane, &row) in planes.iter_mut().zip(rows) {
-                            *plane = stripe.read(isa, row);
+                            *plane = stripe.read(isa, row, 0);
                         }
                     },
                 );
@@ -188,42 +188,21 @@ impl<'a> Planes<'a> {
 }
 
 impl PlanesMut<'_> {
-    /// The same window, to read.
+    /// The same share, to read.
     pub fn shared(&self) -> Planes<'_> {
         self.0
     }
 
-    /// Takes the first `words` off the window, rounded up to whole bytes.
+    /// Takes the first `words` off the share, rounded up to whole bytes.
     pub fn split_off(&mut self, words: usize) -> Self {
         let all = self.0;
         self.0 = all.part(words.next_multiple_of(8)..all.words());
         Self(all.part(0..words))
     }
 
-    /// The planes in a row.
-    pub(super) fn degree(&self) -> usize {
-        self.0.degree
-    }
-
-    /// The windows of `N` planes of a row, from `first_bit` on.
-    #[inline]
-    pub(super) fn planes<const N: usize>(
-        &mut self,
-        row: usize,
-        first_bit: usize,
-    ) -> [&mut [u8]; N] {
-        let Planes { rows, degree, plane_bytes, skipped, bytes, .. } = self.0;
-        assert!(first_bit + N <= degree);
-        std::array::from_fn(|index| {
-            let start = rows[row].wrapping_add((first_bit + index) * plane_bytes + skipped);
-            // SAFETY: `self` alone has these windows, and those of different planes are disjoint.
-            unsafe { std::slice::from_raw_parts_mut(start, bytes) }
-        })
-    }
-
     /// Adds `sums(row)` to a `tile` of up to `N` planes of each row, from `first_bit` on.
     ///
-    /// The sums must be zero past the end of the window.
+    /// The sums must be zero past the end of the share.
     #[inline(always)]
     pub(super) fn add_to_rows<I: Isa, const N: usize>(
         &mut self,
@@ -239,7 +218,7 @@ impl PlanesMut<'_> {
                     let sums = sums(row);
                     for plane in 0..N {
                         if plane < stripe.planes {
-                            // SAFETY: the stripe lies in the window, which `self` alone has.
+                            // SAFETY: the stripe lies in the share, which `self` alone has.
                             sums[plane].add_to_bytes(unsafe { &mut *stripe.bytes(row, plane) });
                         }
                     }
@@ -266,7 +245,7 @@ impl PlanesMut<'_> {
                     #[inline(always)]
                     |stripe| {
                         for (plane, &row) in planes.iter().zip(rows) {
-                            // SAFETY: the stripe lies in the window, which `self` alone has.
+                            // SAFETY: the stripe lies in the share, which `self` alone has.
                             plane.write_bytes(unsafe { &mut *stripe.bytes(row, 0) });
                         }
                     },
@@ -276,7 +255,7 @@ impl PlanesMut<'_> {
     }
 }
 
-/// So many bytes of `length` in consecutive `planes` of each row, all within a view's window.
+/// A stretch of `length` bytes in each of some consecutive `planes` of each row, all within a view's share.
 #[derive(Clone, Copy)]
 struct Stripe<'a> {
     rows: &'a [*mut u8],
@@ -301,10 +280,10 @@ impl Stripe<'_> {
         std::ptr::slice_from_raw_parts_mut(start, self.length)
     }
 
-    /// The first plane of a row.
+    /// One of its planes in a row.
     #[inline(always)]
-    fn read<I: Isa>(&self, isa: I, row: usize) -> Vector<I> {
-        // SAFETY: the stripe lies in the window of a view, which is borrowed while the stripe is in use.
-        Vector::from_bytes(isa, unsafe { &*self.bytes(row, 0) })
+    fn read<I: Isa>(&self, isa: I, row: usize, plane: usize) -> Vector<I> {
+        // SAFETY: the stripe lies in the share of a view, which is borrowed while the stripe is in use.
+        Vector::from_bytes(isa, unsafe { &*self.bytes(row, plane) })
     }
 }

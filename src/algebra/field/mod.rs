@@ -32,7 +32,7 @@ pub(crate) fn is_zero(digits: &[u8]) -> bool {
 }
 
 /// The integer with up to 64 binary `digits`, lowest first.
-fn pack_bits(digits: &[u8]) -> u64 {
+pub(crate) fn pack_bits(digits: &[u8]) -> u64 {
     /// Moves the lowest bit of each byte of a factor to the top byte of the product.
     const GATHER: u64 = 0x0102_0408_1020_4080;
 
@@ -106,19 +106,19 @@ impl Field {
         self.integer(&self.modulus)
     }
 
-    /// The bits of a symbol's last limb that lie outside the field, if q is a power of 2.
-    pub(crate) fn excess(&self) -> u64 {
-        !self.largest[self.limbs() - 1]
-    }
-
     /// The modulus as the kernels take it, for q = 2 and symbols of `L` limbs.
     pub(crate) fn kernel_modulus<const L: usize>(&self) -> Modulus<L> {
         Modulus::new(self.degree(), &self.modulus().to_u64_digits())
     }
 
     /// The kernel that multiplies by `factor`, for q = 2 and symbols of `L` limbs.
-    pub(crate) fn multiplier<const L: usize>(&self, factor: Element) -> Multiplier<L> {
-        Multiplier::new(self.kernel_modulus(), &self.symbol::<L>(&factor))
+    pub(crate) fn multiplier<const L: usize>(&self, factor: &[u8]) -> Multiplier<L> {
+        Multiplier::new(self.kernel_modulus(), &self.symbol::<L>(factor))
+    }
+
+    /// [`Self::multiplier`] for the inverse of a `divisor` that is not zero.
+    pub(crate) fn divider<const L: usize>(&self, divisor: &[u8]) -> Multiplier<L> {
+        self.multiplier(&self.inverse(divisor).expect("the divisor is not zero"))
     }
 
     /// The symbol of one element, in a field whose symbols have `L` limbs.

@@ -37,7 +37,7 @@ impl Reference {
         self.intersected(self.expanded(syndrome, t), self.code.d() + t - 2)
     }
 
-    /// Replaces F by F ∩ α^−1·F, so many `times`.
+    /// Replaces F by F ∩ α^−1·F, a number of `times`.
     pub(super) fn intersected(&self, mut f: Space, times: usize) -> Space {
         let alpha = &self.code.checks().support[1];
         for _ in 0..times {

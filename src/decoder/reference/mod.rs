@@ -8,21 +8,16 @@ mod rescue;
 
 use std::sync::Arc;
 
-use super::engine::{Batch, Engine, PlaneEngine};
+use super::engine::{Batch, Engine};
 use super::strategy::{Next, Step, Strategy};
-use super::unsliced::Unsliced;
 use crate::algebra::field::{Element, is_zero};
 use crate::batch::BadSymbol;
-use crate::{Backend, Code, Failure, Outcome};
+use crate::{Code, Failure, Outcome};
 use algorithms::Reference;
 use rescue::{Rescued, rescue};
 
-pub(super) fn engine(code: &Code, strategy: Strategy) -> Box<dyn Engine> {
-    Box::new(Plain { code: code.clone(), reference: Arc::new(Reference::new(code)), strategy })
-}
-
 #[derive(Clone)]
-struct Plain {
+pub(super) struct Plain {
     code: Code,
     reference: Arc<Reference>,
     strategy: Strategy,
@@ -38,6 +33,14 @@ struct Found {
 }
 
 impl Plain {
+    pub(super) fn new(code: &Code, strategy: &Strategy) -> Self {
+        Self {
+            code: code.clone(),
+            reference: Arc::new(Reference::new(code)),
+            strategy: strategy.clone(),
+        }
+    }
+
     fn candidate(&self, syndrome: &[Element], step: Step) -> Vec<Element> {
         let reference = &self.reference;
         let space = || reference.span(syndrome.to_vec());
@@ -87,6 +90,23 @@ impl Plain {
         results.into_iter().zip(syndromes).map(or_rescue).collect()
     }
 
+    /// Decodes words whose errors have their symbols in the span of an independent `basis`.
+    pub(super) fn decode_within(
+        &mut self,
+        batch: Batch<'_>,
+        basis: &[u64],
+    ) -> Result<(), BadSymbol> {
+        let space = self.code.field().read(basis).expect("the basis was checked");
+        let system = self.reference.direct_system(&space);
+        self.correct(batch, |plain, syndromes| {
+            let solve = |syndrome: &Vec<Element>| {
+                let error = plain.reference.solve_directly(&system, syndrome)?;
+                Ok(Found { error, dimension: space.len(), rescued: false })
+            };
+            syndromes.iter().map(solve).collect()
+        })
+    }
+
     /// Applies the errors that `find` gives for the syndromes in each bundle that are not zero.
     fn correct(
         &mut self,
@@ -100,9 +120,9 @@ impl Plain {
             let mut indices = Vec::new();
             let mut syndromes = Vec::new();
             for index in first..first + order {
-                let Some(input) = code.field().read(batch.input().of_word(&code, index)) else {
+                let Some(input) = code.field().read(batch.input(&code, index)) else {
                     batch.outcomes[index] = Outcome::Failed(Failure::SymbolTooLarge);
-                    checked = checked.and_then(|()| batch.input().check(&code, index));
+                    checked = checked.and_then(|()| batch.check(&code, index));
                     continue;
                 };
                 let syndrome = match batch.syndromes {
@@ -154,18 +174,6 @@ impl Engine for Plain {
         self.correct(batch, Self::walk)
     }
 
-    fn decode_within(&mut self, batch: Batch<'_>, basis: &[u64]) -> Result<(), BadSymbol> {
-        let space = self.code.field().read(basis).expect("the basis was checked");
-        let system = self.reference.direct_system(&space);
-        self.correct(batch, |plain, syndromes| {
-            let solve = |syndrome: &Vec<Element>| {
-                let error = plain.reference.solve_directly(&system, syndrome)?;
-                Ok(Found { error, dimension: space.len(), rescued: false })
-            };
-            syndromes.iter().map(solve).collect()
-        })
-    }
-
     fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize {
         let order = self.strategy.order.get();
         let bundles = batch.words.chunks_exact(order * self.code.word_limbs());
@@ -180,11 +188,5 @@ impl Engine for Plain {
 
     fn fork(&self) -> Box<dyn Engine> {
         Box::new(self.clone())
-    }
-
-    fn for_planes(&self) -> Box<dyn PlaneEngine> {
-        let Self { code, strategy, .. } = self;
-        let syndromes = Box::new(self.clone());
-        Box::new(Unsliced::new(code, strategy.order, Backend::Scalar, self.fork(), syndromes))
     }
 }

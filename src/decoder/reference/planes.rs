@@ -4,7 +4,7 @@ use bdlrpc_kernels::{Planes, PlanesMut};
 
 use super::Plain;
 use crate::Backend;
-use crate::decoder::unsliced::PlaneSyndromes;
+use crate::decoder::engine::PlaneSyndromes;
 use crate::planes::Shape;
 
 impl PlaneSyndromes for Plain {

@@ -83,7 +83,7 @@ impl<const L: usize> SyndromeSpace<L> {
         }
     }
 
-    /// Becomes the zero space, with a check for each of so many deviations.
+    /// Becomes the zero space, with a check for each deviation.
     pub(super) fn clear(&mut self, deviations: usize) {
         self.checks = self.redundancy + deviations;
         self.pivots.clear();

@@ -192,7 +192,8 @@ impl<const L: usize> Repairer<L> {
     ) -> Option<Repaired> {
         self.unmix(store, message);
         self.is_unmixed = !self.shared.subtract(store, deviations, message);
-        let corrupt_packets = self.shared.locations.len().saturating_sub(store.id.n - store.rank());
+        let missing_packets = store.id.n - store.rank();
+        let corrupt_packets = self.shared.locations.len().saturating_sub(missing_packets);
         is_intact(&store.id, message).then_some(Repaired { corrupt_packets, corrected_words: 0 })
     }
 
@@ -257,7 +258,7 @@ impl<const L: usize> Repairer<L> {
 
     /// Corrects the words apart from the shared locations, and then fills those in as erasures.
     fn correct_punctured(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
-        /// The search for a consensus starts at so many words in turn.
+        /// The number of words at which the search for a consensus starts, in turn.
         const STARTS: usize = 8;
 
         let words = store.id.payload / self.code.m() * 8;
@@ -267,7 +268,8 @@ impl<const L: usize> Repairer<L> {
         if !has_consensus || self.shared.locations.is_empty() {
             return None;
         }
-        let corrupt_packets = self.shared.locations.len().saturating_sub(store.id.n - store.rank());
+        let missing_packets = store.id.n - store.rank();
+        let corrupt_packets = self.shared.locations.len().saturating_sub(missing_packets);
         let punctured =
             puncture(&self.code, self.shared.locations.iter().map(|location| location.sources))?;
         let mut own = OwnErrors::new(&punctured.code);

@@ -16,7 +16,7 @@
 
 use crate::Code;
 use crate::algebra::XorBasis;
-use crate::net::set::{Set, from_digits, from_limbs, to_limbs};
+use crate::net::set::{Set, from_digits, from_limbs, reduced_basis, to_limbs};
 
 pub(super) struct Punctured {
     pub(super) code: Code,
@@ -26,7 +26,7 @@ pub(super) struct Punctured {
 
 /// Punctures a BD-LRPC `code` at `locations`. Returns `None` if too little would be left of it.
 pub(super) fn puncture(code: &Code, locations: impl Iterator<Item = Set>) -> Option<Punctured> {
-    let locations = echelon(locations);
+    let locations = Vec::from_iter(reduced_basis(locations));
     let pivots: Set = locations.iter().map(|&location| lowest(location)).sum();
     let kept: Vec<_> = (0..code.n()).filter(|source| pivots >> source & 1 == 0).collect();
     let symbol = |&source: &usize| {
@@ -49,20 +49,6 @@ pub(super) fn puncture(code: &Code, locations: impl Iterator<Item = Set>) -> Opt
 
 fn lowest(set: Set) -> Set {
     set & set.wrapping_neg()
-}
-
-/// A basis of the span of `sets`, in which no set has the lowest member of another.
-pub(super) fn echelon(sets: impl Iterator<Item = Set>) -> Vec<Set> {
-    let mut basis: Vec<Set> = Vec::new();
-    for set in sets {
-        let clear = |set: Set, &row: &Set| if set & lowest(row) == 0 { set } else { set ^ row };
-        let new = basis.iter().fold(set, clear);
-        if new != 0 {
-            basis.iter_mut().for_each(|row| *row = clear(*row, &new));
-            basis.push(new);
-        }
-    }
-    basis
 }
 
 /// The checks that see none of the independent `locations`, each as its terms from the lowest on.

@@ -4,11 +4,10 @@ use bdlrpc_kernels::{Backend, PlaneProducts, Term, add_bytes};
 
 use super::locate::{Location, SyndromeSpace};
 use super::probe::symbol;
-use super::puncture::echelon;
 use super::syndromes::Syndromes;
 use crate::Code;
 use crate::algebra::bits::members;
-use crate::net::set::Set;
+use crate::net::set::{Set, reduced_basis};
 use crate::net::store::Store;
 
 pub(super) struct SharedErrors<const L: usize> {
@@ -140,8 +139,8 @@ impl<const L: usize> SharedErrors<L> {
             }
             found.append(&mut self.locations);
         }
-        let basis = echelon(found.iter().map(|location| location.sources));
-        self.locations.extend(basis.into_iter().map(|sources| Location { sources, deviations: 0 }));
+        let basis = reduced_basis(found.iter().map(|location| location.sources));
+        self.locations.extend(basis.map(|sources| Location { sources, deviations: 0 }));
         true
     }
 
@@ -154,7 +153,7 @@ impl<const L: usize> SharedErrors<L> {
     }
 
     /// Solves for the values at the locations, and takes them from `message`. Returns false, with
-    /// nothing changed, if the checks and so many `deviations` do not determine them.
+    /// nothing changed, if the checks and the first `deviations` do not determine them.
     pub(super) fn subtract(
         &mut self,
         store: &Store,

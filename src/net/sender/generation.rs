@@ -10,7 +10,7 @@ use crate::net::terms::terms;
 use crate::net::wire::{GenerationId, Header};
 use crate::{Code, Encoder};
 
-/// So many parity rows, each by its own products, cost about as much as all of them by division.
+/// The number of parity rows that, each by its own products, cost as much as all rows by division.
 const FEW_ROWS: usize = 2;
 
 pub(super) struct Generation {

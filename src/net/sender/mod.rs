@@ -110,6 +110,8 @@ impl Sender {
 
     /// Loads the next generation from the front of `data`, and returns the bytes that it took.
     ///
+    /// Data too short to fill a generation ends the stream. [`Self::flush`] sends it and goes on.
+    ///
     /// # Errors
     ///
     /// [`Error::Parameter`] if the stream has ended or grown too long. [`Error::Length`] if the
@@ -161,8 +163,8 @@ impl Sender {
         Ok(packet.len())
     }
 
-    /// Loads every full generation of `data`, and fills the front of `packets` with so many packets of
-    /// `each`, on the current [`rayon`] pool. Returns the number of those generations.
+    /// Loads every full generation of `data`, and fills the front of `packets` with `each` packets of
+    /// every one, on the current [`rayon`] pool. Returns the number of those generations.
     ///
     /// The packets are those that [`Self::load`] and [`Self::emit`] would give.
     ///
@@ -226,7 +228,7 @@ impl Cutter {
         self.profile.capacity(&self.next)
     }
 
-    /// Checks that so many more full `generations` fit in the stream.
+    /// Checks that the stream has room for this number of further full `generations`.
     fn check_room(&self, generations: usize) -> Result<()> {
         if self.is_finished && generations > 0 {
             return Err(ended());
@@ -257,7 +259,7 @@ impl Cutter {
         Ok(size)
     }
 
-    /// The next generation, when so many bytes are `available`.
+    /// The next generation, given the number of bytes that are `available`.
     fn plan(&self, available: usize, short: Short) -> Result<(GenerationId, Contents)> {
         let mut id = self.next;
         let capacity = self.capacity();

@@ -1,183 +1,133 @@
-//! AVX-512: eight lanes, with mask registers. Needs the subsets F, DQ and BW.
+//! AVX-512: registers of 64 bytes, and mask registers. Needs the subsets F, DQ and BW.
 
-use std::arch::x86_64::*;
+use std::arch::x86_64::__m512i;
 
 use bytemuck::cast;
 
 use super::gfni::Gfni512;
-use crate::arch::token::token;
-use crate::arch::{Backend, Isa, Shuffles};
+use crate::arch::{Backend, Isa, Lane, LaneSet, by_lane, token};
 
 token! {
     /// Proof that the CPU has AVX-512F, DQ and BW, and the scalar bit instructions.
-    Avx512 by is_x86_feature_detected: "avx512f", "avx512dq", "avx512bw", "bmi1", "bmi2"
+    Avx512 { f: "avx512f", dq: "avx512dq", bw: "avx512bw", bmi1: "bmi1", bmi2: "bmi2" }
 }
 
 impl Isa for Avx512 {
     type Register = __m512i;
-    type Mask = __mmask8;
-    type Square = [__m512i; 8];
+    type Mask = LaneSet;
     type Gfni = Gfni512;
-    type Shuffles = Self;
 
     const BACKEND: Backend = Backend::Avx512;
     const REGISTERS: usize = 32;
-    const SHUFFLES: Option<fn(Self) -> Self> = Some(std::convert::identity);
+    const COMPARES_DOUBLES: bool = false;
 
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
-        self.enable(body)
+        Self::vectorize(self, body)
     }
 
     #[inline(always)]
-    fn splat(self, value: u64) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_set1_epi64(value as i64) }
+    fn splat<T: Lane>(self, value: T) -> __m512i {
+        let f = self.f;
+        by_lane!(T: f._mm512_set1_epi8(cast(value)), f._mm512_set1_epi32(cast(value)), f._mm512_set1_epi64(cast(value)))
     }
 
     #[inline(always)]
     fn xor(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_xor_epi64(a, b) }
+        self.f._mm512_xor_epi64(a, b)
     }
 
     #[inline(always)]
     fn and(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_and_epi64(a, b) }
+        self.f._mm512_and_epi64(a, b)
     }
 
     #[inline(always)]
     fn or(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_or_epi64(a, b) }
+        self.f._mm512_or_epi64(a, b)
     }
 
     #[inline(always)]
-    fn sub(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_sub_epi64(a, b) }
+    fn sub<T: Lane>(self, a: __m512i, b: __m512i) -> __m512i {
+        let Self { f, bw, .. } = self;
+        by_lane!(T: bw._mm512_sub_epi8(a, b), f._mm512_sub_epi32(a, b), f._mm512_sub_epi64(a, b))
     }
 
     #[inline(always)]
-    fn shl(self, a: __m512i, count: u32) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_sllv_epi64(a, self.splat(count.into())) }
+    fn shl<T: Lane>(self, a: __m512i, count: u32) -> __m512i {
+        let counts = self.splat(T::truncate(count.into()));
+        by_lane!(T: self.f._mm512_sllv_epi32(a, counts), self.f._mm512_sllv_epi64(a, counts))
     }
 
     #[inline(always)]
-    fn shr(self, a: __m512i, count: u32) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_srlv_epi64(a, self.splat(count.into())) }
+    fn shr<T: Lane>(self, a: __m512i, count: u32) -> __m512i {
+        let counts = self.splat(T::truncate(count.into()));
+        by_lane!(T: self.f._mm512_srlv_epi32(a, counts), self.f._mm512_srlv_epi64(a, counts))
     }
 
     #[inline(always)]
-    fn min(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_min_epu64(a, b) }
+    fn min<T: Lane>(self, a: __m512i, b: __m512i) -> __m512i {
+        by_lane!(T: self.f._mm512_min_epu32(a, b), self.f._mm512_min_epu64(a, b))
     }
 
     #[inline(always)]
-    fn max(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_max_epu64(a, b) }
+    fn max<T: Lane>(self, a: __m512i, b: __m512i) -> __m512i {
+        by_lane!(T: self.f._mm512_max_epu32(a, b), self.f._mm512_max_epu64(a, b))
     }
 
     #[inline(always)]
-    fn min_halves(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_min_epu32(a, b) }
+    fn test<T: Lane>(self, a: __m512i, b: __m512i) -> LaneSet {
+        by_lane!(T:
+            self.bw._mm512_test_epi8_mask(a, b),
+            self.f._mm512_test_epi32_mask(a, b).into(),
+            // SAFETY: `self` exists only where AVX-512F was detected.
+            unsafe { opaque(self.f._mm512_test_epi64_mask(a, b)) }.into(),
+        )
     }
 
     #[inline(always)]
-    fn max_halves(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_max_epu32(a, b) }
+    fn xor_where<T: Lane>(self, mask: LaneSet, a: __m512i, b: __m512i) -> __m512i {
+        by_lane!(T:
+            self.xor(a, self.bw._mm512_maskz_mov_epi8(mask, b)),
+            self.f._mm512_mask_xor_epi32(a, mask as u16, a, b),
+            self.f._mm512_mask_xor_epi64(a, mask as u8, a, b),
+        )
     }
 
     #[inline(always)]
-    fn equal_halves(self, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_movm_epi32(_mm512_cmpeq_epi32_mask(a, b)) }
+    fn mask_to_set<T: Lane>(self, mask: LaneSet) -> LaneSet {
+        mask
     }
 
     #[inline(always)]
-    fn test(self, a: __m512i, b: __m512i) -> __mmask8 {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { opaque(_mm512_test_epi64_mask(a, b)) }
+    fn mask_from_set<T: Lane>(self, set: LaneSet) -> LaneSet {
+        set & LaneSet::MAX >> (64 - 512 / T::BITS)
     }
 
     #[inline(always)]
-    fn equals(self, a: __m512i, b: __m512i) -> __mmask8 {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { opaque(_mm512_cmpeq_epi64_mask(a, b)) }
+    fn look_up_bytes(self, table: &[u8; 16], indices: __m512i) -> __m512i {
+        self.bw._mm512_shuffle_epi8(self.f._mm512_broadcast_i32x4(cast(*table)), indices)
     }
 
     #[inline(always)]
-    fn xor_where(self, mask: __mmask8, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_mask_xor_epi64(a, mask, a, b) }
+    fn look_up_pieces(self, table: __m512i, indices: __m512i, shifts: __m512i) -> __m512i {
+        self.f._mm512_permutexvar_epi32(self.f._mm512_srlv_epi32(indices, shifts), table)
     }
 
     #[inline(always)]
-    fn xor_where_halves(self, tested: __m512i, bits: __m512i, a: __m512i, b: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { _mm512_mask_xor_epi32(a, _mm512_test_epi32_mask(tested, bits), a, b) }
-    }
-
-    #[inline(always)]
-    fn mask_bits(self, mask: __mmask8) -> u32 {
-        mask.into()
-    }
-
-    #[inline(always)]
-    fn mask_from_bits(self, bits: u32) -> __mmask8 {
-        bits as u8
+    fn zip<T: Lane>(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        by_lane!(T:
+            [self.bw._mm512_unpacklo_epi8(a, b), self.bw._mm512_unpackhi_epi8(a, b)],
+            [self.f._mm512_unpacklo_epi32(a, b), self.f._mm512_unpackhi_epi32(a, b)],
+            [self.f._mm512_unpacklo_epi64(a, b), self.f._mm512_unpackhi_epi64(a, b)],
+        )
     }
 
     #[inline(always)]
     fn interleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe {
-            let [low, high]: [__m512i; 2] =
-                cast([[0u64, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]]);
-            [_mm512_permutex2var_epi64(a, low, b), _mm512_permutex2var_epi64(a, high, b)]
-        }
-    }
-
-    #[inline(always)]
-    fn transpose(self, mut square: [__m512i; 8]) -> [__m512i; 8] {
-        // Each round sorts even from odd: first single lanes, then pairs of lanes twice.
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe {
-            let source = square;
-            for i in 0..4 {
-                square[i] = _mm512_unpacklo_epi64(source[2 * i], source[2 * i + 1]);
-                square[i + 4] = _mm512_unpackhi_epi64(source[2 * i], source[2 * i + 1]);
-            }
-            for _ in 0..2 {
-                let source = square;
-                for i in 0..4 {
-                    square[i] = _mm512_shuffle_i64x2::<0x88>(source[2 * i], source[2 * i + 1]);
-                    square[i + 4] = _mm512_shuffle_i64x2::<0xdd>(source[2 * i], source[2 * i + 1]);
-                }
-            }
-            square
-        }
-    }
-}
-
-impl Shuffles<__m512i> for Avx512 {
-    #[inline(always)]
-    fn look_up_bytes(self, table: &[u8; 16], indices: __m512i) -> __m512i {
-        // SAFETY: `self` exists only where AVX-512BW was detected.
-        unsafe { _mm512_shuffle_epi8(_mm512_broadcast_i32x4(cast(*table)), indices) }
-    }
-
-    #[inline(always)]
-    fn zip_bytes(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-        // SAFETY: `self` exists only where AVX-512BW was detected.
-        unsafe { [_mm512_unpacklo_epi8(a, b), _mm512_unpackhi_epi8(a, b)] }
+        let [low, high]: [__m512i; 2] =
+            cast([[0u64, 8, 1, 9, 2, 10, 3, 11], [4, 12, 5, 13, 6, 14, 7, 15]]);
+        [self.f._mm512_permutex2var_epi64(a, low, b), self.f._mm512_permutex2var_epi64(a, high, b)]
     }
 }
 
@@ -185,7 +135,7 @@ impl Shuffles<__m512i> for Avx512 {
 /// two instructions for each masked XOR.
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn opaque(mut mask: __mmask8) -> __mmask8 {
+fn opaque(mut mask: u8) -> u8 {
     // SAFETY: the block is empty, so it leaves the register as it was.
     unsafe {
         std::arch::asm!("/* {0} */", inout(kreg) mask, options(pure, nomem, nostack, preserves_flags))

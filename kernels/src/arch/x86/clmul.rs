@@ -1,32 +1,35 @@
-//! PCLMULQDQ and VPCLMULQDQ.
+//! PCLMULQDQ and VPCLMULQDQ. `pulp` has tokens for them, but not their intrinsics.
 
 use std::arch::x86_64::*;
 
-use super::{Avx2, Avx512, Portable};
-use crate::arch::token::token;
-use crate::arch::{Clmul, Isa};
+use bytemuck::cast;
+use wide::u64x2;
+
+use super::{Avx2, Avx512};
+use crate::arch::portable::Portable;
+use crate::arch::{Clmul, Isa, token};
 
 token! {
     /// Proof that the CPU multiplies in 512-bit registers.
-    Vpclmul512 by is_x86_feature_detected: "avx512f", "vpclmulqdq"
+    Vpclmul512 { f: "avx512f", clmul: "vpclmulqdq" }
 }
 
 token! {
     /// Proof that the CPU multiplies in 256-bit registers.
-    Vpclmul256 by is_x86_feature_detected: "avx2", "vpclmulqdq"
+    Vpclmul256 { avx2: "avx2", clmul: "vpclmulqdq" }
 }
 
 token! {
     /// Proof that the CPU multiplies in 128-bit registers.
-    Pclmul by is_x86_feature_detected: "sse2", "pclmulqdq"
+    Pclmul { sse2: "sse2", clmul: "pclmulqdq" }
 }
 
 impl Clmul for Vpclmul512 {
     type Isa = Avx512;
 
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
-        self.enable(body)
+        Self::vectorize(self, body)
     }
 
     #[inline(always)]
@@ -37,17 +40,16 @@ impl Clmul for Vpclmul512 {
 
     #[inline(always)]
     fn halves(self, [even, odd]: [__m512i; 2]) -> [__m512i; 2] {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { [_mm512_unpacklo_epi64(even, odd), _mm512_unpackhi_epi64(even, odd)] }
+        [self.f._mm512_unpacklo_epi64(even, odd), self.f._mm512_unpackhi_epi64(even, odd)]
     }
 }
 
 impl Clmul for Vpclmul256 {
     type Isa = Avx2;
 
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
-        self.enable(body)
+        Self::vectorize(self, body)
     }
 
     #[inline(always)]
@@ -58,27 +60,27 @@ impl Clmul for Vpclmul256 {
 
     #[inline(always)]
     fn halves(self, [even, odd]: [__m256i; 2]) -> [__m256i; 2] {
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe { [_mm256_unpacklo_epi64(even, odd), _mm256_unpackhi_epi64(even, odd)] }
+        [self.avx2._mm256_unpacklo_epi64(even, odd), self.avx2._mm256_unpackhi_epi64(even, odd)]
     }
 }
 
 impl Clmul for Pclmul {
     type Isa = Portable;
 
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R {
-        self.enable(body)
+        Self::vectorize(self, body)
     }
 
     #[inline(always)]
-    fn multiply(self, a: __m128i, b: __m128i) -> [__m128i; 2] {
+    fn multiply(self, a: u64x2, b: u64x2) -> [u64x2; 2] {
+        let [a, b]: [__m128i; 2] = cast([a, b]);
         // SAFETY: `self` exists only where PCLMULQDQ was detected.
-        unsafe { [_mm_clmulepi64_si128::<0x00>(a, b), _mm_clmulepi64_si128::<0x11>(a, b)] }
+        cast(unsafe { [_mm_clmulepi64_si128::<0x00>(a, b), _mm_clmulepi64_si128::<0x11>(a, b)] })
     }
 
     #[inline(always)]
-    fn halves(self, [even, odd]: [__m128i; 2]) -> [__m128i; 2] {
+    fn halves(self, [even, odd]: [u64x2; 2]) -> [u64x2; 2] {
         Portable.interleave(even, odd)
     }
 }

@@ -1,20 +1,21 @@
-//! [`Gfni`] beside AVX-512 and beside AVX2.
+//! [`Gfni`] beside AVX-512 and beside AVX2. `pulp` lacks the intrinsics of GFNI and VBMI.
 
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::arch::Gfni;
-use crate::arch::token::token;
+use crate::arch::{Gfni, token};
 
 token! {
     /// Proof that the CPU permutes bytes and multiplies bit matrices in 512-bit registers.
-    Gfni512 by is_x86_feature_detected: "avx512f", "avx512dq", "bmi2", "avx512bw", "avx512vbmi", "gfni"
+    Gfni512 {
+        f: "avx512f", dq: "avx512dq", bw: "avx512bw", vbmi: "avx512vbmi", bmi2: "bmi2", gfni: "gfni",
+    }
 }
 
 token! {
     /// Proof that the CPU multiplies bit matrices in 256-bit registers.
-    Gfni256 by is_x86_feature_detected: "avx", "avx2", "bmi2", "gfni"
+    Gfni256 { avx: "avx", avx2: "avx2", bmi2: "bmi2", gfni: "gfni" }
 }
 
 impl Gfni<__m512i> for Gfni512 {
@@ -22,25 +23,16 @@ impl Gfni<__m512i> for Gfni512 {
         Self::try_new()
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<T>(self, body: impl FnOnce() -> T) -> T {
-        self.enable(body)
+        Self::vectorize(self, body)
     }
 
     #[inline(always)]
     fn deinterleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe {
-            let even = cast([0u64, 2, 4, 6, 8, 10, 12, 14]);
-            let odd = cast([1u64, 3, 5, 7, 9, 11, 13, 15]);
-            [_mm512_permutex2var_epi64(a, even, b), _mm512_permutex2var_epi64(a, odd, b)]
-        }
-    }
-
-    #[inline(always)]
-    fn zip_lanes(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
-        // SAFETY: `self` exists only where AVX-512F was detected.
-        unsafe { [_mm512_unpacklo_epi64(a, b), _mm512_unpackhi_epi64(a, b)] }
+        let even = cast([0u64, 2, 4, 6, 8, 10, 12, 14]);
+        let odd = cast([1u64, 3, 5, 7, 9, 11, 13, 15]);
+        [self.f._mm512_permutex2var_epi64(a, even, b), self.f._mm512_permutex2var_epi64(a, odd, b)]
     }
 
     #[inline(always)]
@@ -67,47 +59,32 @@ impl Gfni<__m256i> for Gfni256 {
         Self::try_new()
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn vectorize<T>(self, body: impl FnOnce() -> T) -> T {
-        self.enable(body)
+        Self::vectorize(self, body)
     }
 
     #[inline(always)]
     fn deinterleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe {
-            let low = _mm256_permute2x128_si256::<0x20>(a, b);
-            let high = _mm256_permute2x128_si256::<0x31>(a, b);
-            [_mm256_unpacklo_epi64(low, high), _mm256_unpackhi_epi64(low, high)]
-        }
-    }
-
-    #[inline(always)]
-    fn zip_lanes(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe { [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)] }
+        let low = self.avx2._mm256_permute2x128_si256::<0x20>(a, b);
+        let high = self.avx2._mm256_permute2x128_si256::<0x31>(a, b);
+        [self.avx2._mm256_unpacklo_epi64(low, high), self.avx2._mm256_unpackhi_epi64(low, high)]
     }
 
     #[inline(always)]
     fn split_bytes(self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe {
-            let halves = [0, 2, 4, 6, 1, 3, 5, 7];
-            let a = self.transpose_quads(self.permute(a, halves));
-            let b = self.transpose_quads(self.permute(b, halves));
-            [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)]
-        }
+        let halves = [0, 2, 4, 6, 1, 3, 5, 7];
+        let a = self.transpose_quads(self.permute(a, halves));
+        let b = self.transpose_quads(self.permute(b, halves));
+        [self.avx2._mm256_unpacklo_epi32(a, b), self.avx2._mm256_unpackhi_epi32(a, b)]
     }
 
     #[inline(always)]
     fn join_bytes(self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe {
-            let even = self.transpose_quads(cast(_mm256_shuffle_ps::<0x88>(cast(a), cast(b))));
-            let odd = self.transpose_quads(cast(_mm256_shuffle_ps::<0xdd>(cast(a), cast(b))));
-            let lanes = [0, 4, 1, 5, 2, 6, 3, 7];
-            [self.permute(even, lanes), self.permute(odd, lanes)]
-        }
+        let even = self.transpose_quads(cast(self.avx._mm256_shuffle_ps::<0x88>(cast(a), cast(b))));
+        let odd = self.transpose_quads(cast(self.avx._mm256_shuffle_ps::<0xdd>(cast(a), cast(b))));
+        let lanes = [0, 4, 1, 5, 2, 6, 3, 7];
+        [self.permute(even, lanes), self.permute(odd, lanes)]
     }
 
     #[inline(always)]
@@ -120,28 +97,31 @@ impl Gfni<__m256i> for Gfni256 {
 impl Gfni256 {
     #[inline(always)]
     fn permute(self, quads: __m256i, order: [u32; 8]) -> __m256i {
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe { _mm256_permutevar8x32_epi32(quads, opaque(cast(order))) }
+        self.avx2._mm256_permutevar8x32_epi32(quads, self.opaque(cast(order)))
     }
 
     /// Transposes the 4×4 bytes of each half.
     #[inline(always)]
     fn transpose_quads(self, bytes: __m256i) -> __m256i {
         let order = cast(const { transposition::<32>(4) });
-        // SAFETY: `self` exists only where AVX2 was detected.
-        unsafe { _mm256_shuffle_epi8(bytes, opaque(order)) }
+        self.avx2._mm256_shuffle_epi8(bytes, self.opaque(order))
     }
-}
 
-/// Hides a shuffle's order. The compiler would merge it with its neighbours into twice as many.
-#[inline]
-#[target_feature(enable = "avx")]
-fn opaque(mut order: __m256i) -> __m256i {
-    // SAFETY: the block is empty, so it leaves the register as it was.
-    unsafe {
-        std::arch::asm!("/* {0} */", inout(ymm_reg) order, options(pure, nomem, nostack, preserves_flags))
-    };
-    order
+    /// Hides a shuffle's order. The compiler would merge it with its neighbours into twice as many.
+    #[inline(always)]
+    fn opaque(self, order: __m256i) -> __m256i {
+        #[inline]
+        #[target_feature(enable = "avx")]
+        fn through_assembly(mut order: __m256i) -> __m256i {
+            // SAFETY: the block is empty, so it leaves the register as it was.
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(ymm_reg) order, options(pure, nomem, nostack, preserves_flags))
+            };
+            order
+        }
+        // SAFETY: `self` exists only where AVX was detected.
+        unsafe { through_assembly(order) }
+    }
 }
 
 /// The shuffle that transposes each square of `side` × `side` bytes.

@@ -3,195 +3,191 @@
 //! Read as integers, x ^ b is less than x exactly if x has the leading bit of b. So a step needs no
 //! test and no stored pivot. It is min(x, x ^ b): two instructions in place of three or four.
 //!
-//! Here rows are triangular if no row has the leading bit of an earlier one. An echelon form has two
-//! stretches. While no lane has a hole, the rows are taken in order, a tile at a time as in
-//! [`sweep`](super::sweep). These are the *head*. The rest is the *tail*, in which each lane chooses its
-//! own next row, by taking the greatest:
+//! Rows are triangular here if none has the leading bit of an earlier one. The caller says which rank
+//! it expects, and that splits the work in three:
 //!
 //! ```text
-//! for each row of the head:  clear its leading bit from all later rows
-//! while some row of the tail is not zero:
-//!     b = the maximum of the tail; it is the next row of the basis
-//!     each row x of the tail becomes min(x, x ^ b), which makes b's own row zero
+//! rows:   | head | tail | further rows |
+//!         └─ expected ──┘
 //!
-//!            tail             b = 1100           b = 0110
-//! row 0      0110             0110               0
-//! row 1      1100      →      0           →      0
-//! row 2      1010             0110               0
+//! head:   seven or more dimensions are still to be found, so holes are rare; take the rows in order
+//! tail:   the last ten at most; a resident basis takes them and the further rows, and closes holes
+//! then, while some further row is not zero:
+//!     raise the first by all the others, and clear its leading bit from them
 //! ```
 //!
-//! A step of the tail costs twice as much, but leaves no holes to close. The head usually has all
-//! but the last four rows of the basis.
+//! Every step is a sum of rows, so the result is right whatever was expected. A wrong guess or an
+//! unlucky lane only takes longer, and leaves holes.
 
-use super::key::{Key, Term};
-use crate::{Isa, Vector, row};
+use super::resident::{Resident, remainders, step, toggle};
+use crate::lanes::Column;
+use crate::{Isa, Layout, Row, Vector, row, vectorized};
 
-/// A shorter basis is not searched for rows to skip. Its last few pivots are always in the way.
-const WORTH_SKIPPING: usize = 16;
-/// The rows in a tile of the head.
-const HEAD_TILE: usize = 4;
+/// The most rows of a resident basis, and the rows of the head that are finished together.
+const LONGEST_TAIL: usize = 10;
+const BATCH: usize = 4;
 
-/// Elimination with keys of `P` registers.
-pub(super) struct Leading<'a, I: Isa, const P: usize> {
-    isa: I,
-    /// Room for the keys of the tail.
-    tail: &'a mut [[I::Register; P]],
-}
-
-/// The first rows of a basis, whose leading bits are above every bit of the tile in hand.
-struct Skipped<I: Isa> {
-    count: usize,
-    /// Each of them exceeds this.
-    bound: Vector<I>,
-}
-
-impl<'a, I: Isa, const P: usize> Leading<'a, I, P> {
-    /// Whether half of the registers hold eight keys.
-    const EIGHTS: bool = I::REGISTERS >= 16 * P;
-
-    #[inline(always)]
-    pub(super) fn new(isa: I, scratch: &'a mut [I::Register]) -> Self {
-        Self { isa, tail: scratch.as_chunks_mut().0 }
-    }
-
-    /// Makes the head of `rows` triangular. The rows after it keep their span modulo the head.
-    #[inline(always)]
-    pub(super) fn triangulate_head(&self, rows: &mut [Vector<I>]) -> Head {
-        let isa = self.isa;
-        let mut done = 0;
-        while let (basis, later) = rows.split_at_mut(done)
-            && let Some(rows) = later.first_chunk_mut::<HEAD_TILE>()
-        {
-            let mut tile = Self::reduced_tile(isa, basis, rows);
-            let mut least = tile[0];
-            for i in 0..HEAD_TILE {
-                let term = tile[i].term(isa);
-                for later in i + 1..HEAD_TILE {
-                    tile[later] = tile[later].reduced(isa, term);
-                }
-                rows[i] = term.row(isa);
-                least = least.min(isa, tile[i]);
-            }
-            let zero = Vector::zero(isa);
-            if !zero.all_below(least.term(isa).row(isa)) {
-                let mut is_solid = true;
-                let mut length = done;
-                for row in rows {
-                    is_solid &= zero.all_below(*row);
-                    length += usize::from(is_solid);
-                }
-                return Head { length, reduced: done + HEAD_TILE };
-            }
-            done += HEAD_TILE;
-        }
-        Head { length: done, reduced: done }
-    }
-
-    /// Puts a triangular basis of their span at the front of `rows`, and returns its length.
-    #[inline(always)]
-    pub(super) fn sort_tail(self, rows: &mut [Vector<I>]) -> usize {
-        let isa = self.isa;
-        let tail = &mut self.tail[..rows.len()];
-        let mut greatest = Key::zero(isa);
-        for (slot, &row) in tail.iter_mut().zip(&*rows) {
-            let key = Key::new(row);
-            greatest = greatest.max(isa, key);
-            *slot = key.0;
-        }
-        for (length, row) in rows.iter_mut().enumerate() {
-            let term = greatest.term(isa);
-            *row = term.row(isa);
-            if row.nonzero().to_set() == 0 {
-                return length;
-            }
-            greatest = Key::zero(isa);
-            for slot in &mut *tail {
-                let key = Key(*slot).reduced(isa, term);
-                greatest = greatest.max(isa, key);
-                *slot = key.0;
-            }
-        }
-        rows.len()
-    }
-
-    /// Clears the leading bits of a triangular `basis` from each of `rows`.
-    #[inline(always)]
-    pub(super) fn reduce(&self, basis: &[Vector<I>], mut rows: &mut [Vector<I>]) {
-        let skipped = &mut Skipped { count: 0, bound: Vector::zero(self.isa) };
-        if const { Self::EIGHTS } {
-            rows = self.reduce_tiles::<8>(basis, rows, skipped);
-        }
-        rows = self.reduce_tiles::<4>(basis, rows, skipped);
-        rows = self.reduce_tiles::<2>(basis, rows, skipped);
-        self.reduce_tiles::<1>(basis, rows, skipped);
-    }
-
-    /// Reduces `N` rows at a time, and returns those that are left.
-    #[inline(always)]
-    fn reduce_tiles<'r, const N: usize>(
-        &self,
-        basis: &[Vector<I>],
-        rows: &'r mut [Vector<I>],
-        skipped: &mut Skipped<I>,
-    ) -> &'r mut [Vector<I>] {
-        let isa = self.isa;
-        let (tiles, rest) = rows.as_chunks_mut::<N>();
-        for rows in tiles {
-            if basis.len() >= WORTH_SKIPPING {
-                skipped.advance(basis, row::union_of(isa, rows));
-            }
-            let tile = Self::reduced_tile(isa, &basis[skipped.count..], rows);
-            for i in 0..N {
-                rows[i] = tile[i].term(isa).row(isa);
-            }
-        }
-        rest
-    }
-
-    #[inline(always)]
-    fn reduced_tile<const N: usize>(
-        isa: I,
-        basis: &[Vector<I>],
-        rows: &[Vector<I>; N],
-    ) -> [Key<I, P>; N] {
-        let mut tile = [Key::zero(isa); N];
-        for i in 0..N {
-            tile[i] = Key::new(rows[i]);
-        }
-        for &row in basis {
-            let term = Term::new(row);
-            for i in 0..N {
-                tile[i] = tile[i].reduced(isa, term);
-            }
-        }
-        tile
-    }
-}
-
-/// How far [`Leading::triangulate_head`] came.
-pub(super) struct Head {
+/// What [`eliminate`] found.
+pub(super) struct Echelon {
+    /// The rows after this many are zero.
     pub(super) length: usize,
-    /// The rows up to this count have none of the head's leading bits.
-    pub(super) reduced: usize,
+    /// The highest rank in any lane.
+    pub(super) rank: usize,
 }
 
-impl<I: Isa> Skipped<I> {
-    /// Moves on, in pairs of rows, for a tile with these `bits`.
-    ///
-    /// Triangular rows have ever more high bits clear. So do their products with a low power of x,
-    /// and those are what the decoder reduces.
-    #[inline(always)]
-    fn advance(&mut self, basis: &[Vector<I>], bits: Vector<I>) {
-        let bound = bits << 1;
-        if !bound.all_below(self.bound) {
-            self.count = 0;
-        }
-        self.bound = bound;
-        for &[first, second] in basis[self.count..].as_chunks().0 {
-            if !(bound.all_below(first) & bound.all_below(second)) {
-                break;
+/// Makes `rows` triangular. Only the first vector of a row holds pivots, and any second is its tag.
+///
+/// The `expected` rank becomes the one that it found.
+pub(super) fn eliminate<S: Layout, const W: usize>(
+    layout: S,
+    rows: &mut [Row<S, W>],
+    expected: &mut u8,
+) -> Echelon {
+    // Scalar code has too few registers for a tail, and without one a head would leave holes.
+    let has_tail = const { S::Isa::REGISTERS >= 16 };
+    let guess = if has_tail { rows.len().min(usize::from(*expected)) } else { 0 };
+    let head = guess.saturating_sub(LONGEST_TAIL).next_multiple_of(BATCH);
+    if head > 0 {
+        let rows = &mut *rows;
+        vectorized!(layout.isa(), {
+            let (batches, _) = rows[..head].as_chunks_mut::<BATCH>();
+            for done in 0..batches.len() {
+                let (basis, later) = batches.split_at_mut(done);
+                clear_pivots(basis.as_flattened(), &mut later[0]);
+                unrolled!(index < BATCH - 1, {
+                    let (pivot, others) = later[0][index..].split_at_mut(1);
+                    clear_pivots_from::<S, W, 1>(pivot, others);
+                });
             }
-            self.count += 2;
+            let (basis, later) = rows.split_at_mut(head);
+            clear_pivots(basis, later);
+        });
+    }
+    by_constant!(
+        Q = guess - head,
+        [1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
+        S::Isa::REGISTERS >= 16,
+        take_tail::<S, W, Q>(layout, &mut rows[head..]),
+        {}
+    );
+    let echelon = vectorized!(layout.isa(), finish(layout, rows, guess));
+    *expected = echelon.rank as u8;
+    echelon
+}
+
+/// Makes the first `Q` of `rows` triangular, and leaves of the others what those do not span.
+fn take_tail<S: Layout, const W: usize, const Q: usize>(layout: S, rows: &mut [Row<S, W>]) {
+    let (first, further) =
+        rows.split_first_chunk_mut::<Q>().expect("no more is expected than there are rows");
+    let (pairs, last) = further.as_chunks_mut::<2>();
+    vectorized!(
+        layout.isa(),
+        for part in 0..S::PARTS {
+            let mut basis = Resident::new(read(first, part));
+            for pair in &mut *pairs {
+                write(basis.absorb(read(pair, part)), pair, part);
+            }
+            if let Some(last) = last.first_chunk_mut::<1>() {
+                write(basis.absorb(read(last, part)), last, part);
+            }
+            write(basis.rows, first, part);
+        }
+    )
+}
+
+/// One register of each vector of some `rows`.
+#[inline(always)]
+fn read<S: Layout, const W: usize, const N: usize>(
+    rows: &[Row<S, W>; N],
+    part: usize,
+) -> [Row<Column<S>, W>; N] {
+    let mut column = [[rows[0][0].part(part); W]; N];
+    for index in 0..N * W {
+        column[index / W][index % W] = rows[index / W][index % W].part(part);
+    }
+    column
+}
+
+/// Undoes [`read`].
+#[inline(always)]
+fn write<S: Layout, const W: usize, const N: usize>(
+    column: [Row<Column<S>, W>; N],
+    rows: &mut [Row<S, W>; N],
+    part: usize,
+) {
+    for index in 0..N * W {
+        rows[index / W][index % W].set_part(part, column[index / W][index % W]);
+    }
+}
+
+/// Goes on after the first `length` rows, which are triangular and cleared from the others.
+#[inline(always)]
+fn finish<S: Layout, const W: usize>(
+    layout: S,
+    rows: &mut [Row<S, W>],
+    mut length: usize,
+) -> Echelon {
+    while !union_of_keys(layout, &rows[length..]).is_zero() {
+        let (first, others) = rows[length..].split_first_mut().expect("some row is not zero");
+        let mut pivot = toggle(*first);
+        for other in &*others {
+            pivot = step(pivot, other, Vector::max);
+        }
+        *first = toggle(pivot);
+        for other in others {
+            [*other] = remainders(std::slice::from_ref(first), [*other]);
+        }
+        length += 1;
+    }
+    while length > 0 && rows[length - 1][0].is_zero() {
+        length -= 1;
+    }
+    let mut ranks = Vector::zero(layout);
+    for row in &rows[..length] {
+        ranks = ranks.increment_where(row[0].nonzero());
+    }
+    let has_full_lane = length == 0 || ranks.above(length - 1) != 0;
+    Echelon { length, rank: if has_full_lane { length } else { row::highest_count(&ranks) } }
+}
+
+/// Clears the leading bits of a triangular `basis` from each of `rows`.
+///
+/// It takes as many rows at a time as half of the registers hold, while the basis streams past them.
+#[inline(always)]
+pub(super) fn clear_pivots<S: Layout, const W: usize>(
+    basis: &[Row<S, W>],
+    mut rows: &mut [Row<S, W>],
+) {
+    if const { S::Isa::REGISTERS >= 8 * S::PARTS * W } {
+        rows = clear_pivots_from::<S, W, 4>(basis, rows);
+    }
+    if const { S::Isa::REGISTERS >= 4 * S::PARTS * W } {
+        rows = clear_pivots_from::<S, W, 2>(basis, rows);
+    }
+    clear_pivots_from::<S, W, 1>(basis, rows);
+}
+
+/// Takes `N` rows at a time, and returns those that are left over.
+#[inline(always)]
+fn clear_pivots_from<'a, S: Layout, const W: usize, const N: usize>(
+    basis: &[Row<S, W>],
+    rows: &'a mut [Row<S, W>],
+) -> &'a mut [Row<S, W>] {
+    let (batches, rest) = rows.as_chunks_mut::<N>();
+    for batch in batches {
+        let cleared = remainders(basis, *batch);
+        for index in 0..N * W {
+            batch[index / W][index % W].parts = cleared[index / W][index % W].parts;
         }
     }
+    rest
+}
+
+#[inline(always)]
+fn union_of_keys<S: Layout, const W: usize>(layout: S, rows: &[Row<S, W>]) -> Vector<S> {
+    let mut union = Vector::zero(layout);
+    for row in rows {
+        union = union | row[0];
+    }
+    union
 }

@@ -1,85 +1,69 @@
 //! The inner loops of elimination.
 //!
 //! A step of elimination costs less than a store. So the rows are taken a few at a time, and such
-//! a *tile* stays in registers while the finished rows stream past it from the cache:
+//! a *batch* stays in registers while the finished rows stream past it from the cache:
 //!
 //! ```text
-//! rows:   | basis: finished, with pivots | tile: in registers | still to come |
-//!           └──────── each is read once for the tile ──┘
+//! rows:   | basis: finished, with pivots | batch in registers | still to come |
+//!           └──────── each is read once for the batch ──┘
 //!
-//! for each tile:
-//!     for each row of the basis:  add it to the rows of the tile that have its pivot
-//!     for each row of the tile:   choose its pivot, and clear that from the rest of the tile
-//!     store the tile
+//! for each batch:
+//!     for each row of the basis:  add it to the rows of the batch that have its pivot
+//!     for each row of the batch:   choose its pivot, and clear that from the rest of the batch
+//!     store the batch
 //! ```
 //!
 //! Testing for a pivot takes an instruction for each limb that could hold it. A random row nearly
 //! always has a bit in its first limb. So a sweep starts by looking only there, and falls back to
 //! every limb if some lane needs it. The parameter `P` counts the limbs that may hold pivots.
 
-use std::marker::PhantomData;
-
 use super::tagged::{Tagged, TaggedRow, empty_tags};
-use crate::arch::{LOW_BITS, unrolls};
-use crate::lanes::PARTS;
-use crate::{Isa, Row, Vector, row};
+use crate::arch::unrolls;
+use crate::{Backend, Isa, Layout, Row, Vector, row};
 
 /// A shorter basis is not searched for rows to skip. Its last few pivots are always in the way.
 const WORTH_SKIPPING: usize = 16;
+/// The rows that share one such search, whose end the CPU cannot foresee.
+const SEARCHED_TOGETHER: usize = 8;
+
+/// The pivots that [`Isa::xor_where_bit`] cannot test.
+const LOW_BITS: u64 = 0x3f;
 
 /// How many rows of `limbs` limbs fit in half of the registers.
-pub(super) const fn tile_rows<I: Isa>(limbs: usize) -> usize {
-    I::REGISTERS / (2 * PARTS * limbs)
+const fn batch_rows<S: Layout>(limbs: usize) -> usize {
+    S::Isa::REGISTERS / (2 * S::PARTS * limbs)
 }
 
-/// How a sweep takes its rows.
-pub(super) trait Mode {
-    /// Whether it starts from the last row.
-    const BACKWARD: bool = false;
-    /// Whether row j takes its pivot above bit j, and then has bit j flipped as its mark.
-    const MARKING: bool = false;
-}
-
-/// From the first row to the last.
-pub(super) struct Forward;
-/// From the last row to the first.
-pub(super) struct Backward;
-/// Forward, with the marks that a [`Window`](super::Window) needs.
-pub(super) struct Marking;
-
-impl Mode for Forward {}
-
-impl Mode for Backward {
-    const BACKWARD: bool = true;
-}
-
-impl Mode for Marking {
-    const MARKING: bool = true;
-}
+/// The row that a sweep starts from.
+pub(super) const FROM_FIRST: bool = false;
+pub(super) const FROM_LAST: bool = true;
 
 /// One pass over rows of `L` limbs with tags of `T` limbs.
-pub(super) struct Sweep<'a, I: Isa, const L: usize, const T: usize, M> {
-    isa: I,
+pub(super) struct Sweep<'a, S: Layout, const L: usize, const T: usize, const BACKWARD: bool> {
+    layout: S,
     /// The pivot of each finished row, in the order of the sweep.
-    pivots: &'a mut [Row<I, L>],
+    pivots: &'a mut [Row<S, L>],
     /// The first `live` rows of the sweep are the basis. Any finished rows after them are zero.
     live: usize,
-    /// The tile in hand has no pivot of the first `skipped` rows of the basis.
+    /// The batch in hand has no pivot of the first `skipped` rows of the basis.
     skipped: usize,
-    /// The union of those pivots.
-    skipped_pivots: Vector<I>,
-    mode: PhantomData<M>,
+    /// Only the first `low` rows of the sweep have any of the [`LOW_BITS`].
+    low: usize,
 }
 
-impl<'a, I: Isa, const L: usize, const T: usize, M: Mode> Sweep<'a, I, L, T, M> {
-    /// Whether there are tiles of four rows, and of two. Single rows take what those leave.
-    const FOURS: bool = tile_rows::<I>(L + T) >= 4;
-    const TWOS: bool = tile_rows::<I>(L + T) >= 2 && (unrolls::<I>(L) || !Self::FOURS);
+impl<'a, S: Layout, const L: usize, const T: usize, const BACKWARD: bool>
+    Sweep<'a, S, L, T, BACKWARD>
+{
+    /// Whether there are batches of four rows, and of two. Single rows take what those leave.
+    const FOURS: bool = batch_rows::<S>(L + T) >= 4;
+    const TWOS: bool = batch_rows::<S>(L + T) >= 2 && (unrolls::<S::Isa>(L) || !Self::FOURS);
+
+    /// Whether pivots above the [`LOW_BITS`] have a cheaper step. It would add the tag of a zero row.
+    const FAVOURS_HIGH_PIVOTS: bool = T == 0 && matches!(S::Isa::BACKEND, Backend::Avx2);
 
     #[inline(always)]
-    pub(super) fn new(isa: I, pivots: &'a mut [Row<I, L>], _: M) -> Self {
-        let skipped_pivots = Vector::zero(isa);
-        Self { isa, pivots, live: 0, skipped: 0, skipped_pivots, mode: PhantomData }
+    pub(super) fn new(layout: S, pivots: &'a mut [Row<S, L>]) -> Self {
+        Self { layout, pivots, live: 0, skipped: 0, low: 0 }
     }
 
     /// Makes the rows triangular, but lets only the first `generators` of the sweep join the basis.
@@ -88,154 +72,150 @@ impl<'a, I: Isa, const L: usize, const T: usize, M: Mode> Sweep<'a, I, L, T, M> 
     #[inline(always)]
     pub(super) fn triangulate(
         mut self,
-        mut matrix: Tagged<'_, I, L, T>,
+        mut matrix: Tagged<'_, S, L, T>,
         generators: usize,
     ) -> usize {
         let mut done = 0;
         if const { Self::FOURS } {
-            done = self.triangulate_tiles::<4, 1>(done, &mut matrix, generators);
+            done = self.triangulate_batches::<4, 1>(done, &mut matrix, generators);
         }
         if const { Self::TWOS } {
-            done = self.triangulate_tiles::<2, 1>(done, &mut matrix, generators);
+            done = self.triangulate_batches::<2, 1>(done, &mut matrix, generators);
         }
-        done = self.triangulate_tiles::<1, 1>(done, &mut matrix, generators);
+        done = self.triangulate_batches::<1, 1>(done, &mut matrix, generators);
         if const { L > 1 } && done < matrix.rows.len() {
             for pivot in &mut self.pivots[..done] {
-                pivot[1..].fill(Vector::zero(self.isa));
+                pivot[1..].fill(Vector::zero(self.layout));
             }
-            self.triangulate_tiles::<1, L>(done, &mut matrix, generators);
+            self.triangulate_batches::<1, L>(done, &mut matrix, generators);
         }
         self.live
     }
 
     /// Goes on from row `done`, `N` rows at a time. Returns where it stopped, which is early if a
-    /// row needs a pivot past `P` limbs. That row's tile is then left in a valid, unfinished state.
+    /// row needs a pivot past `P` limbs. That row's batch is then left in a valid, unfinished state.
     #[inline(always)]
-    fn triangulate_tiles<const N: usize, const P: usize>(
+    fn triangulate_batches<const N: usize, const P: usize>(
         &mut self,
         mut done: usize,
-        matrix: &mut Tagged<'_, I, L, T>,
+        matrix: &mut Tagged<'_, S, L, T>,
         generators: usize,
     ) -> usize {
-        let isa = self.isa;
+        let layout = self.layout;
         let length = matrix.rows.len();
         while done + N <= length {
-            let mut tile = [TaggedRow::zero(isa); N];
+            let mut batch = [TaggedRow::zero(layout); N];
             for i in 0..N {
                 let place = Self::place(done + i, length);
-                tile[i] = TaggedRow { row: matrix.rows[place], tag: matrix.tags[place] };
+                batch[i] = TaggedRow { row: matrix.rows[place], tag: matrix.tags[place] };
             }
-            self.clear_pivots::<N, P>(matrix.rows, matrix.tags, &mut tile);
+            self.clear_pivots::<N, P>(matrix.rows, matrix.tags, &mut batch);
 
-            let mut all_bits = Vector::zero(isa);
-            let mut without_pivot = Vector::zero(isa);
+            let mut all_bits = Vector::zero(layout);
+            let mut first_limbs = Vector::zero(layout);
+            let mut without_pivot = Vector::zero(layout);
             for i in 0..N {
-                let TaggedRow { mut row, tag } = tile[i];
-                let pivot = self.choose_pivot(&mut row, done + i);
+                let TaggedRow { row, tag } = batch[i];
+                let pivot = row::lowest_bit(&row);
                 for later in i + 1..N {
-                    Self::clear_pivot::<P>(&mut tile[later], &pivot, &row, &tag);
+                    batch[later].clear::<P>(&pivot, &row, &tag);
                 }
                 let place = Self::place(done + i, length);
                 matrix.rows[place] = row;
                 matrix.tags[place] = tag;
                 self.pivots[done + i][..P].copy_from_slice(&pivot[..P]);
                 all_bits = all_bits | row::union(&row);
+                first_limbs = first_limbs | row[0];
                 if const { P < L } {
                     without_pivot = without_pivot | row::union(&row).clear_where(row[0].nonzero());
                 }
             }
-            if const { P < L } && without_pivot.nonzero().to_set() != 0 {
+            if const { P < L } && !without_pivot.is_zero() {
                 break;
             }
             done += N;
-            if M::MARKING || all_bits.nonzero().to_set() != 0 {
+            if !all_bits.is_zero() {
                 self.live = done.min(generators);
+            }
+            if Self::FAVOURS_HIGH_PIVOTS && has_low_bits(first_limbs) {
+                self.low = done;
             }
         }
         done
     }
 
-    /// The pivot of the row that is number `step` in the sweep. A marking sweep also marks it,
-    /// or zeroes it if it has no pivot.
-    #[inline(always)]
-    fn choose_pivot(&self, row: &mut Row<I, L>, step: usize) -> Row<I, L> {
-        if const { !M::MARKING } {
-            return row::lowest_bit(row);
-        }
-        let pivot = (row[0] & Vector::splat(self.isa, !1 << step & !LOW_BITS)).lowest_bit();
-        row[0] = Vector::zero(self.isa)
-            .xor_where(pivot.nonzero(), row[0] ^ Vector::splat(self.isa, 1 << step));
-        [pivot; L]
-    }
-
-    /// Adds a `row` and its `tag` to `target`, in the lanes where that has the row's `pivot`.
-    #[inline(always)]
-    fn clear_pivot<const P: usize>(
-        target: &mut TaggedRow<I, L, T>,
-        pivot: &Row<I, L>,
-        row: &Row<I, L>,
-        tag: &Row<I, T>,
-    ) {
-        if const { M::MARKING } {
-            target.row[0] = target.row[0].eliminate_high(pivot[0], row[0]);
-        } else {
-            target.add_where(row::has_pivot::<I, L, P>(&target.row, pivot), row, tag);
-        }
-    }
-
     /// Where the row that is number `step` in the sweep stands, among `length` rows.
     #[inline(always)]
     fn place(step: usize, length: usize) -> usize {
-        if M::BACKWARD { length - 1 - step } else { step }
+        if BACKWARD { length - 1 - step } else { step }
     }
 
-    /// Clears from `tile` every pivot of the basis, which is the first live `rows` of the sweep.
+    /// Clears from `batch` every pivot of the basis, which is the first live `rows` of the sweep.
     #[inline(always)]
     fn clear_pivots<const N: usize, const P: usize>(
         &self,
-        rows: &[Row<I, L>],
-        tags: &[Row<I, T>],
-        tile: &mut [TaggedRow<I, L, T>; N],
+        rows: &[Row<S, L>],
+        tags: &[Row<S, T>],
+        batch: &mut [TaggedRow<S, L, T>; N],
     ) {
-        let first = if M::BACKWARD { rows.len() - self.live } else { self.skipped };
+        let first = if BACKWARD { rows.len() - self.live } else { self.skipped };
         let pivots = &self.pivots[self.skipped..self.live];
         let rows = &rows[first..][..pivots.len()];
         let tags = &tags[first..][..pivots.len()];
-        for step in 0..pivots.len() {
+        let favoured = Self::FAVOURS_HIGH_PIVOTS && P == 1;
+        let low = if favoured { self.low.saturating_sub(self.skipped) } else { usize::MAX };
+        for step in 0..low.min(pivots.len()) {
             let place = Self::place(step, pivots.len());
             for i in 0..N {
-                Self::clear_pivot::<P>(&mut tile[i], &pivots[step], &rows[place], &tags[place]);
+                batch[i].clear::<P>(&pivots[step], &rows[place], &tags[place]);
+            }
+        }
+        for step in low..pivots.len() {
+            for TaggedRow { row, .. } in &mut *batch {
+                let tested = row[0];
+                for limb in 0..L {
+                    row[limb] = row[limb].xor_where_bit(tested, pivots[step][0], rows[step][limb]);
+                }
             }
         }
     }
 }
 
-impl<I: Isa, const L: usize> Sweep<'_, I, L, 0, Forward> {
+#[inline(always)]
+fn has_low_bits<S: Layout>(limb: Vector<S>) -> bool {
+    !(limb & Vector::splat(limb.layout(), LOW_BITS)).is_zero()
+}
+
+impl<S: Layout, const L: usize> Sweep<'_, S, L, 0, FROM_FIRST> {
     /// Clears the pivots of a triangular `basis` from each of `rows`.
     #[inline(always)]
-    pub(super) fn reduce(mut self, basis: &[Row<I, L>], rows: &mut [Row<I, L>]) {
+    pub(super) fn reduce(mut self, basis: &[Row<S, L>], rows: &mut [Row<S, L>]) {
         self.live = basis.len();
+        self.low = basis.len();
+        while Self::FAVOURS_HIGH_PIVOTS && self.low > 0 && !has_low_bits(basis[self.low - 1][0]) {
+            self.low -= 1;
+        }
         if self.find_pivots::<1>(basis) {
             let mut done = 0;
             if const { Self::FOURS } {
-                done = self.reduce_tiles::<4, 1>(done, basis, rows);
+                done = self.reduce_batches::<4, 1>(done, basis, rows);
             }
             if const { Self::TWOS } {
-                done = self.reduce_tiles::<2, 1>(done, basis, rows);
+                done = self.reduce_batches::<2, 1>(done, basis, rows);
             }
-            self.reduce_tiles::<1, 1>(done, basis, rows);
+            self.reduce_batches::<1, 1>(done, basis, rows);
         } else if const { L > 1 } {
             self.find_pivots::<L>(basis);
-            self.reduce_tiles::<1, L>(0, basis, rows);
+            self.reduce_batches::<1, L>(0, basis, rows);
         }
     }
 
     /// Gives each row the lowest bit that no later row has. Returns whether `P` limbs were enough.
     #[inline(always)]
-    fn find_pivots<const P: usize>(&mut self, basis: &[Row<I, L>]) -> bool {
+    fn find_pivots<const P: usize>(&mut self, basis: &[Row<S, L>]) -> bool {
         let pivots = &mut self.pivots[..basis.len()];
-        let mut later_bits = row::zero::<I, P>(self.isa);
-        let mut without_pivot = Vector::zero(self.isa);
+        let mut later_bits = row::zero::<S, P>(self.layout);
+        let mut without_pivot = Vector::zero(self.layout);
         for index in (0..basis.len()).rev() {
             let row = &basis[index];
             let mut own_bits = later_bits;
@@ -248,61 +228,56 @@ impl<I: Isa, const L: usize> Sweep<'_, I, L, 0, Forward> {
                 without_pivot = without_pivot | row::union(row).clear_where(own_bits[0].nonzero());
             }
         }
-        P == L || without_pivot.nonzero().to_set() == 0
+        P == L || without_pivot.is_zero()
     }
 
     /// Goes on from row `done`, `N` rows at a time. Returns where it stopped.
     #[inline(always)]
-    fn reduce_tiles<const N: usize, const P: usize>(
+    fn reduce_batches<const N: usize, const P: usize>(
         &mut self,
         mut done: usize,
-        basis: &[Row<I, L>],
-        rows: &mut [Row<I, L>],
+        basis: &[Row<S, L>],
+        rows: &mut [Row<S, L>],
     ) -> usize {
         while done + N <= rows.len() {
+            if self.live >= WORTH_SKIPPING && done.is_multiple_of(SEARCHED_TOGETHER) {
+                let searched = done..rows.len().min(done + SEARCHED_TOGETHER);
+                self.skip_absent_pivots::<P>(&rows[searched]);
+            }
             let rows = &mut rows[done..done + N];
-            if self.live >= WORTH_SKIPPING {
-                self.skip_absent_pivots::<P>(rows);
-            }
-            let mut tile = [TaggedRow::zero(self.isa); N];
+            let mut batch = [TaggedRow::zero(self.layout); N];
             for i in 0..N {
-                tile[i].row = rows[i];
+                batch[i].row = rows[i];
             }
-            self.clear_pivots::<N, P>(basis, empty_tags(basis.len()), &mut tile);
+            self.clear_pivots::<N, P>(basis, empty_tags(basis.len()), &mut batch);
             for i in 0..N {
-                rows[i] = tile[i].row;
+                rows[i] = batch[i].row;
             }
             done += N;
         }
         done
     }
 
-    /// Skips the leading rows of the basis, in pairs, while no row of `tile` has their pivots.
+    /// Skips the leading rows of the basis, in pairs, while no row of `batch` has their pivots.
     ///
     /// Pivots are lowest bits, so triangular rows have ever more low bits clear. So do their
     /// quotients by x, and those are what the decoder reduces.
     #[inline(always)]
-    fn skip_absent_pivots<const P: usize>(&mut self, tile: &[Row<I, L>]) {
-        let mut tile_bits = Vector::zero(self.isa);
-        for row in tile {
-            tile_bits = tile_bits | row[0];
+    fn skip_absent_pivots<const P: usize>(&mut self, batch: &[Row<S, L>]) {
+        let mut batch_bits = Vector::zero(self.layout);
+        for row in batch {
+            batch_bits = batch_bits | row[0];
         }
-        // The last tile's count usually holds for this one too.
-        if tile_bits.test(self.skipped_pivots).to_set() != 0 {
-            self.skipped = 0;
-            self.skipped_pivots = Vector::zero(self.isa);
-        }
-        for [first, second] in self.pivots[self.skipped..self.live].as_chunks().0 {
-            let pair = first[0] | second[0];
-            let mut in_the_way = tile_bits & pair;
+        self.skipped = 0;
+        for [first, second] in self.pivots[..self.live].as_chunks().0 {
+            let mut in_the_way = batch_bits & (first[0] | second[0]);
             for limb in 1..P {
                 in_the_way = in_the_way | first[limb] | second[limb];
             }
-            if in_the_way.nonzero().to_set() != 0 {
+            if !in_the_way.is_zero() {
                 break;
             }
             self.skipped += 2;
-            self.skipped_pivots = self.skipped_pivots | pair;
         }
     }
 }

@@ -68,12 +68,12 @@ struct Arithmetic<C: Clmul, const L: usize> {
 impl<C: Clmul, const L: usize> Arithmetic<C, L> {
     #[inline(always)]
     fn empty_sum(&self) -> Unreduced<C> {
-        [[self.isa.splat(0); 2]; PRODUCT_LIMBS - 1]
+        [[self.isa.zero(); 2]; PRODUCT_LIMBS - 1]
     }
 
     #[inline(always)]
     fn splat(&self, element: &[u64; L]) -> Elements<C, L> {
-        let mut limbs = [self.isa.splat(0); L];
+        let mut limbs = [self.isa.zero(); L];
         for limb in 0..L {
             limbs[limb] = self.isa.splat(element[limb]);
         }
@@ -112,7 +112,7 @@ impl<C: Clmul, const L: usize> Arithmetic<C, L> {
     #[inline(always)]
     fn reduce(&self, sum: &Unreduced<C>) -> Elements<C, L> {
         let Self { clmul, isa, ref field } = *self;
-        let mut limbs = [isa.splat(0); PRODUCT_LIMBS];
+        let mut limbs = [isa.zero(); PRODUCT_LIMBS];
         for offset in 0..2 * L - 1 {
             self.add_at(&mut limbs, offset, sum[offset]);
         }

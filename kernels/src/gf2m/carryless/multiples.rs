@@ -64,7 +64,7 @@ impl<const L: usize> ClmulTask for AddMultiple<'_, L> {
             for (element, sum) in vectors.remainder().iter().zip(sums.into_remainder()) {
                 let product = arithmetic.product(&arithmetic.splat(element), &factor);
                 for limb in 0..L {
-                    sum[limb] ^= lanes(&product[limb])[0];
+                    sum[limb] ^= lanes::<_, u64>(&product[limb])[0];
                 }
             }
         })
@@ -90,7 +90,7 @@ impl<C: Clmul, const L: usize> Arithmetic<C, L> {
         let products = self.product(&limbs, factor);
         for lane in 0..C::Isa::WIDTH {
             for limb in 0..L {
-                sums[lane][limb] ^= lanes(&products[limb])[lane];
+                sums[lane][limb] ^= lanes::<_, u64>(&products[limb])[lane];
             }
         }
     }

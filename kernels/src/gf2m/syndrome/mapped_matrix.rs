@@ -5,10 +5,11 @@
 //!
 //! Write a word as a bit matrix, with a symbol in each row. Then M_v multiplies it from the left and
 //! T_v from the right, so both are products of matrices of [squares](super::squares). Each byte of a
-//! block of 8 symbols makes one square, and each word keeps its lane throughout:
+//! octet of symbols makes one square. Eight byte planes of a block become such squares as they would
+//! become 64-bit symbols, by [widening](crate::blocks::widen), and each word keeps its lane throughout:
 //!
 //! ```text
-//!            one lane of a block                its squares
+//!            one word of a block                its squares
 //! symbol a   a0 a1 … a7                byte 0   a0 b0 … h0
 //! symbol b   b0 b1 … b7       ↔        byte 1   a1 b1 … h1
 //!  …                                    …
@@ -18,186 +19,166 @@
 //! Only the ⌈m/8⌉ bytes that hold bits are multiplied, so a short last limb costs little.
 //!
 //! ```text
-//! move each block of the words into lanes, and cut it into squares
+//! load the words into a block, and cut it into squares
 //! for each 8 rows of the matrix:
-//!     for each byte and each v:  sum[byte][v] = Σ M_v's square × that byte of each block
+//!     for each byte and each v:  sum[byte][v] = Σ M_v's square × that byte of each octet
 //!     for each byte:             product[byte] = Σ sum[b][v] × T_v's square, over all b and v
-//!     turn the product's squares back into symbols
+//! turn the product's squares back into byte planes
 //! ```
 
-use super::squares::{ANTIDIAGONAL, BLOCK, block_start, has_kernels};
+use super::squares::{ANTIDIAGONAL, OCTET, octet_start};
 use super::{PolynomialMatrix, Screened};
-use crate::arch::{Shuffles, prefetch};
-use crate::lanes::{PARTS, Sources};
-use crate::{Gfni, Isa, MAX_LANES, Modulus, Row, Strided, Vector, row, vectorized};
+use crate::blocks::{narrow, widen};
+use crate::{Ahead, Block, Gfni, Isa, Layout, Loader, Vector, Words, vectorized};
 
 /// A [`PolynomialMatrix`] with a linear map in place of each x^v, laid out for GFNI.
 #[derive(Clone)]
-pub struct MappedMatrix<I: Isa, const L: usize> {
+pub struct MappedMatrix<I: Isa> {
     arithmetic: SquareArithmetic<I>,
-    modulus: Modulus<L>,
+    rows: usize,
     columns: usize,
-    terms: usize,
-    /// For each block of rows, each M_v and each block of a word, a square.
+    /// For each octet of rows, each M_v and each octet of a word, a square.
     matrices: Vec<u64>,
     /// For each byte of an image, each byte of a symbol and each T_v, a square.
     maps: Vec<u64>,
-    /// For each byte and each block of the words, a transposed square.
+    loader: Loader,
+    loaded: Block<I>,
+    /// For each group, each byte and each octet of the words, a transposed square.
     words: Vec<Vector<I>>,
-    /// For each byte and each M_v, a square of the block of rows in progress.
+    /// For each byte and each M_v, a square of the octet of rows in progress.
     sums: Vec<Vector<I>>,
-    /// For each byte of each limb, a square of that block's product.
-    product: [[Vector<I>; 8]; L],
+    /// For each group, each octet of rows and each byte, a square of the product.
+    products: Vec<Vector<I>>,
 }
 
-impl<I: Isa, const L: usize> MappedMatrix<I, L> {
-    /// Takes the `images` of the m bits under T_0, then under T_1, and so on.
-    ///
-    /// Returns `None` if the CPU lacks the instructions, elements have more than 2 limbs, or
-    /// there are fewer than 8 columns.
-    pub fn new(
+impl<I: Isa> MappedMatrix<I> {
+    /// Takes the `images` of the `degree` bits under T_0, then under T_1, and so on.
+    pub(super) fn new(
         isa: I,
-        modulus: Modulus<L>,
+        gfni: I::Gfni,
+        degree: usize,
         matrix: PolynomialMatrix<'_>,
-        images: &[[u64; L]],
-    ) -> Option<Self> {
-        let PolynomialMatrix { terms, columns, .. } = matrix;
-        if !has_kernels::<I>(L) || columns < BLOCK {
-            return None;
-        }
-        assert_eq!(images.len(), terms * modulus.degree);
-        let bytes = modulus.degree.div_ceil(8);
-        let zero = Vector::zero(isa);
-        Some(Self {
-            arithmetic: SquareArithmetic { isa, gfni: I::Gfni::detect()? },
-            modulus,
+        images: &[u64],
+    ) -> Self {
+        let PolynomialMatrix { terms, rows, columns, .. } = matrix;
+        let squares = |count: usize| vec![Vector::zero(isa); count * degree.div_ceil(8)];
+        Self {
+            arithmetic: SquareArithmetic { isa, gfni },
+            rows,
             columns,
-            terms,
             matrices: matrix_squares(matrix),
-            maps: map_squares(images, modulus.degree),
-            words: vec![zero; bytes * columns.div_ceil(BLOCK)],
-            sums: vec![zero; bytes * terms],
-            product: [[zero; 8]; L],
-        })
+            maps: map_squares(images, degree, terms),
+            loader: Loader::new(columns, degree),
+            loaded: Block::new(isa, columns, degree),
+            words: squares(I::GROUPS * columns.div_ceil(OCTET)),
+            sums: squares(terms),
+            products: squares(I::GROUPS * rows.div_ceil(OCTET)),
+        }
     }
 
-    /// Sets each lane of `products` to the matrix times word `indices[lane]` of `words`.
-    pub fn apply(
+    /// See [`GfniMatrix::apply`](super::GfniMatrix::apply).
+    pub(super) fn apply(
         &mut self,
-        words: &[u64],
-        indices: &[usize; MAX_LANES],
-        products: &mut [Row<I, L>],
+        words: Words<'_>,
+        ahead: &mut Ahead<'_>,
+        block: &mut Block<I>,
+        first: usize,
     ) -> Screened {
-        if const { !has_kernels::<I>(L) } {
-            unreachable!("no such matrix exists");
-        }
-        let SquareArithmetic { isa, gfni } = self.arithmetic;
-        let stride = self.columns * L;
-        let height = products.len().div_ceil(BLOCK);
-        assert_eq!(height * self.terms * self.columns.div_ceil(BLOCK), self.matrices.len());
-        // The next group most likely follows this one. Each byte of each block of rows asks for its
-        // share, which spreads the loads over the work.
-        let ahead = words.get((indices[0] + Vector::<I>::LANES) * stride..).unwrap_or_default();
-        let shares = height * self.modulus.degree.div_ceil(8);
-        let share = (Vector::<I>::LANES * stride).div_ceil(shares);
-        let mut ahead = ahead.chunks(share.next_multiple_of(8));
-        vectorized!(gfni, {
-            let sources = Sources::new(isa, Strided { limbs: words, stride }, indices, stride);
-            let last_limbs = self.split(&sources);
-            let mut union = Vector::zero(isa);
-            for (row_block, rows) in products.chunks_mut(BLOCK).enumerate() {
-                self.multiply(row_block, &mut ahead);
-                union = union | self.join(rows);
+        let oversized = self.loader.load(words, &mut self.loaded, 0, ahead);
+        let rows = first..first + self.rows;
+        let planes = block.planes_mut(rows.clone());
+        vectorized!(self.arithmetic.gfni, {
+            self.split();
+            for group in (0..I::GROUPS).filter(|&group| I::word(group, 0) < words.starts.len()) {
+                self.multiply(group, ahead);
             }
-            let oversized = last_limbs.test(Vector::splat(isa, self.modulus.excess())).to_set();
-            Screened { nonzero: union.nonzero().to_set(), oversized }
-        })
+            self.join(planes);
+        });
+        Screened { nonzero: block.nonzero(rows), oversized }
     }
 
-    /// Fills `self.words`. Returns the union of the symbols' last limbs.
+    /// Fills `self.words`.
     #[inline(always)]
-    fn split(&mut self, sources: &Sources<I>) -> Vector<I> {
+    fn split(&mut self) {
         let SquareArithmetic { isa, gfni } = self.arithmetic;
-        let blocks = self.columns.div_ceil(BLOCK);
+        let bytes = self.loaded.bytes();
+        let octets = self.columns.div_ceil(OCTET);
         let antidiagonal = Vector::splat(isa, ANTIDIAGONAL);
-        let words = self.words.as_mut_slice();
-        let mut last_limbs = Vector::zero(isa);
-        for block in 0..blocks {
-            let mut symbols = [row::zero::<I, L>(isa); BLOCK];
-            sources.read(block_start(block, self.columns) * L, symbols.as_flattened_mut());
-            for symbol in &symbols {
-                last_limbs = last_limbs | symbol[L - 1];
-            }
-            for limb in 0..L {
-                let mut limbs = [Vector::zero(isa); BLOCK];
-                for symbol in 0..BLOCK {
-                    limbs[symbol] = symbols[symbol][limb];
-                }
-                let squares = self.arithmetic.transpose_bytes(limbs);
-                // `words` ends with the last byte that holds bits.
-                for byte in 0..8 {
-                    if let Some(square) = words.get_mut((8 * limb + byte) * blocks + block) {
-                        *square = antidiagonal.times_transposed(gfni, squares[byte]);
-                    }
-                }
+        for octet in 0..octets {
+            let start = octet_start(octet, self.columns);
+            let symbols = self.loaded.planes(start..start + OCTET);
+            for byte in 0..bytes {
+                let mut planes = [isa.zero(); OCTET];
+                unrolled!(symbol < OCTET, planes[symbol] = symbols[symbol * bytes + byte]);
+                let squares = widen::<I, 1>(isa, &planes);
+                unrolled!(group < I::GROUPS, {
+                    self.words[(group * bytes + byte) * octets + octet] =
+                        antidiagonal.times_transposed(gfni, squares[group][0])
+                });
             }
         }
-        last_limbs
     }
 
-    /// Fills `self.product` for one block of rows.
+    /// Fills the products of one `group`.
     #[inline(always)]
-    fn multiply(&mut self, row_block: usize, ahead: &mut std::slice::Chunks<u64>) {
-        let Self { arithmetic, terms, .. } = *self;
-        let blocks = self.columns.div_ceil(BLOCK);
-        let bytes = self.modulus.degree.div_ceil(8);
-        let lines = &self.matrices[row_block * terms * blocks..][..terms * blocks];
-        for byte in 0..bytes {
-            prefetch(ahead.next().unwrap_or_default());
-            let squares = &self.words[byte * blocks..][..blocks];
-            let sums = &mut self.sums[byte * terms..][..terms];
-            arithmetic.dot_products::<FROM_LEFT>(lines, squares, sums);
+    fn multiply(&mut self, group: usize, ahead: &mut Ahead<'_>) {
+        let bytes = self.loaded.bytes();
+        let octets = self.columns.div_ceil(OCTET);
+        let terms = self.sums.len() / bytes;
+        let words = &self.words[group * bytes * octets..][..bytes * octets];
+        let products = &mut self.products[group * self.rows.div_ceil(OCTET) * bytes..];
+        for (lines, product) in self.matrices.chunks(terms * octets).zip(products.chunks_mut(bytes))
+        {
+            for (squares, sums) in words.chunks(octets).zip(self.sums.chunks_mut(terms)) {
+                ahead.advance::<I>(1);
+                self.arithmetic.dot_products::<FROM_LEFT>(lines, squares, sums);
+            }
+            self.arithmetic.dot_products::<FROM_RIGHT>(&self.maps, &self.sums, product);
         }
-        let product = &mut self.product.as_flattened_mut()[..bytes];
-        arithmetic.dot_products::<FROM_RIGHT>(&self.maps, &self.sums, product);
     }
 
-    /// Turns `self.product` into up to 8 `rows`. Returns the union of their limbs.
+    /// Turns the products into the `planes` of the rows.
     #[inline(always)]
-    fn join(&self, rows: &mut [Row<I, L>]) -> Vector<I> {
-        let mut union = Vector::zero(self.arithmetic.isa);
-        for limb in 0..L {
-            let limbs = self.arithmetic.transpose_bytes(self.product[limb]);
-            for index in 0..BLOCK {
-                union = union | limbs[index];
-                if let Some(row) = rows.get_mut(index) {
-                    row[limb] = limbs[index];
+    fn join(&self, planes: &mut [I::Register]) {
+        let isa = self.arithmetic.isa;
+        let bytes = self.loaded.bytes();
+        let products = self.products.as_chunks::<1>().0;
+        for (octet, rows) in planes.chunks_mut(OCTET * bytes).enumerate() {
+            for byte in 0..bytes {
+                let mut planes = [isa.zero(); OCTET];
+                narrow(
+                    isa,
+                    &products[octet * bytes + byte..],
+                    products.len() / I::GROUPS,
+                    &mut planes,
+                );
+                for (row, plane) in rows[byte..].iter_mut().step_by(bytes).zip(planes) {
+                    *row = plane;
                 }
             }
         }
-        union
     }
 }
 
 /// See [`MappedMatrix::matrices`].
 fn matrix_squares(matrix: PolynomialMatrix<'_>) -> Vec<u64> {
     let mut squares = Vec::new();
-    for row_block in 0..matrix.rows.div_ceil(BLOCK) {
+    for row_octet in 0..matrix.rows.div_ceil(OCTET) {
         for v in 0..matrix.terms {
-            let blocks = 0..matrix.columns.div_ceil(BLOCK);
-            squares.extend(blocks.map(|block| matrix.square(v, row_block, block)));
+            let octets = 0..matrix.columns.div_ceil(OCTET);
+            squares.extend(octets.map(|octet| matrix.square(v, row_octet, octet)));
         }
     }
     squares
 }
 
 /// See [`MappedMatrix::maps`].
-fn map_squares<const L: usize>(images: &[[u64; L]], degree: usize) -> Vec<u64> {
-    let terms = images.len() / degree;
+fn map_squares(images: &[u64], degree: usize, terms: usize) -> Vec<u64> {
+    let limbs = degree.div_ceil(64);
     let bytes = degree.div_ceil(8);
     let mut squares = vec![0; bytes * bytes * terms];
-    for (v, images) in images.chunks(degree).enumerate() {
-        for (from, image) in images.iter().enumerate() {
+    for (v, images) in images.chunks(degree * limbs).enumerate() {
+        for (from, image) in images.chunks(limbs).enumerate() {
             for to in 0..degree {
                 let entry = image[to / 64] >> (to % 64) & 1;
                 // The instruction numbers the rows of its second operand from the top.
@@ -229,14 +210,14 @@ impl<I: Isa> SquareArithmetic<I> {
         squares: &[Vector<I>],
         sums: &mut [Vector<I>],
     ) {
-        let done = self.tiles::<SIDE, 4>(lines, squares, sums, 0);
-        let done = self.tiles::<SIDE, 2>(lines, squares, sums, done);
-        self.tiles::<SIDE, 1>(lines, squares, sums, done);
+        let done = self.runs::<SIDE, 4>(lines, squares, sums, 0);
+        let done = self.runs::<SIDE, 2>(lines, squares, sums, done);
+        self.runs::<SIDE, 1>(lines, squares, sums, done);
     }
 
     /// Goes on from line `done`, with `N` lines that share each load. Returns where it stopped.
     #[inline(always)]
-    fn tiles<const SIDE: bool, const N: usize>(
+    fn runs<const SIDE: bool, const N: usize>(
         self,
         lines: &[u64],
         squares: &[Vector<I>],
@@ -245,14 +226,14 @@ impl<I: Isa> SquareArithmetic<I> {
     ) -> usize {
         let length = squares.len();
         while let Some(target) = sums[done..].first_chunk_mut::<N>() {
-            let mut tile = [lines; N];
+            let mut run = [lines; N];
             for line in 0..N {
-                tile[line] = &lines[(done + line) * length..][..length];
+                run[line] = &lines[(done + line) * length..][..length];
             }
             let mut totals = [Vector::zero(self.isa); N];
             for index in 0..length {
                 for line in 0..N {
-                    let constant = Vector::splat(self.isa, tile[line][index]);
+                    let constant = Vector::splat(self.isa, run[line][index]);
                     totals[line] ^= match SIDE {
                         FROM_LEFT => constant.times_transposed(self.gfni, squares[index]),
                         FROM_RIGHT => squares[index].times_transposed(self.gfni, constant),
@@ -263,28 +244,5 @@ impl<I: Isa> SquareArithmetic<I> {
             done += N;
         }
         done
-    }
-
-    /// In each lane, byte j of vector i becomes byte i of vector j.
-    ///
-    /// Two lanes of 8 registers are 128 bytes, and each zip of bytes rotates their 7-bit positions by
-    /// one bit. Three leave only the lane's own bit out of place, and a zip of lanes puts that back.
-    #[inline(always)]
-    fn transpose_bytes(self, mut vectors: [Vector<I>; 8]) -> [Vector<I>; 8] {
-        let shuffles = I::SHUFFLES.expect("a backend with GFNI has shuffles")(self.isa);
-        for part in 0..PARTS {
-            for round in 0..4 {
-                let before = vectors;
-                for i in 0..4 {
-                    let low = before[i].parts[part];
-                    let high = before[i + 4].parts[part];
-                    [vectors[2 * i].parts[part], vectors[2 * i + 1].parts[part]] = match round {
-                        0..3 => shuffles.zip_bytes(low, high),
-                        _ => self.gfni.zip_lanes(low, high),
-                    };
-                }
-            }
-        }
-        vectors
     }
 }

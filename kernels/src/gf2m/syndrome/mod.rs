@@ -1,22 +1,20 @@
 //! The kernels that multiply the caller's words by a matrix of short polynomials.
 //!
 //! Such a matrix is Σ x^v·M_v for a few binary matrices M_v. A binary matrix only adds symbols, and
-//! x is only a shift, so Horner's rule needs no general product. [`LaneMatrix`] runs on any CPU.
-//! [`ByteMatrix`] is faster, and needs GFNI. So does [`MappedMatrix`], which takes any linear maps in
-//! place of the powers of x. [`PlaneMatrix`] takes the words as bit planes.
+//! x is only a shift, so Horner's rule needs no general product. On any CPU an [`XorProgram`] applies
+//! the binary matrices: to a block of words, or in [`PlaneMatrix`] to bit planes. [`GfniMatrix`] is
+//! for the CPUs that multiply bit matrices.
 
 mod byte_matrix;
-mod lane_matrix;
+mod gfni_matrix;
 mod mapped_matrix;
 mod plane_matrix;
 mod squares;
 
-pub use byte_matrix::ByteMatrix;
-pub use lane_matrix::LaneMatrix;
-pub use mapped_matrix::MappedMatrix;
+pub use gfni_matrix::GfniMatrix;
 pub use plane_matrix::{PlaneMatrix, TermFactors};
 
-use crate::{BitMatrix, LaneSet};
+use crate::{BitMatrix, LaneSet, XorProgram};
 
 /// The matrix Σ x^v·M_v. No size may be zero.
 #[derive(Clone, Copy)]
@@ -32,7 +30,13 @@ pub struct PolynomialMatrix<'a> {
 }
 
 impl PolynomialMatrix<'_> {
-    /// M_0 above M_1, and so on.
+    /// The program for M_0 above M_1, and so on.
+    pub fn program(&self) -> XorProgram {
+        let Self { terms, rows, columns, entry } = *self;
+        XorProgram::new(terms * rows, columns, |row, column| entry(row / rows, row % rows, column))
+    }
+
+    /// The same stack, as tables.
     pub(crate) fn stacked(&self) -> BitMatrix {
         let Self { terms, rows, columns, entry } = *self;
         BitMatrix::from_fn(terms * rows, columns, |row, column| {
@@ -41,11 +45,11 @@ impl PolynomialMatrix<'_> {
     }
 }
 
-/// What multiplying a group of words showed.
+/// What multiplying a block of words showed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Screened {
-    /// The lanes whose product is not zero.
+    /// The words whose product is not zero.
     pub nonzero: LaneSet,
-    /// The lanes with a symbol too large for the field. Their products mean nothing.
+    /// The words with a symbol too large for the field. Their products mean nothing.
     pub oversized: LaneSet,
 }

@@ -1,36 +1,37 @@
-//! Syndromes of words that stay in the caller's planes, by the method of the four Russians.
+//! Syndromes of words that stay in the caller's bit planes.
 //!
 //! H is Σ g_v·H_v for a few binary matrices H_v. A binary matrix only adds symbols, so it acts on
 //! each bit of them alone: on plane b of all rows. What remains is the product with g_v. If that is
 //! x^v, the planes only move up by v. Any other factor is a binary matrix on the planes of a row.
 //!
 //! ```text
-//! for each bit b, and each panel of 32 rows:
-//!     tabulate the sums of plane b of each four rows
-//!     for each v:  look up H_v's rows, into plane b + v of the sum, or into plane b of part v
+//! for each two bits b:
+//!     run the program of all H_v on plane b of each row
+//!     add the result of H_v to plane b + v of the sum, or keep it as plane b of part v
 //! reduce the sum by the modulus, or add up the parts times their factors
 //! ```
-//!
-//! Loads and stores bound its speed. So where H_v ends in an identity, a row takes one lookup for
-//! all of that, and not one for each four columns.
 
 use super::PolynomialMatrix;
-use crate::gf2::sum_table::{GROUP, GROUPS, Line, PANEL, cut_panels};
+use crate::gf2::{SLOTS, table_in};
 use crate::gf2m::plane_reduction::PlaneReduction;
-use crate::{BitMatrix, Isa, Planes, RowTable, SumTable, Vector, add_vectors, row, vectorized};
+use crate::lanes::PARTS;
+use crate::{Isa, Planes, Vector, XorProgram, add_vectors, row, vectorized};
+
+/// A program runs on two vectors at a time, which halves the cost of reading it.
+const PAIR: usize = 2 * PARTS;
 
 /// What the binary matrices of a [`PlaneMatrix`] are multiplied by.
 pub enum TermFactors<'a> {
     /// 1, x, x², …, in the field with this modulus.
     PowersOfX(&'a [u64]),
-    /// For each, the m×m matrix of its factor. The first may be left out, for a factor of 1.
-    General(Vec<BitMatrix>),
+    /// For each factor, its products with 1, x, …, x^(m−1), as symbols.
+    General(&'a [u64]),
 }
 
 enum Sum {
     Shifted(PlaneReduction),
-    /// The factors of the parts from the second on. The first receives the sum.
-    Folded(Vec<BitMatrix>),
+    /// From the planes of one row of all parts to those of that row of the sum.
+    Folded(XorProgram),
 }
 
 /// A matrix Σ g_v·M_v, and its product with one tile.
@@ -39,114 +40,40 @@ pub struct PlaneMatrix<I: Isa> {
     degree: usize,
     terms: usize,
     rows: usize,
-    /// For each column of the matrix, the row of planes that it multiplies.
-    positions: Vec<usize>,
-    selected_rows: Box<RowTable>,
-    /// For each panel, its share of each M_v.
-    shares: Vec<Share>,
+    program: XorProgram,
+    slots: Vec<I::Register>,
     sum: Sum,
-    table: Box<SumTable<I>>,
-    /// The unreduced sum, or the parts.
+    /// The sum, sorted by bit. Above it lie its unreduced planes, or else the parts.
     products: Vec<Vector<I>>,
 }
 
-/// The entries of one binary matrix in one panel.
-struct Share {
-    /// The groups that each row looks up. Of the others, a row has at most one that is not zero.
-    groups: usize,
-    /// If there are other groups, the last byte of a line numbers the row's sum among all in a table.
-    lines: Vec<Line>,
-}
-
-impl Share {
-    fn new(lines: &[Line]) -> Self {
-        let others =
-            |line: &Line, groups: usize| line[groups..].iter().filter(|&&sum| sum != 0).count();
-        let suffice = |&groups: &usize| lines.iter().all(|line| others(line, groups) <= 1);
-        let Some(groups) = (0..GROUPS).step_by(2).find(suffice) else {
-            return Self { groups: GROUPS, lines: lines.to_vec() };
-        };
-        let shorten = |mut line: Line| {
-            let other = (groups..GROUPS).find(|&group| line[group] != 0);
-            line[GROUPS - 1] = other.map_or(0, |group| (group << GROUP) as u8 | line[group] >> 4);
-            line
-        };
-        Self { groups, lines: lines.iter().copied().map(shorten).collect() }
-    }
-
-    /// Writes or adds each row's sum to `outputs`, and returns the union of the results.
-    #[inline(always)]
-    fn look_up<I: Isa>(
-        &self,
-        table: &SumTable<I>,
-        add: bool,
-        outputs: &mut [Vector<I>],
-    ) -> Vector<I> {
-        // A constant count unrolls the lookups.
-        match self.groups {
-            0 => self.sums::<I, 0>(table, add, outputs),
-            2 => self.sums::<I, 2>(table, add, outputs),
-            4 => self.sums::<I, 4>(table, add, outputs),
-            6 => self.sums::<I, 6>(table, add, outputs),
-            _ => self.sums::<I, GROUPS>(table, add, outputs),
-        }
-    }
-
-    #[inline(always)]
-    fn sums<I: Isa, const N: usize>(
-        &self,
-        table: &SumTable<I>,
-        add: bool,
-        outputs: &mut [Vector<I>],
-    ) -> Vector<I> {
-        let mut union = table.entry(0);
-        for (line, output) in self.lines.iter().zip(outputs) {
-            let mut sum = table.sum::<N>(line);
-            if N < GROUPS {
-                sum ^= table.entry(line[GROUPS - 1]);
-            }
-            if add {
-                sum ^= *output;
-            }
-            *output = sum;
-            union = union | sum;
-        }
-        union
-    }
-}
-
 impl<I: Isa> PlaneMatrix<I> {
-    /// Lays `matrix` out for symbols of `degree` bits, with its columns in the order of `positions`.
+    /// Lays `matrix` out for symbols of `degree` bits.
     pub fn new(
         isa: I,
         degree: usize,
         matrix: PolynomialMatrix<'_>,
-        positions: Vec<usize>,
         factors: TermFactors<'_>,
     ) -> Self {
-        let PolynomialMatrix { terms, rows, columns, entry } = matrix;
-        let stacked = |row: usize, column: usize| entry(row / rows, row % rows, positions[column]);
-        let lines = cut_panels(PANEL, terms * rows, columns, &stacked);
+        let PolynomialMatrix { terms, rows, .. } = matrix;
+        // An odd last plane is paired with zeros.
+        let padded = degree.next_multiple_of(2);
+        let limbs = degree.div_ceil(64);
         let sum = match factors {
             TermFactors::PowersOfX(modulus) => Sum::Shifted(PlaneReduction::new(degree, modulus)),
-            TermFactors::General(maps) => Sum::Folded(maps),
+            TermFactors::General(images) => {
+                Sum::Folded(XorProgram::new(degree, terms * degree, |bit, column| {
+                    images[column * limbs + bit / 64] >> (bit % 64) & 1 == 1
+                }))
+            }
         };
-        let planes = match &sum {
-            Sum::Shifted(_) => degree + terms - 1,
-            Sum::Folded(maps) => (1 + maps.len()) * degree,
+        let planes = match sum {
+            Sum::Shifted(_) => padded + terms - 1,
+            Sum::Folded(_) => (1 + terms) * padded,
         };
-        Self {
-            isa,
-            degree,
-            terms,
-            rows,
-            positions,
-            selected_rows: Box::default(),
-            shares: lines.chunks(rows).map(Share::new).collect(),
-            sum,
-            table: Box::new(SumTable::new(isa)),
-            products: vec![Vector::zero(isa); planes * rows],
-        }
+        let products = vec![Vector::zero(isa); planes * rows];
+        let slots = vec![isa.zero(); SLOTS * PAIR];
+        Self { isa, degree, terms, rows, program: matrix.program(), slots, sum, products }
     }
 
     /// The last product, sorted by bit.
@@ -156,64 +83,93 @@ impl<I: Isa> PlaneMatrix<I> {
 
     /// Multiplies the matrix by the words of a `tile`. Returns those whose product is not zero.
     ///
-    /// Past the end of the window, the bits of that result and of the product are arbitrary.
+    /// Past the end of the caller's words, the bits of that result and of the product are arbitrary.
     pub fn apply(&mut self, planes: Planes<'_>, tile: usize) -> Vector<I> {
-        let Self { isa, degree, rows, .. } = *self;
-        let unsettled = match &self.sum {
-            Sum::Shifted(reduction) => degree.min(reduction.planes_changed(self.terms - 1)),
-            Sum::Folded(_) => degree,
-        };
-        self.table.limit_to(planes.words());
-        let settled_union = self.apply_binary(planes, tile, unsettled);
+        let Self { isa, rows, .. } = *self;
+        self.apply_binary(planes, tile);
         match &self.sum {
             Sum::Shifted(reduction) => reduction
                 .apply(&mut self.products, rows, |sums, planes| add_vectors(isa, sums, planes)),
-            Sum::Folded(maps) => {
-                let (sum, parts) = self.products.split_at_mut(degree * rows);
-                let mut add = maps.len() < self.terms;
-                for (map, part) in maps.iter().zip(parts.chunks_exact(degree * rows)) {
-                    map.apply_to_rows(isa, &mut self.table, part, sum, add);
-                    add = true;
-                }
-            }
+            Sum::Folded(_) => self.fold(),
         }
-        let unsettled = &self.products[..unsettled * rows];
-        vectorized!(isa, settled_union | row::union_of(isa, unsettled))
+        let product = self.product();
+        vectorized!(isa, row::union_of(isa, product))
     }
 
-    /// Applies the binary matrices. Returns the union of the sum's planes from `first_settled` on,
-    /// which nothing changes later.
-    fn apply_binary(&mut self, planes: Planes<'_>, tile: usize, first_settled: usize) -> Vector<I> {
-        let Self { isa, degree, terms, rows, ref shares, .. } = *self;
-        let planes = self.selected_rows.select(planes, &self.positions);
-        let terms_overlap = matches!(self.sum, Sum::Shifted(_));
-        let term_stride = if terms_overlap { rows } else { degree * rows };
-        // The last term ends the products, whether or not a part for the sum comes before the first.
-        let first_term = self.products.len() - (terms - 1) * term_stride - degree * rows;
-        let products = &mut self.products[first_term..];
-        let table = &mut *self.table;
+    fn apply_binary(&mut self, planes: Planes<'_>, tile: usize) {
+        let Self { isa, degree, terms, rows, ref program, ref mut slots, ref mut products, .. } =
+            *self;
+        let are_shifted = matches!(self.sum, Sum::Shifted(_));
+        let padded = degree.next_multiple_of(2);
+        let first_plane = move |v: usize| if are_shifted { v } else { (1 + v) * padded };
         vectorized!(isa, {
-            let mut union = Vector::zero(isa);
-            for bit in 0..degree {
-                for (panel, planes) in planes.chunks(PANEL).enumerate() {
-                    planes.tabulate(isa, bit, tile, table);
-                    let is_last = (panel + 1) * terms == shares.len();
-                    // A share of the next plane with each term keeps the requests from piling up.
-                    let mut ahead = planes.chunks(PANEL.div_ceil(terms));
+            let table = table_in::<I, PAIR>(isa, slots);
+            for bit in (0..degree).step_by(2) {
+                for panel in program.panels() {
+                    let inputs = planes.rows(panel.columns.clone());
+                    inputs.read_pairs(isa, bit, tile, table);
+                    let mut sums = panel.start(isa, table);
                     for v in 0..terms {
-                        if let Some(ahead) = ahead.next() {
-                            ahead.prefetch::<I>(bit + 1, tile);
-                        }
-                        let outputs = &mut products[bit * rows + v * term_stride..][..rows];
-                        let add = panel > 0 || terms_overlap && bit > 0 && v + 1 < terms;
-                        let sums = shares[panel * terms + v].look_up(table, add, outputs);
-                        if v == 0 && is_last && bit >= first_settled {
-                            union = union | sums;
+                        // Shifted terms overlap: a plane is new only if no lower bit or term reached it.
+                        let is_new = |plane: usize| {
+                            let reached_by_bit = bit > 0 && v + plane + 1 < terms;
+                            let reached_by_term = v > 0 && plane == 0;
+                            panel.columns.start == 0
+                                && !(are_shifted && (reached_by_bit || reached_by_term))
+                        };
+                        let are_new = [is_new(0), is_new(1)];
+                        let (low, high) = products[(first_plane(v) + bit) * rows..][..2 * rows]
+                            .split_at_mut(rows);
+                        for (row, (low, high)) in low.iter_mut().zip(high).enumerate() {
+                            inputs.prefetch_pair::<I>(v * rows + row, bit + 2, tile);
+                            let [first, second] = pair(isa, sums.next_row());
+                            *low = if are_new[0] { first } else { first ^ *low };
+                            *high = if are_new[1] { second } else { second ^ *high };
                         }
                     }
                 }
             }
-            union
         })
     }
+
+    /// Adds up the parts times their factors, two rows at a time.
+    fn fold(&mut self) {
+        let Self { isa, degree, rows, sum: Sum::Folded(ref program), ref mut slots, .. } = *self
+        else {
+            return;
+        };
+        let padded = degree.next_multiple_of(2);
+        let (sum, parts) = self.products.split_at_mut(padded * rows);
+        vectorized!(isa, {
+            let table = table_in::<I, PAIR>(isa, slots);
+            for first in (0..rows).step_by(2) {
+                let second = (first + 1).min(rows - 1);
+                for panel in program.panels() {
+                    let mut v = panel.columns.start / degree;
+                    let mut bit = panel.columns.start % degree;
+                    for slot in &mut table[..panel.columns.len()] {
+                        let planes = &parts[(v * padded + bit) * rows..];
+                        slot[..PARTS].copy_from_slice(&planes[first].parts);
+                        slot[PARTS..].copy_from_slice(&planes[second].parts);
+                        (v, bit) = if bit + 1 < degree { (v, bit + 1) } else { (v + 1, 0) };
+                    }
+                    let mut sums = panel.start(isa, table);
+                    for planes in sum.chunks_exact_mut(rows).take(degree) {
+                        let mut shares = pair(isa, sums.next_row());
+                        if panel.columns.start > 0 {
+                            shares = [shares[0] ^ planes[first], shares[1] ^ planes[second]];
+                        }
+                        [planes[first], planes[second]] = shares;
+                    }
+                }
+            }
+        })
+    }
+}
+
+#[inline(always)]
+fn pair<I: Isa>(isa: I, registers: [I::Register; PAIR]) -> [Vector<I>; 2] {
+    let mut vectors = [Vector::zero(isa); 2];
+    Vector::registers_mut(&mut vectors).copy_from_slice(&registers);
+    vectors
 }

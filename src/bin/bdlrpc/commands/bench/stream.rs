@@ -1,6 +1,6 @@
 //! The job that carries bytes from a sender to a receiver, and times one stage on the way.
 //!
-//! The packets are always mixed before they arrive, so the receiver's output checks every one of them.
+//! The packets are always recoded before they arrive, so the receiver's output checks every one of them.
 
 use std::convert::Infallible;
 use std::time::Duration;
@@ -8,8 +8,8 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use bdlrpc::Backend;
 use bdlrpc::net::{Event, FaultyNetwork, Receiver, Relay, Sender};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
 
 use super::job::{Call, Job, Load, time};
 use super::point::{Operation, Point};
@@ -68,7 +68,7 @@ impl Stream {
         time(|| {
             pairs.try_for_each(|(packet, sum)| {
                 let generation = self.relay.push(packet)?;
-                self.relay.remix(generation, sum)?;
+                self.relay.recode(generation, sum)?;
                 anyhow::Ok(())
             })
         })

@@ -8,7 +8,7 @@ use super::Pipe;
 use super::forward::{Forwarder, forward};
 use crate::count::count;
 
-/// Pass packets through relays that mix them and links that lose and corrupt them
+/// Pass packets through relays that recode them and links that lose and corrupt them
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  bdlrpc net channel --hops 3 --loss 0.05 --corrupt 4 sent.pkt -o received.pkt"
@@ -26,7 +26,7 @@ pub struct Channel {
     /// The probability that a link flips a bit, in headers too
     #[arg(long, value_name = "P", default_value_t = 0.0)]
     ber: f64,
-    /// Seed for the mixing and the faults
+    /// Seed for the recoding and the faults
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]

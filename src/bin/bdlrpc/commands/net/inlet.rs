@@ -34,7 +34,7 @@ enum Source {
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Arrival {
-    /// So many bytes. From UDP they are one datagram.
+    /// The number of bytes that came. From UDP they are one datagram.
     Bytes(usize),
     Pause,
     End,

@@ -23,7 +23,7 @@ pub use send::EXTRA_FOR_OWN_CODE;
 use super::Status;
 use endpoint::Endpoint;
 
-/// Carry bytes through a network that mixes, loses and corrupts packets
+/// Carry bytes through a network that recodes, loses and corrupts packets
 #[derive(Subcommand)]
 #[command(
     after_help = "Example:\n  bdlrpc net send photo.jpg | bdlrpc net channel --corrupt 4 | bdlrpc net receive -o copy.jpg"

@@ -147,7 +147,7 @@ impl Pacer {
     /// Sleeping overshoots, so this much lateness is made up for. More would cause bursts.
     const SLACK: Duration = Duration::from_millis(2);
 
-    /// Books a packet of so many `bytes`, and returns how long it must wait.
+    /// Books a packet of this size in `bytes`, and returns how long it must wait.
     fn delay(&mut self, bytes: usize) -> Option<Duration> {
         let now = Instant::now();
         let due = self.next.max(now.checked_sub(Self::SLACK).unwrap_or(now));

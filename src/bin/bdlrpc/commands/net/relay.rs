@@ -15,7 +15,7 @@ pub struct Relay {
     /// The most generations to hold
     #[arg(long, value_name = "G", default_value_t = 64, value_parser = count::<usize>)]
     window: usize,
-    /// Seed for the mixing [default: random]
+    /// Seed for the recoding [default: random]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     #[command(flatten)]
@@ -37,7 +37,7 @@ impl Relay {
 impl Forwarder for Mixer {
     fn take(&mut self, packet: &[u8], mut send: impl FnMut(&[u8])) -> Result<(), Rejection> {
         let generation = self.relay.push(packet)?;
-        let size = self.relay.remix(generation, &mut self.sum).expect("it was just pushed");
+        let size = self.relay.recode(generation, &mut self.sum).expect("it was just pushed");
         send(&self.sum[..size]);
         Ok(())
     }

@@ -52,7 +52,7 @@ pub struct Send {
     /// no limit]
     #[arg(long, value_name = "BITS")]
     rate: Option<Rate>,
-    /// Seed for the stream's identifier and the mixing [default: 0 for a file, random for a pipe]
+    /// Seed for the stream's identifier and its random sums [default: 0 for a file, random for a pipe]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     #[command(flatten)]

@@ -1,0 +1,55 @@
+//! Asking for memory before it is needed, where the hardware would not foresee its use.
+
+use super::Isa;
+
+/// Limbs in a cache line.
+const LINE_LIMBS: usize = 8;
+
+/// Limbs that the next call will read. Kernels ask for a few of them between their own steps.
+///
+/// Asking for all at once would stall, since a core tracks only about ten missing lines.
+#[derive(Default)]
+pub struct Ahead<'a>(pub &'a [u64]);
+
+impl Ahead<'_> {
+    /// Asks for the next `shares`, each of which would fill four registers.
+    #[inline(always)]
+    pub(crate) fn advance<I: Isa>(&mut self, shares: usize) {
+        if let Some(share) = self.0.split_off(..shares * 4 * I::WIDTH) {
+            // The first-level cache has no room for a second block.
+            for line in share.as_chunks::<LINE_LIMBS>().0 {
+                ask::<SECOND_LEVEL>(line.as_ptr().cast());
+            }
+        }
+    }
+}
+
+/// Asks for `limbs` to be brought into the cache.
+#[inline(always)]
+pub(crate) fn prefetch(limbs: &[u64]) {
+    let mut offset = 0;
+    while offset + LINE_LIMBS <= limbs.len() {
+        prefetch_at(limbs.as_ptr(), size_of::<u64>() * offset);
+        offset += LINE_LIMBS;
+    }
+}
+
+/// [`prefetch`] for the cache line that is an `offset` of bytes from `start`. It need not exist.
+#[inline(always)]
+pub(crate) fn prefetch_at<T>(start: *const T, offset: usize) {
+    ask::<FIRST_LEVEL>(start.cast::<i8>().wrapping_add(offset));
+}
+
+/// The nearest cache that a line is to reach, in the encoding of x86.
+const FIRST_LEVEL: i32 = 3;
+const SECOND_LEVEL: i32 = 2;
+
+#[inline(always)]
+fn ask<const LEVEL: i32>(address: *const i8) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<LEVEL>(address);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}

@@ -1,0 +1,302 @@
+//! Adding errors to words in the caller's layout, from the factors that the decoder finds.
+//!
+//! An error of rank r is r *directions*, which are field elements, and for each a *location*: the set
+//! of symbols that have it. This kernel works along one word, with a symbol in each lane, so only the
+//! factors leave their block, and the result needs no transpose:
+//!
+//! ```text
+//! direction 0, location 0110    |    | e0    | e0 |    |
+//! direction 1, location 0011    | e1 | e1    |    |    |
+//! added to symbols 0 to 3       | e1 | e0+e1 | e0 |    |
+//! ```
+//!
+//! A symbol is cut into *pieces* of 32 bits. A register of eight pieces is a table of all sums of three
+//! directions, and one of sixteen holds those of four. So the directions go in *bunches*, and each
+//! symbol looks up its share of a bunch:
+//!
+//! ```text
+//! for each few bunches, and each word:
+//!     for each of those bunches, and each piece:
+//!         table = | 0 | e0 | e1 | e0+e1 | e2 | … |
+//!     for each run of 16 symbols, and each piece:
+//!         sum = the sum of table[the bits that each symbol has in the bunch's locations]
+//!         add the sum to the word
+//! ```
+
+use std::ops::Range;
+
+use bytemuck::cast_slice;
+
+use super::zips::{lane_of, place, widen};
+use super::{Block, WordsMut};
+use crate::arch::{lanes, lanes_mut, load};
+use crate::{Isa, Short, Vector, vectorized};
+
+/// The symbols whose indices are the nibbles of one limb.
+const RUN: usize = 16;
+
+/// An error for each word of a block.
+#[derive(Clone)]
+pub struct Errors<I: Isa> {
+    /// The directions in use. A word of lower rank has zeros among them.
+    pub rank: usize,
+    /// Symbol u is direction u.
+    pub directions: Block<I>,
+    /// Bit i of symbol u says whether symbol i of the word has direction u.
+    pub locations: Block<I>,
+}
+
+impl<I: Isa> Errors<I> {
+    /// Has room for `max_rank` directions of `bits` bits, in words of a number of `symbols`.
+    ///
+    /// One more symbol follows those, so that [`Block::ranks`] can run on either factor.
+    pub fn new(isa: I, max_rank: usize, bits: usize, symbols: usize) -> Self {
+        let directions = Block::new(isa, max_rank + 1, bits);
+        let locations = Block::new(isa, max_rank + 1, symbols);
+        Self { rank: 0, directions, locations }
+    }
+
+    /// Brings at least `rank` directions into use. The new ones are zero.
+    pub fn extend_to(&mut self, rank: usize) {
+        if self.rank < rank {
+            let zero = self.directions.isa.zero();
+            self.directions.planes_mut(self.rank..rank).fill(zero);
+            self.locations.planes_mut(self.rank..rank).fill(zero);
+            self.rank = rank;
+        }
+    }
+}
+
+/// Adds [`Errors`] to words of one shape.
+#[derive(Clone)]
+pub struct ErrorAdder<I: Isa> {
+    isa: I,
+    symbols: usize,
+    pieces: usize,
+    /// For each direction in hand and each of its pieces, that piece of every word.
+    directions: Vec<Vector<Short<I, u32>>>,
+    /// For each run, and each bunch in hand.
+    indices: Vec<Indices<I>>,
+}
+
+/// A limb for each word of a block, with a nibble for each symbol of a run.
+type Indices<I> = [[Vector<I>; 1]; 4];
+
+impl<I: Isa> ErrorAdder<I> {
+    /// The directions in a bunch. A register of four pieces is too short to be a table.
+    const BUNCH: usize = if I::WIDTH == 2 { 1 } else { (2 * I::WIDTH).ilog2() as usize };
+
+    /// The most bunches that go to a word together, if a symbol has this number of `pieces`.
+    ///
+    /// Their tables about fill the registers, and each count is compiled on its own.
+    const fn most_bunches(pieces: usize) -> usize {
+        let most = if I::WIDTH == 2 { 6 } else { 12 / Self::BUNCH };
+        if pieces > 4 { 2 * most / 3 } else { most }
+    }
+
+    /// For words of a number of `symbols`, each of `bits` bits.
+    pub fn new(isa: I, bits: usize, symbols: usize) -> Self {
+        let pieces = if bits <= 128 { bits.div_ceil(32) } else { 2 * bits.div_ceil(64) };
+        let bunches = Self::most_bunches(pieces);
+        let directions = vec![Vector::zero(Short::new(isa)); bunches * Self::BUNCH * pieces];
+        let indices = vec![[[Vector::zero(isa)]; 4]; symbols.div_ceil(RUN) * bunches];
+        Self { isa, symbols, pieces, directions, indices }
+    }
+
+    /// Adds its error to each of the chosen `words`. Locations may go on past the end of a word.
+    pub fn add(&mut self, errors: &Errors<I>, mut words: WordsMut<'_>) {
+        let together = Self::most_bunches(self.pieces) * Self::BUNCH;
+        for first in (0..errors.rank).step_by(together) {
+            let in_hand = first..errors.rank.min(first + together);
+            let bunches = in_hand.len().div_ceil(Self::BUNCH);
+            self.take_directions(&errors.directions, in_hand.clone());
+            self.take_locations(&errors.locations, in_hand);
+            by_constant!(
+                P = self.pieces,
+                [1, 2, 3, 4, 6, 8],
+                true,
+                by_constant!(
+                    B = bunches,
+                    [1, 2, 3, 4, 5, 6],
+                    B <= ErrorAdder::<I>::most_bunches(P),
+                    self.add_bunches::<P, { P.div_ceil(2) }, B>(&mut words),
+                    unreachable!("no more are in hand")
+                ),
+                unreachable!("no symbol is longer")
+            )
+        }
+    }
+
+    /// Cuts the directions `in_hand` into pieces. Those left from earlier calls get no index bits.
+    fn take_directions(&mut self, directions: &Block<I>, in_hand: Range<usize>) {
+        let layout = Short::new(self.isa);
+        let directions = directions.planes(in_hand).chunks(directions.bytes);
+        let directions = directions.zip(self.directions.chunks_mut(self.pieces));
+        vectorized!(
+            self.isa,
+            for (direction, pieces) in directions {
+                for (planes, piece) in direction.chunks(4).zip(pieces) {
+                    *piece = widen::<_, 1>(layout, planes)[0][0];
+                }
+            }
+        )
+    }
+
+    /// Fills the indices from the locations `in_hand`.
+    fn take_locations(&mut self, locations: &Block<I>, in_hand: Range<usize>) {
+        let Block { isa, bytes, .. } = *locations;
+        let bunches = locations.planes(in_hand).chunks(Self::BUNCH * bytes);
+        let runs = self.symbols.div_ceil(RUN);
+        let mut indices = self.indices.iter_mut();
+        vectorized!(
+            isa,
+            for run in 0..runs {
+                for (bunch, indices) in bunches.clone().zip(&mut indices) {
+                    *indices = widen(isa, &nibbles_of(isa, &bunch[2 * run..], bytes));
+                }
+            }
+        )
+    }
+
+    /// Adds the `B` bunches in hand to words whose symbols have `P` pieces in `L` limbs.
+    fn add_bunches<const P: usize, const L: usize, const B: usize>(
+        &self,
+        words: &mut WordsMut<'_>,
+    ) {
+        let Self { isa, symbols, .. } = *self;
+        let WordsMut { ref mut limbs, stride, numbers, mut chosen } = *words;
+        vectorized!(isa, {
+            let numbers = &numbers[..Block::<I>::WORDS];
+            let directions = &self.directions[..B * Self::BUNCH * P];
+            let indices = &self.indices.as_chunks::<B>().0[..symbols.div_ceil(RUN)];
+            while chosen != 0 {
+                let word = chosen.trailing_zeros() as usize % Block::<I>::WORDS;
+                chosen &= chosen - 1;
+                let mut tables = [[isa.zero(); P]; B];
+                for (bunch, tables) in directions.chunks_exact(Self::BUNCH * P).zip(&mut tables) {
+                    for piece in 0..P {
+                        let terms = |member: usize| bunch[member * P + piece].lanes();
+                        tables[piece] =
+                            table_of(isa, |member| terms(member)[lane_of::<I, u32>(word)]);
+                    }
+                }
+                let target = limbs[numbers[word] * stride..][..symbols * L].as_chunks_mut::<L>().0;
+                let (runs, rest) = target.as_chunks_mut::<RUN>();
+                for (run, indices) in runs.iter_mut().zip(indices) {
+                    add_to_run(isa, &tables, indices, word, run);
+                }
+                if !rest.is_empty() {
+                    let mut run = [[0; L]; RUN];
+                    add_to_run(isa, &tables, &indices[runs.len()], word, &mut run);
+                    for (limb, sum) in rest.as_flattened_mut().iter_mut().zip(run.as_flattened()) {
+                        *limb ^= sum;
+                    }
+                }
+            }
+        })
+    }
+}
+
+/// The bit at which a `symbol` of a run has its nibble. Even symbols take the first half of the limb.
+#[inline(always)]
+fn place_of(symbol: usize) -> usize {
+    place(symbol % 2, 2) * 32 + symbol / 8 * 16 + symbol / 2 % 2 * 8 + symbol / 4 % 2 * 4
+}
+
+/// The planes of a run's indices, from the `locations` of a bunch, which lie a `stride` apart.
+#[inline(always)]
+fn nibbles_of<I: Isa>(isa: I, locations: &[I::Register], stride: usize) -> [I::Register; 8] {
+    let mut planes = [isa.zero(); 8];
+    for member in 0..ErrorAdder::<I>::BUNCH {
+        for octet in 0..2 {
+            let Some(&location) = locations.get(member * stride + octet) else { break };
+            // Symbols that are four apart share a byte.
+            for symbol in 0..4 {
+                let bits = isa.and(isa.shr::<u64>(location, symbol as u32), isa.splat(0x11_u8));
+                let plane = &mut planes[place_of(8 * octet + symbol) / 8];
+                *plane = isa.or(*plane, isa.shl::<u64>(bits, member as u32));
+            }
+        }
+    }
+    planes
+}
+
+/// In lane i, the sum of each `term(member)` for which i has that bit. A lone term fills every lane.
+#[inline(always)]
+fn table_of<I: Isa>(isa: I, term: impl Fn(usize) -> u32) -> I::Register {
+    if const { I::WIDTH == 2 } {
+        return isa.splat(term(0));
+    }
+    let mut table = isa.zero();
+    for member in 0..ErrorAdder::<I>::BUNCH {
+        let has_member = in_lanes::<I>(|lane| (lane as u32 >> member & 1).wrapping_neg());
+        table = isa.xor(table, isa.and(isa.splat(term(member)), has_member));
+    }
+    table
+}
+
+/// The register with `value(i)` in its lane i of 32 bits.
+#[inline(always)]
+fn in_lanes<I: Isa>(value: impl Fn(usize) -> u32) -> I::Register {
+    let mut register = bytemuck::Zeroable::zeroed();
+    for (index, lane) in lanes_mut(&mut register).iter_mut().enumerate() {
+        *lane = value(index);
+    }
+    register
+}
+
+/// Adds to a `run` of one `word` what the `indices` of each bunch name in its `tables`.
+#[inline(always)]
+fn add_to_run<I: Isa, const P: usize, const L: usize, const B: usize>(
+    isa: I,
+    tables: &[[I::Register; P]; B],
+    indices: &[Indices<I>; B],
+    word: usize,
+    run: &mut [[u64; L]; RUN],
+) {
+    unrolled!(step < RUN / (2 * I::WIDTH), {
+        // The zip below takes two lanes of each chunk to its first result, and two to its second.
+        let symbol = |lane: usize| (2 * step + lane / 2 % 2) * I::WIDTH + lane / 4 * 2 + lane % 2;
+        let shifts = in_lanes::<I>(|lane| place_of(symbol(lane)) as u32 % 32);
+        let bits = in_lanes::<I>(|lane| 1 << (place_of(symbol(lane)) % 32));
+        let mut sums = [[isa.zero(); 2]; L];
+        for bunch in 0..B {
+            let limbs: &[u64] = cast_slice(Vector::registers(indices[bunch].as_flattened()));
+            let nibbles = isa.splat(limbs[lane_of::<I, u64>(word)]);
+            for (sum, &table) in sums.as_flattened_mut().iter_mut().zip(&tables[bunch]) {
+                *sum = match I::WIDTH {
+                    2 => isa.xor_where_bit::<u32>(nibbles, bits, *sum, table),
+                    _ => isa.xor(*sum, isa.look_up_pieces(table, nibbles, shifts)),
+                };
+            }
+        }
+        for pieces in &mut sums {
+            *pieces = isa.zip::<u32>(pieces[place(0, 2)], pieces[place(1, 2)]);
+        }
+        for half in 0..2 {
+            let symbols = &mut run[(2 * step + half) * I::WIDTH..][..I::WIDTH];
+            add_to_symbols(isa, std::array::from_fn(|limb| sums[limb][half]), symbols);
+        }
+    });
+}
+
+/// Adds `sums`, which have a register for each limb, to as many `symbols` as that has lanes.
+#[inline(always)]
+fn add_to_symbols<I: Isa, const L: usize>(
+    isa: I,
+    mut sums: [I::Register; L],
+    symbols: &mut [[u64; L]],
+) {
+    if L > 2 {
+        for (lane, symbol) in symbols.iter_mut().enumerate() {
+            (0..L).for_each(|limb| symbol[limb] ^= lanes::<_, u64>(&sums[limb])[lane]);
+        }
+        return;
+    }
+    if let [low, high] = &mut sums[..] {
+        [*low, *high] = isa.interleave(*low, *high);
+    }
+    for (limbs, sum) in symbols.as_flattened_mut().chunks_exact_mut(I::WIDTH).zip(sums) {
+        limbs.copy_from_slice(lanes(&isa.xor(load::<I>(limbs), sum)));
+    }
+}

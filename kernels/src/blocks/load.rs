@@ -1,0 +1,191 @@
+//! From the caller's layout, word after word, into a block.
+//!
+//! Sixteen words move at a time, a register of each. [Four zips](super::zips) leave one byte of all
+//! sixteen words in each chunk:
+//!
+//! ```text
+//!             chunk 0             chunk 1                      chunk 0            chunk 1
+//! word a  | limb 0, limb 1 | limb 2, limb 3 |       byte 0  | limb 0: a b … p | limb 2: a b … p |
+//! word b  | limb 0, limb 1 | limb 2, limb 3 |   →   byte 1  | limb 0: a b … p | limb 2: a b … p |
+//!  …                                                 …      and likewise for limbs 1 and 3
+//! ```
+//!
+//! Each chunk is then stored on its own, so no shuffle has to cross chunks.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::Block;
+use super::zips::{place, zip};
+use crate::arch::{CHUNK, load, unrolls};
+use crate::{Ahead, Isa, LaneSet, vectorized};
+
+/// Up to a block of words in a buffer.
+#[derive(Clone, Copy)]
+pub struct Words<'a> {
+    /// The buffer.
+    pub limbs: &'a [u64],
+    /// The limb at which each word starts. There is at least one.
+    pub starts: &'a [usize],
+}
+
+impl Words<'_> {
+    /// The start of a `word`. Those past the last repeat it.
+    #[inline(always)]
+    pub(crate) fn start(&self, word: usize) -> usize {
+        self.starts[word.min(self.starts.len() - 1)]
+    }
+}
+
+/// Moves words of one shape into blocks.
+#[derive(Clone)]
+pub struct Loader {
+    symbols: usize,
+    /// The limbs in a symbol.
+    limbs: usize,
+    /// For each limb of a word and of at least a register, the bits that lie outside the field.
+    excess: Vec<u64>,
+}
+
+/// The limbs in the widest register.
+const WIDEST: usize = 8;
+/// The bytes of planes that get all their chunks in one go, while they are in the first-level cache.
+const CACHE: usize = 16 << 10;
+
+impl Loader {
+    /// For words of a number of `symbols`, each of `bits` bits.
+    pub fn new(symbols: usize, bits: usize) -> Self {
+        let limbs = bits.div_ceil(64);
+        let mut of_symbol = vec![0; limbs];
+        of_symbol[limbs - 1] = !(u64::MAX >> (64 * limbs - bits));
+        Self { symbols, limbs, excess: of_symbol.repeat(symbols.max(WIDEST)) }
+    }
+
+    /// Fills `block` from its symbol `first` on. Returns the words that have an oversized symbol.
+    ///
+    /// The block's later words and later symbols are arbitrary afterwards.
+    pub fn load<I: Isa>(
+        &self,
+        words: Words<'_>,
+        block: &mut Block<I>,
+        first: usize,
+        ahead: &mut Ahead<'_>,
+    ) -> LaneSet {
+        let Block { isa, bytes, .. } = *block;
+        let length = self.symbols * self.limbs;
+        // A short word is read on into the next. The block needs room for that, and so does the buffer.
+        let overrun = I::WIDTH.saturating_sub(length);
+        let symbols = self.symbols + overrun.div_ceil(self.limbs);
+        if overrun > 0 {
+            let last = words.starts.iter().copied().fold(0, usize::max);
+            if last + I::WIDTH > words.limbs.len() || (first + symbols) * bytes > block.planes.len()
+            {
+                self.load_singly(words, block, first);
+                return self.oversized(words);
+            }
+        }
+        let length = length + overrun;
+        let planes: &mut [[u8; CHUNK]] = cast_slice_mut(block.planes_mut(first..first + symbols));
+        let has_excess = vectorized!(isa, {
+            let mut later = std::mem::take(ahead);
+            let mut excess = isa.zero();
+            let chunks = words.starts.len().div_ceil(CHUNK);
+            let together = CACHE / (I::WIDTH * bytes.min(8) * size_of::<I::Register>());
+            let steps = length.div_ceil(I::WIDTH);
+            for pass in 0..steps.div_ceil(together) * chunks {
+                let chunk = pass % chunks;
+                let first_step = pass / chunks * together;
+                // Slices of one length share their bounds check.
+                let mut sources = [words.limbs; CHUNK];
+                for (index, source) in sources.iter_mut().enumerate() {
+                    *source = &words.limbs[words.start(chunk * CHUNK + index)..][..length];
+                }
+                let planes = &mut planes[chunk..];
+                // Constants leave no branch, and spare the shuffles of unused bytes.
+                specialized!(bytes <= if unrolls::<I>(2) { 16 } else { 9 }, {
+                    for step in first_step..steps.min(first_step + together) {
+                        // The last register may overlap the one before.
+                        let start = (step * I::WIDTH).min(length - I::WIDTH);
+                        later.advance::<I>(2);
+                        let outside = load::<I>(&self.excess[start..]);
+                        let union = load_registers(isa, &sources, start, bytes, planes);
+                        excess = isa.or(excess, isa.and(union, outside));
+                    }
+                });
+            }
+            *ahead = later;
+            isa.mask_to_set::<u32>(isa.test::<u32>(excess, excess)) != 0
+        });
+        if has_excess { self.oversized(words) } else { 0 }
+    }
+
+    /// For words that do not fill a register.
+    fn load_singly<I: Isa>(&self, words: Words<'_>, block: &mut Block<I>, first: usize) {
+        for (word, &start) in words.starts.iter().enumerate() {
+            for (symbol, limbs) in
+                (first..).zip(words.limbs[start..][..self.symbols * self.limbs].chunks(self.limbs))
+            {
+                block.set_symbol(word, symbol, limbs.iter().copied());
+            }
+        }
+    }
+
+    fn oversized(&self, words: Words<'_>) -> LaneSet {
+        let is_oversized = |&start: &usize| {
+            words.limbs[start..][..self.symbols * self.limbs]
+                .iter()
+                .zip(&self.excess)
+                .any(|(limb, excess)| limb & excess != 0)
+        };
+        words.starts.iter().rfold(0, |set, start| set << 1 | LaneSet::from(is_oversized(start)))
+    }
+}
+
+/// Moves a register of each of `words`, from the limb `start` on, to the first chunk of each of `planes`.
+///
+/// Returns the union of those registers.
+#[inline(always)]
+fn load_registers<I: Isa>(
+    isa: I,
+    words: &[&[u64]; CHUNK],
+    start: usize,
+    bytes: usize,
+    planes: &mut [[u8; CHUNK]],
+) -> I::Register {
+    let chunks = I::WIDTH / 2;
+    let limbs = bytes.div_ceil(8);
+    // Symbols of one or two limbs never straddle registers.
+    let mut within = if limbs <= 2 { 0 } else { start % limbs };
+    let mut first_planes = [8 * within; WIDEST + 1];
+    for limb in 0..I::WIDTH {
+        first_planes[limb + 1] = first_planes[limb] + (bytes - 8 * within).min(8);
+        within = if within + 1 < limbs { within + 1 } else { 0 };
+    }
+    // One check of bounds here leaves the rest without a branch, and so in registers.
+    let length = (first_planes[I::WIDTH] - 1) * chunks + 1;
+    let planes = &mut planes[start / limbs * bytes * chunks..][..length];
+    let mut union = isa.zero();
+    // The even words and the odd ones take three zips each, which needs fewer registers at a time.
+    let mut halves = [[isa.zero(); 8]; 2];
+    unrolled!(half < 2, {
+        unrolled!(index < 8, {
+            halves[half][index] = load::<I>(&words[2 * index + half][start..start + I::WIDTH]);
+            union = isa.or(union, halves[half][index]);
+        });
+        zip(isa, &mut halves[half], 8, 3);
+    });
+    unrolled!(index < 8, {
+        for (second, register) in
+            isa.zip::<u8>(halves[0][index], halves[1][index]).iter().enumerate()
+        {
+            let byte = place(index % 4 * 2 + second, 8);
+            for chunk in 0..chunks {
+                let limb = 2 * chunk + index / 4;
+                if first_planes[limb] + byte < first_planes[limb + 1] {
+                    planes[(first_planes[limb] + byte) * chunks] =
+                        cast_slice(std::slice::from_ref(register))[chunk];
+                }
+            }
+        }
+    });
+    union
+}

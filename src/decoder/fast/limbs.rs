@@ -1,0 +1,157 @@
+//! The front end for batches that lie word after word: words to correct, or syndromes to solve.
+
+use std::sync::Arc;
+
+use bdlrpc_kernels::{
+    Ahead, Block, ErrorAdder, Isa, LaneSet, MOST_WORDS, Words, WordsMut, XorProgram,
+};
+
+use super::exact_supports;
+use super::form::{Back, Form};
+use super::middle::{Corrections, Fresh, Ledger, Middle};
+use super::reader::Reader;
+use crate::algebra::bits::members;
+use crate::batch::{BadSymbol, Order};
+use crate::decoder::engine::{Batch, Engine};
+use crate::decoder::strategy::Strategy;
+use crate::{Code, Failure, Outcome};
+
+#[derive(Clone)]
+pub(super) struct LimbDecoder<I: Isa> {
+    code: Code,
+    form: Arc<Form>,
+    order: Order,
+    of_words: Reader<I>,
+    of_syndromes: Reader<I>,
+    middle: Middle<I>,
+    back: Back<I>,
+    adder: ErrorAdder<I>,
+}
+
+impl<I: Isa> LimbDecoder<I> {
+    pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
+        let mut form = Form::new(code);
+        // A longer program gains little from lighter checks, and finding them would slow the build.
+        if form.code.d() * form.code.redundancy() <= XorProgram::SEARCHED_ROWS {
+            form = form.lightened();
+        }
+        let middle = Middle::new(isa, &form.code, strategy.clone().scaled(form.copies()));
+        Self {
+            code: code.clone(),
+            order: strategy.order,
+            of_words: Reader::of_words(isa, code, &form),
+            of_syndromes: Reader::of_syndromes(isa, code, &form),
+            back: Back::new(isa, &form, middle.max_rank()),
+            adder: ErrorAdder::new(isa, form.code.m(), code.n()),
+            middle,
+            form: Arc::new(form),
+        }
+    }
+
+    /// Gives the middle the syndromes of a block of bundles, from the bundle `first` on.
+    ///
+    /// Returns the bundles with an error. A word with an oversized symbol fails, and counts as clean.
+    fn read_block(
+        &mut self,
+        batch: &mut Batch<'_>,
+        first: usize,
+        checked: &mut Result<(), BadSymbol>,
+    ) -> LaneSet {
+        let order = self.order.get();
+        let count = (batch.outcomes.len() / order - first).min(Block::<I>::WORDS);
+        let present = LaneSet::MAX >> (MOST_WORDS - count);
+        let (reader, limbs, length) = match batch.syndromes {
+            Some(syndromes) => (&mut self.of_syndromes, syndromes, self.code.syndrome_limbs()),
+            None => (&mut self.of_words, &*batch.words, self.code.word_limbs()),
+        };
+        let next_block = &limbs[(first + count) * order * length..];
+        let ahead = &mut Ahead(&next_block[..next_block.len().min(count * order * length)]);
+        let redundancy = self.form.code.redundancy();
+        let block = self.middle.syndromes_mut();
+        let mut with_errors = 0;
+        for member in 0..order {
+            let starts = &spaced::<I>((first * order + member) * length, order * length)[..count];
+            let screened = reader.read(Words { limbs, starts }, ahead, block, member * redundancy);
+            for bundle in members(screened.oversized & present) {
+                let word = (first + bundle) * order + member;
+                batch.outcomes[word] = Outcome::Failed(Failure::SymbolTooLarge);
+                *checked = BadSymbol::earliest(*checked, batch.check(&self.code, word));
+            }
+            let with_error = screened.nonzero & present & !screened.oversized;
+            // What the reader left in the other words is arbitrary.
+            if with_error.count_ones() < Block::<I>::WORDS as u32 && (with_error != 0 || order > 1)
+            {
+                block.clear(member * redundancy..(member + 1) * redundancy, !with_error);
+            }
+            with_errors |= with_error;
+        }
+        with_errors
+    }
+
+    /// Lends the middle a ledger that adds errors to the words of `batch`.
+    fn with_ledger(
+        &mut self,
+        batch: &mut Batch<'_>,
+        work: impl FnOnce(&mut Middle<I>, &mut Ledger<'_, I>),
+    ) {
+        let stride = self.code.word_limbs();
+        let correct = &mut |Corrections { errors, numbers, words: chosen }: Corrections<'_, I>| {
+            let words = WordsMut { limbs: batch.words, stride, numbers, chosen };
+            self.adder.add(self.back.apply(errors), words);
+        };
+        work(&mut self.middle, &mut Ledger { outcomes: batch.outcomes, correct });
+    }
+}
+
+/// A number for each word of a block: `first`, and each later one a `step` more.
+#[inline]
+fn spaced<I: Isa>(first: usize, step: usize) -> [usize; MOST_WORDS] {
+    let mut numbers = [0; MOST_WORDS];
+    let mut next = first;
+    for number in &mut numbers[..Block::<I>::WORDS] {
+        *number = next;
+        next += step;
+    }
+    numbers
+}
+
+impl<I: Isa> Engine for LimbDecoder<I> {
+    fn decode(&mut self, mut batch: Batch<'_>) -> Result<(), BadSymbol> {
+        batch.outcomes.fill(Outcome::Clean);
+        let mut checked = Ok(());
+        for first in (0..batch.outcomes.len() / self.order.get()).step_by(Block::<I>::WORDS) {
+            let words = self.read_block(&mut batch, first, &mut checked);
+            self.with_ledger(&mut batch, |middle, ledger| {
+                middle.take(Fresh { first, step: 1, words }, ledger)
+            });
+        }
+        self.with_ledger(&mut batch, Middle::finish);
+        checked
+    }
+
+    fn count_exact_supports(&mut self, mut batch: Batch<'_>) -> usize {
+        let isa = self.middle.syndromes_mut().isa();
+        let mut comparison =
+            exact_supports::Comparison::new(isa, &self.code, &self.form, self.order);
+        let bundle_limbs = self.order.get() * self.code.word_limbs();
+        let mut exact = 0;
+        for first in (0..batch.outcomes.len() / self.order.get()).step_by(Block::<I>::WORDS) {
+            let words = self.read_block(&mut batch, first, &mut Ok(()));
+            exact +=
+                comparison.count(&mut self.middle, words, &batch.words[first * bundle_limbs..]);
+        }
+        self.order.get() * exact
+    }
+
+    #[cfg(feature = "unstable-phase-timing")]
+    fn time_phases(&mut self, batch: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
+        self.middle.phases.clock.start();
+        // A bad symbol fails its word, and does not spoil the times.
+        let _ = self.decode(batch);
+        std::mem::take(&mut self.middle.phases.clock).totals()
+    }
+
+    fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+}

@@ -1,0 +1,24 @@
+//! What the middle tells a front end.
+
+use bdlrpc_kernels::{Errors, Isa, LaneSet};
+
+use crate::Outcome;
+
+/// The errors of some words of a block.
+#[derive(Clone, Copy)]
+pub(in crate::decoder::fast) struct Corrections<'a, I: Isa> {
+    /// Those of the other words are arbitrary.
+    pub(in crate::decoder::fast) errors: &'a Errors<I>,
+    /// For each word of the block, its number in the batch.
+    pub(in crate::decoder::fast) numbers: &'a [usize],
+    /// The words that are corrected. There is at least one.
+    pub(in crate::decoder::fast) words: LaneSet,
+}
+
+/// A batch in progress.
+pub(in crate::decoder::fast) struct Ledger<'a, I: Isa> {
+    /// They start as clean. The middle writes them, and never reads them.
+    pub(in crate::decoder::fast) outcomes: &'a mut [Outcome],
+    /// Takes errors from their words, now or before the batch ends.
+    pub(in crate::decoder::fast) correct: &'a mut dyn FnMut(Corrections<'_, I>),
+}

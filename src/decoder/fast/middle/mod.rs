@@ -1,0 +1,231 @@
+//! From blocks of syndromes to the directions and locations of their errors.
+//!
+//! A block makes one *attempt* at a time, with the step of the [strategy](Strategy) that suited recent
+//! words. [`phases`] has the attempt itself. A block costs the same however many of its words have
+//! an error. So those that need another attempt, or that sit among clean ones, wait in [`queues`]
+//! until they fill a block:
+//!
+//! ```text
+//! fresh block ──mostly errors──→ attempt ──solved──→ the front end
+//!      │                          ↑   │
+//!      └──few errors──→ a queue for each step ←──too small or too large a candidate
+//!                                     │ no step is left
+//!                                     ↓
+//!                            the rescue's queue ──→ rescue ──solved──→ the front end
+//! ```
+//!
+//! When words are interleaved, a whole *bundle* takes the place of a word in blocks and queues. The
+//! syndromes of its *members* follow one another there, and count as one long syndrome up to the
+//! erasure solve.
+
+mod clock;
+mod decomposition;
+mod erasure;
+mod factors;
+mod first_try;
+mod ledger;
+mod phases;
+mod queues;
+mod rescue;
+mod search;
+mod space;
+mod support;
+
+use bdlrpc_kernels::{Block, Counts, Errors, Isa, LaneSet};
+
+use crate::algebra::bits::members;
+use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};
+use crate::{Code, Failure, Outcome};
+use clock::Phase;
+use first_try::FirstTry;
+pub(super) use ledger::{Corrections, Ledger};
+use phases::{Phases, Tried};
+use queues::{Queues, Round};
+use search::Candidates;
+use support::Crowded;
+
+/// The most words that gain nothing from being packed into fewer groups by a queue.
+const TINY_BATCH: usize = 8;
+
+/// The bundles whose syndromes a front end has just put in the middle's block.
+#[derive(Clone, Copy)]
+pub(super) struct Fresh {
+    /// The number in the batch of the block's first bundle, and the step to that of each next one.
+    pub(super) first: usize,
+    pub(super) step: usize,
+    /// Those with an error. The syndromes of all others are zero, unless there is none of these.
+    pub(super) words: LaneSet,
+}
+
+#[derive(Clone)]
+pub(super) struct Middle<I: Isa> {
+    strategy: Strategy,
+    redundancy: usize,
+    round: Round<I>,
+    queues: Queues,
+    pub(super) phases: Phases<I>,
+    first_try: FirstTry,
+}
+
+impl<I: Isa> Middle<I> {
+    /// For a binary `code`.
+    pub(super) fn new(isa: I, code: &Code, strategy: Strategy) -> Self {
+        let symbols = strategy.order.get() * code.redundancy();
+        // Front ends work past the last syndrome, and a queue's entries are whole limbs.
+        let spare = (code.d() - 1) * code.redundancy() + 8;
+        let entry_limbs = (symbols * code.m().div_ceil(8)).div_ceil(8);
+        let phases = Phases::new(isa, code, &strategy);
+        Self {
+            redundancy: code.redundancy(),
+            round: Round::new(Block::new(isa, symbols + spare, code.m())),
+            queues: Queues::new(
+                strategy.steps.len() + 2,
+                entry_limbs,
+                phases.search.filling_order(),
+            ),
+            first_try: FirstTry::new(code, &strategy, phases.search.highest_first_rank()),
+            phases,
+            strategy,
+        }
+    }
+
+    /// The most directions that it gives an error.
+    pub(super) fn max_rank(&self) -> usize {
+        self.phases.max_rank
+    }
+
+    /// The block for a front end to fill. It has room for d − 1 more syndromes after the last.
+    pub(super) fn syndromes_mut(&mut self) -> &mut Block<I> {
+        &mut self.round.syndromes
+    }
+
+    /// Starts on the block that a front end has filled. Its words are done by [`Self::finish`] at last.
+    pub(super) fn take(&mut self, fresh: Fresh, ledger: &mut Ledger<'_, I>) {
+        if fresh.words == 0 {
+            return;
+        }
+        let attempt = match self.first_try.rank() {
+            Some(_) => Attempt { step: self.first_try_queue(), heading: Heading::Start },
+            None => self.strategy.first_attempt(),
+        };
+        self.round.start(attempt.step, fresh.first, fresh.step, fresh.words);
+        // Moving a syndrome through a queue costs more than half of a cheap attempt.
+        // In a tiny batch, there is nothing to wait for either.
+        let is_tiny_batch = fresh.step == 1 && ledger.outcomes.len() <= TINY_BATCH;
+        if is_tiny_batch || 2 * fresh.words.count_ones() as usize >= Block::<I>::WORDS {
+            self.play(ledger);
+        } else {
+            members(fresh.words).for_each(|word| self.queues.push(attempt, &self.round, word));
+        }
+        self.play_queued(Block::<I>::WORDS, ledger);
+    }
+
+    /// Takes every waiting word to its end.
+    pub(super) fn finish(&mut self, ledger: &mut Ledger<'_, I>) {
+        self.phases.clock.lap(Phase::Syndrome);
+        self.play_queued(1, ledger);
+    }
+
+    /// For the block that a front end has filled, the candidates of the last step and their dimensions.
+    pub(super) fn last_candidates(&mut self, words: LaneSet, candidates: &mut Errors<I>) -> Counts {
+        self.phases.search.load(&self.round.syndromes, words);
+        self.phases.search.find(self.strategy.last(), Crowded::Keep, candidates).dimensions
+    }
+
+    /// Plays rounds while some queue has `at_least` that many bundles.
+    fn play_queued(&mut self, at_least: usize, ledger: &mut Ledger<'_, I>) {
+        self.queues.save(&mut self.round);
+        while self.queues.pop(at_least, &mut self.round) {
+            self.play(ledger);
+            self.queues.save(&mut self.round);
+        }
+    }
+
+    /// The queues of the steps are followed by these two.
+    fn first_try_queue(&self) -> usize {
+        self.strategy.steps.len()
+    }
+
+    fn rescue_queue(&self) -> usize {
+        self.strategy.steps.len() + 1
+    }
+
+    /// Takes the round in hand one stage on.
+    fn play(&mut self, ledger: &mut Ledger<'_, I>) {
+        self.phases.clock.lap(Phase::Syndrome);
+        self.phases.search.load(&self.round.syndromes, self.round.words);
+        if self.round.step == self.rescue_queue() {
+            return self.phases.rescue(&self.round, ledger);
+        }
+        if self.round.step == self.first_try_queue() {
+            match self.first_try.rank() {
+                Some(rank) => return self.try_first(rank, ledger),
+                None => self.round.step = self.strategy.first_attempt().step,
+            }
+        }
+        self.take_step(ledger);
+    }
+
+    /// Makes the first try at a `rank`, and queues the bundles that it refuses.
+    fn try_first(&mut self, rank: usize, ledger: &mut Ledger<'_, I>) {
+        let candidates = self.phases.search.try_first(rank, &mut self.phases.errors);
+        let tried = self.attempt(&candidates, ledger);
+        let refused = tried.degenerate | tried.incomplete;
+        let found = candidates.dimensions.into_iter().fold(0, u8::max).into();
+        let words = self.round.words.count_ones() as usize;
+        self.first_try.observe_try(rank, words, refused.count_ones() as usize, found);
+        for word in members(refused) {
+            self.queues.push(self.strategy.attempt_after_first_try(), &self.round, word);
+        }
+    }
+
+    /// Takes the round's step of the full algorithm, and routes the bundles that it fails.
+    fn take_step(&mut self, ledger: &mut Ledger<'_, I>) {
+        let step = self.strategy.steps[self.round.step];
+        let candidates = self.phases.search.find(step, Crowded::Drop, &mut self.phases.errors);
+        let tried = self.attempt(&candidates, ledger);
+        let dimensions =
+            members(tried.supported).map(|word| usize::from(candidates.dimensions[word]));
+        if let Some(dimension) = dimensions.clone().next() {
+            self.strategy.observe(dimension);
+        }
+        self.first_try.observe_full(self.round.words.count_ones() as usize, dimensions);
+        for word in members(tried.degenerate | tried.incomplete) {
+            let is_degenerate = tried.degenerate >> word & 1 == 1;
+            let failure =
+                if is_degenerate { Failure::DegenerateSupport } else { Failure::IncompleteSupport };
+            match self.strategy.after(self.round.attempt(word), failure) {
+                Next::Retry(attempt) => self.queues.push(attempt, &self.round, word),
+                Next::GiveUp(failure) => self.give_up(word, failure, ledger),
+            }
+        }
+    }
+
+    /// Solves the round in hand in its `candidates`.
+    fn attempt(&mut self, candidates: &Candidates, ledger: &mut Ledger<'_, I>) -> Tried {
+        let tried = self.phases.attempt(&self.round, candidates, ledger);
+        members(tried.inconsistent).for_each(|word| self.await_rescue(word));
+        tried
+    }
+
+    /// Fails the members with an error in one `word` of the block.
+    fn give_up(&mut self, word: usize, failure: Failure, ledger: &mut Ledger<'_, I>) {
+        let order = self.strategy.order.get();
+        for member in 0..order {
+            let syndrome = member * self.redundancy..(member + 1) * self.redundancy;
+            if self.round.syndromes.word(word, syndrome).any(|byte| byte != 0) {
+                ledger.outcomes[self.round.bundles[word] * order + member] =
+                    Outcome::Failed(failure);
+            }
+        }
+        self.await_rescue(word);
+    }
+
+    /// Lets the rescue, if there is one, see a `word` that has failed for want of the right support.
+    fn await_rescue(&mut self, word: usize) {
+        if self.strategy.rescue.is_some() {
+            let attempt = Attempt { step: self.rescue_queue(), heading: Heading::Up };
+            self.queues.push(attempt, &self.round, word);
+        }
+    }
+}

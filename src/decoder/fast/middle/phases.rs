@@ -1,0 +1,152 @@
+//! One block through the three phases of the paper's Algorithm 1, or through the rescue.
+//!
+//! Theorem 3.4 says when they return the codeword that was sent.
+
+use bdlrpc_kernels::{Counts, Errors, Isa, LaneSet, MOST_WORDS};
+
+use super::clock::{Clock, Phase};
+use super::decomposition::Decomposer;
+use super::erasure::ErasureSolver;
+use super::ledger::{Corrections, Ledger};
+use super::queues::Round;
+use super::search::{self, Candidates, Search};
+use crate::algebra::bits::members;
+use crate::decoder::strategy::Strategy;
+use crate::{Code, Failure, Outcome};
+
+/// What one attempt made of a block. The ledger has the outcomes of all other words.
+pub(super) struct Tried {
+    /// The words whose candidate has dependent products.
+    pub(super) degenerate: LaneSet,
+    /// Of the others, those whose candidate is too small.
+    pub(super) incomplete: LaneSet,
+    /// Those that have failed in the erasure solve.
+    pub(super) inconsistent: LaneSet,
+    /// Those that reached it.
+    pub(super) supported: LaneSet,
+}
+
+#[derive(Clone)]
+pub(in crate::decoder::fast) struct Phases<I: Isa> {
+    strategy: Strategy,
+    redundancy: usize,
+    pub(super) max_rank: usize,
+    pub(super) search: Box<dyn Search<I>>,
+    decomposer: Decomposer<I>,
+    erasure: ErasureSolver<I>,
+    pub(super) errors: Errors<I>,
+    pub(in crate::decoder::fast) clock: Clock,
+}
+
+impl<I: Isa> Phases<I> {
+    pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
+        let rescued = strategy.rescue.map_or(0, |limits| limits.max_rank.min(limits.max_dimension));
+        let max_rank = rescued.max(code.m() / code.d());
+        let errors = Errors::new(isa, max_rank, code.m(), code.n());
+        Self {
+            strategy: strategy.clone(),
+            redundancy: code.redundancy(),
+            max_rank,
+            search: search::new(isa, code, strategy),
+            decomposer: Decomposer::new(isa, code, strategy.order),
+            erasure: ErasureSolver::new(isa, code, &errors),
+            errors,
+            clock: Clock::default(),
+        }
+    }
+
+    /// Takes a `round` on from the `candidates` that the search has just found for it.
+    pub(super) fn attempt(
+        &mut self,
+        round: &Round<I>,
+        candidates: &Candidates,
+        ledger: &mut Ledger<'_, I>,
+    ) -> Tried {
+        let Self { strategy, search, decomposer, erasure, errors, clock, .. } = self;
+        clock.lap(Phase::Support);
+        let faults = decomposer.decompose(&mut **search, round, errors, candidates);
+        clock.lap(Phase::Decomposition);
+
+        let degenerate = round.words & faults.degenerate;
+        let incomplete = round.words & faults.incomplete & !degenerate;
+        let words = round.words & !(degenerate | incomplete);
+        let mut inconsistent = 0;
+        let order = strategy.order.get();
+        for member in 0..order {
+            let syndrome = member * self.redundancy..(member + 1) * self.redundancy;
+            let mut words = words;
+            let mut numbers = &round.bundles;
+            let of_member;
+            if order > 1 {
+                words &= round.syndromes.nonzero(syndrome.clone());
+                of_member = round.bundles.map(|bundle| bundle * order + member);
+                numbers = &of_member;
+            }
+            if words == 0 {
+                continue;
+            }
+            let unsolved = words & erasure.solve(decomposer.coordinates(), syndrome, errors);
+            inconsistent |= unsolved;
+            // A candidate with an origin is spanned by the errors of its bundle together.
+            let is_tight = candidates.unfilled.is_some() && order == 1;
+            let dimensions = &candidates.dimensions;
+            let ranks = if is_tight { dimensions } else { &erasure.ranks(errors) };
+            for word in members(unsolved) {
+                ledger.outcomes[numbers[word]] = Outcome::Failed(Failure::Inconsistent);
+            }
+            let solved = Solved { words: words & !unsolved, numbers, ranks, dimensions };
+            let words = solved.enter(strategy, ledger.outcomes);
+            if words != 0 {
+                (ledger.correct)(Corrections { errors, numbers, words });
+            }
+        }
+        clock.lap(Phase::Erasure);
+        Tried { degenerate, incomplete, inconsistent, supported: words }
+    }
+
+    /// Corrects what the rescue can of a `round` of failed words.
+    pub(super) fn rescue(&mut self, round: &Round<I>, ledger: &mut Ledger<'_, I>) {
+        let mut words = 0;
+        self.search.rescue(&mut self.errors, &mut |word, outcome| {
+            words |= 1 << word;
+            ledger.outcomes[round.bundles[word]] = outcome;
+        });
+        if words != 0 {
+            (ledger.correct)(Corrections { errors: &self.errors, numbers: &round.bundles, words });
+        }
+        self.clock.lap(Phase::Rescue);
+    }
+}
+
+/// The words of a block for which an error was found.
+struct Solved<'a> {
+    words: LaneSet,
+    numbers: &'a [usize; MOST_WORDS],
+    ranks: &'a Counts,
+    dimensions: &'a Counts,
+}
+
+impl Solved<'_> {
+    /// Writes their outcomes. Returns those whose rank is within the limit.
+    fn enter(&self, strategy: &Strategy, outcomes: &mut [Outcome]) -> LaneSet {
+        let limit = strategy.max_rank.unwrap_or(usize::MAX);
+        let rank = |word: usize| usize::from(self.ranks[word]);
+        let mut allowed = self.words;
+        if usize::from(self.ranks.iter().copied().fold(0, u8::max)) > limit {
+            for word in members(self.words).filter(|&word| rank(word) > limit) {
+                outcomes[self.numbers[word]] = Outcome::Failed(Failure::RankTooHigh);
+                allowed &= !(1 << word);
+            }
+        }
+        let shrink = |counts: &Counts| match strategy.scale {
+            1 => *counts,
+            scale => counts.map(|count| count / scale as u8),
+        };
+        let [ranks, dimensions] = [self.ranks, self.dimensions].map(shrink);
+        for word in members(allowed) {
+            outcomes[self.numbers[word]] =
+                Outcome::solved(ranks[word].into(), dimensions[word].into(), false);
+        }
+        allowed
+    }
+}

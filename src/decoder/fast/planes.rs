@@ -1,0 +1,149 @@
+//! The front end for words that lie in bit planes.
+//!
+//! Little of a word takes part in decoding, so the words stay in their planes. Only their syndromes
+//! become blocks, and only the directions and locations of their errors come back:
+//!
+//! ```text
+//! planes of words ──H──→ planes of syndromes ──split──→ 16 blocks of syndromes
+//!       ↑                                                       │ the middle
+//!  outer products ←───── planes of factors ←────join───── errors on the stage
+//! ```
+//!
+//! ```text
+//! for each tile of 256 to 1,024 words:
+//!     compute its syndromes on planes
+//!     if some are not zero:  put the tile on the stage, and give its blocks to the middle
+//!     if the stage is full or the tile is the last:  let the middle finish, and add the staged errors
+//! ```
+
+use bdlrpc_kernels::{
+    Block, Isa, PlaneMatrix, Planes, PlanesMut, PolynomialMatrix, TermFactors, Vector, vectorized,
+};
+
+use super::form::{Back, Form, Lifts, product_images};
+use super::middle::{Corrections, Fresh, Ledger, Middle};
+use super::stage::Stage;
+use crate::algebra::field::Element;
+use crate::decoder::engine::{PlaneEngine, PlaneSyndromes};
+use crate::decoder::strategy::Strategy;
+use crate::{Code, Outcome};
+
+pub(super) struct PlaneDecoder<I: Isa> {
+    isa: I,
+    redundancy: usize,
+    /// The middle's checks, in the caller's basis.
+    checks: PlaneMatrix<I>,
+    /// The syndromes of the tile in hand.
+    blocks: Vec<Block<I>>,
+    lifts: Lifts,
+    middle: Middle<I>,
+    back: Back<I>,
+    stage: Stage<I>,
+}
+
+/// The matrix with the bits of `checks`, and with the `support` of `code` for its factors.
+fn check_matrix<I: Isa>(isa: I, code: &Code, checks: &Code, support: &[Element]) -> PlaneMatrix<I> {
+    let entry = &|v, row, column| checks.check_bit(v, row, column);
+    let matrix =
+        PolynomialMatrix { terms: code.d(), rows: code.redundancy(), columns: code.n(), entry };
+    let factors = match code.has_alpha_x() {
+        true => TermFactors::PowersOfX(&code.modulus()),
+        false => TermFactors::General(&product_images(code, support)),
+    };
+    PlaneMatrix::new(isa, code.m(), matrix, factors)
+}
+
+impl<I: Isa> PlaneDecoder<I> {
+    pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
+        let form = Form::new(code).lightened();
+        let middle = Middle::new(isa, &form.code, strategy.clone());
+        Self {
+            isa,
+            redundancy: code.redundancy(),
+            checks: check_matrix(isa, code, &form.code, &code.divided_support()),
+            blocks: vec![Block::new(isa, code.redundancy(), code.m()); Block::<I>::IN_TILE],
+            lifts: Lifts::new::<I>(&form.lifts, code.m()),
+            back: Back::new(isa, &form, middle.max_rank()),
+            stage: Stage::new(isa, code, middle.max_rank()),
+            middle,
+        }
+    }
+
+    /// Gives the middle the syndromes of a `tile`, which have just been computed.
+    fn decode_tile(&mut self, tile: usize, outcomes: &mut [Outcome]) {
+        self.stage.add_tile(tile);
+        Block::split_tile(self.checks.product(), self.redundancy, &mut self.blocks);
+        for index in 0..Block::<I>::IN_TILE {
+            let first = tile * Vector::<I>::BITS + Block::<I>::first_in_tile(index);
+            let count = Block::<I>::count_in_tile(index, outcomes.len() - tile * Vector::<I>::BITS);
+            let absent = u64::MAX.unbounded_shl(count as u32);
+            let block = &mut self.blocks[index];
+            let words = block.nonzero(0..self.redundancy) & !absent;
+            if words == 0 {
+                continue;
+            }
+            if count < Block::<I>::WORDS {
+                block.clear(0..self.redundancy, absent);
+            }
+            self.lifts.apply(block, self.redundancy, self.middle.syndromes_mut(), 0);
+            self.with_ledger(outcomes, |middle, ledger| {
+                middle.take(Fresh { first, step: 8, words }, ledger)
+            });
+        }
+    }
+
+    /// Lends the middle a ledger that puts errors on the stage.
+    fn with_ledger(
+        &mut self,
+        outcomes: &mut [Outcome],
+        work: impl FnOnce(&mut Middle<I>, &mut Ledger<'_, I>),
+    ) {
+        let correct = &mut |corrections: Corrections<'_, I>| {
+            self.stage
+                .enter(Corrections { errors: self.back.apply(corrections.errors), ..corrections })
+        };
+        work(&mut self.middle, &mut Ledger { outcomes, correct });
+    }
+}
+
+impl<I: Isa> PlaneEngine for PlaneDecoder<I> {
+    fn decode(&mut self, mut planes: PlanesMut<'_>, outcomes: &mut [Outcome]) {
+        outcomes.fill(Outcome::Clean);
+        let tiles = outcomes.len().div_ceil(Vector::<I>::BITS);
+        for tile in 0..tiles {
+            let nonzero = self.checks.apply(planes.shared(), tile);
+            let present = Vector::lowest_bits(self.isa, outcomes.len() - tile * Vector::<I>::BITS);
+            if !vectorized!(self.isa, (nonzero & present).is_zero()) {
+                self.decode_tile(tile, outcomes);
+            }
+            if self.stage.is_full() || tile + 1 == tiles {
+                self.with_ledger(outcomes, Middle::finish);
+                self.stage.drain(&mut planes);
+            }
+        }
+    }
+}
+
+/// The caller's own checks.
+pub(super) struct Checks<I: Isa> {
+    isa: I,
+    matrix: PlaneMatrix<I>,
+    /// 0, 1, …, n − k − 1.
+    syndrome_rows: Vec<usize>,
+}
+
+impl<I: Isa> Checks<I> {
+    pub(super) fn new(isa: I, code: &Code, _: &Strategy) -> Self {
+        let matrix = check_matrix(isa, code, code, &code.checks().support);
+        Self { isa, matrix, syndrome_rows: (0..code.redundancy()).collect() }
+    }
+}
+
+impl<I: Isa> PlaneSyndromes for Checks<I> {
+    fn write(&mut self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
+        for tile in 0..words.words().div_ceil(Vector::<I>::BITS) {
+            self.matrix.apply(words, tile);
+            syndromes.store(self.isa, &self.syndrome_rows, tile, self.matrix.product());
+        }
+    }
+}
