@@ -38,7 +38,7 @@ impl Held {
 
     /// Asks for an attempt, unless one as good was made on the same packets. Returns whether it did.
     pub(super) fn request(&mut self, effort: Effort) -> bool {
-        /// After a failure, a thorough attempt is made unasked once so many more packets have come.
+        /// The number of packets after a failure that start a thorough attempt unasked.
         const THOROUGH_PERIOD: usize = 4;
 
         let size = self.store.size();
@@ -104,7 +104,7 @@ impl Window {
         Some(held)
     }
 
-    /// Starts holding a generation, whose message has so many `rows`.
+    /// Starts holding a generation, whose message has this number of `rows`.
     pub(super) fn add(&mut self, id: GenerationId, rows: usize) {
         // Memory that was sized for much larger packets would count wrongly against the limit.
         self.spare.retain(|spare| spare.id().n == id.n && spare.id().payload == id.payload);

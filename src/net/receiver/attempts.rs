@@ -1,0 +1,34 @@
+//! Making the attempts at repair that are due.
+
+use rayon::prelude::*;
+
+use super::{Deliver, Receiver};
+use crate::net::repair::Effort;
+
+impl Receiver {
+    pub(super) fn try_everything(&mut self, deliver: Deliver<'_>) {
+        self.window.held.iter_mut().for_each(|held| _ = held.request(Effort::Thorough));
+        self.work(deliver);
+    }
+
+    /// Makes the attempts that are due, and delivers what can be delivered.
+    pub(super) fn work(&mut self, deliver: Deliver<'_>) {
+        self.attempt_due();
+        self.choose_stream(deliver);
+        self.deliver_ready(deliver);
+        let joins = |receiver: &Self| receiver.options.join && receiver.next_generation() == 0;
+        while (joins(self) || self.window.is_over()) && self.skip_gap(deliver) {}
+    }
+
+    pub(super) fn attempt_due(&mut self) {
+        let Self { ref codes, ref mut window, .. } = *self;
+        let due = window.held.iter().filter(|held| held.due.is_some()).count();
+        if self.in_batch && due > 1 {
+            window.held.par_iter_mut().for_each(|held| held.attempt(codes));
+        } else {
+            window.held.iter_mut().for_each(|held| held.attempt(codes));
+        }
+        self.stats.attempts += due as u64;
+        self.has_work = false;
+    }
+}
