@@ -45,7 +45,7 @@ int main(void) {
             check(bdlrpc_sender_emit(sender, packet, sizeof packet, &size));
             if (index < 4) memset(packet + 100 * (index + 1), 0xff, 500);
             check(bdlrpc_relay_push(relay, packet, size));
-            check(bdlrpc_relay_remix(relay, packet, sizeof packet, &size));
+            check(bdlrpc_relay_recode(relay, packet, sizeof packet, &size));
             check(bdlrpc_receiver_push(receiver, packet, size, deliver, output));
         }
     }

@@ -91,7 +91,7 @@ typedef struct BdlrpcPlaneWorkspace BdlrpcPlaneWorkspace;
 // Recovers one stream from its packets.
 typedef struct BdlrpcReceiver BdlrpcReceiver;
 
-// Mixes packets without knowing their code.
+// Recodes packets without knowing their code.
 typedef struct BdlrpcRelay BdlrpcRelay;
 
 // Cuts a stream into generations, and makes their packets.
@@ -319,6 +319,12 @@ enum BdlrpcStatus bdlrpc_relay_new(size_t window, uint64_t seed, struct BdlrpcRe
 enum BdlrpcStatus bdlrpc_relay_push(struct BdlrpcRelay *relay, const uint8_t *packet, size_t size);
 
 // Writes a random sum of the packets of the generation that was pushed last, and gives its size.
+enum BdlrpcStatus bdlrpc_relay_recode(struct BdlrpcRelay *relay,
+                                      uint8_t *packet,
+                                      size_t capacity,
+                                      size_t *size);
+
+// Another name for `bdlrpc_relay_recode`.
 enum BdlrpcStatus bdlrpc_relay_remix(struct BdlrpcRelay *relay,
                                      uint8_t *packet,
                                      size_t capacity,
@@ -383,7 +389,7 @@ enum BdlrpcStatus bdlrpc_sender_generation(const struct BdlrpcSender *sender, ui
 
 // Loads every full generation of `data` on all cores, and gives how many `generations` that were.
 //
-// It writes so many packets of `each` to `packets`, back to back.
+// For every generation it writes `each` packets to `packets`, back to back.
 enum BdlrpcStatus bdlrpc_sender_send_all(struct BdlrpcSender *sender,
                                          const uint8_t *data,
                                          size_t length,

@@ -18,7 +18,7 @@ struct Entry {
     pool: Arc<ThreadPool>,
 }
 
-/// A pool with so many threads that no other call is using, or the shared one for all cores.
+/// A pool of this number of `threads` that no other call is using, or the shared one for all cores.
 ///
 /// It takes the GIL so that no thread can fork while the list is locked.
 pub fn pool(_: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {

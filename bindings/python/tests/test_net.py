@@ -34,3 +34,11 @@ def test_the_parts_carry_a_stream_of_unknown_length():
     assert receiver.finished and b"".join(event.data for event in events) == DATA
     with pytest.raises(net.PacketError, match="another code"):
         net.Receiver().push(relay.remix())
+
+
+def test_remix_is_another_name_for_recode():
+    relays = [net.Relay(seed=3), net.Relay(seed=3)]
+    for packet in list(net.send(DATA[:1000], stream=1))[:8]:
+        for relay in relays:
+            relay.push(packet)
+        assert relays[0].recode() == relays[1].remix()

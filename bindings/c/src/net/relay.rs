@@ -5,7 +5,7 @@ use library::net::{GenerationId, Relay};
 use crate::pointers::{create, free, one_mut, slice, slice_mut};
 use crate::status::{BdlrpcStatus, Failure, guard};
 
-/// Mixes packets without knowing their code.
+/// Recodes packets without knowing their code.
 pub struct BdlrpcRelay {
     relay: Relay,
     latest: Option<GenerationId>,
@@ -41,7 +41,7 @@ pub unsafe extern "C" fn bdlrpc_relay_push(
 
 /// Writes a random sum of the packets of the generation that was pushed last, and gives its size.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_relay_remix(
+pub unsafe extern "C" fn bdlrpc_relay_recode(
     relay: *mut BdlrpcRelay,
     packet: *mut u8,
     capacity: usize,
@@ -59,9 +59,21 @@ pub unsafe extern "C" fn bdlrpc_relay_remix(
         let generation = relay
             .latest
             .ok_or_else(|| Failure(BdlrpcStatus::BadInput, "the relay holds no packet".into()))?;
-        *size = relay.relay.remix(generation, packet)?;
+        *size = relay.relay.recode(generation, packet)?;
         Ok(())
     })
+}
+
+/// Another name for `bdlrpc_relay_recode`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_relay_remix(
+    relay: *mut BdlrpcRelay,
+    packet: *mut u8,
+    capacity: usize,
+    size: *mut usize,
+) -> BdlrpcStatus {
+    // SAFETY: both functions have the same contract.
+    unsafe { bdlrpc_relay_recode(relay, packet, capacity, size) }
 }
 
 /// Frees a relay.

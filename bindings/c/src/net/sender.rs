@@ -154,7 +154,7 @@ pub unsafe extern "C" fn bdlrpc_sender_generation(
 
 /// Loads every full generation of `data` on all cores, and gives how many `generations` that were.
 ///
-/// It writes so many packets of `each` to `packets`, back to back.
+/// For every generation it writes `each` packets to `packets`, back to back.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_sender_send_all(
     sender: *mut BdlrpcSender,

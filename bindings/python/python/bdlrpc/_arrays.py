@@ -14,7 +14,7 @@ Limbs = NDArray[np.uint64]
 
 
 def natural(name: str, value: Any, bits: int | None = 64) -> int:
-    """Checks that `value` is a non-negative integer of at most so many bits."""
+    """Checks that `value` is a non-negative integer of at most `bits` bits."""
     if isinstance(value, bool | np.bool_) or not isinstance(value, SupportsIndex):
         raise TypeError(f"{name}: expected an integer, not {type(value).__name__}")
     number = operator.index(value)

@@ -240,7 +240,7 @@ class Code:
 
         Each call numbers its words from `first_word`, so calls in a loop repeat the same errors.
         A `Channel` moves on by itself. With `errors="flips"`, the rank is the number of bits
-        flipped in each word. With `interleave`, the errors of each so many words share a support.
+        flipped in each word. The errors of each `interleave` consecutive words share a support.
         """
         batch = Batch.read("words", words, self.n, self)
         received = batch.flat.copy()

@@ -65,7 +65,7 @@ class Restart(Lost):
 
 @dataclass(frozen=True)
 class Progress:
-    """A generation has so many useful `packets`, and at least so many more are `needed`."""
+    """The useful `packets` of a generation, and the least number that are still `needed`."""
 
     stream: int
     generation: int
@@ -164,7 +164,7 @@ class Sender:
         return self._native.emit()
 
     def send_all(self, data: _Bytes, packets: int, *, threads: int | None = None) -> list[bytes]:
-        """Loads every full generation of `data` side by side, and gives so many packets of each."""
+        """Loads every full generation of `data` side by side, and gives the `packets` of each."""
         sent = self._native.send_all(
             _view(data).tobytes(), natural("packets", packets), optional("threads", threads)
         )
@@ -173,7 +173,7 @@ class Sender:
 
 
 class Relay:
-    """Mixes the packets of up to `window` generations, without knowing their code."""
+    """Recodes the packets of up to `window` generations, without knowing their code."""
 
     def __init__(self, *, window: int = 32, seed: int | None = None) -> None:
         seed = secrets.randbits(64) if seed is None else natural("seed", seed)
@@ -183,9 +183,13 @@ class Relay:
         """Takes a packet, or raises `PacketError`."""
         self._native.push(_view(packet).tobytes())
 
-    def remix(self) -> bytes:
+    def recode(self) -> bytes:
         """A random sum of the packets of the generation that was pushed last."""
-        return self._native.remix()
+        return self._native.recode()
+
+    def remix(self) -> bytes:
+        """Another name for `recode`."""
+        return self.recode()
 
 
 class Receiver:
@@ -279,7 +283,7 @@ def send(
     packet_size: int | None = None,
     stream: int | None = None,
 ) -> Iterator[bytes]:
-    """The packets of `data`, with so many `packets` for each generation, or `extra` beyond n.
+    """The packets of `data`, with a number of `packets` for each generation, or `extra` beyond n.
 
     The default is 8 extra, or a preset's own number if `code` is its name.
     """
@@ -312,7 +316,7 @@ def channel(
     ber: float = 0.0,
     seed: int = 0,
 ) -> Iterator[bytes]:
-    """What leaves a model network that mixes, loses and corrupts each generation's packets.
+    """What leaves a model network that recodes, loses and corrupts each generation's packets.
 
     Each link also flips each bit with probability `ber`.
     """

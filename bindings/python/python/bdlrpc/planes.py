@@ -22,7 +22,7 @@ __all__ = ["from_words", "row_bytes", "to_words"]
 
 
 def row_bytes(code: Code, words: int) -> int:
-    """The length of the shortest row that has room for so many words."""
+    """The length of the shortest row that has room for this number of `words`."""
     return code.m * ((natural("words", words) + 7) // 8)
 
 

@@ -121,10 +121,10 @@ impl Relay {
         Ok(())
     }
 
-    fn remix(&mut self) -> PyResult<Vec<u8>> {
+    fn recode(&mut self) -> PyResult<Vec<u8>> {
         let generation = self.latest.ok_or_else(|| value_error("the relay holds no packet"))?;
         let mut packet = vec![0; generation.packet_size()];
-        self.relay.remix(generation, &mut packet).map(|_| packet).map_err(value_error)
+        self.relay.recode(generation, &mut packet).map(|_| packet).map_err(value_error)
     }
 }
 
