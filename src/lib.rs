@@ -51,6 +51,7 @@ pub mod net;
 pub mod planes;
 mod random;
 mod simulation;
+mod timing;
 
 pub use bdlrpc_kernels::Backend;
 pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};
@@ -61,4 +62,9 @@ pub use decoder::{
 };
 pub use encoder::Encoder;
 pub use error::{Error, Result};
-pub use simulation::{Point, Results, Simulation, SimulationBuilder};
+pub use simulation::{
+    Compared, Comparison, Point, Results, Sampling, Simulation, SimulationBuilder,
+};
+#[cfg(feature = "unstable-phase-timing")]
+#[doc(hidden)]
+pub use timing::{Rounds, Sorted, Turns};

@@ -15,6 +15,7 @@ pub(crate) enum Purpose {
     Faults = 7,
     Alpha = 8,
     Flips = 9,
+    Importance = 10,
 }
 
 /// A node in a tree of seeds.

@@ -101,3 +101,17 @@ fn auto_decodes_all_that_growth_does_and_matches_the_reference() {
     }
     assert!(rescued > 10, "{rescued}");
 }
+
+#[test]
+fn auto_finds_the_rank_by_itself() {
+    for (sizes, rank, words, share) in [
+        ([61, 32, 16, 3], 6, 20_000, 0.01),
+        ([61, 32, 16, 2], 10, 20_000, 0.06),
+        ([61, 32, 16, 5], 3, 20_000, 0.002),
+        ([256, 64, 32, 8], 5, 20, 0.0),
+    ] {
+        let run = Simulation::builder(&classical(sizes), [rank]).without_rank_limit().words(words);
+        let results = run.build().unwrap().run();
+        assert!(results.points()[0].failure_rate() <= Some(share), "{results:?}");
+    }
+}

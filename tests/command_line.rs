@@ -221,7 +221,7 @@ fn every_command_has_an_example_and_completions() {
         }
         seen += 1;
     }
-    assert_eq!(seen, 19);
+    assert_eq!(seen, 20);
 }
 
 #[test]

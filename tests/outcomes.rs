@@ -140,6 +140,15 @@ fn answers(decoder: &Decoder, received: &[u64], syndromes: &[u64]) -> Vec<String
     answers
 }
 
+/// An `answer`, with the `expected` one for each word that failed there.
+///
+/// On classical codes `auto` decodes more than in release 2. It must still decode all that it did.
+fn but_failures(answer: &str, expected: &str) -> String {
+    let is_failure = |word: &str| word.starts_with(char::is_alphabetic);
+    let words = answer.split(' ').zip(expected.split(' '));
+    Vec::from_iter(words.map(|(now, then)| if is_failure(then) { then } else { now })).join(" ")
+}
+
 /// Holds every decoder of every setting to the known answers for one kind of `errors`.
 fn check(errors: Errors) {
     let lines = include_str!("stored/outcomes-release-2.txt").lines();
@@ -161,6 +170,9 @@ fn check(errors: Errors) {
                     for (path, answer) in
                         answers(&decoder, &received, &syndromes).iter().enumerate()
                     {
+                        let has_grown = algorithm == Algorithm::Auto && name.contains("classical");
+                        let answer =
+                            if has_grown { &but_failures(answer, expected) } else { answer };
                         assert_eq!(answer, expected, "{case} on {backend}, path {path}");
                     }
                 }

@@ -4,10 +4,14 @@ use serde::Serialize;
 
 use super::{Bounds, check_order};
 use crate::batch::Order;
+use crate::code::is_safe_size;
 use crate::error::in_range;
 use crate::{Error, Result};
 
 /// Looks for the BD-LRPC codes with the shortest words that meet a bound on the failure rate.
+///
+/// It lists only sizes at which all but about one in a million drawn codes
+/// [earn that bound](crate::Code::earns_bounds).
 ///
 /// ```
 /// let designs = bdlrpc::DesignSearch::new(4, 1e-6).min_rate(0.5).run()?;
@@ -120,7 +124,9 @@ impl DesignSearch {
         for redundancy in self.rank / order.get() + 1..self.max_n {
             let mut lengths = (redundancy + 1).max(d)..=self.max_n.min(d * redundancy);
             let bounds = |m, n| Bounds { q: self.q, m, n, k: n - redundancy, d, order };
-            let applies = |n: usize| bounds(self.max_m, n).apply();
+            let applies = |n: usize| {
+                bounds(self.max_m, n).apply() && is_safe_size(self.q, n, n - redundancy, d)
+            };
             let length = match self.min_rate {
                 Some(rate) => {
                     lengths.find(|&n| (n - redundancy) as f64 / n as f64 >= rate && applies(n))

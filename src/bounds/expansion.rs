@@ -84,6 +84,13 @@ impl FirstPhase {
         self.exact(t).unwrap_or_else(|| self.lower(t))
     }
 
+    /// P_t if a formula gives it, and otherwise what the two main causes of failure leave: the ceiling's,
+    /// and the chance that a uniform matrix of the size of M_t has dependent columns.
+    pub(super) fn estimate(self, t: i32) -> Probability {
+        let uniform = || self.full_rank(t * self.redundancy, self.r * (self.d + t - 1));
+        self.exact(t).unwrap_or_else(|| self.highest().and(uniform()))
+    }
+
     /// P_2 for d = 2, summed over the rank v of the u×r matrix Z.
     fn second_for_two(self) -> Probability {
         let r = self.r;

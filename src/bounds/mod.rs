@@ -13,7 +13,7 @@ pub use probability::Probability;
 use crate::algebra::field::prime_power;
 use crate::batch::Order;
 use crate::error::in_range;
-use crate::{Code, Result};
+use crate::{Algorithm, Code, Result};
 
 /// The success and failure probabilities of the codes of one size, under uniform errors.
 ///
@@ -86,6 +86,9 @@ pub struct RankBounds {
     pub d_fl: f64,
     /// D_G, which bounds the failure rate of the classical decoder.
     pub d_g: f64,
+    /// The usual estimate of how often the classical decoder misses the support of an error in a
+    /// classical code: 1 − P_1, plus q^−(d−1)(m−rd−r) for an intersection that is too large. It is no bound.
+    pub classical_miss_estimate: f64,
 }
 
 /// Keeps every exponent within 32 bits.
@@ -134,6 +137,40 @@ impl Bounds {
         (1..=papers).min_by(|a, b| failure(a).total_cmp(&failure(b))).unwrap_or(papers)
     }
 
+    /// The least D_New at `rank`, over the expansions up to the `highest`.
+    pub(crate) fn least_d_new(&self, rank: usize, highest: usize) -> f64 {
+        let expansions = (1..=highest).take_while(|t| self.apply() && self.has_room(rank, *t));
+        expansions.map(|t| self.successive(rank, t).complement()).fold(1.0, f64::min)
+    }
+
+    /// The t at which an `algorithm` that takes one should fail least at `rank`.
+    ///
+    /// The bounds are too loose to tell, so this counts the expected causes of failure. A higher t
+    /// takes longer, so it must gain a twentieth.
+    pub(crate) fn best_expansion(&self, algorithm: Algorithm, rank: usize) -> usize {
+        const TIE: f64 = 0.05;
+
+        let phase = self.first_phase(rank);
+        let FirstPhase { q, r, d, .. } = phase;
+        let success = |t: usize| {
+            let t = t as i32;
+            // Franch and Li's candidate survives one direction too many, but not two in a chain.
+            let width = if algorithm == Algorithm::FranchLi { 2 * (d + t) - 4 } else { 0 };
+            let relations = self.power(r * width.max(d + t) - self.m as i32) / (q - 1.0);
+            phase.estimate(t).and(Probability::all_but(-(-relations).exp_m1()))
+        };
+        let expansions = (2..=rank * (self.d - 1)).take_while(|&t| self.has_room(rank, t));
+        let successes = Vec::from_iter(std::iter::once(1).chain(expansions).map(success));
+        let least = successes.iter().map(|it| it.complement()).fold(1.0, f64::min);
+        let ties = |it: &Probability| it.complement() - least <= TIE * least.min(1.0 - least);
+        1 + successes.iter().position(ties).unwrap_or(0)
+    }
+
+    /// Whether the field holds the products that the first phase spans at `t`.
+    fn has_room(&self, rank: usize, t: usize) -> bool {
+        rank * (self.d + t - 1) <= self.m
+    }
+
     /// The formulas at `rank`. The expansion defaults to that of a decoder limited to this rank.
     ///
     /// # Errors
@@ -156,10 +193,10 @@ impl Bounds {
         let [pt_max_lower, pt_max_upper] = phase.highest_between();
 
         let support_recovery = self.avoids(r, r * (w + 1));
-        let support_recovery_fl =
-            Probability::all_but(phase.q.powf((r * (2 * w - 1) - m as i32).into()));
+        let support_recovery_fl = Probability::all_but(self.power(r * (2 * w - 1) - m as i32));
         let support_recovery_classical = self.avoids(r, r * (2 * d - 1));
         let classical = [phase.p1_lower(), support_recovery_classical, self.avoids(r, r * d)];
+        let too_large = if r == 0 { 0.0 } else { self.power((d - 1) * (r * (d + 1) - m as i32)) };
         let capped = |failure: f64| if self.apply() { failure.min(1.0) } else { 1.0 };
         Ok(RankBounds {
             rank,
@@ -183,6 +220,7 @@ impl Bounds {
             d_new: capped(self.successive(rank, expansion).complement()),
             d_fl: capped(support_recovery_fl.and(phase.best_known(t)).complement()),
             d_g: capped(classical.iter().map(|part| part.complement()).sum()),
+            classical_miss_estimate: (phase.p1().complement() + too_large).min(1.0),
         })
     }
 
@@ -219,8 +257,12 @@ impl Bounds {
 
     /// 1 − q^`dimension`/(q^m − q^(r−1)).
     fn avoids(&self, r: i32, dimension: i32) -> Probability {
-        let over_field = |exponent: i32| (self.q as f64).powf((exponent - self.m as i32).into());
+        let over_field = |exponent: i32| self.power(exponent - self.m as i32);
         Probability::all_but(over_field(dimension) / (1.0 - over_field(r - 1)))
+    }
+
+    fn power(&self, exponent: i32) -> f64 {
+        (self.q as f64).powf(exponent.into())
     }
 }
 
@@ -234,6 +276,7 @@ impl RankBounds {
             "d_new": self.d_new,
             "d_fl": self.d_fl,
             "d_g": self.d_g,
+            "classical_miss_estimate": self.classical_miss_estimate,
         });
         macro_rules! insert {
             ($($name:ident),*) => {$(

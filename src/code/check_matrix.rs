@@ -22,6 +22,19 @@ pub enum Family {
     Classical,
 }
 
+impl Family {
+    /// Every family.
+    pub const ALL: &'static [Self] = &[Self::BoundedDegree, Self::Classical];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::BoundedDegree => "bd",
+            Self::Classical => "classical",
+        }
+    }
+}
+
 /// A parity-check matrix H, in coordinates over its support.
 #[derive(Clone)]
 pub(crate) struct CheckMatrix {
@@ -47,6 +60,11 @@ impl CheckMatrix {
     /// The columns of H_ext, unless they are dependent.
     pub(super) fn extended_columns(&self) -> Option<Basis> {
         Basis::new(&self.field.base, &linear::transpose(&self.extended))
+    }
+
+    /// Whether every row of H spans the whole support.
+    pub(super) fn has_maximal_row_span(&self) -> bool {
+        self.blocks().all(|block| Basis::new(&self.field.base, block).is_some())
     }
 
     /// Whether counting allows a BD-LRPC code of this size to be [rescuable](Self::is_rescuable).

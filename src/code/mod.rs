@@ -7,6 +7,7 @@ mod check_matrix;
 mod draw;
 mod flips;
 mod json;
+mod layers;
 mod light;
 mod systematic;
 
@@ -19,6 +20,7 @@ pub use builder::CodeBuilder;
 pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
 pub(crate) use draw::independent;
+pub(crate) use layers::{Flaw, is_safe_size};
 pub(crate) use light::Light;
 pub(crate) use systematic::{Systematic, parity_matrix};
 
@@ -52,6 +54,7 @@ struct Definition {
     alpha_basis: OnceLock<Option<AlphaBasis>>,
     binary_form: OnceLock<Option<BinaryForm>>,
     light: OnceLock<Light>,
+    flaw: OnceLock<Option<Flaw>>,
 }
 
 impl Code {
@@ -75,6 +78,7 @@ impl Code {
             alpha_basis: OnceLock::new(),
             binary_form: OnceLock::new(),
             light: OnceLock::new(),
+            flaw: OnceLock::new(),
         }))
     }
 
@@ -142,7 +146,20 @@ impl Code {
 
     /// Whether every row of H spans the whole support, as the failure bounds assume.
     pub fn has_maximal_row_span(&self) -> bool {
-        self.checks().blocks().all(|block| Basis::new(&self.field().base, block).is_some())
+        self.checks().has_maximal_row_span()
+    }
+
+    /// Whether this H passes the tests on which the [failure bounds](crate::Bounds) rest.
+    ///
+    /// The bounds hold on average over all codes of a size. One whose H_ext has spare rows may fail
+    /// several times as often, if it has a small k or a structure. The tests take up to a second.
+    pub fn earns_bounds(&self) -> bool {
+        self.flaw().is_none()
+    }
+
+    /// Why it does not [earn the bounds](Self::earns_bounds).
+    pub(crate) fn flaw(&self) -> Option<&Flaw> {
+        self.0.flaw.get_or_init(|| layers::find_flaw(self.checks())).as_ref()
     }
 
     /// Whether H_ext, stacked with its own shift by α, has independent columns.

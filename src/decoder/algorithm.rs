@@ -20,8 +20,9 @@ use crate::{Error, Family, Result};
 pub enum Algorithm {
     /// On a BD-LRPC code, Algorithm 1 at whichever expansion suits each word, and then a
     /// [rescue](crate::DecoderBuilder::rescue). It decodes every word that [`Self::Successive`] decodes
-    /// with the same options. On a classical code, [`Self::Classical`]; then, for a support that
-    /// came out incomplete, [`Self::ClassicalExpanded`] and [`Self::ClassicalShifted`]; and a rescue.
+    /// with the same options. A classical code with d = 2 gets the same expansions. With a higher d
+    /// it gets [`Self::Classical`], and then each way to complete the syndrome space in turn, which
+    /// needs no rank limit. Classical codes have a rescue too.
     #[default]
     Auto,
     /// Algorithm 1 of the paper, exactly: successive intersections at one expansion.

@@ -66,8 +66,8 @@ pub(super) trait Engine: Send + Sync {
     /// the result then names the first such symbol.
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol>;
 
-    /// For words that are errors, counts those whose last candidate is their bundle's support.
-    fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize;
+    /// For each bundle of words that are errors, whether its last candidate is its support.
+    fn exact_supports(&mut self, batch: Batch<'_>) -> Vec<bool>;
 
     /// Decodes, and returns the name and the time of each phase, if the engine has any.
     #[cfg(feature = "unstable-phase-timing")]

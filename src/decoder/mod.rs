@@ -22,10 +22,11 @@ use bdlrpc_kernels::{Destination, MatrixProduct};
 pub use algorithm::Algorithm;
 use engine::{Batch, Engine};
 pub use options::DecoderBuilder;
+pub(crate) use options::Plan;
 pub use outcome::{Failure, Outcome};
 pub use planes::PlaneWorkspace;
 use reference::Plain;
-use strategy::Strategy;
+pub(crate) use strategy::{Step, Strategy};
 pub use workspace::Workspace;
 
 use crate::algebra::{linear, product};
@@ -108,7 +109,7 @@ impl Decoder {
 
     /// The name of that backend, or `reference`.
     pub fn path(&self) -> &'static str {
-        self.backend.map_or("reference", Backend::name)
+        path(self.backend)
     }
 
     /// Corrects `words` in place, and returns an outcome for each.
@@ -297,11 +298,11 @@ impl Decoder {
             .expect("the words are well formed");
     }
 
-    /// Counts the `errors` for which the second phase returns exactly the support.
-    pub(crate) fn count_exact_supports(&self, errors: &mut [u64]) -> usize {
+    /// For each bundle of `errors`, whether the second phase returns exactly its support.
+    pub(crate) fn exact_supports(&self, errors: &mut [u64]) -> Vec<bool> {
         let outcomes = &mut vec![Outcome::Clean; errors.len() / self.code.word_limbs()];
         let batch = Batch { syndromes: None, words: errors, outcomes };
-        self.with_engine(|engine| engine.count_exact_supports(batch))
+        self.with_engine(|engine| engine.exact_supports(batch))
     }
 
     fn decode_here(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
@@ -311,6 +312,10 @@ impl Decoder {
     fn with_engine<T>(&self, work: impl FnOnce(&mut dyn Engine) -> T) -> T {
         self.idle.lend(|| self.engine.fork(), |engine| work(&mut **engine))
     }
+}
+
+fn path(backend: Option<Backend>) -> &'static str {
+    backend.map_or("reference", Backend::name)
 }
 
 impl fmt::Debug for Decoder {

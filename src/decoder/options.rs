@@ -122,6 +122,11 @@ impl DecoderBuilder {
     /// expansion or the interleaving order is out of range, or the algorithm does not
     /// [suit](Algorithm::suits) the code.
     pub fn build(self) -> Result<Decoder> {
+        self.plan().map(Plan::build)
+    }
+
+    /// The part of [`Self::build`] that can fail, which takes little time and memory.
+    pub(crate) fn plan(self) -> Result<Plan> {
         let Self { code, algorithm, max_rank, .. } = self;
         let backend = self.backend.unwrap_or_else(Backend::best);
         if !backend.is_available() {
@@ -146,11 +151,33 @@ impl DecoderBuilder {
         if wants_rescue && code.q() == 2 && (is_vectorised || self.plain_rescue) {
             strategy = strategy.with_rescue(&code);
         }
+        Ok(Plan { code, algorithm, expansion, strategy, backend })
+    }
+}
+
+/// A decoder whose choices are all made and checked, without its tables.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(crate) code: Code,
+    pub(crate) algorithm: Algorithm,
+    pub(crate) expansion: usize,
+    pub(crate) strategy: Strategy,
+    backend: Option<Backend>,
+}
+
+impl Plan {
+    /// See [`Decoder::path`].
+    pub(crate) fn path(&self) -> &'static str {
+        super::path(self.backend)
+    }
+
+    pub(crate) fn build(self) -> Decoder {
+        let Self { code, algorithm, expansion, strategy, backend } = self;
         let engine = match backend {
             Some(backend) => fast::engine(&code, &strategy, backend),
             None => Box::new(Plain::new(&code, &strategy)),
         };
-        Ok(Decoder {
+        Decoder {
             code,
             algorithm,
             expansion,
@@ -160,6 +187,6 @@ impl DecoderBuilder {
             checks: OnceLock::new(),
             idle: Pool::default(),
             idle_for_planes: Pool::default(),
-        })
+        }
     }
 }

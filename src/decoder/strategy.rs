@@ -3,7 +3,9 @@
 //! Each step's candidate support contains that of the step before. So along the steps a word's
 //! results run: incomplete support; then one verdict, the same at each such step; then degenerate
 //! support. A walk from any start finds that verdict if there is one, so the start affects the
-//! speed and never the result. The classical steps are not nested, so their walk starts at the first.
+//! speed and never the result.
+//!
+//! The classical steps are not nested. Their walk starts at the first and only goes on.
 
 use crate::batch::Order;
 use crate::{Algorithm, Code, Failure, Family};
@@ -13,7 +15,7 @@ const SPARE_GENERATORS: usize = 4;
 
 /// One way from a syndrome to a candidate support.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Step {
+pub(crate) enum Step {
     /// Successive intersections, at an expansion.
     Successive(usize),
     /// Franch and Li's single intersection, at an expansion.
@@ -22,10 +24,21 @@ pub(super) enum Step {
     Classical,
     /// The same, but no candidate for a syndrome space that [`Self::Grown`] might grow.
     ClassicalIfComplete,
+    /// The same, after completing the syndrome space from its products with the code's support.
+    Completed,
     /// The same, after growing the syndrome space.
     Grown,
     /// The same, after growing the syndrome space by its own shifts.
-    Shifted,
+    Shifted(Guess),
+}
+
+/// The rank that a syndrome space is grown for. One that is too high lets in more than the error's products.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Guess {
+    /// The rank limit, or without one the highest rank whose support the intersection can isolate.
+    Highest,
+    /// This much above the lowest rank that could explain the syndrome, within the highest.
+    AboveLowest(usize),
 }
 
 /// Where a word is in its walk along the steps.
@@ -40,7 +53,7 @@ pub(super) struct Attempt {
 pub(super) enum Heading {
     #[default]
     Start,
-    /// The step before gave too small a candidate.
+    /// The step before failed, and a later one may do better.
     Up,
     /// The step after gave too large a candidate.
     Down,
@@ -54,19 +67,19 @@ pub(super) enum Next {
 
 /// What the rescue may try and accept.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct RescueLimits {
+pub(crate) struct RescueLimits {
     pub(super) max_rank: usize,
     /// The largest space to solve in.
     pub(super) max_dimension: usize,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Strategy {
-    pub(super) steps: Vec<Step>,
-    pub(super) max_rank: Option<usize>,
-    pub(super) order: Order,
+pub(crate) struct Strategy {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) max_rank: Option<usize>,
+    pub(crate) order: Order,
     /// For the words that no step decodes.
-    pub(super) rescue: Option<RescueLimits>,
+    pub(crate) rescue: Option<RescueLimits>,
     /// The dimensions that make one of the caller's: e in a [binary form](Code::binary_form), else 1.
     pub(super) scale: usize,
     /// For each rank of the caller's, the cheapest step that is likely to do.
@@ -93,22 +106,30 @@ impl Strategy {
         let classical = if bounded_degree { Step::Successive(1) } else { Step::Classical };
         let mut likely = vec![0; m + 1];
         let steps = match algorithm {
-            Algorithm::Auto if bounded_degree => {
+            // A classical code with d = 2 is a BD-LRPC code whose α is the quotient of its support.
+            Algorithm::Auto if bounded_degree || d == 2 => {
                 for (rank, step) in likely.iter_mut().enumerate().skip(1) {
                     let suffices =
                         |t: &usize| t * redundancy >= (d + t - 1) * rank + SPARE_GENERATORS;
                     *step = (1..useful(rank)).find(suffices).unwrap_or(useful(rank)) - 1;
                 }
                 let ranks = 1..=max_rank.unwrap_or(m).min(redundancy);
-                (1..=ranks.map(useful).fold(expansion, usize::max)).map(Step::Successive).collect()
+                let at_least = if bounded_degree { expansion } else { expansion.max(2) };
+                (1..=ranks.map(useful).fold(at_least, usize::max)).map(Step::Successive).collect()
             }
             Algorithm::Successive | Algorithm::Reference => vec![Step::Successive(expansion)],
             Algorithm::FranchLi => vec![Step::FranchLi(expansion)],
-            Algorithm::ClassicalShifted => vec![classical, Step::Shifted],
+            Algorithm::ClassicalShifted => vec![classical, Step::Shifted(Guess::Highest)],
             // At d = 2 the only pairwise intersection is the candidate, whose products add nothing.
-            Algorithm::Auto if d == 2 => vec![classical, Step::Shifted],
             _ if algorithm == Algorithm::Classical || d == 2 => vec![classical],
-            Algorithm::Auto => vec![classical, Step::Grown, Step::Shifted],
+            Algorithm::Auto => vec![
+                classical,
+                Step::Completed,
+                Step::Grown,
+                Step::Shifted(Guess::Highest),
+                Step::Shifted(Guess::AboveLowest(0)),
+                Step::Shifted(Guess::AboveLowest(1)),
+            ],
             _ => vec![Step::ClassicalIfComplete, Step::Grown],
         };
         likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
@@ -135,7 +156,7 @@ impl Strategy {
     }
 
     /// The highest expansion of any step.
-    pub(super) fn max_expansion(&self) -> usize {
+    pub(crate) fn max_expansion(&self) -> usize {
         match self.last() {
             Step::Successive(expansion) | Step::FranchLi(expansion) => expansion,
             _ => 1,
@@ -150,17 +171,25 @@ impl Strategy {
     ///
     /// Without a rank limit, it is that of the lowest rank that could explain the syndrome.
     pub(super) fn growth_limit(&self, d: usize, dimension: usize) -> usize {
-        d.saturating_mul(
-            self.max_rank.unwrap_or(dimension.div_ceil(d).next_multiple_of(self.scale)),
-        )
+        d.saturating_mul(self.max_rank.unwrap_or(self.lowest_rank(d, dimension)))
     }
 
-    /// The dimension up to which [`Step::Shifted`] may grow a syndrome space.
-    ///
-    /// Without a rank limit, it is that of the highest rank whose support the intersection can isolate.
-    pub(super) fn shift_limit(&self, code: &Code) -> usize {
-        let highest = code.m() / self.scale / (code.d() + 1) * self.scale;
-        code.d().saturating_mul(self.max_rank.unwrap_or(highest))
+    /// The dimension up to which [`Step::Shifted`] may grow a syndrome space of `dimension`.
+    pub(super) fn shift_limit(&self, code: &Code, guess: Guess, dimension: usize) -> usize {
+        let isolated = code.m() / self.scale / (code.d() + 1) * self.scale;
+        let highest = self.max_rank.unwrap_or(isolated);
+        let rank = match guess {
+            Guess::Highest => highest,
+            Guess::AboveLowest(excess) => {
+                highest.min(self.lowest_rank(code.d(), dimension) + excess * self.scale)
+            }
+        };
+        code.d().saturating_mul(rank)
+    }
+
+    /// The lowest rank that could explain a syndrome space of `dimension`.
+    fn lowest_rank(&self, d: usize, dimension: usize) -> usize {
+        dimension.div_ceil(d).next_multiple_of(self.scale)
     }
 
     /// Passes a rank that is within the limit.
@@ -194,13 +223,19 @@ impl Strategy {
     pub(super) fn after(&self, attempt: Attempt, failure: Failure) -> Next {
         use Failure::{DegenerateSupport as TooLarge, IncompleteSupport as TooSmall};
         let Attempt { step, heading } = attempt;
+        let goes_up = match self.steps[step] {
+            // If the highest guess let too little in, a lower one lets in less still.
+            Step::Shifted(Guess::Highest) => failure == TooLarge,
+            Step::Completed | Step::Grown | Step::Shifted(_) => true,
+            _ => failure == TooSmall,
+        };
         match (heading, failure) {
             // No step lies between the one that is too small and the one that is too large.
-            (Heading::Up, TooLarge) | (Heading::Down, TooSmall) => Next::GiveUp(TooLarge),
-            (_, TooSmall) if step + 1 < self.steps.len() => {
+            (Heading::Down, TooSmall) => Next::GiveUp(TooLarge),
+            _ if goes_up && step + 1 < self.steps.len() => {
                 Next::Retry(Attempt { step: step + 1, heading: Heading::Up })
             }
-            (_, TooLarge) if step > 0 => {
+            (Heading::Start | Heading::Down, TooLarge) if step > 0 => {
                 Next::Retry(Attempt { step: step - 1, heading: Heading::Down })
             }
             _ => Next::GiveUp(failure),

@@ -3,9 +3,13 @@
 use std::time::Duration;
 
 use super::bound::Bound;
-use super::results::{Point, Results, Run, VERSION};
-use super::{MOST_WORDS, Simulation, Stage};
+use super::comparison::TIMING_SHARE;
+use super::importance::{self, aims};
+use super::stage::Outline;
+use super::weights::{Sum, Weights};
+use super::{Comparison, MOST_WORDS, Point, Results, Run, Sampling, Simulation};
 use crate::batch::Order;
+use crate::decoder::Plan;
 use crate::{
     Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Result,
 };
@@ -26,12 +30,15 @@ use crate::{
 pub struct SimulationBuilder {
     code: Code,
     ranks: Vec<usize>,
-    decoders: Vec<Algorithm>,
+    decoders: Option<Vec<Algorithm>>,
     expansion: Option<usize>,
-    max_rank: Option<usize>,
+    /// Whether the expansion defaults to the best one, and not to the paper's.
+    is_comparison: bool,
+    limit: RankLimit,
     backend: Option<Backend>,
     rescue: bool,
     errors: ErrorModel,
+    sampling: Sampling,
     order: usize,
     seed: u64,
     max_words: Option<u64>,
@@ -42,6 +49,13 @@ pub struct SimulationBuilder {
     keep_failed: usize,
 }
 
+#[derive(Clone, Copy, Debug)]
+enum RankLimit {
+    OfTheErrors,
+    Given(usize),
+    None,
+}
+
 /// The words at each point when nothing else ends a run.
 const DEFAULT_WORDS: u64 = 100_000;
 
@@ -50,12 +64,14 @@ impl SimulationBuilder {
         Self {
             code: code.clone(),
             ranks,
-            decoders: vec![Algorithm::Auto],
+            decoders: None,
             expansion: None,
-            max_rank: None,
+            is_comparison: false,
+            limit: RankLimit::OfTheErrors,
             backend: None,
             rescue: true,
             errors: ErrorModel::default(),
+            sampling: Sampling::default(),
             order: 1,
             seed: 0,
             max_words: None,
@@ -69,7 +85,7 @@ impl SimulationBuilder {
 
     /// The decoders that each word goes to. The default is [`Algorithm::Auto`] alone.
     pub fn decoders(self, decoders: impl IntoIterator<Item = Algorithm>) -> Self {
-        Self { decoders: decoders.into_iter().collect(), ..self }
+        Self { decoders: Some(decoders.into_iter().collect()), ..self }
     }
 
     /// See [`DecoderBuilder::expansion`](crate::DecoderBuilder::expansion).
@@ -79,7 +95,17 @@ impl SimulationBuilder {
 
     /// The decoders' rank limit. The default is the rank of the errors.
     pub fn max_rank(self, max_rank: impl Into<Option<usize>>) -> Self {
-        Self { max_rank: max_rank.into(), ..self }
+        Self { limit: max_rank.into().map_or(RankLimit::OfTheErrors, RankLimit::Given), ..self }
+    }
+
+    /// Gives the decoders no rank limit, as [`Decoder::new`] has none.
+    pub fn without_rank_limit(self) -> Self {
+        Self { limit: RankLimit::None, ..self }
+    }
+
+    /// How the errors are chosen. The default is plainly.
+    pub fn sampling(self, sampling: Sampling) -> Self {
+        Self { sampling, ..self }
     }
 
     /// The backend changes the speed and never a count.
@@ -137,12 +163,13 @@ impl SimulationBuilder {
         Self { keep_failed: count, ..self }
     }
 
-    /// Checks the options and prepares the decoders.
+    /// Checks the options.
     ///
     /// # Errors
     ///
     /// [`Error::Parameter`] names a rank, decoder, shard or limit that is out of range or repeated,
-    /// and [`Error::PartialBundle`] a limit on words that ends inside a bundle.
+    /// and [`Error::PartialBundle`] a limit on words that ends inside a bundle. Importance sampling
+    /// needs q = 2 and uniform errors.
     /// Each decoder may also fail as in [`DecoderBuilder::build`](crate::DecoderBuilder::build).
     pub fn build(self) -> Result<Simulation> {
         self.check()?;
@@ -159,6 +186,7 @@ impl SimulationBuilder {
             d: code.d(),
             code: format!("{:016x}", code.fingerprint()),
             errors: self.errors,
+            sampling: self.sampling,
             interleave: self.order,
             seed: self.seed,
             rescue: self.rescue,
@@ -166,32 +194,84 @@ impl SimulationBuilder {
             max_words: self.max_words.or(unlimited.then_some(default_words)),
             max_failures: self.max_failures,
         };
-        let mut stages = Vec::new();
+        let mut outlines = Vec::new();
         let mut points = Vec::new();
         for &rank in &self.ranks {
             let channel = Channel::interleaved(code, self.order, self.errors, rank, self.seed)?;
-            let mut decoders = Vec::new();
-            for &algorithm in &self.decoders {
-                let builder = Decoder::builder(code).algorithm(algorithm).expansion(self.expansion);
-                let builder = builder.max_rank(self.max_rank.unwrap_or(rank)).rescue(self.rescue);
-                let decoder = builder.interleave(self.order).backend(self.backend).build()?;
-                points.push(self.point(&decoder, rank, &run)?);
-                decoders.push(decoder);
+            let mut plans = Vec::new();
+            for &algorithm in self.algorithms() {
+                let plan = self.plan(algorithm, rank, order)?;
+                points.push(self.point(&plan, rank, &run)?);
+                plans.push(plan);
             }
-            stages.push(Stage { channel, decoders });
+            outlines.push(Outline { rank, channel, plans });
         }
         let start = Results { points };
         let max_time = self.max_time;
         let keep_failed = self.keep_failed;
         Ok(Simulation {
             code: self.code,
-            stages,
+            outlines,
             start,
             run,
             shard: shard % shard_count,
             max_time,
             keep_failed,
         })
+    }
+
+    /// Makes these options a comparison of this BD-LRPC code with a `classical` one.
+    ///
+    /// Each decoder runs on the family that it was made for, and `auto` on both. The default is all of them
+    /// but the reference. Those that take a t get the best one for each rank, unless one is given. A limit
+    /// on time holds for the whole comparison.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Self::build`], and [`Error::Parameter`] if a code is of the other family.
+    pub fn compare_with(self, classical: &Code) -> Result<Comparison> {
+        use Algorithm::*;
+        const ALL: [Algorithm; 6] =
+            [Auto, Successive, FranchLi, ClassicalShifted, ClassicalExpanded, Classical];
+
+        if self.code.family() != Family::BoundedDegree || classical.family() != Family::Classical {
+            return Err(Error::parameter("codes", "give a BD-LRPC code, and then a classical one"));
+        }
+        self.check()?;
+        let wanted = self.decoders.as_deref().unwrap_or(&ALL);
+        let runs = wanted.len() + usize::from(wanted.contains(&Auto));
+        let mut simulations = Vec::new();
+        for code in [&self.code, classical] {
+            let is_classical = code.family() == Family::Classical;
+            let belongs =
+                |it: &Algorithm| *it == Auto || it.suits(Family::Classical) == is_classical;
+            let decoders = Vec::from_iter(wanted.iter().copied().filter(belongs));
+            if decoders.is_empty() {
+                continue;
+            }
+            let share = (1.0 - TIMING_SHARE) * decoders.len() as f64 / runs as f64;
+            let own = Self { code: code.clone(), is_comparison: true, ..self.clone() };
+            let own = own.time(self.max_time.map(|time| time.mul_f64(share)));
+            simulations.push(own.decoders(decoders).build()?);
+        }
+        Ok(Comparison { simulations, max_time: self.max_time })
+    }
+
+    fn algorithms(&self) -> &[Algorithm] {
+        self.decoders.as_deref().unwrap_or(&[Algorithm::Auto])
+    }
+
+    fn plan(&self, algorithm: Algorithm, rank: usize, order: Order) -> Result<Plan> {
+        let max_rank = match self.limit {
+            RankLimit::OfTheErrors => Some(rank),
+            RankLimit::Given(limit) => Some(limit),
+            RankLimit::None => None,
+        };
+        let takes_best = self.is_comparison && !algorithm.suits(Family::Classical);
+        let best = || Bounds::of(&self.code, order).best_expansion(algorithm, rank);
+        let builder = Decoder::builder(&self.code).algorithm(algorithm).max_rank(max_rank);
+        let builder = builder.expansion(self.expansion.or_else(|| takes_best.then(best)));
+        builder.rescue(self.rescue).interleave(self.order).backend(self.backend).plan()
     }
 
     fn check(&self) -> Result<()> {
@@ -203,12 +283,14 @@ impl SimulationBuilder {
             && self.max_failures.is_some()
             && self.max_words.is_none()
             && self.max_time.is_none();
+        let is_aimed = self.sampling == Sampling::Importance;
+        let is_uniform = self.errors == ErrorModel::Uniform;
         let flaws = [
             ("ranks", self.ranks.is_empty() || repeats(&self.ranks), "give one or more, each once"),
             ("ranks", endless, "rank 0 never fails, so it needs a limit on words or time"),
             (
                 "decoders",
-                self.decoders.is_empty() || repeats(&self.decoders),
+                self.algorithms().is_empty() || repeats(self.algorithms()),
                 "give one or more, each once",
             ),
             (
@@ -222,6 +304,8 @@ impl SimulationBuilder {
                 "it must be from 1 to 2^53",
             ),
             ("failures", self.max_failures == Some(0), "it must be at least 1"),
+            ("sampling", is_aimed && self.code.q() > 2, "importance sampling needs q = 2"),
+            ("sampling", is_aimed && !is_uniform, "importance sampling needs uniform errors"),
         ];
         match flaws.into_iter().find(|&(_, flawed, _)| flawed) {
             Some((name, _, reason)) => Err(Error::parameter(name, reason)),
@@ -229,36 +313,49 @@ impl SimulationBuilder {
         }
     }
 
-    fn point(&self, decoder: &Decoder, rank: usize, run: &Run) -> Result<Point> {
-        let code = &self.code;
-        let max_rank = self.max_rank.unwrap_or(rank);
-        let bounds = Bounds::of(code, Order::new(self.order)?).at(rank, decoder.expansion())?;
+    fn point(&self, plan: &Plan, rank: usize, run: &Run) -> Result<Point> {
+        let Plan { code, algorithm, expansion, strategy, .. } = plan;
+        let all_bounds = Bounds::of(code, strategy.order);
+        let bounds = all_bounds.at(rank, *expansion)?;
         let bounded_degree = code.family() == Family::BoundedDegree;
-        let bound = Bound::of(decoder.algorithm(), code.family()).value(&bounds);
-        // Under a loose limit, growth can spoil a syndrome space that was already complete.
-        let limit_suits = match decoder.algorithm() {
-            Algorithm::ClassicalExpanded => max_rank == rank,
-            _ => max_rank >= rank,
+        let bound = match algorithm {
+            Algorithm::Auto if bounded_degree => {
+                all_bounds.least_d_new(rank, strategy.max_expansion())
+            }
+            _ => Bound::of(*algorithm, code.family()).value(&bounds),
         };
+        // Under a loose limit, growth can spoil a syndrome space that was already complete.
+        let limit_suits = strategy.max_rank.is_none_or(|limit| match algorithm {
+            Algorithm::ClassicalExpanded => limit == rank,
+            _ => limit >= rank,
+        });
         let uniform = self.errors == ErrorModel::Uniform;
+        let weights = || Weights {
+            aims: aims::names(plan, rank),
+            highest: importance::highest_weight(code, rank, self.order),
+            lost: Sum::default(),
+            support_misses: Sum::default(),
+        };
         Ok(Point {
-            decoder: decoder.algorithm().name().into(),
+            decoder: algorithm.name().into(),
             rank,
-            expansion: decoder.expansion(),
-            max_rank,
+            expansion: *expansion,
+            max_rank: strategy.max_rank.unwrap_or(usize::MAX),
             words: 0,
             failures: 0,
             miscorrections: 0,
             support_misses: 0,
             rescued: 0,
-            bound: (uniform && limit_suits && code.has_maximal_row_span()).then_some(bound),
+            bound: (uniform && limit_suits && code.earns_bounds()).then_some(bound),
             ceiling: (uniform && bounded_degree).then_some(bounds.pt_max.complement()),
             decode_seconds: 0.0,
-            backend: decoder.path().into(),
+            backend: plan.path().into(),
             failed_words: Vec::new(),
-            version: VERSION,
+            family: Some(code.family()),
+            weights: (self.sampling == Sampling::Importance).then(weights),
+            version: run.version(),
             run: run.clone(),
-            shards: vec![self.shard % self.shard_count],
+            shards: [self.shard % self.shard_count].into(),
         })
     }
 }

@@ -11,56 +11,63 @@ use crate::{Algorithm, Decoder, Failure, Outcome};
 pub(super) struct Tally {
     pub(super) words: u64,
     pub(super) failures: u64,
-    pub(super) miscorrections: u64,
-    pub(super) support_misses: u64,
     pub(super) rescued: u64,
     pub(super) time: Duration,
-    /// The places in the block of the failures and miscorrections.
-    pub(super) lost: Vec<u64>,
+    /// The places in the block of the failures and miscorrections, in order.
+    pub(super) lost: Vec<usize>,
+    /// The same for the support misses.
+    pub(super) missed: Vec<usize>,
+    /// Under importance sampling, the weight of each bundle that has any of those.
+    pub(super) weights: Vec<f64>,
 }
 
 /// Decodes `words`, which are errors of these `ranks`.
 pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Tally {
     let limbs = decoder.code().word_limbs();
+    let order = decoder.interleave();
     let mut outcomes = vec![Outcome::Clean; words.len() / limbs];
     // Decoding may change part of a bundle whose support is in doubt, so bundles are looked at first.
-    let looks_first = decoder.interleave() > 1 && decoder.algorithm() != Algorithm::Auto;
-    let exact_before = looks_first.then(|| decoder.count_exact_supports(words));
+    let looks_first = order > 1 && decoder.algorithm() != Algorithm::Auto;
+    let exact_before = looks_first.then(|| decoder.exact_supports(words));
+    // A thread's first call sets up its scratch space, which is no part of a word's time.
+    decoder.decode_locally(&mut [], &mut []);
     let start = Instant::now();
     decoder.decode_locally(words, &mut outcomes);
     let mut tally =
         Tally { words: outcomes.len() as u64, time: start.elapsed(), ..Tally::default() };
 
     // Most outcomes tell whether the support was exact. The others' errors gather at the front.
-    let mut exact = 0;
-    let mut doubtful = 0;
+    let mut doubtful = Vec::new();
     for (index, outcome) in outcomes.into_iter().enumerate() {
         let word = index * limbs..(index + 1) * limbs;
+        let is_wrong = words[word.clone()].iter().fold(0, |union, limb| union | limb) != 0;
+        if is_wrong {
+            tally.lost.push(index);
+        }
+        tally.failures += u64::from(outcome.is_failure());
         match outcome {
-            Outcome::Failed(reason) => {
-                tally.failures += 1;
-                let may_be_exact =
-                    matches!(reason, Failure::DegenerateSupport | Failure::RankTooHigh);
-                if may_be_exact && !looks_first && decoder.algorithm() != Algorithm::Auto {
-                    words.copy_within(word, doubtful * limbs);
-                    doubtful += 1;
+            Outcome::Failed(Failure::DegenerateSupport | Failure::RankTooHigh)
+                if order == 1 && decoder.algorithm() != Algorithm::Auto =>
+            {
+                words.copy_within(word, doubtful.len() * limbs);
+                doubtful.push(index);
+            }
+            _ if is_wrong => tally.missed.push(index),
+            Outcome::Corrected { space_dimension, rescued, .. } => {
+                tally.rescued += u64::from(rescued);
+                if rescued || usize::from(space_dimension) != ranks[index] {
+                    tally.missed.push(index);
                 }
             }
-            _ if words[word].iter().fold(0, |union, limb| union | limb) != 0 => {
-                tally.miscorrections += 1
-            }
-            Outcome::Corrected { space_dimension, rescued, .. } => {
-                exact += usize::from(!rescued && usize::from(space_dimension) == ranks[index]);
-                tally.rescued += u64::from(rescued);
-                continue;
-            }
-            Outcome::Clean => {
-                exact += 1;
-                continue;
-            }
+            _ => {}
         }
-        tally.lost.push(index as u64);
     }
-    exact += decoder.count_exact_supports(&mut words[..doubtful * limbs]);
-    Tally { support_misses: tally.words - exact_before.unwrap_or(exact) as u64, ..tally }
+    if let Some(exact) = exact_before {
+        tally.missed = (0..exact.len() * order).filter(|word| !exact[word / order]).collect();
+    } else if !doubtful.is_empty() {
+        let exact = decoder.exact_supports(&mut words[..doubtful.len() * limbs]);
+        tally.missed.extend(doubtful.iter().zip(exact).filter(|it| !it.1).map(|it| it.0));
+        tally.missed.sort();
+    }
+    tally
 }

@@ -136,6 +136,10 @@ impl Code {
         py.detach(|| self.code.has_maximal_row_span())
     }
 
+    fn earns_bounds(&self, py: Python<'_>) -> bool {
+        py.detach(|| self.code.earns_bounds())
+    }
+
     fn is_rescuable(&self, py: Python<'_>) -> bool {
         py.detach(|| self.code.is_rescuable())
     }

@@ -41,5 +41,5 @@ mod _native {
         decode_planes, encode_planes, plane_syndromes, planes_from_words, planes_to_words,
     };
     #[pymodule_export]
-    use super::research::{bounds, design, merge, simulate};
+    use super::research::{bounds, compare, design, merge, simulate};
 }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use bdlrpc::{Algorithm, Bounds, DesignSearch, Results, Simulation};
+use bdlrpc::{Algorithm, Bounds, Compared, DesignSearch, Results, Simulation, SimulationBuilder};
 use pyo3::prelude::*;
 
 use crate::codes::{Code, Decoding};
@@ -44,8 +44,10 @@ pub fn design(
 #[pyo3(from_item_all)]
 pub struct Plan {
     ranks: Vec<usize>,
-    decoders: Vec<String>,
+    decoders: Option<Vec<String>>,
     errors: String,
+    sampling: String,
+    has_rank_limit: bool,
     seed: u64,
     words: Option<u64>,
     failures: Option<u64>,
@@ -64,66 +66,103 @@ pub struct Leg {
     seconds: f64,
 }
 
-#[pyfunction]
-pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> PyResult<Leg> {
-    let suits = |algorithm: &&Algorithm| {
-        **algorithm != Algorithm::Reference && algorithm.suits(code.code.family())
-    };
-    let named = |name: &String| match name.as_str() {
-        "all" => Algorithm::ALL.iter().filter(suits).copied().map(Ok).collect(),
-        name => vec![name.parse()],
-    };
-    let decoders: Result<Vec<Algorithm>, _> = plan.decoders.iter().flat_map(named).collect();
-    let earlier = plan.earlier.map(Results::from_json).transpose().map_err(value_error)?;
-    let time = plan.seconds.map(Duration::try_from_secs_f64).transpose().map_err(value_error)?;
-    let builder = Simulation::builder(&code.code, plan.ranks)
-        .decoders(decoders.map_err(value_error)?)
-        .expansion(options.expansion)
-        .max_rank(options.max_rank)
-        .rescue(options.rescue)
-        .interleave(options.interleave)
-        .backend(backend(&options.backend)?)
-        .errors(plan.errors.parse().map_err(value_error)?)
-        .seed(plan.seed)
-        .words(plan.words)
-        .failures(plan.failures)
-        .time(time)
-        .shard(plan.shard.0, plan.shard.1)
-        .keep_failed(plan.keep_failed);
-    let pool = threads::pool(py, options.threads)?;
-    let stop = &AtomicBool::new(false);
-    let run = move || {
-        let simulation = builder.build()?;
-        let start = Instant::now();
-        let watch = |_: &Results| {
-            let pauses =
-                plan.pause_after.is_some_and(|limit| start.elapsed().as_secs_f64() >= limit);
-            if pauses || stop.load(Ordering::Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+impl Plan {
+    fn time(&self) -> PyResult<Option<Duration>> {
+        self.seconds.map(Duration::try_from_secs_f64).transpose().map_err(value_error)
+    }
+
+    fn builder(&self, code: &bdlrpc::Code, options: &Decoding) -> PyResult<SimulationBuilder> {
+        let mut builder = Simulation::builder(code, self.ranks.iter().copied())
+            .expansion(options.expansion)
+            .max_rank(options.max_rank)
+            .rescue(options.rescue)
+            .interleave(options.interleave)
+            .backend(backend(&options.backend)?)
+            .errors(self.errors.parse().map_err(value_error)?)
+            .sampling(self.sampling.parse().map_err(value_error)?)
+            .seed(self.seed)
+            .words(self.words)
+            .failures(self.failures)
+            .time(self.time()?)
+            .shard(self.shard.0, self.shard.1)
+            .keep_failed(self.keep_failed);
+        if !self.has_rank_limit {
+            builder = builder.without_rank_limit();
+        }
+        let Some(names) = &self.decoders else { return Ok(builder) };
+        let suits = |it: &&Algorithm| **it != Algorithm::Reference && it.suits(code.family());
+        let named = |name: &String| match name.as_str() {
+            "all" => Algorithm::ALL.iter().filter(suits).copied().map(Ok).collect(),
+            name => vec![name.parse()],
         };
-        let results = simulation.resume(earlier, watch)?;
-        let elapsed = start.elapsed();
-        let is_done =
-            simulation.progress(&results) >= 1.0 || time.is_some_and(|time| elapsed >= time);
-        Ok(Leg { results: results.to_json(), is_done, seconds: elapsed.as_secs_f64() })
+        let decoders: Result<Vec<Algorithm>, _> = names.iter().flat_map(named).collect();
+        Ok(builder.decoders(decoders.map_err(value_error)?))
+    }
+}
+
+/// Runs `work` on a pool. After Ctrl-C, the function that it is given tells it to end.
+fn run_until_interrupted<T: Send>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    work: impl FnOnce(&dyn Fn() -> ControlFlow<()>) -> bdlrpc::Result<T> + Send,
+) -> PyResult<T> {
+    let pool = threads::pool(py, threads)?;
+    let stop = &AtomicBool::new(false);
+    let flow = || match stop.load(Ordering::Relaxed) {
+        true => ControlFlow::Break(()),
+        false => ControlFlow::Continue(()),
     };
     py.detach(|| {
         let (sender, receiver) = mpsc::channel();
         pool.in_place_scope(|scope| {
-            scope.spawn(move |_| _ = sender.send(run()));
+            scope.spawn(move |_| _ = sender.send(work(&flow)));
             threads::await_result(&receiver).inspect_err(|_| stop.store(true, Ordering::Relaxed))
         })
     })
 }
 
 #[pyfunction]
+pub fn simulate(py: Python<'_>, code: &Code, plan: Plan, options: Decoding) -> PyResult<Leg> {
+    let builder = plan.builder(&code.code, &options)?;
+    let time = plan.time()?;
+    let earlier = plan.earlier.map(Results::from_json).transpose().map_err(value_error)?;
+    run_until_interrupted(py, options.threads, move |flow| {
+        let simulation = builder.build()?;
+        let start = Instant::now();
+        let watch = |_: &Results| {
+            let pauses =
+                plan.pause_after.is_some_and(|limit| start.elapsed().as_secs_f64() >= limit);
+            if pauses { ControlFlow::Break(()) } else { flow() }
+        };
+        let results = simulation.resume(earlier, watch)?;
+        let elapsed = start.elapsed();
+        let is_done =
+            simulation.progress(&results) >= 1.0 || time.is_some_and(|time| elapsed >= time);
+        Ok(Leg { results: results.to_json(), is_done, seconds: elapsed.as_secs_f64() })
+    })
+}
+
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    code: &Code,
+    classical: &Code,
+    plan: Plan,
+    options: Decoding,
+) -> PyResult<Vec<String>> {
+    let builder = plan.builder(&code.code, &options)?;
+    let classical = &classical.code;
+    run_until_interrupted(py, options.threads, move |flow| {
+        let rows = builder.compare_with(classical)?.run(|_| flow());
+        Ok(rows.iter().map(Compared::to_json).collect())
+    })
+}
+
+#[pyfunction]
 pub fn merge(parts: Vec<String>) -> PyResult<String> {
-    let mut parts = parts.iter().map(Results::from_json);
-    let first = parts.next().ok_or_else(|| value_error("there is nothing to merge"))?;
-    let merged = first
-        .and_then(|first| parts.try_fold(first, |mut sum, part| sum.merge(&part?).map(|()| sum)));
-    Ok(merged.map_err(value_error)?.to_json())
+    let parts: Result<Vec<_>, _> = parts.iter().map(Results::from_json).collect();
+    let mut parts = parts.map_err(value_error)?.into_iter();
+    let mut merged = parts.next().ok_or_else(|| value_error("there is nothing to merge"))?;
+    merged.merge_all(parts).map_err(value_error)?;
+    Ok(merged.to_json())
 }

@@ -94,3 +94,28 @@ def test_bundles_reach_higher_ranks():
     assert row["bound"] == bdlrpc.bounds(code, 19, interleave=4)[0]["d_new"] < 1
     alone, bundled = (bdlrpc.design(12, 1e-3, min_rate=0.5, interleave=n)[0] for n in (1, 4))
     assert bundled["n"] < alone["n"]
+
+
+def test_a_comparison_has_a_timed_row_for_each_family_and_decoder():
+    rows = bdlrpc.compare(61, 32, 16, 3, 6, decoders=["auto", "classical"], words=300)
+    names = [(row["family"], row["decoder"]) for row in rows]
+    assert names == [("bd", "auto"), ("classical", "auto"), ("classical", "classical")]
+    assert [row["failure_rate"] > 0.5 for row in rows] == [False, False, True]
+    assert all(0 < r["ns_per_word_low"] <= r["ns_per_word"] <= r["ns_per_word_high"] for r in rows)
+
+
+def test_rare_failures_are_estimated_in_shards_and_without_a_limit():
+    code = bdlrpc.Code(131, 128, 64, 2)
+    run = {"ranks": 4, "words": 400, "sampling": "importance", "max_rank": "none"}
+    with ThreadPoolExecutor(2) as executor:
+        (row,) = bdlrpc.simulate(code, **run, executor=executor, shards=3)
+    (whole,) = bdlrpc.simulate(code, **run)
+    assert row["failure_rate"] == pytest.approx(whole["failure_rate"], rel=1e-9, abs=0)
+    assert row["interval"][0] < row["ceiling"] < row["interval"][1] < 1e-17
+    assert row["max_rank"] is None
+
+
+def test_a_code_gets_only_the_bounds_that_it_earns():
+    code = bdlrpc.Code(145, 22, 13, 3, seed=2023)
+    assert not code.earns_bounds
+    assert bdlrpc.bounds(code, 2)[0]["d_new"] == 1 > bdlrpc.bounds(145, 22, 13, 3, 2)[0]["d_new"]

@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod columns;
 mod commands;
 mod count;
 mod files;
@@ -11,6 +12,7 @@ mod report;
 mod signals;
 mod table;
 mod terminal;
+mod trials;
 mod words;
 
 use std::io;

@@ -8,8 +8,8 @@ use bdlrpc::{Algorithm, Backend, Channel, Code, CodeBuilder, Decoder, ErrorModel
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
-use crate::files;
-use crate::{terminal, words::Element};
+use crate::words::{Element, format_symbols};
+use crate::{files, terminal};
 
 /// A code from a file, or a drawn one that defaults to the paper's.
 #[derive(Args)]
@@ -40,11 +40,11 @@ pub struct DrawnCode {
     #[command(flatten)]
     pub sizes: Sizes,
     /// Where the entries of H lie: among the powers of alpha, or in a random space
-    #[arg(long, default_value = "bd", value_parser = choice(&FAMILIES, family_name))]
+    #[arg(long, default_value = "bd", value_parser = choice(Family::ALL, Family::name))]
     family: Family,
     /// Element of degree m whose powers span the entries of H, or `random` to draw one that
     /// withstands flipped bits [default: x]
-    #[arg(long, value_name = "ELEMENT|random", value_parser = parse_alpha)]
+    #[arg(long, value_name = "ELEMENT|random")]
     alpha: Option<Alpha>,
     /// Seed for all that is drawn
     #[arg(long, value_name = "S", default_value_t = 0)]
@@ -53,28 +53,45 @@ pub struct DrawnCode {
 
 impl DrawnCode {
     pub fn builder(&self) -> Result<CodeBuilder> {
-        let Sizes { q, m, n, k, d } = self.sizes;
-        let builder = Code::builder(m, n, k, d).q(q).family(self.family).seed(self.seed);
-        Ok(match &self.alpha {
-            None => builder,
-            Some(Alpha::Random) => builder.random_alpha(),
-            Some(Alpha::Given(alpha)) => builder.alpha(&alpha.limbs(q, "--alpha")?),
-        })
+        let builder = self.sizes.builder().family(self.family).seed(self.seed);
+        Alpha::apply(self.alpha.as_ref(), builder, self.sizes.q)
     }
 }
 
 #[derive(Clone)]
-enum Alpha {
+pub enum Alpha {
     Random,
     Given(Element),
 }
 
-fn parse_alpha(text: &str) -> Result<Alpha, String> {
-    match text {
-        "random" => Ok(Alpha::Random),
-        _ => Element::parse(text)
-            .map(Alpha::Given)
-            .map_err(|flaw| format!("{flaw}, and it is not random")),
+impl Alpha {
+    /// Gives the `builder` of a code over GF(q) its `alpha`, if there is one.
+    pub fn apply(alpha: Option<&Self>, builder: CodeBuilder, q: usize) -> Result<CodeBuilder> {
+        Ok(match alpha {
+            None => builder,
+            Some(Self::Random) => builder.random_alpha(),
+            Some(Self::Given(alpha)) => builder.alpha(&alpha.limbs(q, "--alpha")?),
+        })
+    }
+
+    /// One that has been [applied](Self::apply), as a word that a shell takes whole.
+    pub fn as_option(&self, q: usize) -> String {
+        let Self::Given(alpha) = self else { return "random".into() };
+        let limbs = alpha.limbs(q, "--alpha").unwrap_or_default();
+        format_symbols(&limbs, limbs.len(), q)
+    }
+}
+
+impl FromStr for Alpha {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text {
+            "random" => Ok(Self::Random),
+            _ => Element::parse(text)
+                .map(Self::Given)
+                .map_err(|flaw| format!("{flaw}, and it is not random")),
+        }
     }
 }
 
@@ -117,10 +134,10 @@ pub struct Sizes {
     pub d: usize,
 }
 
-const FAMILIES: [Family; 2] = [Family::BoundedDegree, Family::Classical];
-
-pub fn family_name(family: Family) -> &'static str {
-    if family == Family::Classical { "classical" } else { "bd" }
+impl Sizes {
+    pub fn builder(self) -> CodeBuilder {
+        Code::builder(self.m, self.n, self.k, self.d).q(self.q)
+    }
 }
 
 #[derive(Args, Clone, Copy)]
@@ -129,17 +146,45 @@ pub struct Decoding {
     /// How to find an error's support
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = algorithm())]
     pub decoder: Algorithm,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+// What any decoder may try and accept.
+#[derive(Args, Clone, Copy)]
+pub struct Limits {
     /// The paper's t [default: from --max-rank, or 2]
     #[arg(long, value_name = "T")]
     pub expansion: Option<usize>,
-    /// Fail a word whose error has a higher rank
-    #[arg(long, value_name = "R")]
-    pub max_rank: Option<usize>,
+    /// Fail a word whose error has a higher rank [default: the true rank if the command draws the
+    /// errors, else none]
+    #[arg(long, value_name = "R|none")]
+    pub max_rank: Option<RankLimit>,
     /// Skip the last stage of auto, which solves directly for words that failed
     #[arg(long)]
     pub no_rescue: bool,
     #[command(flatten)]
     pub interleave: Interleave,
+}
+
+/// A highest rank, or `none`.
+#[derive(Clone, Copy)]
+pub struct RankLimit(pub Option<usize>);
+
+impl FromStr for RankLimit {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let rank = (text != "none").then(|| text.parse()).transpose();
+        rank.map(Self).map_err(|_| "write a whole number, or none")
+    }
+}
+
+impl Limits {
+    /// The rank limit, which defaults to `injected_rank`.
+    pub fn rank_limit(&self, injected_rank: Option<usize>) -> Option<usize> {
+        self.max_rank.map_or(injected_rank, |limit| limit.0)
+    }
 }
 
 impl Decoding {
@@ -150,9 +195,10 @@ impl Decoding {
         backend: Backend,
         injected_rank: Option<usize>,
     ) -> Result<Decoder> {
-        let builder = Decoder::builder(code).algorithm(self.decoder).expansion(self.expansion);
-        let builder = builder.max_rank(self.max_rank.or(injected_rank)).rescue(!self.no_rescue);
-        let builder = builder.interleave(self.interleave.order).backend(backend);
+        let Self { decoder, limits } = *self;
+        let builder = Decoder::builder(code).algorithm(decoder).expansion(limits.expansion);
+        let builder = builder.max_rank(limits.rank_limit(injected_rank)).rescue(!limits.no_rescue);
+        let builder = builder.interleave(limits.interleave.order).backend(backend);
         Ok(terminal::patiently("preparing the decoder", || builder.build())?)
     }
 }
@@ -160,20 +206,24 @@ impl Decoding {
 #[derive(Args)]
 pub struct Decoders {
     /// Decoders to compare; all is every one that suits the code, but the reference
-    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "decoder", value_parser = names_and("all", Algorithm::ALL, Algorithm::name))]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = names_and("all", Algorithm::ALL, Algorithm::name))]
     decoders: Vec<String>,
 }
 
 impl Decoders {
     /// Those that are named, or else the `single` one.
     pub fn or(&self, single: Algorithm, family: Family) -> Vec<Algorithm> {
+        self.named(family).unwrap_or(vec![single])
+    }
+
+    pub fn named(&self, family: Family) -> Option<Vec<Algorithm>> {
         let named = self.decoders.iter().flat_map(|name| {
             Algorithm::ALL.iter().copied().filter(move |&algorithm| match name.as_str() {
                 "all" => algorithm != Algorithm::Reference && algorithm.suits(family),
                 _ => algorithm.name() == name,
             })
         });
-        named.chain(self.decoders.is_empty().then_some(single)).collect()
+        (!self.decoders.is_empty()).then(|| named.collect())
     }
 }
 

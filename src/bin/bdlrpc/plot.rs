@@ -1,4 +1,4 @@
-//! Failure rates against the rank, on a logarithmic scale, as SVG.
+//! Failure rates and times against the rank, on a logarithmic scale, as SVG.
 
 use std::path::Path;
 
@@ -31,18 +31,21 @@ pub struct Curve {
     pub marks: Vec<Mark>,
 }
 
+#[derive(PartialEq)]
 pub struct Mark {
     pub rank: usize,
     /// A rate of zero has no place on the scale; its interval shows as an upper limit.
-    pub rate: f64,
+    pub value: f64,
     pub interval: Option<[f64; 2]>,
 }
 
 /// What a plot shows besides its curves.
 pub struct Frame {
-    title: String,
+    pub title: String,
     /// What the horizontal axis counts.
     pub axis: &'static str,
+    /// Short lines to go under the legend.
+    pub notes: Vec<String>,
     /// The highest rank that a Gabidulin code of these sizes always corrects, if there is such a code.
     gabidulin_radius: Option<usize>,
 }
@@ -53,6 +56,7 @@ impl Frame {
         Self {
             title: format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}{bundles}"),
             axis: "rank of the error",
+            notes: Vec::new(),
             gabidulin_radius: (n <= m).then_some(n.saturating_sub(k) / 2),
         }
     }
@@ -63,36 +67,94 @@ pub fn create(path: &Path) -> Result<Output> {
     Output::create(Some(path))
 }
 
-pub fn svg(frame: &Frame, curves: &[Curve]) -> Result<String> {
+/// Writes a plot. A closed pipe is no error here, since the command has other output to finish.
+pub fn save(mut file: Output, svg: &str) -> Result<()> {
+    file.outlast_reader();
+    file.write(svg.as_bytes())?;
+    file.finish()
+}
+
+/// What the vertical axis of a panel shows.
+#[derive(Clone, Copy, PartialEq)]
+enum Quantity {
+    FailureRate,
+    Nanoseconds,
+}
+
+impl Quantity {
+    fn name(self) -> &'static str {
+        match self {
+            Self::FailureRate => "failure rate",
+            Self::Nanoseconds => "time of a word on one core",
+        }
+    }
+
+    /// Ten to this `power`.
+    fn label(self, power: f64) -> String {
+        const UNITS: [&str; 4] = ["ns", "µs", "ms", "s"];
+
+        let unit = (power as usize / 3).min(UNITS.len() - 1);
+        match self {
+            Self::FailureRate if power == 0.0 => "1".into(),
+            Self::FailureRate => format!("1e{power}"),
+            Self::Nanoseconds => {
+                format!("{} {}", 10f64.powf(power - 3.0 * unit as f64), UNITS[unit])
+            }
+        }
+    }
+}
+
+pub fn svg(frame: &Frame, rates: &[Curve]) -> Result<String> {
+    svg_with_times(frame, rates, &[])
+}
+
+/// Has a second panel if there are any `times`. Their colours are those of the `rates`.
+pub fn svg_with_times(frame: &Frame, rates: &[Curve], times: &[Curve]) -> Result<String> {
     let mut svg = String::new();
-    let root = SVGBackend::with_string(&mut svg, (900, 500)).into_drawing_area();
+    let width = if times.is_empty() { 660 } else { 1100 };
+    let root = SVGBackend::with_string(&mut svg, (width + LEGEND_WIDTH, 500)).into_drawing_area();
     root.fill(&WHITE)?;
-    let (plot, legend) = root.split_horizontally(900 - LEGEND_WIDTH);
-    draw_curves(&plot, frame, curves)?;
-    draw_legend(&legend, curves)?;
+    let (plot, legend) = root.split_horizontally(width);
+    let titled = plot.margin(14, 0, 0, 0).titled(&frame.title, (FONT, 20))?;
+    let panels = titled.split_evenly((1, if times.is_empty() { 1 } else { 2 }));
+    draw_curves(&panels[0], frame, Quantity::FailureRate, rates)?;
+    if let Some(panel) = panels.get(1) {
+        draw_curves(panel, frame, Quantity::Nanoseconds, times)?;
+    }
+    let mut notes = Vec::new();
+    if rates.iter().any(|curve| !curve.dashed) {
+        notes.push("Bars: 95% intervals");
+        notes.extend((!times.is_empty()).then_some("of rates, quartiles of times"));
+        notes.push("▼ upper limit, no failure seen");
+    }
+    notes.extend(frame.notes.iter().map(String::as_str));
+    draw_legend(&legend, rates, &notes)?;
     root.present()?;
-    drop((root, plot, legend));
+    drop((root, plot, titled, panels, legend));
     Ok(svg)
 }
 
 fn draw_curves(
     area: &DrawingArea<SVGBackend, Shift>,
     frame: &Frame,
+    quantity: Quantity,
     curves: &[Curve],
 ) -> Result<()> {
     let marks = || curves.iter().flat_map(|curve| &curve.marks);
     let ranks = || marks().map(|mark| mark.rank as f64);
     let first = ranks().reduce(f64::min).unwrap_or(0.0);
     let last = ranks().fold(0.0, f64::max);
-    let rates = marks().flat_map(|mark| mark.interval.into_iter().flatten().chain([mark.rate]));
-    let floor = rates.filter(|&rate| rate > 0.0).fold(0.1, f64::min).log10().floor();
+    let values = marks().flat_map(|mark| mark.interval.into_iter().flatten().chain([mark.value]));
+    let powers = Vec::from_iter(values.filter(|&value| value > 0.0).map(f64::log10));
+    let top = powers.iter().copied().fold(0.0, f64::max).ceil();
+    let floor = powers.iter().copied().fold(top - 1.0, f64::min).floor();
+    let margin = 0.015 * (top - floor);
 
     let mut chart = ChartBuilder::on(area)
-        .caption(&frame.title, (FONT, 20))
         .margin(14)
         .x_label_area_size(44)
-        .y_label_area_size(70)
-        .build_cartesian_2d(first - 0.5..last + 0.5, floor - 0.1..0.1)?;
+        .y_label_area_size(80)
+        .build_cartesian_2d(first - 0.5..last + 0.5, floor - margin..top + margin)?;
     let whole =
         |value: f64, label: String| if value.fract() == 0.0 { label } else { String::new() };
     chart
@@ -101,20 +163,19 @@ fn draw_curves(
         .bold_line_style(BLACK.mix(0.1))
         .label_style((FONT, 16))
         .x_labels(((last - first) as usize + 2).min(16))
-        .y_labels((2 - floor as isize).min(12) as usize)
+        .y_labels(((top - floor) as usize + 2).min(12))
         .x_label_formatter(&|&rank| whole(rank, format!("{}", rank.abs())))
-        .y_label_formatter(&|&power| {
-            whole(power, if power == 0.0 { "1".into() } else { format!("1e{power}") })
-        })
+        .y_label_formatter(&|&power| whole(power, quantity.label(power)))
         .x_desc(frame.axis)
-        .y_desc("failure rate")
+        .y_desc(quantity.name())
         .draw()?;
 
-    let radius = frame.gabidulin_radius.map(|radius| radius as f64);
+    let radius = frame.gabidulin_radius.filter(|_| quantity == Quantity::FailureRate);
+    let radius = radius.map(|radius| radius as f64);
     if let Some(radius) = radius.filter(|radius| (first..=last).contains(radius)) {
-        let foot = (radius, floor - 0.1);
+        let foot = (radius, floor - margin);
         chart.draw_series([PathElement::new(
-            [foot, (radius, 0.1)],
+            [foot, (radius, top + margin)],
             BLACK.mix(0.2).stroke_width(6),
         )])?;
         let label = TextStyle::from((FONT, 15)).transform(FontTransform::Rotate270);
@@ -131,8 +192,8 @@ fn draw_curves(
         let style = COLOURS[curve.colour].stroke_width(2);
         let shift = if curve.dashed { 0.0 } else { shifts.next().unwrap_or(0.0) };
         let place = |mark: &Mark, rate: f64| (mark.rank as f64 + shift, rate.log10().max(floor));
-        let visible = curve.marks.iter().filter(|mark| mark.rate > 0.0);
-        let points: Vec<_> = visible.map(|mark| place(mark, mark.rate)).collect();
+        let visible = curve.marks.iter().filter(|mark| mark.value > 0.0);
+        let points: Vec<_> = visible.map(|mark| place(mark, mark.value)).collect();
         if curve.dashed {
             chart.draw_series(DashedLineSeries::new(
                 points.clone(),
@@ -151,7 +212,7 @@ fn draw_curves(
             else {
                 continue;
             };
-            match mark.rate > 0.0 {
+            match mark.value > 0.0 {
                 true => chart.draw_series([PathElement::new([low, high], style)])?,
                 false => chart.draw_series([EmptyElement::at(high)
                     + Polygon::new([(-5, 0), (5, 0), (0, 9)], style.filled())])?,
@@ -161,8 +222,12 @@ fn draw_curves(
     Ok(())
 }
 
-fn draw_legend(area: &DrawingArea<SVGBackend, Shift>, curves: &[Curve]) -> Result<()> {
-    let mut heights = (60..).step_by(24);
+fn draw_legend(
+    area: &DrawingArea<SVGBackend, Shift>,
+    curves: &[Curve],
+    notes: &[&str],
+) -> Result<()> {
+    let mut heights = (56..).step_by(22);
     for (curve, y) in curves.iter().zip(&mut heights) {
         let style = COLOURS[curve.colour].stroke_width(if curve.dashed { 1 } else { 2 });
         for x in [0, 10, 20] {
@@ -173,13 +238,8 @@ fn draw_legend(area: &DrawingArea<SVGBackend, Shift>, curves: &[Curve]) -> Resul
         }
         area.draw(&Text::new(curve.label.as_str(), (38, y - 6), (FONT, 16)))?;
     }
-    if curves.iter().any(|curve| !curve.dashed) {
-        for (note, y) in ["Bars: 95% intervals", "▼ upper limit, no failure seen"]
-            .into_iter()
-            .zip(heights.skip(1))
-        {
-            area.draw(&Text::new(note, (0, y), (FONT, 15)))?;
-        }
+    for (&note, y) in notes.iter().zip(heights.skip(1)) {
+        area.draw(&Text::new(note, (0, y), (FONT, 15)))?;
     }
     Ok(())
 }

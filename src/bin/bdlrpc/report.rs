@@ -1,26 +1,29 @@
-//! How `simulate` and `merge` show their results.
+//! How `simulate`, `merge` and `compare` show their results.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use bdlrpc::{ErrorModel, Point, Results};
+use bdlrpc::{ErrorModel, Point, Results, Sampling};
 use clap::Args;
 
 use crate::files::{self, Output};
 use crate::plot::{self, Curve, Frame, Mark};
-use crate::table::{Cell, Style};
+use crate::table::Style;
+use crate::{columns, terminal};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Report {
     #[command(flatten)]
-    style: Style,
-    /// Draw the failure rates and their bounds
+    pub style: Style,
+    /// Draw the results against the rank
     #[arg(long, value_name = "SVG")]
     pub plot: Option<PathBuf>,
 }
 
-const HEADER: [&str; 12] = [
+/// Scripts may count on the places of these columns, so others come after them.
+const FIRST_COLUMNS: &[&str] = &[
     "decoder",
     "rank",
     "words",
@@ -33,6 +36,8 @@ const HEADER: [&str; 12] = [
     "bound",
     "ns_per_word",
     "backend",
+    "rescued",
+    "max_rank",
 ];
 
 impl Report {
@@ -42,20 +47,31 @@ impl Report {
     }
 
     pub fn show(&self, results: &Results, plot: Option<Output>) -> Result<()> {
+        let points = results.points();
         // A closed pipe must not cost the plot, nor a full disk the figures.
-        let printed =
-            self.style.print(|| results.to_json(), HEADER, 2, results.points().iter().map(cells));
-        if let Some(mut file) = plot {
-            let first = &results.points()[0];
-            let mut frame = Frame::new(first.sizes(), first.interleave());
-            if first.errors() == ErrorModel::Flips {
-                frame.axis = "flipped bits";
-            }
-            file.outlast_reader();
-            file.write(plot::svg(&frame, &curves(results.points()))?.as_bytes())?;
-            file.finish()?;
+        let printed = self.print(results);
+        columns::note_sampling(points.iter());
+        if let Some(file) = plot {
+            plot::save(file, &plot::svg(&frame(points.iter()), &curves(points))?)?;
         }
         printed
+    }
+
+    fn print(&self, results: &Results) -> Result<()> {
+        if self.style.json {
+            return terminal::print(results.to_json().trim_end());
+        }
+        let points = results.points();
+        let later: &[&[&str]] = match points[0].sampling() {
+            _ if self.style.csv => {
+                &[&["expansion", "family"], columns::SETTING, columns::ESTIMATES]
+            }
+            Sampling::Plain => &[&["t"]],
+            _ => &[&["t"], columns::ESTIMATES],
+        };
+        let header = [FIRST_COLUMNS, &later.concat()].concat();
+        let row = |point| header.iter().map(|name| columns::cell(point, name)).collect();
+        self.style.print_rows(&header, 2, points.iter().map(row))
     }
 }
 
@@ -64,25 +80,45 @@ pub fn read_results(path: &Path) -> Result<Results> {
     Results::from_json(content).context(name)
 }
 
-fn cells(point: &Point) -> [Cell; 12] {
-    let [low, high] = point.interval().map(|end| Cell::Scientific(Some(end)));
-    [
-        Cell::Name(point.decoder.clone()),
-        point.rank.into(),
-        Cell::Count(point.words),
-        Cell::Count(point.failures),
-        Cell::Count(point.miscorrections),
-        Cell::Count(point.support_misses),
-        Cell::Scientific(point.failure_rate()),
-        low,
-        high,
-        Cell::Scientific(point.bound),
-        Cell::Fixed(point.ns_per_word(), 1),
-        Cell::Name(point.backend.clone()),
-    ]
+/// The frame for one or more `points` of one run, which says what their decoders were told.
+pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Frame {
+    let points = Vec::from_iter(points);
+    let first = points[0];
+    let mut frame = Frame::new(first.sizes(), first.interleave());
+    if first.errors() == ErrorModel::Flips {
+        frame.axis = "flipped bits";
+    }
+    let limit = match columns::rank_limit(first) {
+        _ if points.iter().all(|point| point.max_rank == point.rank) => "the true rank".into(),
+        _ if points.iter().any(|point| point.max_rank != first.max_rank) => "various".into(),
+        Some(limit) => limit.to_string(),
+        None => "none".into(),
+    };
+    frame.notes.push(format!("Rank limit: {limit}"));
+    if first.sampling() == Sampling::Importance {
+        frame.notes.extend(["Estimates by importance", "sampling, and no proof"].map(String::from));
+    }
+    frame
 }
 
-/// Each decoder, then each bound once, in the colour of the first decoder that it applies to.
+/// The failure rates of one decoder, whose `points` are in order of rank.
+pub fn measured_curve(points: &[&Point], colour: usize) -> Curve {
+    let mark = |point: &&Point| {
+        let interval = Some(point.interval());
+        Some(Mark { rank: point.rank, value: point.failure_rate()?, interval })
+    };
+    let name = &points[0].decoder;
+    let takes_one = name != "auto" && columns::expansion(points[0]).is_some();
+    let expansions = BTreeSet::from_iter(points.iter().map(|point| point.expansion));
+    let label = match Vec::from_iter(expansions)[..] {
+        [only] if takes_one => format!("{name}, t = {only}"),
+        [lowest, .., highest] if takes_one => format!("{name}, t = {lowest} to {highest}"),
+        _ => name.clone(),
+    };
+    Curve { label, colour, dashed: false, marks: points.iter().filter_map(mark).collect() }
+}
+
+/// Each decoder, and then each different bound, in the colour of the first decoder that it applies to.
 fn curves(points: &[Point]) -> Vec<Curve> {
     let mut sorted: Vec<_> = points.iter().collect();
     sorted.sort_by_key(|point| point.rank);
@@ -90,32 +126,20 @@ fn curves(points: &[Point]) -> Vec<Curve> {
     let mut formulas = Vec::<Curve>::new();
     let decoders = points.iter().filter(|point| point.rank == points[0].rank);
     for (colour, first) in (0..plot::GREY).zip(decoders) {
-        let own = || sorted.iter().filter(|point| point.decoder == first.decoder);
-        let mark = |point: &&Point| {
-            Some(Mark {
-                rank: point.rank,
-                rate: point.failure_rate()?,
-                interval: Some(point.interval()),
-            })
-        };
-        measured.push(Curve {
-            label: first.decoder.clone(),
-            colour,
-            dashed: false,
-            marks: own().filter_map(mark).collect(),
-        });
+        let own = Vec::from_iter(sorted.iter().copied().filter(|it| it.decoder == first.decoder));
+        measured.push(measured_curve(&own, colour));
 
         let mut add = |label: &str, colour, rate: fn(&Point) -> Option<f64>| {
-            let marks: Vec<_> = own()
-                .filter_map(|point| {
-                    Some(Mark { rank: point.rank, rate: rate(point)?, interval: None })
-                })
-                .collect();
-            if !marks.is_empty() && formulas.iter().all(|curve| curve.label != label) {
+            let mark = |it: &&Point| Some(Mark { rank: it.rank, value: rate(it)?, interval: None });
+            let marks = Vec::from_iter(own.iter().filter_map(mark));
+            let is_drawn = |curve: &Curve| curve.label == label && curve.marks == marks;
+            if !marks.is_empty() && !formulas.iter().any(is_drawn) {
                 formulas.push(Curve { label: label.into(), colour, dashed: true, marks });
             }
         };
-        add(&format!("bound {}", first.bound_name()), colour, |point| point.bound);
+        let at_best = first.decoder == "auto" && first.ceiling.is_some();
+        let which = if at_best { " at its best t" } else { "" };
+        add(&format!("bound {}{which}", first.bound_name()), colour, |point| point.bound);
         if first.decoder == "auto" {
             add("ceiling of Algorithm 1", plot::GREY, |point| point.ceiling);
         }

@@ -39,15 +39,15 @@ impl<I: Isa> Comparison<I> {
         }
     }
 
-    /// Counts the bundles in the first block of `errors` whose last candidate is their support.
+    /// For each bundle in the first block of `errors`, whether its last candidate is its support.
     ///
     /// The `middle` has their syndromes, of which only those of some `words` are not zero.
-    pub(super) fn count(
+    pub(super) fn judge(
         &mut self,
         middle: &mut Middle<I>,
         words: LaneSet,
         errors: &[u64],
-    ) -> usize {
+    ) -> impl Iterator<Item = bool> + use<I> {
         let starts =
             Vec::from_iter((0..errors.len()).step_by(self.bundle_limbs).take(Block::<I>::WORDS));
         let bundles = Words { limbs: errors, starts: &starts };
@@ -61,7 +61,6 @@ impl<I: Isa> Comparison<I> {
         self.together.planes_mut(self.lifted_symbols..end).copy_from_slice(basis);
         let sums = self.together.ranks(end);
         (0..starts.len())
-            .filter(|&word| ranks[word] == sums[word] && dimensions[word] == sums[word])
-            .count()
+            .map(move |word| ranks[word] == sums[word] && dimensions[word] == sums[word])
     }
 }

@@ -129,18 +129,18 @@ impl<I: Isa> Engine for LimbDecoder<I> {
         checked
     }
 
-    fn count_exact_supports(&mut self, mut batch: Batch<'_>) -> usize {
+    fn exact_supports(&mut self, mut batch: Batch<'_>) -> Vec<bool> {
         let isa = self.middle.syndromes_mut().isa();
         let mut comparison =
             exact_supports::Comparison::new(isa, &self.code, &self.form, self.order);
         let bundle_limbs = self.order.get() * self.code.word_limbs();
-        let mut exact = 0;
+        let mut exact = Vec::new();
         for first in (0..batch.outcomes.len() / self.order.get()).step_by(Block::<I>::WORDS) {
             let words = self.read_block(&mut batch, first, &mut Ok(()));
-            exact +=
-                comparison.count(&mut self.middle, words, &batch.words[first * bundle_limbs..]);
+            let errors = &batch.words[first * bundle_limbs..];
+            exact.extend(comparison.judge(&mut self.middle, words, errors));
         }
-        self.order.get() * exact
+        exact
     }
 
     #[cfg(feature = "unstable-phase-timing")]

@@ -11,6 +11,8 @@ pub(super) struct Reference {
     code: Code,
     /// The parity-check matrix H.
     h: Vec<Vec<Element>>,
+    /// The quotient of the first two elements of the code's support, which is α in a BD-LRPC code.
+    alpha: Element,
 }
 
 /// H·e = s for the e with symbols in a space, over the coordinates of e.
@@ -24,7 +26,8 @@ pub(super) struct DirectSystem {
 
 impl Reference {
     pub(super) fn new(code: &Code) -> Self {
-        Self { code: code.clone(), h: code.checks().rows(0).collect() }
+        let alpha = code.divided_support().swap_remove(1);
+        Self { code: code.clone(), h: code.checks().rows(0).collect(), alpha }
     }
 
     /// s = y·Hᵀ.
@@ -39,9 +42,8 @@ impl Reference {
 
     /// Replaces F by F ∩ α^−1·F, a number of `times`.
     pub(super) fn intersected(&self, mut f: Space, times: usize) -> Space {
-        let alpha = &self.code.checks().support[1];
         for _ in 0..times {
-            f = self.intersection(&self.divided(&f, alpha), &f);
+            f = self.intersection(&self.divided(&f, &self.alpha), &f);
         }
         f
     }
@@ -50,7 +52,7 @@ impl Reference {
     pub(super) fn franch_li(&self, syndrome: &[Element], t: usize) -> Space {
         let f = self.expanded(syndrome, t);
         let w = self.code.d() + t - 1;
-        let powers = self.code.field().powers(&self.code.checks().support[1], w);
+        let powers = self.code.field().powers(&self.alpha, w);
         self.intersection(&self.divided(&f, &powers[w - 1]), &f)
     }
 
@@ -170,8 +172,7 @@ impl Reference {
 
     /// V_t·S.
     pub(super) fn expanded(&self, syndrome: &[Element], t: usize) -> Space {
-        let alpha = &self.code.checks().support[1];
-        self.span(self.products(&self.code.field().powers(alpha, t), syndrome))
+        self.span(self.products(&self.code.field().powers(&self.alpha, t), syndrome))
     }
 
     pub(super) fn span(&self, elements: Vec<Element>) -> Space {

@@ -45,13 +45,24 @@ impl Plain {
         let reference = &self.reference;
         let space = || reference.span(syndrome.to_vec());
         match step {
-            Step::Successive(t) => reference.successive(syndrome, t),
+            Step::Successive(t) => {
+                // The first element of the support is 1, except in a classical code.
+                let first = &self.code.checks().support[0];
+                reference.divided(&reference.successive(syndrome, t), first)
+            }
             Step::FranchLi(t) => reference.franch_li(syndrome, t),
             Step::Classical => reference.classical(&space()),
             // Skipping to the next step only saves the fast path from idle lanes.
             Step::ClassicalIfComplete => Vec::new(),
-            Step::Shifted => reference
-                .classical(&reference.shifted(space(), self.strategy.shift_limit(&self.code))),
+            // Intersecting the products with the support gives the completed space.
+            Step::Completed => {
+                let products = reference.products(&self.code.checks().support, syndrome);
+                reference.classical(&reference.classical(&reference.span(products)))
+            }
+            Step::Shifted(guess) => {
+                let limit = self.strategy.shift_limit(&self.code, guess, space().len());
+                reference.classical(&reference.shifted(space(), limit))
+            }
             Step::Grown => {
                 let limit = self.strategy.growth_limit(self.code.d(), space().len());
                 reference.classical(&reference.grown(space(), limit))
@@ -174,16 +185,17 @@ impl Engine for Plain {
         self.correct(batch, Self::walk)
     }
 
-    fn count_exact_supports(&mut self, batch: Batch<'_>) -> usize {
+    fn exact_supports(&mut self, batch: Batch<'_>) -> Vec<bool> {
         let order = self.strategy.order.get();
         let bundles = batch.words.chunks_exact(order * self.code.word_limbs());
-        let exact = bundles.filter_map(|errors| self.code.field().read(errors)).filter(|errors| {
+        let is_exact = |errors: &[u64]| {
+            let errors = self.code.field().read(errors).expect("the errors were drawn");
             let words = errors.chunks(self.code.n());
             let syndromes: Vec<_> = words.flat_map(|word| self.reference.syndrome(word)).collect();
             let candidate = self.candidate(&syndromes, self.strategy.last());
-            self.reference.span(candidate) == self.reference.span(errors.clone())
-        });
-        order * exact.count()
+            self.reference.span(candidate) == self.reference.span(errors)
+        };
+        bundles.map(is_exact).collect()
     }
 
     fn fork(&self) -> Box<dyn Engine> {

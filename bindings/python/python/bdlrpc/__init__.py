@@ -7,7 +7,7 @@ from ._channel import Channel
 from ._code import Code
 from ._decoded import Decoded, Errors, Outcomes
 from ._decoder import Decoder
-from ._research import bounds, design, merge, simulate
+from ._research import bounds, compare, design, merge, simulate
 
 __all__ = [
     "Channel",
@@ -17,6 +17,7 @@ __all__ = [
     "Errors",
     "Outcomes",
     "bounds",
+    "compare",
     "design",
     "merge",
     "net",

@@ -199,6 +199,11 @@ class Code:
         return self._inner.has_maximal_row_span()
 
     @property
+    def earns_bounds(self) -> bool:
+        """Whether H passes the tests on which the failure bounds rest."""
+        return self._inner.earns_bounds()
+
+    @property
     def rescuable(self) -> bool:
         """Whether the last stage of `auto` can recover a direction that a syndrome hides."""
         return self._inner.is_rescuable()

@@ -3,16 +3,18 @@
 import json
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Any, Literal
+from typing import Any, Literal, SupportsIndex
 
 from . import _native
 from ._arrays import count, natural, optional
 from ._code import Code, ErrorModel
 from ._decoded import decoding_options
-from ._decoder import Algorithm, Backend
+from ._decoder import Algorithm, Backend, native_code
 from ._shards import Shards, run_leg
 
 Rows = list[dict[str, Any]]
+Sampling = Literal["plain", "importance"]
+Decoders = Algorithm | Literal["all"] | Iterable[Algorithm]
 
 
 def bounds(
@@ -28,12 +30,13 @@ def bounds(
 ) -> Rows:
     """The paper's formulas at each rank: `bounds(m, n, k, d, ranks)` or `bounds(code, ranks)`.
 
-    The ranks default to those from 1 to 10, or to m or n.
+    The ranks default to those from 1 to 10, or to m or n. For a code that does not earn the
+    failure bounds, they are 1.
     """
     if isinstance(m, Code):
         if k is not None or d is not None or not (n is None or ranks is None):
             raise TypeError("with a code, give only the ranks")
-        return bounds(
+        rows = bounds(
             m.m,
             m.n,
             m.k,
@@ -43,6 +46,8 @@ def bounds(
             expansion=expansion,
             interleave=interleave,
         )
+        unearned = {} if m.earns_bounds else dict.fromkeys(["d_new", "d_fl", "d_g"], 1.0)
+        return [row | unearned for row in rows]
     sizes = [natural(*pair) for pair in zip("qmnkd", (q, m, n, k, d), strict=True)]
     if ranks is None:
         ranks = range(1, min(10, *sizes[1:3]) + 1)
@@ -71,15 +76,16 @@ def simulate(
     code: Code,
     ranks: int | Iterable[int],
     *,
-    decoders: Algorithm | Literal["all"] | Iterable[Algorithm] = "auto",
+    decoders: Decoders = "auto",
     words: float | None = None,
     failures: float | None = None,
     seconds: float | None = None,
     errors: ErrorModel = "uniform",
+    sampling: Sampling = "plain",
     interleave: int = 1,
     seed: int = 0,
     expansion: int | None = None,
-    max_rank: int | None = None,
+    max_rank: int | Literal["none"] | None = None,
     rescue: bool = True,
     backend: Backend = "auto",
     threads: int | None = None,
@@ -94,6 +100,10 @@ def simulate(
     Each point ends after `words` (100,000 if nothing else ends it) or at `failures`, and the run
     ends after `seconds`. `shard=(i, n)` runs one part, for `merge`.
 
+    The decoders' rank limit is the true rank, unless `max_rank` is a number or `"none"`.
+    `sampling="importance"` estimates rates that are too small to count. That is no proof: each row's
+    `weights["aims"]` names the causes of failure that it aimed at, and it meets others by chance.
+
     An `executor` runs `shards` parts, and their counts are merged. With a limit on words alone they
     equal those of a single process. `seconds` and `keep_failed` then apply to each part.
     A part runs as tasks of `task_seconds`, so Ctrl-C stops it that soon; with None it is one task.
@@ -101,19 +111,10 @@ def simulate(
     If a part fails, the others go on, and then its error is raised. That error's `rows` hold the
     finished parts, and `unfinished` numbers the rest. After Ctrl-C, `rows` hold all counts so far.
     """
-    options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
-    plan = {
-        "ranks": _ranks(ranks),
-        "decoders": [decoders] if isinstance(decoders, str) else list(decoders),
-        "errors": errors,
-        "seed": natural("seed", seed),
-        "words": count("words", words),
-        "failures": count("failures", failures),
-        "seconds": seconds,
-        "keep_failed": natural("keep_failed", keep_failed),
-        "earlier": None,
-        "pause_after": None,
-    }
+    limit = None if max_rank == "none" else max_rank
+    options = decoding_options(expansion, limit, rescue, backend, threads, interleave)
+    plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed, max_rank)
+    plan["keep_failed"] = natural("keep_failed", keep_failed)
     if executor is None:
         numbers = tuple(natural("shard", number) for number in ((0, 1) if shard is None else shard))
         return _rows(run_leg(code, {**plan, "shard": numbers}, options)["results"])
@@ -122,9 +123,74 @@ def simulate(
     return _rows(Shards(executor, code, {**plan, "pause_after": task_seconds}, options).run(shards))
 
 
+def compare(
+    m: int,
+    n: int,
+    k: int,
+    d: int,
+    ranks: int | Iterable[int],
+    *,
+    q: int = 2,
+    alpha: SupportsIndex | Literal["random"] | None = None,
+    decoders: Decoders | None = None,
+    words: float | None = None,
+    failures: float | None = None,
+    seconds: float | None = None,
+    errors: ErrorModel = "uniform",
+    sampling: Sampling = "plain",
+    interleave: int = 1,
+    seed: int = 0,
+    expansion: int | None = None,
+    max_rank: int | Literal["none"] | None = None,
+    rescue: bool = True,
+    backend: Backend = "auto",
+    threads: int | None = None,
+) -> Rows:
+    """Draws a code of each family, and runs each decoder at its best on its own family.
+
+    There is a row for each family, rank and decoder, with the fields of `simulate`. `ns_per_word`
+    is the median time of a word on one core, between `ns_per_word_low` and `ns_per_word_high`.
+    """
+    limit = None if max_rank == "none" else max_rank
+    options = decoding_options(expansion, limit, rescue, backend, threads, interleave)
+    plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed, max_rank)
+    bounded_degree = native_code(Code(m, n, k, d, q=q, seed=seed, alpha=alpha))
+    classical = native_code(Code(m, n, k, d, q=q, seed=seed, family="classical"))
+    return [json.loads(row) for row in _native.compare(bounded_degree, classical, plan, options)]
+
+
 def merge(parts: Iterable[Rows]) -> Rows:
     """Joins shards, or runs over different ranks. It refuses duplicates and parts of other runs."""
     return _rows(_native.merge([json.dumps(part) for part in parts]))
+
+
+def _plan(
+    ranks: int | Iterable[int],
+    decoders: Decoders | None,
+    words: float | None,
+    failures: float | None,
+    seconds: float | None,
+    errors: ErrorModel,
+    sampling: Sampling,
+    seed: int,
+    max_rank: int | Literal["none"] | None,
+) -> dict[str, Any]:
+    names = [decoders] if isinstance(decoders, str) else decoders
+    return {
+        "ranks": _ranks(ranks),
+        "decoders": None if names is None else list(names),
+        "errors": errors,
+        "sampling": sampling,
+        "has_rank_limit": max_rank != "none",
+        "seed": natural("seed", seed),
+        "words": count("words", words),
+        "failures": count("failures", failures),
+        "seconds": seconds,
+        "shard": (0, 1),
+        "keep_failed": 0,
+        "earlier": None,
+        "pause_after": None,
+    }
 
 
 def _ranks(ranks: int | Iterable[int]) -> list[int]:

@@ -40,8 +40,11 @@ impl Bounds {
             ranks.map(|rank| bounds.at(rank, self.expansion)).collect::<Result<_, _>>()?;
         if let Some(path) = &self.plot {
             let curve = |colour, label: &str, rate: fn(&RankBounds) -> f64| {
-                let marks =
-                    rows.iter().map(|row| Mark { rank: row.rank, rate: rate(row), interval: None });
+                let marks = rows.iter().map(|row| Mark {
+                    rank: row.rank,
+                    value: rate(row),
+                    interval: None,
+                });
                 Curve { label: label.into(), colour, dashed: true, marks: marks.collect() }
             };
             let curves = [
@@ -49,14 +52,21 @@ impl Bounds {
                 curve(1, "D_FL (Franch–Li)", |row| row.d_fl),
                 curve(2, "D_G (classical)", |row| row.d_g),
             ];
-            let mut file = plot::create(path)?;
-            file.write(
-                plot::svg(&Frame::new([q, m, n, k, d], self.interleave.order), &curves)?.as_bytes(),
-            )?;
-            file.finish()?;
+            let frame = Frame::new([q, m, n, k, d], self.interleave.order);
+            plot::save(plot::create(path)?, &plot::svg(&frame, &curves)?)?;
         }
-        let header =
-            ["rank", "expansion", "p1", "pt", "pt_lower", "pt_max", "d_new", "d_fl", "d_g"];
+        let header = [
+            "rank",
+            "expansion",
+            "p1",
+            "pt",
+            "pt_lower",
+            "pt_max",
+            "d_new",
+            "d_fl",
+            "d_g",
+            "classical_miss_estimate",
+        ];
         self.style.print(
             || json_array(rows.iter().map(RankBounds::to_json)),
             header,
@@ -66,10 +76,11 @@ impl Bounds {
     }
 }
 
-fn cells(row: &RankBounds) -> [Cell; 9] {
+fn cells(row: &RankBounds) -> [Cell; 10] {
     let success = [Some(row.p1), row.pt, Some(row.pt_lower), Some(row.pt_max)];
     let [p1, pt, lower, highest] = success.map(|p| Cell::Fixed(p.map(|p| p.value()), 5));
-    let [new, franch_li, classical] =
-        [row.d_new, row.d_fl, row.d_g].map(|d| Cell::Scientific(Some(d)));
-    [row.rank.into(), row.expansion.into(), p1, pt, lower, highest, new, franch_li, classical]
+    let failures = [row.d_new, row.d_fl, row.d_g, row.classical_miss_estimate];
+    let [new, franch_li, classical, estimate] = failures.map(|it| Cell::Scientific(Some(it)));
+    let [rank, expansion] = [row.rank, row.expansion].map(Cell::from);
+    [rank, expansion, p1, pt, lower, highest, new, franch_li, classical, estimate]
 }

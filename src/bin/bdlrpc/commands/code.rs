@@ -7,7 +7,7 @@ use bdlrpc::{Code, Family};
 use clap::{Arg, Args, Subcommand};
 
 use crate::files::{self, Output};
-use crate::options::{DrawnCode, draw, family_name};
+use crate::options::{DrawnCode, draw};
 use crate::terminal;
 use crate::words::{Element, format_symbols};
 
@@ -72,8 +72,19 @@ impl New {
             builder = builder.modulus(&modulus.limbs(self.drawn.sizes.q, "--modulus")?);
         }
         files::signature::check_name(self.output.as_deref(), "json", "plain JSON");
-        Output::save(self.output.as_deref(), &draw(builder)?.to_json())
+        let code = draw(builder)?;
+        if !earns_bounds(&code) {
+            terminal::note(
+                "warning: this code does not earn the paper's bounds, and may fail more often than \
+                 they say; try another --seed or a higher k, or measure it with simulate",
+            );
+        }
+        Output::save(self.output.as_deref(), &code.to_json())
     }
+}
+
+fn earns_bounds(code: &Code) -> bool {
+    terminal::patiently("testing the bounds", || code.earns_bounds())
 }
 
 fn describe(code: &Code) -> Result<()> {
@@ -96,7 +107,7 @@ fn describe(code: &Code) -> Result<()> {
             (Some(false), _) => "no; for bit errors, draw a code with --alpha random",
         };
     let facts = [
-        ("family", family_name(code.family()).to_string()),
+        ("family", code.family().name().to_string()),
         ("field", format!("GF({q}^{})", code.m())),
         ("modulus", format_symbols(&modulus, modulus.len(), q)),
         match code.family() {
@@ -110,6 +121,7 @@ fn describe(code: &Code) -> Result<()> {
         ("full rank", yes_or_no(true)),
         ("unique decoding", yes_or_no(true)),
         ("maximal row span", yes_or_no(code.has_maximal_row_span())),
+        ("earns the bounds", yes_or_no(earns_bounds(code))),
         ("rescuable", yes_or_no(terminal::patiently("testing the rescue", || code.is_rescuable()))),
         ("withstands flips", flips.to_string()),
         ("decoding radius", code.decoding_radius().to_string()),

@@ -28,9 +28,15 @@ impl Merge {
             ])?;
         }
         let mut results = read_results(&self.parts[0])?;
-        for part in &self.parts[1..] {
-            results.merge(&read_results(part)?).with_context(|| part.display().to_string())?;
-        }
+        // Either kind of error ends the merge, so it belongs to the last part that was opened.
+        let mut last = &self.parts[0];
+        let mut read = Ok(());
+        let parts = self.parts[1..].iter().map_while(|part| {
+            last = part;
+            read_results(part).map_err(|error| read = Err(error)).ok()
+        });
+        results.merge_all(parts).with_context(|| last.display().to_string())?;
+        read?;
         if results.missing_shards() > 0 {
             let missing = terminal::counted(results.missing_shards(), "shard");
             terminal::note(format_args!("note: these parts lack {missing} of the run"));

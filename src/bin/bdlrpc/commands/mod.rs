@@ -3,6 +3,7 @@
 mod bench;
 mod bounds;
 mod code;
+mod compare;
 mod completions;
 mod corrupt;
 mod decode;
@@ -33,6 +34,7 @@ pub enum Command {
     Decode(decode::Decode),
     Bench(bench::Bench),
     Simulate(simulate::Simulate),
+    Compare(compare::Compare),
     Merge(merge::Merge),
     Bounds(bounds::Bounds),
     Design(design::Design),
@@ -51,6 +53,7 @@ impl Command {
             Self::Decode(command) => return command.run(),
             Self::Bench(command) => command.run()?,
             Self::Simulate(command) => return command.run(),
+            Self::Compare(command) => return command.run(),
             Self::Merge(command) => command.run()?,
             Self::Bounds(command) => command.run()?,
             Self::Net(command) => return command.run(),

@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use bdlrpc::{Code, Results, Simulation};
+use bdlrpc::{Code, Point, Results, Sampling, Simulation};
 use clap::Args;
 
 use super::Status;
 use crate::count::count;
-use crate::files::{self, Output};
-use crate::options::{CodeChoice, Decoders, Decoding, Errors, Machine, Ranks};
+use crate::files::{self, Lock, Output};
+use crate::options::{CodeChoice, Decoders, Decoding, Machine};
 use crate::report::{Report, read_results};
+use crate::trials::Trials;
 use crate::words::{Shape, WordWriter};
 use crate::{signals, terminal};
 
@@ -25,23 +26,12 @@ const PROGRESS_STEPS: f64 = 1000.0;
 #[command(
     after_help = "Example:\n  bdlrpc simulate --ranks 1-10 --decoders all --words 1e6 --plot rates.svg"
 )]
+#[command(mut_arg("decoders", |it| it.conflicts_with("decoder")))]
 pub struct Simulate {
-    /// Ranks of the errors, such as 1-10 or 3,5,7 [default: from 1 to 10, or to m or n]
-    #[arg(long)]
-    ranks: Option<Ranks>,
     #[command(flatten)]
-    errors: Errors,
+    trials: Trials,
     #[command(flatten)]
     decoders: Decoders,
-    /// End each point after this many words [default: 100000, if nothing else ends it]
-    #[arg(long, value_name = "W", value_parser = count::<u64>)]
-    words: Option<u64>,
-    /// End each point at this many failures and miscorrections
-    #[arg(long, value_name = "F", value_parser = count::<u64>)]
-    failures: Option<u64>,
-    /// End the run after this many seconds
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    time: Option<Duration>,
     /// Run part I of N, counted from 0 or from 1, for `merge` to join
     #[arg(long, value_name = "I/N", value_parser = parse_shard, default_value = "1/1")]
     shard: (u64, u64),
@@ -81,29 +71,22 @@ impl Simulate {
         );
         files::signature::check_name(self.checkpoint.as_deref(), "json", "plain JSON");
         let code = self.code.load()?;
-        let ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
-        let order = self.decoding.interleave.order as u64;
         let word_file = |path| WordWriter::create(path, Shape::new(&code, code.n()));
+        let simulation = self.simulation(&code)?;
         if let Some(word) = self.replay {
-            self.write_words(
-                &code,
-                ranks.iter().map(|&rank| (rank, word / order)),
-                word_file(None)?,
-            )?;
+            let points = simulation.start().points();
+            write_words(&simulation, points, |_| vec![word], word_file(None)?)?;
             return Ok(Status::Done);
         }
 
-        let simulation = self.simulation(&code, ranks)?;
+        let _lock = self.checkpoint.as_deref().map(Lock::take).transpose()?;
         let dump = self.dump.as_deref().map(|path| word_file(Some(path))).transpose()?;
         let plot = self.report.open_plot()?;
         let (results, saved) = self.machine.threads.install(|| self.watch(&simulation))?;
         let shown = self.report.show(&results, plot);
         let dumped = dump.map_or(Ok(()), |dump| {
-            let points = results.points().iter();
-            let lost = points.flat_map(|point| {
-                point.failed_words.iter().map(|&word| (point.rank, word / order))
-            });
-            self.write_words(&code, BTreeSet::from_iter(lost), dump)
+            results.points().iter().for_each(|point| self.note_gap_in_dump(point));
+            write_words(&simulation, results.points(), |point| point.failed_words.clone(), dump)
         });
         // A closed pipe is no error, so it must not hide one.
         let errors = [saved, shown, dumped].into_iter().filter_map(Result::err);
@@ -111,23 +94,13 @@ impl Simulate {
         Ok(if signals::stop_requested() { Status::Interrupted } else { Status::Done })
     }
 
-    fn simulation(&self, code: &Code, ranks: Vec<usize>) -> Result<Simulation> {
-        let Decoding { decoder, expansion, max_rank, no_rescue, interleave } = self.decoding;
-        let builder = Simulation::builder(code, ranks)
+    fn simulation(&self, code: &Code) -> Result<Simulation> {
+        let Decoding { decoder, limits } = self.decoding;
+        let builder = (self.trials.builder(code, self.code.drawn.seed, limits, &self.machine))
             .decoders(self.decoders.or(decoder, code.family()))
-            .expansion(expansion)
-            .max_rank(max_rank)
-            .rescue(!no_rescue)
-            .backend(self.machine.backend())
-            .errors(self.errors.model)
-            .interleave(interleave.order)
-            .seed(self.code.drawn.seed)
-            .words(self.words)
-            .failures(self.failures)
-            .time(self.time)
             .shard(self.shard.0, self.shard.1)
             .keep_failed(if self.dump.is_some() { self.dump_limit } else { 0 });
-        Ok(terminal::patiently("preparing the decoders", || builder.build())?)
+        Ok(terminal::patiently("testing the code", || builder.build())?)
     }
 
     /// Runs with a progress bar and checkpoints. A checkpoint that cannot be saved ends the run.
@@ -147,11 +120,11 @@ impl Simulate {
         let mut saved = Ok(());
         let results = simulation.resume(earlier, |results| {
             let done = simulation.progress(results);
-            let timed = self.time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
+            let timed = self.trials.time.map_or(0.0, |time| start.elapsed().div_duration_f64(time));
             // A resumed run has not gained its earlier progress in this time.
             let pace = (done - done_before) / start.elapsed().as_secs_f64();
             let until_limit =
-                self.time.map(|time| time.saturating_sub(start.elapsed()).as_secs_f64());
+                self.trials.time.map(|time| time.saturating_sub(start.elapsed()).as_secs_f64());
             bar.set_position((done.max(timed) * PROGRESS_STEPS) as u64);
             bar.set_message(summary(
                 results,
@@ -171,22 +144,46 @@ impl Simulate {
         Ok((results, saved))
     }
 
-    /// Draws the bundles with these ranks and numbers again.
-    fn write_words(
-        &self,
-        code: &Code,
-        bundles: impl IntoIterator<Item = (usize, u64)>,
-        mut writer: WordWriter,
-    ) -> Result<()> {
-        let order = self.decoding.interleave.order;
-        for (rank, number) in bundles {
-            let mut words = vec![0; order * code.n() * code.limbs()];
-            let channel = self.errors.channel(code, order, rank, self.code.drawn.seed)?;
-            channel.corrupt(&mut words, number * order as u64)?;
-            writer.write(&words)?;
-        }
-        writer.finish()
+    /// Says which of a point's lost words are not on record.
+    fn note_gap_in_dump(&self, point: &Point) {
+        let Point { decoder, rank, failed_words, .. } = point;
+        let lacking = point.lost().saturating_sub(failed_words.len() as u64);
+        let which = match failed_words.len() >= self.dump_limit {
+            _ if lacking == 0 => return,
+            true => "those past --dump-limit",
+            false => {
+                "those from before the checkpoint, when there was no --dump or a lower --dump-limit. \
+                 To get them, run again with another checkpoint or none"
+            }
+        };
+        let lost = terminal::counted(point.lost(), "word");
+        terminal::note(format_args!(
+            "warning: the dump lacks {lacking} of the {lost} that {decoder} lost at rank {rank}: {which}"
+        ));
     }
+}
+
+/// Draws again the bundles that hold the `chosen` words of some `points`, each once.
+fn write_words(
+    simulation: &Simulation,
+    points: &[Point],
+    chosen: impl Fn(&Point) -> Vec<u64>,
+    mut writer: WordWriter,
+) -> Result<()> {
+    const BUNDLES_AT_ONCE: usize = 256;
+
+    let mut points = Vec::from_iter(points);
+    points.sort_by_key(|point| point.rank);
+    let share_words = |a: &&Point, b: &&Point| a.rank == b.rank && a.sampling() == Sampling::Plain;
+    for alike in points.chunk_by(share_words) {
+        let order = alike[0].interleave() as u64;
+        let words = alike.iter().flat_map(|point| chosen(point));
+        let firsts = Vec::from_iter(BTreeSet::from_iter(words.map(|word| word - word % order)));
+        for some in firsts.chunks(BUNDLES_AT_ONCE) {
+            writer.write(&simulation.errors(alike[0], some)?)?;
+        }
+    }
+    writer.finish()
 }
 
 fn summary(results: &Results, seconds_left: f64) -> String {
@@ -197,11 +194,6 @@ fn summary(results: &Results, seconds_left: f64) -> String {
         true => format!("{words}, {lost}, {} left", terminal::rough_duration(seconds_left)),
         false => format!("{words}, {lost}"),
     }
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.filter(|time| !time.is_zero()).ok_or("write a positive number of seconds")
 }
 
 fn parse_shard(text: &str) -> Result<(u64, u64), &'static str> {

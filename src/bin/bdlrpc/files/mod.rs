@@ -1,6 +1,7 @@
 //! Opening what the commands read, and safely replacing what they write.
 
 mod input;
+mod lock;
 mod output;
 pub mod signature;
 #[path = "../../../format/unicode.rs"]
@@ -12,6 +13,7 @@ use anyhow::{Context, Result, ensure};
 use bdlrpc::Code;
 
 pub use input::{Input, read_whole};
+pub use lock::Lock;
 pub use output::{Output, same_file};
 pub(crate) use unicode::as_utf8;
 

@@ -198,7 +198,7 @@ fn is_descriptor(path: &Path) -> bool {
 }
 
 /// The absolute path of a file that need not exist yet, with links followed.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
+pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
     const MOST_LINKS: usize = 40;
 
     let mut path = std::path::absolute(path)?;

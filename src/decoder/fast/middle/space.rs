@@ -167,12 +167,12 @@ impl<S: Layout, const L: usize> Space<S, L> {
         self.length = self.eliminator.keep_relations(images, basis);
     }
 
-    /// Keeps what is in `target` too.
-    pub(super) fn meet(&mut self, target: &Self) {
+    /// Keeps what the triangular rows of `target` span too.
+    pub(super) fn meet(&mut self, target: &[Row<S, L>]) {
         let basis = &mut self.basis[..self.length];
         let images = &mut self.images[..self.length];
         images.copy_from_slice(basis);
-        self.eliminator.reduce(target.rows(), images);
+        self.eliminator.reduce(target, images);
         self.length = self.eliminator.keep_relations(images, basis);
     }
 

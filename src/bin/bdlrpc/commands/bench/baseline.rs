@@ -130,7 +130,10 @@ fn parse(content: &[u8]) -> Result<Vec<Stored>> {
 
 impl Stored {
     fn new(value: Value) -> Result<Self> {
-        let Value::Object(fields) = value else { bail!("it is not an object") };
+        let Value::Object(mut fields) = value else { bail!("it is not an object") };
+        if !fields.contains_key("has_rank_limit") {
+            add_rank_limit(&mut fields);
+        }
         let time = |field: &str| {
             let time = fields
                 .get(field)
@@ -147,6 +150,15 @@ impl Stored {
             Earlier { low: time("ns_per_word_low")?, median, high: time("ns_per_word_high")? };
         Ok(Self { fields, times })
     }
+}
+
+/// Brings up to date a record of release 2, whose decoders always had a limit: by default the rank.
+fn add_rank_limit(fields: &mut Fields) {
+    let decodes = fields.get("operation").is_some_and(|operation| operation == "decode");
+    if decodes && fields.get("max_rank").is_none_or(Value::is_null) {
+        fields.insert("max_rank".into(), fields.get("rank").cloned().unwrap_or_default());
+    }
+    fields.insert("has_rank_limit".into(), decodes.into());
 }
 
 impl Earlier {

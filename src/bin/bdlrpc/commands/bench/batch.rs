@@ -28,7 +28,8 @@ pub struct Batch {
 impl Batch {
     pub fn new(point: &Point, count: usize) -> Result<Self> {
         let Point { ref code, decoding, errors, rank, seed, backend, .. } = *point;
-        let channel = Channel::interleaved(code, decoding.interleave.order, errors, rank, seed)?;
+        let channel =
+            Channel::interleaved(code, decoding.limits.interleave.order, errors, rank, seed)?;
         let decoder = decoding.build(code, backend, Some(rank))?;
         // A channel draws random messages for any field.
         let mut words = vec![0; count * code.n() * code.limbs()];

@@ -47,6 +47,7 @@ const TIME_FOR_THE_SUITE: Duration = Duration::from_secs(55);
 #[command(after_help = "Example:\n  bdlrpc bench --m 61 --d 5 --rank 5 --threads 1\n  \
                         bdlrpc bench --ranks 0-8 --backends all --threads 1,2\n  \
                         bdlrpc bench --suite --plot suite.svg")]
+#[command(mut_arg("decoders", |it| it.conflicts_with("decoder")))]
 pub struct Bench {
     /// Time a standard set of points, in about a minute
     #[arg(long, conflicts_with_all = sweep::OPTIONS.iter().chain(sweep::CODE_OPTIONS))]
@@ -107,10 +108,8 @@ impl Bench {
         // A closed pipe must not cost the sheet.
         let printed = show::print(&records, style);
         show::warn(&records, &machine);
-        if let Some(mut file) = sheet_file {
-            file.outlast_reader();
-            file.write(sheet::svg(&records)?.as_bytes())?;
-            file.finish()?;
+        if let Some(file) = sheet_file {
+            plot::save(file, &sheet::svg(&records)?)?;
         }
         printed
     }

@@ -5,7 +5,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::commands::net::EXTRA_FOR_OWN_CODE;
-use crate::options::{Decoding, Interleave};
+use crate::options::{Decoding, Interleave, Limits};
 
 /// The default batch, lowered for long words to stay within [`DEFAULT_BYTES`].
 const DEFAULT_WORDS: usize = 16_384;
@@ -73,13 +73,9 @@ pub struct Point {
 impl Point {
     /// Decoding words with uniform errors, by the default decoder on one thread.
     pub fn new(code: &Code, rank: usize, backend: Backend) -> Self {
-        let decoding = Decoding {
-            decoder: Algorithm::Auto,
-            expansion: None,
-            max_rank: None,
-            no_rescue: false,
-            interleave: Interleave { order: 1 },
-        };
+        let interleave = Interleave { order: 1 };
+        let limits = Limits { expansion: None, max_rank: None, no_rescue: false, interleave };
+        let decoding = Decoding { decoder: Algorithm::Auto, limits };
         Self {
             group: "",
             label: String::new(),
@@ -103,6 +99,6 @@ impl Point {
 
     pub fn words(&self) -> usize {
         let default = DEFAULT_WORDS.min(DEFAULT_BYTES / self.word_bytes());
-        self.words.unwrap_or(default.next_multiple_of(self.decoding.interleave.order))
+        self.words.unwrap_or(default.next_multiple_of(self.decoding.limits.interleave.order))
     }
 }

@@ -1,21 +1,15 @@
 //! The times of one point, and their statistics.
 
+use bdlrpc::{Sorted, Turns};
 use serde::Serialize;
 
 use super::job::{Call, Load, PhaseTime};
-
-/// Later calls of a turn are checked, but their times are not kept.
-const MOST_CALLS_IN_A_TURN: usize = 10_000;
 
 /// Times are in nanoseconds.
 #[derive(Default)]
 pub struct Samples {
     counts: Counts,
-    calls: Vec<f64>,
-    /// Where in `calls` the current turn starts.
-    turn_start: usize,
-    /// The median call of each turn.
-    turns: Vec<f64>,
+    turns: Turns,
     /// A plain copy of the batch in each turn.
     copies: Vec<f64>,
     phases: Vec<PhaseTime>,
@@ -65,10 +59,7 @@ impl Samples {
         counts.calls += 1;
         counts.total_failures += call.failures as u64;
         counts.total_miscorrections += call.miscorrections as u64;
-        if self.calls.len() - self.turn_start < MOST_CALLS_IN_A_TURN {
-            // A coarse clock may see no time pass.
-            self.calls.push(call.time.as_nanos().max(1) as f64);
-        }
+        self.turns.add_call(call.time);
     }
 
     pub fn add_phases(&mut self, phases: Vec<PhaseTime>) {
@@ -81,8 +72,7 @@ impl Samples {
 
     /// Ends a turn of at least one call, beside which a `copy` was timed.
     pub fn end_turn(&mut self, copy: f64) {
-        self.turns.push(Sorted::new(&self.calls[self.turn_start..]).at(0.5));
-        self.turn_start = self.calls.len();
+        self.turns.end_turn();
         self.copies.push(copy.max(1.0));
     }
 
@@ -100,41 +90,26 @@ impl Samples {
         const WIDEST_SPREAD: f64 = 0.25;
         const FEWEST_TURNS: usize = 3;
 
-        let turns = Sorted::new(&self.turns);
+        let turns = self.turns.medians();
         let [low, median, high] = [0.25, 0.5, 0.75].map(|share| turns.at(share));
         let spread = (high - low) / median;
-        let calls = Sorted::new(&self.calls);
+        let calls = self.turns.calls();
         let words = load.words as f64;
         Timing {
             ns_per_word: median / words,
             ns_per_word_low: low / words,
             ns_per_word_high: high / words,
-            ns_per_word_best: turns.0[0] / words,
+            ns_per_word_best: turns.at(0.0) / words,
             spread,
-            turns: self.turns.len(),
+            turns: self.copies.len(),
             gbit_per_second: load.message_bits / median,
             copies: median / Sorted::new(&self.copies).at(0.5),
             latency_p50_ns: calls.at(0.5),
             latency_p90_ns: calls.at(0.9),
             latency_p99_ns: calls.at(0.99),
             latency_max_ns: calls.at(1.0),
-            noisy: spread > WIDEST_SPREAD || self.turns.len() < FEWEST_TURNS,
+            noisy: spread > WIDEST_SPREAD || self.copies.len() < FEWEST_TURNS,
         }
-    }
-}
-
-struct Sorted(Vec<f64>);
-
-impl Sorted {
-    fn new(values: &[f64]) -> Self {
-        let mut values = values.to_vec();
-        values.sort_by(f64::total_cmp);
-        Self(values)
-    }
-
-    /// The least value that at least this `share` of the values do not exceed.
-    fn at(&self, share: f64) -> f64 {
-        self.0[(share * self.0.len() as f64).ceil() as usize - 1]
     }
 }
 

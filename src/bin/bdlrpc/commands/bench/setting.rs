@@ -8,7 +8,6 @@ use twox_hash::XxHash3_64;
 
 use super::job::Load;
 use super::point::{Layout, Operation, Point};
-use crate::options::family_name;
 
 /// What was timed.
 #[derive(Serialize)]
@@ -30,6 +29,8 @@ pub struct Setting {
     pub decoder: &'static str,
     pub expansion: Option<usize>,
     pub max_rank: Option<usize>,
+    /// Older records lack this, and have no `max_rank` where the limit was the rank.
+    pub has_rank_limit: bool,
     pub rescue: bool,
     /// The packets of a generation, in the network layer.
     pub packets: Option<usize>,
@@ -41,6 +42,8 @@ pub struct Setting {
 impl Setting {
     pub fn new(point: &Point, load: Load, threads: usize) -> Self {
         let Point { operation, code, decoding, .. } = point;
+        let true_rank = (*operation == Operation::Decode).then_some(point.rank);
+        let max_rank = decoding.limits.rank_limit(true_rank);
         Self {
             group: point.group,
             operation: *operation,
@@ -50,15 +53,16 @@ impl Setting {
             n: code.n(),
             k: code.k(),
             d: code.d(),
-            family: family_name(code.family()),
+            family: code.family().name(),
             code: hash(code),
             rank: point.rank,
             errors: point.errors.name(),
-            interleave: decoding.interleave.order,
+            interleave: decoding.limits.interleave.order,
             decoder: decoding.decoder.name(),
-            expansion: decoding.expansion,
-            max_rank: decoding.max_rank,
-            rescue: !decoding.no_rescue,
+            expansion: decoding.limits.expansion,
+            max_rank,
+            has_rank_limit: max_rank.is_some(),
+            rescue: !decoding.limits.no_rescue,
             packets: operation.is_network().then_some(point.packets),
             words: load.words,
             threads,

@@ -48,7 +48,7 @@ impl Suite {
         self.add("wide", &wide, 12).words = Some(4096);
         let bundles = self.add("wide, bundles of 8", &wide, 12);
         bundles.words = Some(4096);
-        bundles.decoding.interleave.order = 8;
+        bundles.decoding.limits.interleave.order = 8;
         let short = Code::builder(67, 32, 16, 2).family(Family::Classical).build()?;
         self.add("classical", &short, 5).decoding.decoder = Algorithm::Classical;
         let key = Code::builder(67, 166, 83, 8).family(Family::Classical).build()?;

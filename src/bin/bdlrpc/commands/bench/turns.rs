@@ -1,7 +1,4 @@
-//! Timing all points side by side.
-//!
-//! A machine's speed drifts over seconds. So a run is many short *rounds*, in each of which every point
-//! gets one *turn* of one or more calls. Every point then meets the same drift.
+//! Timing all points side by side, in the library's [`Rounds`].
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hint::black_box;
@@ -9,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use bdlrpc::Rounds;
 use rayon::ThreadPool;
 
 use super::batch::Batch;
@@ -18,12 +16,6 @@ use super::samples::Samples;
 use super::setting::Setting;
 use super::stream::Stream;
 use crate::{options, terminal};
-
-/// The rounds that the time is shared among, if no single call is longer than a turn.
-const ROUNDS: u32 = 80;
-/// Slow points overrun the time to get this many rounds, by a factor of up to [`MOST_OVERRUN`].
-const FEWEST_ROUNDS: u32 = 9;
-const MOST_OVERRUN: u32 = 10;
 
 const MOST_BYTES_IN_A_BATCH: u64 = 2 << 30;
 const MOST_BYTES_IN_A_SWEEP: u64 = 2 << 30;
@@ -76,20 +68,17 @@ impl Field {
 
     /// Runs rounds for about this `time`.
     pub fn take_turns(&mut self, time: Duration, with_phases: bool) -> Result<()> {
-        let turn = time / ROUNDS / self.0.len() as u32;
         let mut copier = Copier::new(self.0.iter().map(|entrant| entrant.job.load().bytes));
         let bar = terminal::progress(PROGRESS_STEPS);
         let start = Instant::now();
-        for round in 0.. {
-            let limit = if round < FEWEST_ROUNDS { MOST_OVERRUN * time } else { time };
-            if round > 0 && start.elapsed() >= limit {
-                break;
-            }
+        let rounds = Rounds::new(time);
+        let turn = rounds.turn(self.0.len());
+        for round in rounds {
             let count = self.0.len() as f64;
             for (index, entrant) in self.0.iter_mut().enumerate() {
                 entrant.take_turn(turn, with_phases, &mut copier)?;
                 let by_rounds =
-                    (f64::from(round) + index as f64 / count) / f64::from(FEWEST_ROUNDS);
+                    (f64::from(round) + index as f64 / count) / f64::from(Rounds::FEWEST);
                 let done = start.elapsed().div_duration_f64(time).min(by_rounds);
                 bar.set_position((done * PROGRESS_STEPS as f64) as u64);
             }
@@ -194,7 +183,7 @@ fn check_time(points: &[Point], pools: &Pools) -> Result<()> {
     let mut round = 0.0;
     for point in points {
         let trial = || {
-            let words = point.words().min(TRIAL_BUNDLES * point.decoding.interleave.order);
+            let words = point.words().min(TRIAL_BUNDLES * point.decoding.limits.interleave.order);
             let mut job = prepare_job(point, words)?;
             let start = Instant::now();
             job.call()?;
@@ -204,7 +193,7 @@ fn check_time(points: &[Point], pools: &Pools) -> Result<()> {
             anyhow::Ok(quickest * point.words() as f64 / job.load().words as f64)
         };
         round += pools[&point.threads].install(trial).context(point.label.clone())?;
-        let needed = round * f64::from(FEWEST_ROUNDS);
+        let needed = round * f64::from(Rounds::FEWEST);
         ensure!(
             needed <= LONGEST_SWEEP.as_secs_f64(),
             "the sweep is too large: it would take {} or more, and the limit is an hour; \

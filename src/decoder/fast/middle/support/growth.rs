@@ -1,7 +1,13 @@
-//! Growing a deficient syndrome space, after Aragon et al.
+//! Two ways to fill a deficient syndrome space from products with the code's support.
 //!
 //! The syndrome space S should be F·E, the product of the code's support and the error's. Where it
-//! falls short, g_i^−1·S ∩ g_j^−1·S still holds part of E, whose products with F belong in S.
+//! falls short, g_i^−1·S ∩ g_j^−1·S still holds part of E, whose products with F belong in S. That is
+//! the *growth* of Aragon et al., and it needs a limit, because the intersection may hold more.
+//!
+//! *Completion* needs no limit, but a larger field. F·S has d times as many generators as S, and lies
+//! in F·F·E, which has only (d+1)/2 times as many dimensions as F·E. So it is nearly always all of that
+//! space, and then F·E is the set of y whose products with F lie in it. At d = 2 this is the paper's
+//! expansion with t = 2, followed by its first intersection.
 
 use bdlrpc_kernels::{Layout, Multiplier, Row, Vector, row};
 
@@ -45,6 +51,20 @@ impl<S: Layout, const L: usize> Growth<S, L> {
             room.set_count(lane, self.rooms[room.count(lane)]);
         }
         room
+    }
+
+    /// Replaces S by the y for which F·y lies in F·S.
+    pub(super) fn complete(&mut self, factors: &Factors<L>, space: &mut Space<S, L>) {
+        if space.rows().is_empty() {
+            return;
+        }
+        let Self { pair: completed, gain: expanded, .. } = self;
+        let products = &mut self.products[..self.d * space.rows().len()];
+        factors.spread(self.layout, space.rows(), products);
+        expanded.span(products);
+        completed.assign(expanded.rows());
+        factors.after_one.iter().for_each(|factor| completed.restrict(factor, expanded));
+        space.span(completed.rows());
     }
 
     /// Adds F·(g_i^−1·S ∩ g_j^−1·S) to S wherever that fits its limit, until no pair adds anything.

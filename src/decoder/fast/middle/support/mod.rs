@@ -12,7 +12,7 @@ use bdlrpc_kernels::{Eliminator, Isa, Layout, Row, Vector, row, vectorized};
 use super::factors::Factors;
 use super::space::{self, Space};
 use crate::Code;
-use crate::decoder::strategy::{Step, Strategy};
+use crate::decoder::strategy::{Guess, Step, Strategy};
 use growth::Growth;
 use shifts::Shifts;
 
@@ -59,8 +59,8 @@ impl<S: Layout, const L: usize> SupportFinder<S, L> {
     pub(super) fn new(layout: S, code: &Code, strategy: &Strategy) -> Self {
         let growth =
             strategy.steps.contains(&Step::Grown).then(|| Growth::new(layout, code, strategy));
-        let shifts =
-            strategy.steps.contains(&Step::Shifted).then(|| Shifts::new(layout, code, strategy));
+        let shifts = strategy.steps.contains(&Step::Shifted(Guess::Highest));
+        let shifts = shifts.then(|| Shifts::new(layout, code, strategy));
         let spare = match strategy.order.is_interleaved() {
             true => space::capacity_for_bundles(code, strategy.max_expansion()),
             false if growth.is_some() || shifts.is_some() => 2 * code.m(),
@@ -113,13 +113,14 @@ impl<S: Layout, const L: usize> SupportFinder<S, L> {
                 self.candidate.intersect(shift, d + t - 2, 0..0);
                 None
             }
-            Step::Classical | Step::ClassicalIfComplete | Step::Grown | Step::Shifted => {
-                self.syndrome_space.span(syndrome);
-                if let (Step::Grown, Some(growth)) = (step, &mut self.growth) {
-                    growth.grow(factors, &mut self.syndrome_space);
-                }
-                if let (Step::Shifted, Some(shifts)) = (step, &mut self.shifts) {
-                    shifts.grow(factors, &mut self.syndrome_space);
+            _ => {
+                let space = &mut self.syndrome_space;
+                space.span(syndrome);
+                match (step, &mut self.growth, &mut self.shifts) {
+                    (Step::Completed, Some(growth), _) => growth.complete(factors, space),
+                    (Step::Grown, Some(growth), _) => growth.grow(factors, space),
+                    (Step::Shifted(guess), _, Some(shifts)) => shifts.grow(factors, guess, space),
+                    _ => {}
                 }
                 self.candidate.assign(self.syndrome_space.rows());
                 if let (Step::ClassicalIfComplete, Some(growth)) = (step, &self.growth) {
@@ -131,7 +132,7 @@ impl<S: Layout, const L: usize> SupportFinder<S, L> {
                     self.candidate.restrict(factor, &self.syndrome_space);
                 }
                 self.origin = self.syndrome_space.dimensions();
-                (!matches!(step, Step::Grown | Step::Shifted)).then_some(d)
+                matches!(step, Step::Classical | Step::ClassicalIfComplete).then_some(d)
             }
         };
         if divides && matches!(step, Step::Successive(_) | Step::FranchLi(_)) {

@@ -13,72 +13,88 @@
 //! ```
 //!
 //! Both sums hold S, so the work is done on their remainders modulo S, which have half the rows.
+//! There are about d⁴/2 pairs but only d² remainders, so each is kept until S grows.
 
-use bdlrpc_kernels::{Layout, Multiplier, Vector};
+use bdlrpc_kernels::{Layout, Multiplier, Row, Vector, row};
 
 use crate::Code;
 use crate::decoder::fast::middle::factors::{self, Factors};
 use crate::decoder::fast::middle::space::Space;
-use crate::decoder::strategy::Strategy;
+use crate::decoder::strategy::{Guess, Strategy};
 
 #[derive(Clone)]
 pub(super) struct Shifts<S: Layout, const L: usize> {
     layout: S,
-    m: usize,
-    limit: usize,
+    code: Code,
+    strategy: Strategy,
     /// The inverses of g_1 onwards.
     inverses: Vec<Multiplier<L>>,
-    quotients: Vec<Quotient<S>>,
-    /// The remainders of the two shifts in hand.
-    remainders: [Space<S, L>; 2],
+    quotients: Vec<Quotient<S, L>>,
+    /// Where a remainder is computed, and where two meet.
+    scratch: Space<S, L>,
 }
 
-/// g_above / g_below.
-#[derive(Clone, Copy)]
-struct Quotient<S: Layout> {
+/// g_above / g_below, and the remainder of its shift.
+#[derive(Clone)]
+struct Quotient<S: Layout, const L: usize> {
     above: usize,
     below: usize,
-    /// The dimension that its sum had when it was last computed. It cannot have fallen since.
+    /// The remainder's basis is the first `length` of these.
+    rows: Vec<Row<S, L>>,
+    length: usize,
+    /// Whether S is as it was when that was computed.
+    is_current: bool,
+    /// The dimension that its sum had then. It cannot have fallen since.
     least: Vector<S>,
+}
+
+impl<S: Layout, const L: usize> Quotient<S, L> {
+    fn remainder(&self) -> &[Row<S, L>] {
+        &self.rows[..self.length]
+    }
 }
 
 impl<S: Layout, const L: usize> Shifts<S, L> {
     pub(super) fn new(layout: S, code: &Code, strategy: &Strategy) -> Self {
         let d = code.d();
-        let least = Vector::zero(layout);
-        let quotient = |index: usize| Quotient { above: index / d, below: index % d, least };
+        let quotient = |index: usize| Quotient {
+            above: index / d,
+            below: index % d,
+            rows: vec![row::zero(layout); code.m()],
+            length: 0,
+            is_current: false,
+            least: Vector::zero(layout),
+        };
         Self {
             layout,
-            m: code.m(),
-            limit: strategy.shift_limit(code).min(code.m()),
+            code: code.clone(),
+            strategy: strategy.clone(),
             inverses: factors::inverses(code),
-            quotients: (0..d * d).map(quotient).filter(|it| it.above != it.below).collect(),
-            remainders: [(); 2].map(|()| Space::new(layout, code, 1, code.m())),
+            quotients: (0..d * d).filter(|index| index / d != index % d).map(quotient).collect(),
+            scratch: Space::new(layout, code, 1, code.m()),
         }
     }
 
-    pub(super) fn grow(&mut self, factors: &Factors<L>, space: &mut Space<S, L>) {
-        let mut room = space.dimensions();
-        (0..S::LANES)
-            .for_each(|lane| room.set_count(lane, self.limit.saturating_sub(room.count(lane))));
-        self.quotients.iter_mut().for_each(|quotient| quotient.least = Vector::zero(self.layout));
+    pub(super) fn grow(&mut self, factors: &Factors<L>, guess: Guess, space: &mut Space<S, L>) {
+        let mut limits = space.dimensions();
+        let mut room = limits;
+        for lane in 0..S::LANES {
+            let dimension = limits.count(lane);
+            let limit = self.strategy.shift_limit(&self.code, guess, dimension).min(self.code.m());
+            limits.set_count(lane, limit);
+            room.set_count(lane, limit.saturating_sub(dimension));
+        }
+        for quotient in &mut self.quotients {
+            quotient.is_current = false;
+            quotient.least = Vector::zero(self.layout);
+        }
         loop {
             let before = room;
             for a in 1..self.quotients.len() {
-                let mut is_current = false;
                 for b in 0..a {
-                    if !self.may_fit(a, b, &room) {
-                        continue;
+                    if self.may_fit([a, b], &limits, &room) {
+                        self.add_pair(factors, [a, b], space, &mut room);
                     }
-                    if !is_current {
-                        self.shift(factors, a, space, 0);
-                    }
-                    self.shift(factors, b, space, 1);
-                    let [first, second] = &mut self.remainders;
-                    second.meet(first);
-                    let room_before = room;
-                    space.extend_within(second, &mut room);
-                    is_current = room.lanes() == room_before.lanes();
                 }
             }
             if room.lanes() == before.lanes() {
@@ -87,34 +103,59 @@ impl<S: Layout, const L: usize> Shifts<S, L> {
         }
     }
 
-    /// Whether some lane has `room`, and sums that are small enough to meet within the limit.
-    fn may_fit(&self, a: usize, b: usize, room: &Vector<S>) -> bool {
-        let least = |quotient: usize, lane: usize| self.quotients[quotient].least.count(lane);
-        let fits = |lane: usize| least(a, lane) + least(b, lane) <= self.m + self.limit;
-        (0..Vector::<S>::LANES).any(|lane| room.count(lane) > 0 && fits(lane))
+    /// Whether some lane has `room`, and a `pair` of sums that are small enough to meet within its limit.
+    fn may_fit(&self, pair: [usize; 2], limits: &Vector<S>, room: &Vector<S>) -> bool {
+        let [a, b] = pair.map(|quotient| &self.quotients[quotient].least);
+        let fits = |lane| a.count(lane) + b.count(lane) <= self.code.m() + limits.count(lane);
+        (0..S::LANES).any(|lane| room.count(lane) > 0 && fits(lane))
     }
 
-    /// Makes one of the remainders that of a `quotient`'s shift of `space`.
-    fn shift(
+    /// Adds to `space` what the sums of a `pair` of quotients share, where there is `room`.
+    fn add_pair(
         &mut self,
         factors: &Factors<L>,
-        quotient: usize,
+        pair: [usize; 2],
         space: &mut Space<S, L>,
-        slot: usize,
+        room: &mut Vector<S>,
     ) {
-        let Quotient { above, below, ref mut least } = self.quotients[quotient];
-        let remainder = &mut self.remainders[slot];
-        remainder.assign(space.rows());
-        if above > 0 {
-            factors.after_one[above - 1].apply_in_place(self.layout, remainder.rows_mut());
+        for quotient in pair {
+            if !self.quotients[quotient].is_current {
+                self.shift(factors, quotient, space);
+            }
         }
-        if below > 0 {
-            self.inverses[below - 1].apply_in_place(self.layout, remainder.rows_mut());
+        let [first, second] = pair.map(|quotient| self.quotients[quotient].remainder());
+        self.scratch.assign(second);
+        self.scratch.meet(first);
+        if self.scratch.rows().is_empty() {
+            return;
+        }
+        let before = *room;
+        space.extend_within(&mut self.scratch, room);
+        if room.lanes() != before.lanes() {
+            self.quotients.iter_mut().for_each(|quotient| quotient.is_current = false);
+        }
+    }
+
+    /// Computes the remainder of a `quotient`'s shift of `space`.
+    fn shift(&mut self, factors: &Factors<L>, quotient: usize, space: &mut Space<S, L>) {
+        let quotient = &mut self.quotients[quotient];
+        let remainder = &mut self.scratch;
+        remainder.assign(space.rows());
+        if let Some(index) = quotient.above.checked_sub(1) {
+            factors.after_one[index].apply_in_place(self.layout, remainder.rows_mut());
+        }
+        if let Some(index) = quotient.below.checked_sub(1) {
+            self.inverses[index].apply_in_place(self.layout, remainder.rows_mut());
         }
         space.reduce(remainder.rows_mut());
         remainder.tidy();
-        *least = space.dimensions();
+        quotient.length = remainder.rows().len();
+        quotient.rows[..quotient.length].copy_from_slice(remainder.rows());
+        quotient.is_current = true;
+        quotient.least = space.dimensions();
         let more = remainder.dimensions();
-        (0..S::LANES).for_each(|lane| least.set_count(lane, least.count(lane) + more.count(lane)));
+        for lane in 0..S::LANES {
+            quotient.least.set_count(lane, quotient.least.count(lane) + more.count(lane));
+        }
     }
 }

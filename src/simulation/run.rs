@@ -1,0 +1,66 @@
+//! What the parts of one run share.
+
+use serde::{Deserialize, Serialize};
+
+use super::fields;
+use crate::{ErrorModel, Sampling};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Run {
+    pub(super) q: usize,
+    pub(super) m: usize,
+    pub(super) n: usize,
+    pub(super) k: usize,
+    pub(super) d: usize,
+    /// The code's fingerprint.
+    pub(super) code: String,
+    /// Files without it have uniform errors.
+    #[serde(default, with = "fields::by_name")]
+    pub(super) errors: ErrorModel,
+    #[serde(default, with = "fields::by_name")]
+    pub(super) sampling: Sampling,
+    /// Files without it have bundles of one word.
+    #[serde(default = "one")]
+    pub(super) interleave: usize,
+    pub(super) seed: u64,
+    pub(super) rescue: bool,
+    pub(super) shard_count: u64,
+    pub(super) max_words: Option<u64>,
+    pub(super) max_failures: Option<u64>,
+}
+
+impl Run {
+    /// The version of its file. A reader of version 1 would take weighted counts for plain ones.
+    pub(super) fn version(&self) -> u64 {
+        version(self.sampling)
+    }
+
+    /// Names the first thing that forbids showing two runs together, even at different ranks.
+    pub(super) fn difference(&self, other: &Self) -> Option<&'static str> {
+        first_that_holds([
+            ("code", self.code != other.code),
+            ("error model", self.errors != other.errors),
+            ("sampling", self.sampling != other.sampling),
+            ("interleaving order", self.interleave != other.interleave),
+            ("seed", self.seed != other.seed),
+            ("decoders", self.rescue != other.rescue),
+        ])
+    }
+}
+
+pub(super) fn version(sampling: Sampling) -> u64 {
+    match sampling {
+        Sampling::Plain => 1,
+        Sampling::Importance => 2,
+    }
+}
+
+fn one() -> usize {
+    1
+}
+
+pub(super) fn first_that_holds<const N: usize>(
+    cases: [(&'static str, bool); N],
+) -> Option<&'static str> {
+    cases.into_iter().find_map(|(name, holds)| holds.then_some(name))
+}
