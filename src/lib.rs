@@ -47,6 +47,7 @@ mod decoder;
 mod encoder;
 mod error;
 mod format;
+mod known;
 pub mod net;
 pub mod planes;
 mod random;
@@ -62,6 +63,7 @@ pub use decoder::{
 };
 pub use encoder::Encoder;
 pub use error::{Error, Result};
+pub use known::Known;
 pub use simulation::{
     Compared, Comparison, Point, Results, Sampling, Simulation, SimulationBuilder,
 };

@@ -16,6 +16,8 @@ pub(crate) enum Purpose {
     Alpha = 8,
     Flips = 9,
     Importance = 10,
+    Known = 11,
+    KnownError = 12,
 }
 
 /// A node in a tree of seeds.

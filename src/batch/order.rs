@@ -15,6 +15,11 @@ impl Order {
         in_range("interleaving order", order, 1..=64).map(Self)
     }
 
+    /// With a number of further `members` that the caller does not see. The limit is only for callers.
+    pub(crate) fn extended(self, members: usize) -> Self {
+        Self(self.0 + members)
+    }
+
     /// The words in a bundle.
     #[inline]
     pub(crate) fn get(self) -> usize {

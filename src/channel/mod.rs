@@ -2,6 +2,7 @@
 
 mod binary;
 mod flips;
+mod known;
 mod model;
 
 use std::ops::Range;
@@ -12,8 +13,9 @@ use crate::algebra::linear;
 use crate::batch::Order;
 use crate::code::independent;
 use crate::error::in_range;
+use crate::known::Bases;
 use crate::random::{Purpose, Seed};
-use crate::{Code, Error, Result, batch};
+use crate::{Code, Error, Known, Result, batch};
 
 /// Adds errors drawn uniformly from those of one rank, or by another [`ErrorModel`].
 ///
@@ -39,6 +41,7 @@ pub struct Channel {
     rank: usize,
     order: Order,
     seed: Seed,
+    known: Option<Bases>,
 }
 
 impl Channel {
@@ -90,7 +93,16 @@ impl Channel {
             }
         };
         let seed = Seed::new(purpose, seed).branch(rank as u64);
-        Ok(Self { code: code.clone(), model, rank, order, seed })
+        Ok(Self { code: code.clone(), model, rank, order, seed, known: None })
+    }
+
+    /// Also adds to each word a uniform error of the kind that is `known`, beside that of its own rank.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if that does not fit the code.
+    pub fn with_known(self, known: &Known) -> Result<Self> {
+        Ok(Self { known: known.bases(&self.code)?, ..self })
     }
 
     /// Adds an error to each word. The words are numbered from `first_word`, so a stream cut into
@@ -126,11 +138,19 @@ impl Channel {
 
     /// [`Self::corrupt`] on this thread, for well-formed bundles whose numbers are `step` apart.
     pub(crate) fn add_errors(&self, words: &mut [u64], first_bundle: u64, step: u64) {
+        let seeds = (0..).map(|i: u64| self.seed.branch(first_bundle.wrapping_add(i * step)));
+        if let Some(bases) = &self.known {
+            let limbs = self.code.word_limbs();
+            for (bundle, seed) in words.chunks_exact_mut(self.order.get() * limbs).zip(seeds.clone()) {
+                let stream = &mut seed.branch(Purpose::KnownError as u64).stream();
+                let words = bundle.chunks_exact_mut(limbs);
+                words.for_each(|word| known::add_error(&self.code, bases, word, stream));
+            }
+        }
         if self.rank == 0 {
             return;
         }
-        let mut streams =
-            (0..).map(|i: u64| self.seed.branch(first_bundle.wrapping_add(i * step)).stream());
+        let mut streams = seeds.map(Seed::stream);
         if self.model == ErrorModel::Flips {
             return flips::add_errors(&self.code, self.rank, words, &mut streams);
         }

@@ -9,6 +9,7 @@ mod flips;
 mod json;
 mod layers;
 mod light;
+mod puncture;
 mod systematic;
 
 use std::fmt;
@@ -22,6 +23,7 @@ pub use check_matrix::Family;
 pub(crate) use draw::independent;
 pub(crate) use layers::{Flaw, is_safe_size};
 pub(crate) use light::Light;
+pub(crate) use puncture::Locations;
 pub(crate) use systematic::{Systematic, parity_matrix};
 
 use crate::algebra::field::{Element, Field};
@@ -83,7 +85,7 @@ impl Code {
     }
 
     /// The BD-LRPC code with the same α, and with this H_ext for entries of `d` terms, if it is valid.
-    pub(crate) fn with_checks(&self, d: usize, extended: Vec<Vec<u8>>) -> Option<Self> {
+    fn with_checks(&self, d: usize, extended: Vec<Vec<u8>>) -> Option<Self> {
         let CheckMatrix { field, family, support, .. } = self.checks();
         let support = field.powers(&support[1], d);
         Self::new(CheckMatrix { field: field.clone(), family: *family, support, extended }).ok()

@@ -3,7 +3,7 @@
 use bdlrpc_kernels::{Planes, PlanesMut};
 
 use crate::batch::{self, BadSymbol, Order};
-use crate::{Code, Outcome, Result};
+use crate::{Code, Error, Outcome, Result};
 
 /// Words to decode on one thread. The lengths agree, and no bundle is cut.
 pub(super) struct Batch<'a> {
@@ -29,12 +29,17 @@ impl<'a> Batch<'a> {
 
     /// Checks the lengths of the caller's syndromes, errors and outcomes, and clears the errors.
     pub(super) fn of_syndromes(
+        engine: &dyn Engine,
         code: &Code,
         order: Order,
         syndromes: &'a [u64],
         errors: &'a mut [u64],
         outcomes: &'a mut [Outcome],
     ) -> Result<Self> {
+        if !engine.takes_syndromes() {
+            let reason = "with erasures or known locations, a decoder needs the words";
+            return Err(Error::parameter("syndromes", reason));
+        }
         let count = batch::count("syndromes", syndromes.len(), code.syndrome_limbs())?;
         order.check(count as u64)?;
         batch::expect_length("outcomes", outcomes.len(), count)?;
@@ -67,7 +72,15 @@ pub(super) trait Engine: Send + Sync {
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol>;
 
     /// For each bundle of words that are errors, whether its last candidate is its support.
-    fn exact_supports(&mut self, batch: Batch<'_>) -> Vec<bool>;
+    ///
+    /// An engine that works with something known has no such candidate.
+    fn exact_supports(&mut self, _: Batch<'_>) -> Vec<bool> {
+        Vec::new()
+    }
+
+    fn takes_syndromes(&self) -> bool {
+        true
+    }
 
     /// Decodes, and returns the name and the time of each phase, if the engine has any.
     #[cfg(feature = "unstable-phase-timing")]
@@ -77,6 +90,12 @@ pub(super) trait Engine: Send + Sync {
 
     /// Another engine, for another thread.
     fn fork(&self) -> Box<dyn Engine>;
+}
+
+impl Clone for Box<dyn Engine> {
+    fn clone(&self) -> Self {
+        self.fork()
+    }
 }
 
 /// A decoder of bit planes, with its scratch space.

@@ -4,8 +4,10 @@ mod algorithm;
 mod direct;
 mod engine;
 mod fast;
+mod known;
 mod options;
 mod outcome;
+mod plan;
 mod planes;
 mod reference;
 mod strategy;
@@ -22,8 +24,8 @@ use bdlrpc_kernels::{Destination, MatrixProduct};
 pub use algorithm::Algorithm;
 use engine::{Batch, Engine};
 pub use options::DecoderBuilder;
-pub(crate) use options::Plan;
 pub use outcome::{Failure, Outcome};
+pub(crate) use plan::Plan;
 pub use planes::PlaneWorkspace;
 use reference::Plain;
 pub(crate) use strategy::{Step, Strategy};
@@ -61,6 +63,8 @@ pub struct Decoder {
     expansion: usize,
     strategy: Strategy,
     backend: Option<Backend>,
+    /// Whether something is known of the errors.
+    is_told: bool,
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
     /// H, for callers who want syndromes.
@@ -189,7 +193,8 @@ impl Decoder {
     /// [`Error::PartialWord`] if `syndromes` does not hold whole syndromes, and [`Error::Length`]
     /// unless there is one error and one outcome for each. [`Error::PartialBundle`] if they do not
     /// fill whole bundles. [`Error::SymbolTooLarge`] names the first symbol that is not in the
-    /// field; the other syndromes are still decoded.
+    /// field; the other syndromes are still decoded. [`Error::Parameter`] if the decoder has erasures or
+    /// known locations.
     pub fn decode_syndromes(
         &self,
         syndromes: &[u64],
@@ -197,7 +202,8 @@ impl Decoder {
         outcomes: &mut [Outcome],
     ) -> Result<()> {
         let order = self.strategy.order;
-        Ok(self.spread(Batch::of_syndromes(&self.code, order, syndromes, errors, outcomes)?)?)
+        let engine = &*self.engine;
+        Ok(self.spread(Batch::of_syndromes(engine, &self.code, order, syndromes, errors, outcomes)?)?)
     }
 
     /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.
@@ -208,7 +214,7 @@ impl Decoder {
     /// # Errors
     ///
     /// Those of [`Self::decode`]. [`Error::Parameter`] if a symbol of `superspace` is not in the
-    /// field, if n times its dimension exceeds 8192, or if the decoder is interleaved.
+    /// field, if n times its dimension exceeds 8192, or if the decoder is interleaved or has been told something.
     pub fn decode_in_superspace(
         &self,
         words: &mut [u64],
@@ -218,6 +224,9 @@ impl Decoder {
         let refuse = |reason: String| Error::parameter("superspace", reason);
         if self.strategy.order.is_interleaved() {
             return Err(refuse("a direct solve takes each word alone, not interleaved".into()));
+        }
+        if self.is_told {
+            return Err(refuse("a direct solve takes no erasures, locations or directions".into()));
         }
         batch::count("superspace", superspace.len(), self.code.limbs())?;
         let elements = field
@@ -296,6 +305,11 @@ impl Decoder {
     pub(crate) fn decode_locally(&self, words: &mut [u64], outcomes: &mut [Outcome]) {
         self.decode_here(Batch { syndromes: None, words, outcomes })
             .expect("the words are well formed");
+    }
+
+    /// Whether it has one second phase, whose candidates [`Self::exact_supports`] judges.
+    pub(crate) fn has_one_candidate(&self) -> bool {
+        self.algorithm != Algorithm::Auto && !self.is_told
     }
 
     /// For each bundle of `errors`, whether the second phase returns exactly its support.

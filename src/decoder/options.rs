@@ -1,13 +1,10 @@
 //! The choices that make a decoder.
 
-use std::sync::OnceLock;
-
-use super::reference::Plain;
-use super::strategy::Strategy;
-use super::{Algorithm, Decoder, fast};
-use crate::batch::{Order, Pool};
+use super::plan::Choices;
+use super::{Algorithm, Decoder, Plan};
+use crate::batch::Order;
 use crate::error::in_range;
-use crate::{Backend, Bounds, Code, Error, Result};
+use crate::{Backend, Code, Error, Known, Result};
 
 /// Builds a [`Decoder`].
 ///
@@ -28,10 +25,17 @@ pub struct DecoderBuilder {
     max_rank: Option<usize>,
     order: usize,
     backend: Option<Backend>,
-    rescue: bool,
-    plain: bool,
+    known: Known,
+    path: Path,
+}
+
+/// The choices that any code takes alike.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Path {
+    pub(super) rescue: bool,
+    pub(super) plain: bool,
     /// Whether the plain code runs the rescue too, which only tests ask for.
-    plain_rescue: bool,
+    pub(super) plain_rescue: bool,
 }
 
 impl DecoderBuilder {
@@ -43,9 +47,8 @@ impl DecoderBuilder {
             max_rank: None,
             order: 1,
             backend: None,
-            rescue: true,
-            plain: false,
-            plain_rescue: false,
+            known: Known::new(),
+            path: Path { rescue: true, plain: false, plain_rescue: false },
         }
     }
 
@@ -89,6 +92,15 @@ impl DecoderBuilder {
         Self { order, ..self }
     }
 
+    /// Tells it what is known of the errors of every word. The rank limit, and the rank in an outcome,
+    /// are then those of the unknown part.
+    ///
+    /// Such a decoder takes about a millisecond to build, so keep it for as long as its knowledge holds.
+    /// With known directions there is no rescue.
+    pub fn known(self, known: Known) -> Self {
+        Self { known, ..self }
+    }
+
     /// The default is the widest one that the CPU has.
     pub fn backend(self, backend: impl Into<Option<Backend>>) -> Self {
         Self { backend: backend.into(), ..self }
@@ -99,19 +111,19 @@ impl DecoderBuilder {
     /// It does by default, on the SIMD path, for q = 2 and d(n−k) > n. It accepts only an
     /// error within the rank limit, or without one within [`Code::decoding_radius`].
     pub fn rescue(self, rescue: bool) -> Self {
-        Self { rescue, ..self }
+        Self { path: Path { rescue, ..self.path }, ..self }
     }
 
     /// Runs any algorithm in the plain reference code, as an odd q always does. It has no rescue.
     pub fn plain(self, plain: bool) -> Self {
-        Self { plain, ..self }
+        Self { path: Path { plain, ..self.path }, ..self }
     }
 
     /// [`Self::plain`] with the reference form of the rescue.
     #[cfg(feature = "unstable-plain-rescue")]
     #[doc(hidden)]
     pub fn plain_with_rescue(self) -> Self {
-        Self { plain: true, plain_rescue: true, ..self }
+        Self { path: Path { plain: true, plain_rescue: true, ..self.path }, ..self }
     }
 
     /// Checks the options and prepares the decoder.
@@ -119,8 +131,8 @@ impl DecoderBuilder {
     /// # Errors
     ///
     /// [`Error::BackendUnavailable`] if the CPU lacks the backend. [`Error::Parameter`] if the
-    /// expansion or the interleaving order is out of range, or the algorithm does not
-    /// [suit](Algorithm::suits) the code.
+    /// expansion or the interleaving order is out of range, if the algorithm does not
+    /// [suit](Algorithm::suits) the code, or if what is [known](Self::known) does not fit it.
     pub fn build(self) -> Result<Decoder> {
         self.plan().map(Plan::build)
     }
@@ -137,56 +149,9 @@ impl DecoderBuilder {
             return Err(Error::parameter("decoder", reason));
         }
         let order = Order::new(self.order)?;
-        let expansion = match (self.expansion, max_rank) {
-            (Some(expansion), _) => in_range("expansion", expansion, 1..=256)?,
-            (None, Some(rank)) => Bounds::of(&code, order).default_expansion(rank),
-            (None, None) => 2,
-        };
-        let mut strategy = Strategy::new(&code, algorithm, expansion, max_rank, order);
-        let is_vectorised = algorithm != Algorithm::Reference
-            && !self.plain
-            && (code.q() == 2 || code.binary_form().is_some());
-        let backend = is_vectorised.then_some(backend);
-        let wants_rescue = self.rescue && algorithm == Algorithm::Auto && !order.is_interleaved();
-        if wants_rescue && code.q() == 2 && (is_vectorised || self.plain_rescue) {
-            strategy = strategy.with_rescue(&code);
-        }
-        Ok(Plan { code, algorithm, expansion, strategy, backend })
-    }
-}
-
-/// A decoder whose choices are all made and checked, without its tables.
-#[derive(Clone, Debug)]
-pub(crate) struct Plan {
-    pub(crate) code: Code,
-    pub(crate) algorithm: Algorithm,
-    pub(crate) expansion: usize,
-    pub(crate) strategy: Strategy,
-    backend: Option<Backend>,
-}
-
-impl Plan {
-    /// See [`Decoder::path`].
-    pub(crate) fn path(&self) -> &'static str {
-        super::path(self.backend)
-    }
-
-    pub(crate) fn build(self) -> Decoder {
-        let Self { code, algorithm, expansion, strategy, backend } = self;
-        let engine = match backend {
-            Some(backend) => fast::engine(&code, &strategy, backend),
-            None => Box::new(Plain::new(&code, &strategy)),
-        };
-        Decoder {
-            code,
-            algorithm,
-            expansion,
-            strategy,
-            backend,
-            engine,
-            checks: OnceLock::new(),
-            idle: Pool::default(),
-            idle_for_planes: Pool::default(),
-        }
+        let expansion = self.expansion.map(|it| in_range("expansion", it, 1..=256)).transpose()?;
+        let known = self.known.bases(&code)?;
+        let choices = Choices { algorithm, expansion, max_rank, order, backend, path: self.path };
+        Ok(Plan::new(code, choices, known))
     }
 }

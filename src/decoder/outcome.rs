@@ -23,7 +23,8 @@ pub enum Outcome {
     /// An error was removed, and the word is now a codeword.
     #[non_exhaustive]
     Corrected {
-        /// The rank of that error.
+        /// The rank of that error. If something was [known](crate::Known), it is that of the unknown
+        /// part, and may be 0.
         rank: u16,
         /// The dimension of the space that the error was found in: its rank, unless the decoder
         /// worked in a superspace of its support.
@@ -61,6 +62,8 @@ pub enum Failure {
     RankTooHigh,
     /// A symbol is too large for the field. The call also returns an error.
     SymbolTooLarge,
+    /// Several codewords differ only at the erasures and known locations. More than n − k always do that.
+    AmbiguousErasures,
 }
 
 impl Outcome {
@@ -92,6 +95,7 @@ impl Failure {
             Self::Inconsistent => "inconsistent",
             Self::RankTooHigh => "rank-too-high",
             Self::SymbolTooLarge => "symbol-too-large",
+            Self::AmbiguousErasures => "ambiguous-erasures",
         }
     }
 }

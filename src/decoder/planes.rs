@@ -76,7 +76,9 @@ impl Decoder {
         let backend = self.backend.filter(|_| code.q() == 2);
         let converter = backend.unwrap_or(Backend::Scalar);
         let engine = match backend {
-            Some(backend) if !order.is_interleaved() => fast::plane_engine(code, strategy, backend),
+            Some(backend) if !order.is_interleaved() && !self.is_told => {
+                fast::plane_engine(code, strategy, backend)
+            }
             _ => Box::new(Unsliced::new(code, order, converter, self.engine.fork())),
         };
         let syndromes = match backend {
@@ -109,7 +111,7 @@ impl Decoder {
 }
 
 /// A decoder of [bit planes](crate::planes) for one thread. On the SIMD path its calls allocate
-/// nothing, unless it is interleaved.
+/// nothing, unless it is interleaved or [told something](crate::DecoderBuilder::known).
 ///
 /// ```
 /// use bdlrpc::{Code, Decoder, Outcome};

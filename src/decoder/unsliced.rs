@@ -1,7 +1,8 @@
 //! Decoding bit planes by turning them into words and back.
 //!
 //! The reference decoder does so to stay plain. An interleaved decoder does so because the front end
-//! of planes puts neighbouring words in different blocks, and would tear bundles apart.
+//! of planes puts neighbouring words in different blocks, and would tear bundles apart. So does one that knows
+//! something of the errors, since it is built around an engine for words.
 
 use bdlrpc_kernels::PlanesMut;
 

@@ -6,7 +6,8 @@ use super::engine::{Batch, Engine};
 use crate::batch::Order;
 use crate::{Code, Outcome, Result};
 
-/// A decoder for one thread. On the SIMD path its calls allocate nothing.
+/// A decoder for one thread. On the SIMD path its calls allocate nothing, unless it is
+/// [told something](crate::DecoderBuilder::known).
 ///
 /// ```
 /// use bdlrpc::{Code, Decoder, Outcome};
@@ -48,7 +49,7 @@ impl Workspace {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let batch = Batch::of_syndromes(&self.code, self.order, syndromes, errors, outcomes)?;
+        let batch = Batch::of_syndromes(&*self.engine, &self.code, self.order, syndromes, errors, outcomes)?;
         Ok(self.engine.decode(batch)?)
     }
 

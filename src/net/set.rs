@@ -18,6 +18,11 @@ pub(super) fn from_digits(digits: &[u8]) -> Set {
     digits.iter().rfold(0, |set, &digit| set << 1 | Set::from(digit))
 }
 
+/// A digit for each of `length` places, which is 1 at the members of `set`.
+pub(super) fn to_digits(set: Set, length: usize) -> impl Iterator<Item = u8> + use<> {
+    (0..length).map(move |place| (set >> place & 1) as u8)
+}
+
 /// A sum of packets, and its coding vector.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Combination {

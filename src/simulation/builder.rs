@@ -11,7 +11,7 @@ use super::{Comparison, MOST_WORDS, Point, Results, Run, Sampling, Simulation};
 use crate::batch::Order;
 use crate::decoder::Plan;
 use crate::{
-    Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Result,
+    Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Known, Result,
 };
 
 /// Builds a [`Simulation`].
@@ -39,6 +39,8 @@ pub struct SimulationBuilder {
     rescue: bool,
     errors: ErrorModel,
     sampling: Sampling,
+    erased: usize,
+    known: usize,
     order: usize,
     seed: u64,
     max_words: Option<u64>,
@@ -72,6 +74,8 @@ impl SimulationBuilder {
             rescue: true,
             errors: ErrorModel::default(),
             sampling: Sampling::default(),
+            erased: 0,
+            known: 0,
             order: 1,
             seed: 0,
             max_words: None,
@@ -101,6 +105,18 @@ impl SimulationBuilder {
     /// Gives the decoders no rank limit, as [`Decoder::new`] has none.
     pub fn without_rank_limit(self) -> Self {
         Self { limit: RankLimit::None, ..self }
+    }
+
+    /// Also erases this many positions of every word, and tells the decoders which: see [`Known::drawn`].
+    pub fn erased(self, erased: usize) -> Self {
+        Self { erased, ..self }
+    }
+
+    /// Makes this many of each error's directions the same in every word, and tells the decoders them.
+    ///
+    /// The rank limit is then that of the other directions.
+    pub fn known(self, known: usize) -> Self {
+        Self { known, ..self }
     }
 
     /// How the errors are chosen. The default is plainly.
@@ -187,6 +203,8 @@ impl SimulationBuilder {
             code: format!("{:016x}", code.fingerprint()),
             errors: self.errors,
             sampling: self.sampling,
+            erased: self.erased,
+            known: self.known,
             interleave: self.order,
             seed: self.seed,
             rescue: self.rescue,
@@ -194,13 +212,16 @@ impl SimulationBuilder {
             max_words: self.max_words.or(unlimited.then_some(default_words)),
             max_failures: self.max_failures,
         };
+        let known = Known::drawn(code, self.erased, self.known, self.seed)?;
         let mut outlines = Vec::new();
         let mut points = Vec::new();
         for &rank in &self.ranks {
-            let channel = Channel::interleaved(code, self.order, self.errors, rank, self.seed)?;
+            let unknown = rank - self.known;
+            let channel = Channel::interleaved(code, self.order, self.errors, unknown, self.seed)?;
+            let channel = channel.with_known(&known)?;
             let mut plans = Vec::new();
             for &algorithm in self.algorithms() {
-                let plan = self.plan(algorithm, rank, order)?;
+                let plan = self.plan(algorithm, unknown, order, &known)?;
                 points.push(self.point(&plan, rank, &run)?);
                 plans.push(plan);
             }
@@ -261,7 +282,7 @@ impl SimulationBuilder {
         self.decoders.as_deref().unwrap_or(&[Algorithm::Auto])
     }
 
-    fn plan(&self, algorithm: Algorithm, rank: usize, order: Order) -> Result<Plan> {
+    fn plan(&self, algorithm: Algorithm, rank: usize, order: Order, known: &Known) -> Result<Plan> {
         let max_rank = match self.limit {
             RankLimit::OfTheErrors => Some(rank),
             RankLimit::Given(limit) => Some(limit),
@@ -271,6 +292,7 @@ impl SimulationBuilder {
         let best = || Bounds::of(&self.code, order).best_expansion(algorithm, rank);
         let builder = Decoder::builder(&self.code).algorithm(algorithm).max_rank(max_rank);
         let builder = builder.expansion(self.expansion.or_else(|| takes_best.then(best)));
+        let builder = builder.known(known.clone());
         builder.rescue(self.rescue).interleave(self.order).backend(self.backend).plan()
     }
 
@@ -279,12 +301,13 @@ impl SimulationBuilder {
             (0..items.len()).any(|i| items[..i].contains(&items[i]))
         }
         let Self { shard, shard_count: count, .. } = *self;
-        let endless = self.ranks.contains(&0)
+        let endless = self.ranks.contains(&self.known)
             && self.max_failures.is_some()
             && self.max_words.is_none()
             && self.max_time.is_none();
         let is_aimed = self.sampling == Sampling::Importance;
         let is_uniform = self.errors == ErrorModel::Uniform;
+        let is_told = self.erased > 0 || self.known > 0;
         let flaws = [
             ("ranks", self.ranks.is_empty() || repeats(&self.ranks), "give one or more, each once"),
             ("ranks", endless, "rank 0 never fails, so it needs a limit on words or time"),
@@ -306,6 +329,9 @@ impl SimulationBuilder {
             ("failures", self.max_failures == Some(0), "it must be at least 1"),
             ("sampling", is_aimed && self.code.q() > 2, "importance sampling needs q = 2"),
             ("sampling", is_aimed && !is_uniform, "importance sampling needs uniform errors"),
+            ("sampling", is_aimed && is_told, "importance sampling takes no erasures or known directions"),
+            ("errors", self.known > 0 && !is_uniform, "known directions need uniform errors"),
+            ("ranks", self.ranks.iter().any(|&rank| rank < self.known), "each must include the known directions"),
         ];
         match flaws.into_iter().find(|&(_, flawed, _)| flawed) {
             Some((name, _, reason)) => Err(Error::parameter(name, reason)),
@@ -329,7 +355,7 @@ impl SimulationBuilder {
             Algorithm::ClassicalExpanded => limit == rank,
             _ => limit >= rank,
         });
-        let uniform = self.errors == ErrorModel::Uniform;
+        let uniform = self.errors == ErrorModel::Uniform && plan.known.is_none();
         let weights = || Weights {
             aims: aims::names(plan, rank),
             highest: importance::highest_weight(code, rank, self.order),

@@ -160,6 +160,16 @@ impl Point {
         self.run.seed
     }
 
+    /// The positions that were erased, beside the rank.
+    pub fn erased(&self) -> usize {
+        self.run.erased
+    }
+
+    /// The directions within the rank that the decoder was told.
+    pub fn known(&self) -> usize {
+        self.run.known
+    }
+
     /// How the errors were chosen.
     pub fn sampling(&self) -> Sampling {
         self.run.sampling

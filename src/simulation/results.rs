@@ -6,8 +6,8 @@ use std::collections::{HashMap, HashSet};
 use serde::Deserialize;
 
 use super::Point;
-use super::run::version;
-use crate::{Algorithm, Error, Result, Sampling};
+use super::run::LATEST_VERSION;
+use crate::{Algorithm, Error, Result};
 
 const WHAT: &str = "simulation result";
 
@@ -123,16 +123,12 @@ impl Results {
         #[serde(expecting = "an object for each decoder and rank")]
         struct Header {
             version: u64,
-            weights: Option<serde::de::IgnoredAny>,
         }
-        let is_unknown = |header: &&Header| {
-            let sampling = header.weights.map_or(Sampling::Plain, |_| Sampling::Importance);
-            header.version != version(sampling)
-        };
+        let is_unknown = |header: &&Header| !(1..=LATEST_VERSION).contains(&header.version);
         let text = &crate::format::text(content.as_ref());
         let invalid = |error| Error::format(WHAT, error);
         let headers: Vec<Header> = serde_json::from_str(text).map_err(invalid)?;
-        if let Some(&Header { version, .. }) = headers.iter().find(is_unknown) {
+        if let Some(&Header { version }) = headers.iter().find(is_unknown) {
             return Err(Error::Version { what: WHAT, version });
         }
         let points: Vec<Point> = serde_json::from_str(text).map_err(invalid)?;
@@ -143,6 +139,8 @@ impl Results {
             let peer = *first_of_rank.entry(point.rank).or_insert(point);
             let reason = if !point.is_possible() {
                 "has impossible counts"
+            } else if point.version != point.run.version() {
+                &format!("is of a kind that version {} does not hold", point.version)
             } else if point.run.difference(&first.run).is_some()
                 || point.run != peer.run
                 || point.shards != peer.shards

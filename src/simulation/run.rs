@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::fields;
 use crate::{ErrorModel, Sampling};
 
+pub(super) const LATEST_VERSION: u64 = 2;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Run {
     pub(super) q: usize,
@@ -22,6 +24,11 @@ pub(super) struct Run {
     /// Files without it have bundles of one word.
     #[serde(default = "one")]
     pub(super) interleave: usize,
+    /// The erased positions beside the rank, and the known directions within it.
+    #[serde(default)]
+    pub(super) erased: usize,
+    #[serde(default)]
+    pub(super) known: usize,
     pub(super) seed: u64,
     pub(super) rescue: bool,
     pub(super) shard_count: u64,
@@ -30,9 +37,10 @@ pub(super) struct Run {
 }
 
 impl Run {
-    /// The version of its file. A reader of version 1 would take weighted counts for plain ones.
+    /// The version of its file. A reader of version 1 would take other counts for plain ones.
     pub(super) fn version(&self) -> u64 {
-        version(self.sampling)
+        let is_plain = self.sampling == Sampling::Plain && self.erased == 0 && self.known == 0;
+        if is_plain { 1 } else { LATEST_VERSION }
     }
 
     /// Names the first thing that forbids showing two runs together, even at different ranks.
@@ -42,16 +50,11 @@ impl Run {
             ("error model", self.errors != other.errors),
             ("sampling", self.sampling != other.sampling),
             ("interleaving order", self.interleave != other.interleave),
+            ("erased positions", self.erased != other.erased),
+            ("known directions", self.known != other.known),
             ("seed", self.seed != other.seed),
             ("decoders", self.rescue != other.rescue),
         ])
-    }
-}
-
-pub(super) fn version(sampling: Sampling) -> u64 {
-    match sampling {
-        Sampling::Plain => 1,
-        Sampling::Importance => 2,
     }
 }
 

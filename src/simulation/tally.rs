@@ -4,7 +4,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::{Algorithm, Decoder, Failure, Outcome};
+use crate::{Decoder, Failure, Outcome};
 
 /// What one decoder made of a block.
 #[derive(Default)]
@@ -27,7 +27,7 @@ pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Ta
     let order = decoder.interleave();
     let mut outcomes = vec![Outcome::Clean; words.len() / limbs];
     // Decoding may change part of a bundle whose support is in doubt, so bundles are looked at first.
-    let looks_first = order > 1 && decoder.algorithm() != Algorithm::Auto;
+    let looks_first = order > 1 && decoder.has_one_candidate();
     let exact_before = looks_first.then(|| decoder.exact_supports(words));
     // A thread's first call sets up its scratch space, which is no part of a word's time.
     decoder.decode_locally(&mut [], &mut []);
@@ -40,14 +40,15 @@ pub(super) fn tally(decoder: &Decoder, ranks: &[usize], words: &mut [u64]) -> Ta
     let mut doubtful = Vec::new();
     for (index, outcome) in outcomes.into_iter().enumerate() {
         let word = index * limbs..(index + 1) * limbs;
-        let is_wrong = words[word.clone()].iter().fold(0, |union, limb| union | limb) != 0;
+        let union = words[word.clone()].iter().fold(0, |union, limb| union | limb);
+        let is_wrong = union != 0 || outcome.is_failure();
         if is_wrong {
             tally.lost.push(index);
         }
         tally.failures += u64::from(outcome.is_failure());
         match outcome {
             Outcome::Failed(Failure::DegenerateSupport | Failure::RankTooHigh)
-                if order == 1 && decoder.algorithm() != Algorithm::Auto =>
+                if order == 1 && decoder.has_one_candidate() =>
             {
                 words.copy_within(word, doubtful.len() * limbs);
                 doubtful.push(index);

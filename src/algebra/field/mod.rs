@@ -147,6 +147,22 @@ impl Field {
         difference
     }
 
+    /// Adds a `digit` times some `symbols` to as many `sums`.
+    #[inline]
+    pub(crate) fn add_scaled(&self, sums: &mut [u64], digit: u8, symbols: &[u64]) {
+        match digit {
+            0 => {}
+            1 if self.q().is_power_of_two() => super::bits::add(sums, symbols),
+            _ => {
+                let read = |symbols| self.read(symbols).expect("the symbols are in the field");
+                let mut elements = read(sums);
+                let pairs = elements.iter_mut().zip(read(symbols));
+                pairs.for_each(|(sum, element)| self.base.add_scaled(sum, digit, &element));
+                sums.copy_from_slice(&self.symbols(&elements));
+            }
+        }
+    }
+
     /// Fastest when `a` is the sparser factor.
     pub(crate) fn multiply(&self, a: &[u8], b: &[u8]) -> Element {
         self.dot([(a, b)])

@@ -10,7 +10,7 @@
 //! find the locations from the span of many words' syndromes, and take those out   shared_errors, locate
 //! decode every word in its planes                                                 own_errors
 //! locate what is left in a few words, by guessing a packet of each                 shared_errors
-//! decode every word in the code that is blind to the shared locations             puncture
+//! decode every word in the code that is blind to the shared locations             own_errors
 //! ```
 //!
 //! The generation's checksum judges each result, so none can deliver a wrong byte.
@@ -18,21 +18,19 @@
 mod locate;
 mod own_errors;
 mod probe;
-mod puncture;
 mod shared_errors;
 mod syndromes;
 
 use bdlrpc_kernels::{Backend, SpacedRows};
 
 use super::message::is_intact;
-use super::set::Set;
+use super::set::{Set, to_digits};
 use super::store::Store;
 use crate::random::{Purpose, Seed};
-use crate::{Code, Family};
+use crate::{Code, Decoder, Family, Known};
 use locate::{Location, SyndromeSpace};
 use own_errors::{Counts, OwnErrors};
 use probe::{Finding, Probe};
-use puncture::puncture;
 use shared_errors::SharedErrors;
 
 /// How far an attempt goes.
@@ -192,8 +190,7 @@ impl<const L: usize> Repairer<L> {
     ) -> Option<Repaired> {
         self.unmix(store, message);
         self.is_unmixed = !self.shared.subtract(store, deviations, message);
-        let missing_packets = store.id.n - store.rank();
-        let corrupt_packets = self.shared.locations.len().saturating_sub(missing_packets);
+        let corrupt_packets = self.corrupt_packets(store);
         is_intact(&store.id, message).then_some(Repaired { corrupt_packets, corrected_words: 0 })
     }
 
@@ -222,8 +219,8 @@ impl<const L: usize> Repairer<L> {
             return None;
         }
         let expected = std::mem::take(&mut self.expects_own_errors);
-        let own = self.own.get_or_insert_with(|| OwnErrors::new(&self.code));
-        let counts = own.correct(store, each_source(store));
+        let own = self.own.get_or_insert_with(|| OwnErrors::new(&Decoder::new(&self.code)));
+        let counts = own.correct(store);
         let corrected_words = self.own_counts.insert(counts).all_corrected()?;
         // Missing or corrupt packets damage every word, and are cheaper to remove jointly.
         let words = store.id.payload / self.code.m() * 8;
@@ -235,11 +232,7 @@ impl<const L: usize> Repairer<L> {
             expected.saturating_sub(1)
         };
         self.is_unmixed = false;
-        for (row, &source) in
-            message.chunks_exact_mut(store.id.payload).zip(self.code.message_positions())
-        {
-            row.copy_from_slice(own.rows.row(source));
-        }
+        own.write_message(message);
         is_intact(&store.id, message).then_some(Repaired { corrupt_packets: 0, corrected_words })
     }
 
@@ -247,7 +240,7 @@ impl<const L: usize> Repairer<L> {
     fn correct_by_guessing(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
         let counts =
             self.own_counts.take().filter(|counts| 2 * counts.failed <= self.code.redundancy())?;
-        let corrected = self.own.as_ref()?.to_store(store.id, each_source(store));
+        let corrected = self.own.as_ref()?.to_store(store.id);
         if !self.shared.locate_by_guessing(store, &corrected) {
             return None;
         }
@@ -268,21 +261,18 @@ impl<const L: usize> Repairer<L> {
         if !has_consensus || self.shared.locations.is_empty() {
             return None;
         }
-        let missing_packets = store.id.n - store.rank();
-        let corrupt_packets = self.shared.locations.len().saturating_sub(missing_packets);
-        let punctured =
-            puncture(&self.code, self.shared.locations.iter().map(|location| location.sources))?;
-        let mut own = OwnErrors::new(&punctured.code);
-        let symbols = punctured.symbols.iter().copied();
-        let corrected_words = own.correct(store, symbols.clone()).all_corrected()?;
-        let corrected = own.to_store(store.id, symbols);
+        let digits = |location: &Location| to_digits(location.sources, store.id.n);
+        let known = Known::new().locations(&Vec::from_iter(self.shared.locations.iter().flat_map(digits)));
+        let mut own = OwnErrors::new(&Decoder::builder(&self.code).known(known).build().ok()?);
+        let corrected_words = own.correct(store).all_corrected()?;
         self.is_unmixed = false;
-        self.shared.start(&corrected);
-        self.remove_shared(&corrected, 0, message)?;
-        Some(Repaired { corrupt_packets, corrected_words })
+        own.write_message(message);
+        let corrupt_packets = self.corrupt_packets(store);
+        is_intact(&store.id, message).then_some(Repaired { corrupt_packets, corrected_words })
     }
-}
 
-fn each_source(store: &Store) -> impl Iterator<Item = Set> {
-    (0..store.id.n).map(|source| 1 << source)
+    /// The locations in hand that no missing source explains.
+    fn corrupt_packets(&self, store: &Store) -> usize {
+        self.shared.locations.len().saturating_sub(store.id.n - store.rank())
+    }
 }

@@ -12,50 +12,64 @@ pub(super) struct OwnErrors {
     /// For each symbol, the packets that it sums.
     sums: Vec<Set>,
     /// After [`Self::correct`], a row for each symbol.
-    pub(super) rows: ByteRows,
+    rows: ByteRows,
     outcomes: Vec<Outcome>,
-    degree: usize,
+    code: Code,
 }
 
 impl OwnErrors {
-    pub(super) fn new(code: &Code) -> Self {
+    pub(super) fn new(decoder: &Decoder) -> Self {
+        let code = decoder.code();
         Self {
-            workspace: Decoder::new(code).plane_workspace(),
+            workspace: decoder.plane_workspace(),
             sums: Vec::with_capacity(code.n()),
             rows: ByteRows::new(Backend::best()),
             outcomes: Vec::new(),
-            degree: code.m(),
+            code: code.clone(),
         }
     }
 
-    /// Decodes the words whose `symbols` are these sums of sources. A word that fails stays as it is.
-    pub(super) fn correct(&mut self, store: &Store, symbols: impl Iterator<Item = Set>) -> Counts {
+    /// Decodes the words of a `store`. A word that fails stays as it is.
+    pub(super) fn correct(&mut self, store: &Store) -> Counts {
         self.sums.clear();
-        self.sums.extend(symbols.map(|sources| store.packets_for(sources)));
+        self.sums.extend(store.echelon.iter().map(|source| source.packets));
         self.rows.reshape(self.sums.len(), store.id.payload);
         store.payloads.sums(&self.sums, self.rows.all_mut());
 
         let mut all_rows = self.rows.rows_mut();
         let mut rows: [&mut [u8]; Set::BITS as usize] =
             std::array::from_fn(|_| all_rows.next().unwrap_or_default());
-        self.outcomes.resize(store.id.payload / self.degree * 8, Outcome::Clean);
+        self.outcomes.resize(store.id.payload / self.code.m() * 8, Outcome::Clean);
         self.workspace
             .decode_into(&mut rows[..self.sums.len()], &mut self.outcomes)
             .expect("payloads are rows of the code");
         Counts {
-            damaged: self.outcomes.iter().filter(|&&outcome| outcome != Outcome::Clean).count(),
+            damaged: self.outcomes.iter().filter(|outcome| has_own_error(outcome)).count(),
             failed: self.outcomes.iter().filter(|outcome| outcome.is_failure()).count(),
         }
     }
 
-    /// The corrected rows as the packets of generation `id`, with these `symbols` as coding vectors.
-    pub(super) fn to_store(&self, id: GenerationId, symbols: impl Iterator<Item = Set>) -> Store {
+    /// Copies the corrected rows of the `message`.
+    pub(super) fn write_message(&self, message: &mut [u8]) {
+        let rows = message.chunks_exact_mut(message.len() / self.code.k());
+        for (row, &source) in rows.zip(self.code.message_positions()) {
+            row.copy_from_slice(self.rows.row(source));
+        }
+    }
+
+    /// The corrected rows as the source packets of generation `id`.
+    pub(super) fn to_store(&self, id: GenerationId) -> Store {
         let mut store = Store::new(id);
-        for (index, coding) in symbols.enumerate() {
-            store.insert(&Packet { id, coding, payload: self.rows.row(index) });
+        for source in 0..id.n {
+            store.insert(&Packet { id, coding: 1 << source, payload: self.rows.row(source) });
         }
         store
     }
+}
+
+/// An error at known locations alone has rank 0.
+fn has_own_error(outcome: &Outcome) -> bool {
+    !matches!(outcome, Outcome::Clean | Outcome::Corrected { rank: 0, .. })
 }
 
 /// Of the words of a generation.
