@@ -58,7 +58,12 @@ impl Known {
         let mut positions = Vec::from_iter(0..code.n());
         let erasures = (0..erasures).map(|_| positions.swap_remove(stream.below(positions.len())));
         let known = Self::new().erasures(erasures);
-        Ok(known.directions(&field.symbols(&independent(&field.base, stream, directions, code.m()))))
+        Ok(known.directions(&field.symbols(&independent(
+            &field.base,
+            stream,
+            directions,
+            code.m(),
+        ))))
     }
 
     /// The symbols at these positions, from 0, are unknown. They may hold any element of the field.

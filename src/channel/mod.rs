@@ -141,7 +141,9 @@ impl Channel {
         let seeds = (0..).map(|i: u64| self.seed.branch(first_bundle.wrapping_add(i * step)));
         if let Some(bases) = &self.known {
             let limbs = self.code.word_limbs();
-            for (bundle, seed) in words.chunks_exact_mut(self.order.get() * limbs).zip(seeds.clone()) {
+            for (bundle, seed) in
+                words.chunks_exact_mut(self.order.get() * limbs).zip(seeds.clone())
+            {
                 let stream = &mut seed.branch(Purpose::KnownError as u64).stream();
                 let words = bundle.chunks_exact_mut(limbs);
                 words.for_each(|word| known::add_error(&self.code, bases, word, stream));

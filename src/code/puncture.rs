@@ -50,12 +50,14 @@ impl Locations {
             self.kept.iter().map(|&position| row[position]).chain(at_locations).collect()
         };
         let extended = checks.extended.iter().map(row).collect();
-        Code::new(CheckMatrix { extended, ..checks.clone() }).expect("a change of basis keeps ranks")
+        Code::new(CheckMatrix { extended, ..checks.clone() })
+            .expect("a change of basis keeps ranks")
     }
 
     /// The code of the kept symbols, unless it is no BD-LRPC code or could correct nothing.
     pub(crate) fn puncture(&self, code: &Code) -> Option<Code> {
-        let checks = (code.family() == Family::BoundedDegree).then(|| self.blind_checks(code))??;
+        let checks =
+            (code.family() == Family::BoundedDegree).then(|| self.blind_checks(code))??;
         let d = checks.iter().map(Vec::len).max()?.max(2);
         let row = |check: &Check, v: usize| {
             let digit = |&position: &usize| check.get(v).map_or(0, |term| term[position]);

@@ -203,7 +203,8 @@ impl Decoder {
     ) -> Result<()> {
         let order = self.strategy.order;
         let engine = &*self.engine;
-        Ok(self.spread(Batch::of_syndromes(engine, &self.code, order, syndromes, errors, outcomes)?)?)
+        Ok(self
+            .spread(Batch::of_syndromes(engine, &self.code, order, syndromes, errors, outcomes)?)?)
     }
 
     /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.

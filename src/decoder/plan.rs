@@ -68,7 +68,8 @@ impl Plan {
     pub(super) fn without_locations(&self, code: &Code, extra_rank: usize) -> Self {
         let max_rank = self.choices.max_rank.map(|limit| limit.saturating_add(extra_rank));
         let known = self.known.clone().filter(|known| !known.directions.is_empty());
-        let known = known.map(|known| Bases { locations: Locations::new(code, Vec::new()), ..known });
+        let known =
+            known.map(|known| Bases { locations: Locations::new(code, Vec::new()), ..known });
         Self::new(code.clone(), Choices { max_rank, ..self.choices }, known)
     }
 
@@ -79,7 +80,8 @@ impl Plan {
         // The unknown directions decide which t is needed, and all of them which t the field has room for.
         let room = (self.code.m() / max_rank.unwrap_or(directions)).saturating_sub(self.code.d());
         let expansion = expansion.or(Some(self.expansion.min(room.max(1))));
-        let choices = Choices { expansion, max_rank, order: order.extended(members), ..self.choices };
+        let choices =
+            Choices { expansion, max_rank, order: order.extended(members), ..self.choices };
         Self::new(self.code.clone(), choices, None)
     }
 

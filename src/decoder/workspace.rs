@@ -49,7 +49,14 @@ impl Workspace {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let batch = Batch::of_syndromes(&*self.engine, &self.code, self.order, syndromes, errors, outcomes)?;
+        let batch = Batch::of_syndromes(
+            &*self.engine,
+            &self.code,
+            self.order,
+            syndromes,
+            errors,
+            outcomes,
+        )?;
         Ok(self.engine.decode(batch)?)
     }
 

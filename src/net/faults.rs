@@ -11,7 +11,7 @@ const MOST_BYTES: usize = 16 << 20;
 
 /// Passes each run of packets of one generation along a chain of hops, for tests and measurements.
 ///
-/// A hop is a link and then a [`Relay`], which sends as many packets as reach it. Each corruption
+/// A hop is a link and then a [`Relay`], which by default sends as many packets as reach it. Each corruption
 /// strikes on a random link, and replaces a packet's coding vector and payload by noise.
 ///
 /// ```
@@ -37,6 +37,7 @@ pub struct FaultyNetwork {
     loss: f64,
     corrupt: usize,
     bit_error_rate: f64,
+    sums: Option<usize>,
     relay: Relay,
     random: Stream,
     generation: Option<GenerationId>,
@@ -62,6 +63,7 @@ impl FaultyNetwork {
             loss,
             corrupt,
             bit_error_rate: 0.0,
+            sums: None,
             relay,
             random,
             generation: None,
@@ -77,6 +79,21 @@ impl FaultyNetwork {
     pub fn with_bit_errors(self, bit_error_rate: f64) -> Result<Self> {
         check_probability("bit error rate", bit_error_rate)?;
         Ok(Self { bit_error_rate, ..self })
+    }
+
+    /// Makes each relay send this number of `packets` for a generation, however many reach it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] unless it is from 1 to 4096, or if there is no relay.
+    pub fn with_packets(self, packets: usize) -> Result<Self> {
+        if self.hops == 0 {
+            return Err(Error::parameter(
+                "packets",
+                "with no hops, there is no relay to send them",
+            ));
+        }
+        Ok(Self { sums: Some(in_range("packets", packets, 1..=4096)?), ..self })
     }
 
     /// Takes a packet. If it starts another generation, `arrive` gets what became of the last one.
@@ -153,14 +170,15 @@ impl FaultyNetwork {
         }
     }
 
-    /// Replaces the packets by as many sums as have an intact header.
+    /// Replaces the packets by sums of those that have an intact header.
     fn recode(&mut self, id: GenerationId) {
         let size = id.packet_size();
         self.relay.clear();
         let is_ours = |packet: &&[u8]| Packet::parse(packet).is_ok_and(|packet| packet.id == id);
         let intact = self.packets.chunks_exact(size).filter(is_ours);
         let count = intact.filter(|packet| self.relay.push(packet).is_ok()).count();
-        self.packets.truncate(count * size);
+        let sums = self.sums.filter(|_| count > 0).unwrap_or(count);
+        self.packets.resize(sums * size, 0);
         for packet in self.packets.chunks_exact_mut(size) {
             self.relay.recode(id, packet).expect("the relay holds the generation");
         }

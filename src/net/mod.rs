@@ -2,7 +2,7 @@
 //!
 //! A [`Sender`] cuts a stream into generations of n packets. A [`Relay`] recodes the packets of a
 //! generation, and a [`Receiver`] gives back the bytes. None does any I/O. None allocates once it has
-//! met its largest generation, except to repair flipped bits among many missing or corrupt packets.
+//! met its largest generation, except in the last steps of a hard repair.
 //!
 //! ```
 //! use bdlrpc::net::{self, Event, Preset, Receiver, Sender};
@@ -40,6 +40,7 @@ mod profile;
 mod receiver;
 mod relay;
 mod repair;
+mod room;
 mod sender;
 mod set;
 mod store;

@@ -35,12 +35,22 @@ impl Profile {
 
     /// The most bytes of the stream that a generation has room for.
     pub(super) fn capacity(&self, id: &GenerationId) -> usize {
-        self.code.k() * id.payload - id.framing.overhead()
+        self.rows(id) * id.payload - id.framing.overhead()
+    }
+
+    /// The message payloads that are sent, which is the fewest packets that can recover a generation.
+    pub(super) fn rows(&self, id: &GenerationId) -> usize {
+        id.framing.rows(self.code.k())
+    }
+
+    /// The message sources that are zero, and so are not sent.
+    pub(super) fn zero_sources(&self, id: &GenerationId) -> Set {
+        self.code.message_positions()[self.rows(id)..].iter().map(|position| 1 << position).sum()
     }
 
     /// The shortest planes that have room for this number of `bytes` of the stream.
     pub(super) fn plane_bytes_for(&self, framing: Framing, bytes: usize) -> usize {
-        (bytes + framing.overhead()).div_ceil(self.code.k() * self.code.m())
+        (bytes + framing.overhead()).div_ceil(framing.rows(self.code.k()) * self.code.m())
     }
 
     /// Whether a sender with this code could have made such a generation.
@@ -51,7 +61,10 @@ impl Profile {
                 id.payload >= MIN_PLANE_BYTES * m
                     && length.is_none_or(|length| id.number * self.capacity(id) as u64 <= length)
             }
-            Framing::Chained { .. } => id.payload >= m * self.plane_bytes_for(id.framing, 0),
+            _ => {
+                (1..=self.code.k()).contains(&self.rows(id))
+                    && id.payload >= m * self.plane_bytes_for(id.framing, 0)
+            }
         };
         id.n == self.code.n() && id.payload.is_multiple_of(m) && fits()
     }

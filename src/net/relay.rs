@@ -5,6 +5,7 @@ use std::fmt;
 
 use bdlrpc_kernels::add_bytes;
 
+use super::room::Room;
 use super::set::{Set, to_limbs};
 use super::store::Store;
 use super::wire::{GenerationId, Packet, Rejection};
@@ -36,7 +37,9 @@ pub struct Relay {
     /// The most recently used comes first.
     held: VecDeque<Held>,
     window: usize,
+    room: Room,
     random: Stream,
+    was_new: bool,
 }
 
 struct Held {
@@ -87,7 +90,8 @@ impl Relay {
     /// [`Error::Parameter`] if the window is out of range.
     pub fn new(window: usize, seed: u64) -> Result<Self> {
         let held = VecDeque::with_capacity(in_range("window", window, 1..=4096)?);
-        Ok(Self { held, window, random: Seed::new(Purpose::Relay, seed).stream() })
+        let random = Seed::new(Purpose::Relay, seed).stream();
+        Ok(Self { held, window, room: Room::default(), random, was_new: false })
     }
 
     /// Takes a packet, and names its generation. A new one replaces the least recently pushed.
@@ -96,6 +100,7 @@ impl Relay {
     ///
     /// A [`Rejection`] if the packet is malformed or of an unknown version.
     pub fn push(&mut self, packet: &[u8]) -> Result<GenerationId, Rejection> {
+        self.was_new = false;
         let packet = Packet::parse(packet)?;
         let known = self.held.iter().position(|held| held.store.id == packet.id);
         let reused = known.or((self.held.len() == self.window).then_some(self.window - 1));
@@ -104,11 +109,30 @@ impl Relay {
             None => Held::new(packet.id),
         };
         if known.is_none() {
+            let others = self.held.iter().map(|other| other.store.room).sum();
             held.reset(packet.id);
+            held.store.set_room(self.room.grant(&packet.id, others));
         }
+        let size = held.store.size();
         held.store.insert(&packet);
+        self.was_new = held.store.size() > size;
         self.held.push_front(held);
         Ok(packet.id)
+    }
+
+    /// Whether the last packet that was pushed is no sum of those before it.
+    ///
+    /// Such a packet raises the [rank](Self::rank), or else shows that some packet is corrupt.
+    pub fn was_new(&self) -> bool {
+        self.was_new
+    }
+
+    /// The independent coding vectors that it holds of a `generation`. A receiver needs k of them.
+    pub fn rank(&self, generation: GenerationId) -> usize {
+        self.held
+            .iter()
+            .find(|held| held.store.id == generation)
+            .map_or(0, |held| held.store.rank())
     }
 
     /// Writes a random sum of a generation's packets to the front of `packet`. Returns its size.

@@ -1,5 +1,7 @@
 //! The packets of one generation that a receiver or a relay holds.
 
+use std::ops::Range;
+
 use bdlrpc_kernels::{Backend, ByteRows, add_bytes};
 
 use super::set::{Combination, Set, insert_into_echelon};
@@ -18,6 +20,16 @@ pub(super) struct Store {
     pub(super) deviations: ByteRows,
     /// For each, a bit that the later ones lack.
     deviation_pivots: Vec<Pivot>,
+    /// What each packet added. No later one changes the rows of an earlier one, so this gives every prefix.
+    history: Vec<Addition>,
+    /// The bytes that each of its sets of rows has memory for, if [`Self::set_room`] has said so.
+    pub(super) room: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Addition {
+    Independent(Set),
+    Deviation(Pivot),
 }
 
 /// One bit of a payload.
@@ -37,6 +49,8 @@ impl Store {
             echelon: Vec::new(),
             deviations: rows,
             deviation_pivots: Vec::new(),
+            history: Vec::new(),
+            room: 0,
         };
         store.reset(id);
         store
@@ -47,12 +61,48 @@ impl Store {
         self.id = id;
         self.payloads.reshape(id.n, id.payload);
         self.deviations.reshape(id.n, id.payload);
-        self.codings.clear();
+        self.history.clear();
+        self.history.reserve(2 * id.n);
+        self.rewind();
         self.codings.reserve(id.n);
-        self.echelon.clear();
-        self.echelon.resize(id.n, Combination::default());
-        self.deviation_pivots.clear();
         self.deviation_pivots.reserve(id.n);
+    }
+
+    pub(super) fn set_room(&mut self, bytes: usize) {
+        self.payloads.set_room(bytes);
+        self.deviations.set_room(bytes);
+        self.room = bytes;
+    }
+
+    /// Forgets every packet, but leaves its rows and its history.
+    fn rewind(&mut self) {
+        self.codings.clear();
+        self.echelon.clear();
+        self.echelon.resize(self.id.n, Combination::default());
+        self.deviation_pivots.clear();
+    }
+
+    /// Makes an `attempt` on the store as it was at each of these `sizes`, up to the first that succeeds.
+    pub(super) fn search_prefixes<T>(
+        &mut self,
+        sizes: Range<usize>,
+        mut attempt: impl FnMut(&Self) -> Option<T>,
+    ) -> Option<T> {
+        let mut found = None;
+        self.rewind();
+        for index in 0..self.history.len() {
+            match self.history[index] {
+                Addition::Independent(coding) => {
+                    self.reduce(coding);
+                    self.codings.push(coding);
+                }
+                Addition::Deviation(pivot) => self.deviation_pivots.push(pivot),
+            }
+            if found.is_none() && sizes.contains(&self.size()) {
+                found = attempt(self);
+            }
+        }
+        found
     }
 
     pub(super) fn rank(&self) -> usize {
@@ -80,16 +130,32 @@ impl Store {
     }
 
     pub(super) fn insert(&mut self, packet: &Packet<'_>) {
-        let own = Set::from(1u8).unbounded_shl(self.rank() as u32);
-        let sum = insert_into_echelon(
-            &mut self.echelon,
-            Combination { coding: packet.coding, packets: own },
-        );
-        if sum.coding == 0 {
-            return self.insert_deviation(sum.packets ^ own, packet.payload);
+        match self.reduce(packet.coding) {
+            Some(packets) => self.insert_deviation(packets, packet.payload),
+            None => self.add_independent(packet.coding).copy_from_slice(packet.payload),
         }
-        self.payloads.row_mut(self.codings.len()).copy_from_slice(packet.payload);
-        self.codings.push(packet.coding);
+    }
+
+    /// Gives an empty store the `sources` that are known to be zero, and so are never sent.
+    pub(super) fn insert_zeros(&mut self, sources: Set) {
+        for source in members(sources) {
+            self.reduce(1 << source);
+            self.add_independent(1 << source).fill(0);
+        }
+    }
+
+    /// Returns the packets whose sum has this `coding` vector. If there are none, it joins the echelon form.
+    fn reduce(&mut self, coding: Set) -> Option<Set> {
+        let own = Set::from(1u8).unbounded_shl(self.rank() as u32);
+        let sum = insert_into_echelon(&mut self.echelon, Combination { coding, packets: own });
+        (sum.coding == 0).then_some(sum.packets ^ own)
+    }
+
+    /// Returns the place for its payload.
+    fn add_independent(&mut self, coding: Set) -> &mut [u8] {
+        self.codings.push(coding);
+        self.history.push(Addition::Independent(coding));
+        self.payloads.row_mut(self.codings.len() - 1)
     }
 
     /// Keeps the difference between a `payload` and the sum of the `packets` that should equal it.
@@ -108,7 +174,9 @@ impl Store {
         let row = self.deviations.row(count);
         if row.iter().fold(0, |union, byte| union | byte) != 0 {
             let byte = row.iter().take_while(|&&byte| byte == 0).count();
-            self.deviation_pivots.push(Pivot { byte, mask: row[byte] & row[byte].wrapping_neg() });
+            let pivot = Pivot { byte, mask: row[byte] & row[byte].wrapping_neg() };
+            self.deviation_pivots.push(pivot);
+            self.history.push(Addition::Deviation(pivot));
         }
     }
 }

@@ -12,7 +12,9 @@ const PAYLOAD_SIZE: Range<usize> = 4..6;
 const CODE: Range<usize> = 6..12;
 const STREAM: Range<usize> = 12..20;
 const NUMBER: Range<usize> = 20..28;
-/// The stream's length in version 1, and the generation's offset in version 2.
+/// In version 3, the number's last byte is the count of payloads that the message fills.
+const ROWS: usize = 27;
+/// The stream's length in version 1, and the generation's offset in later ones.
 const EXTENT: Range<usize> = 28..36;
 /// The bytes of the header that its check covers.
 const FIELDS: usize = 36;
@@ -42,7 +44,7 @@ pub enum Rejection {
     #[error("not a packet, or its header or size is damaged")]
     Malformed,
     /// It has a format version that this release does not know.
-    #[error("packet format version {0}, but this release reads versions 1 and 2")]
+    #[error("packet format version {0}, but this release reads versions 1 to 3")]
     UnknownVersion(u8),
     /// It was sent with another code.
     #[error("sent with another code")]
@@ -87,6 +89,30 @@ pub(super) enum Framing {
     Uniform { length: Option<u64> },
     /// Version 2: each has its own size and `offset`, and names the checksum of the one before.
     Chained { offset: u64 },
+    /// Version 3: it is also chained, and holds whole datagrams in only its first `rows` message payloads.
+    Datagrams { offset: u64, rows: u8 },
+}
+
+impl Framing {
+    /// The offset that a chained generation states.
+    pub(super) fn offset(self) -> Option<u64> {
+        match self {
+            Self::Uniform { .. } => None,
+            Self::Chained { offset } | Self::Datagrams { offset, .. } => Some(offset),
+        }
+    }
+
+    pub(super) fn has_datagrams(self) -> bool {
+        matches!(self, Self::Datagrams { .. })
+    }
+
+    /// Of `k` message payloads, those that are not zero by definition.
+    pub(super) fn rows(self, k: usize) -> usize {
+        match self {
+            Self::Datagrams { rows, .. } => rows.into(),
+            _ => k,
+        }
+    }
 }
 
 pub(super) struct Packet<'a> {
@@ -96,6 +122,25 @@ pub(super) struct Packet<'a> {
 }
 
 impl GenerationId {
+    /// The generation that a `packet` claims to be of.
+    ///
+    /// # Errors
+    ///
+    /// A [`Rejection`] if the packet is malformed or of an unknown version.
+    pub fn of(packet: &[u8]) -> Result<Self, Rejection> {
+        Packet::parse(packet).map(|packet| packet.id)
+    }
+
+    /// Its number in its stream, as a [`Progress`](super::Progress) names it.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// Whether its stream is [live](super::SenderBuilder::live).
+    pub fn is_live(&self) -> bool {
+        self.framing.offset().is_some()
+    }
+
     /// The bytes in each of its packets.
     pub fn packet_size(&self) -> usize {
         HEADER + self.n.div_ceil(8) + self.payload
@@ -126,6 +171,7 @@ impl GenerationId {
         let (version, extent) = match self.framing {
             Framing::Uniform { length } => (1, length.unwrap_or(UNKNOWN_LENGTH)),
             Framing::Chained { offset } => (2, offset),
+            Framing::Datagrams { offset, .. } => (3, offset),
         };
         fields[..4].copy_from_slice(&[MAGIC[0], MAGIC[1], version, self.n as u8]);
         let mut set = |place: Range<usize>, value: u64| {
@@ -136,6 +182,7 @@ impl GenerationId {
         set(STREAM, self.stream);
         set(NUMBER, self.number);
         set(EXTENT, extent);
+        fields[ROWS] = self.framing.rows(0) as u8;
         fields
     }
 
@@ -148,13 +195,14 @@ impl GenerationId {
         let extent = field(EXTENT);
         let framing = match header[2] {
             1 => Framing::Uniform { length: (extent != UNKNOWN_LENGTH).then_some(extent) },
-            2 if extent < 1 << 63 => Framing::Chained { offset: extent },
-            2 => return Err(Rejection::Malformed),
+            2 | 3 if extent >= 1 << 63 => return Err(Rejection::Malformed),
+            2 => Framing::Chained { offset: extent },
+            3 => Framing::Datagrams { offset: extent, rows: header[ROWS] },
             version => return Err(Rejection::UnknownVersion(version)),
         };
         let n = usize::from(header[3]);
         let payload = field(PAYLOAD_SIZE) as usize;
-        let number = field(NUMBER);
+        let number = field(if framing.has_datagrams() { NUMBER.start..ROWS } else { NUMBER });
         let id = Self { n, payload, code: field(CODE), stream: field(STREAM), number, framing };
         let possible = (2..=MAX_N).contains(&n)
             && (1..=MAX_GENERATION_BYTES / n).contains(&payload)

@@ -329,9 +329,17 @@ impl SimulationBuilder {
             ("failures", self.max_failures == Some(0), "it must be at least 1"),
             ("sampling", is_aimed && self.code.q() > 2, "importance sampling needs q = 2"),
             ("sampling", is_aimed && !is_uniform, "importance sampling needs uniform errors"),
-            ("sampling", is_aimed && is_told, "importance sampling takes no erasures or known directions"),
+            (
+                "sampling",
+                is_aimed && is_told,
+                "importance sampling takes no erasures or known directions",
+            ),
             ("errors", self.known > 0 && !is_uniform, "known directions need uniform errors"),
-            ("ranks", self.ranks.iter().any(|&rank| rank < self.known), "each must include the known directions"),
+            (
+                "ranks",
+                self.ranks.iter().any(|&rank| rank < self.known),
+                "each must include the known directions",
+            ),
         ];
         match flaws.into_iter().find(|&(_, flawed, _)| flawed) {
             Some((name, _, reason)) => Err(Error::parameter(name, reason)),

@@ -31,6 +31,13 @@ impl ByteRows {
         self.length = length;
     }
 
+    /// Keeps memory for this number of `bytes`, or for its rows if they take more.
+    pub fn set_room(&mut self, bytes: usize) {
+        let lines = bytes.div_ceil(LINE);
+        self.lines.shrink_to(lines);
+        self.lines.reserve_exact(lines.saturating_sub(self.lines.len()));
+    }
+
     /// A row.
     pub fn row(&self, index: usize) -> &[u8] {
         &cast_slice(&self.lines)[index * self.length.next_multiple_of(LINE)..][..self.length]

@@ -116,7 +116,8 @@ impl BaseField {
 
     /// The sum of the products of two vectors' digits.
     pub(crate) fn dot(&self, a: &[u8], b: &[u8]) -> u8 {
-        let products = a.iter().zip(b).filter(|(_, b)| **b != 0).map(|(&a, &b)| self.multiply(a, b));
+        let products =
+            a.iter().zip(b).filter(|(_, b)| **b != 0).map(|(&a, &b)| self.multiply(a, b));
         products.fold(0, |sum, product| self.sums[usize::from(sum)][usize::from(product)])
     }
 

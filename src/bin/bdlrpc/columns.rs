@@ -9,6 +9,11 @@ use crate::terminal;
 
 /// What `compare` and `simulate` both put in CSV, after their own columns.
 pub const SETTING: &[&str] = &["q", "m", "n", "k", "d", "interleave", "errors", "seed"];
+/// What the decoder was told, where it was told anything.
+pub fn told(point: &Point) -> &'static [&'static str] {
+    if point.erased() + point.known() > 0 { &["erased", "known"] } else { &[] }
+}
+
 /// The rate of support misses, and how both rates were sampled.
 pub const ESTIMATES: &[&str] = &["miss_rate", "miss_low", "miss_high", "sampling"];
 
@@ -45,6 +50,8 @@ pub fn cell(point: &Point, name: &str) -> Cell {
         "d" => d.into(),
         "interleave" => point.interleave().into(),
         "errors" => text(point.errors().name()),
+        "erased" => point.erased().into(),
+        "known" => point.known().into(),
         "seed" => Cell::Count(point.seed()),
         _ => unreachable!("there is no column {name}"),
     }

@@ -6,6 +6,7 @@ mod columns;
 mod commands;
 mod count;
 mod files;
+mod known;
 mod options;
 mod plot;
 mod report;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Context, Result};
-use bdlrpc::{Algorithm, Backend, Channel, Code, CodeBuilder, Decoder, ErrorModel, Family};
+use bdlrpc::{Algorithm, Backend, Channel, Code, CodeBuilder, Decoder, ErrorModel, Family, Known};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
@@ -194,11 +194,12 @@ impl Decoding {
         code: &Code,
         backend: Backend,
         injected_rank: Option<usize>,
+        known: Known,
     ) -> Result<Decoder> {
         let Self { decoder, limits } = *self;
         let builder = Decoder::builder(code).algorithm(decoder).expansion(limits.expansion);
         let builder = builder.max_rank(limits.rank_limit(injected_rank)).rescue(!limits.no_rescue);
-        let builder = builder.interleave(limits.interleave.order).backend(backend);
+        let builder = builder.interleave(limits.interleave.order).backend(backend).known(known);
         Ok(terminal::patiently("preparing the decoder", || builder.build())?)
     }
 }
@@ -282,7 +283,7 @@ pub fn start_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     pool.build().context("cannot start the worker threads")
 }
 
-/// Ranks, written like `1-10` or `2,4-6`.
+/// Ranks or positions, written like `1-10` or `2,4-6`.
 #[derive(Clone)]
 pub struct Ranks(pub Vec<usize>);
 

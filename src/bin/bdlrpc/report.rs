@@ -69,7 +69,7 @@ impl Report {
             Sampling::Plain => &[&["t"]],
             _ => &[&["t"], columns::ESTIMATES],
         };
-        let header = [FIRST_COLUMNS, &later.concat()].concat();
+        let header = [FIRST_COLUMNS, &later.concat(), columns::told(&points[0])].concat();
         let row = |point| header.iter().map(|name| columns::cell(point, name)).collect();
         self.style.print_rows(&header, 2, points.iter().map(row))
     }
@@ -89,12 +89,17 @@ pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Frame {
         frame.axis = "flipped bits";
     }
     let limit = match columns::rank_limit(first) {
-        _ if points.iter().all(|point| point.max_rank == point.rank) => "the true rank".into(),
+        _ if points.iter().all(|point| point.max_rank == point.rank - point.known()) => {
+            "the true rank".into()
+        }
         _ if points.iter().any(|point| point.max_rank != first.max_rank) => "various".into(),
         Some(limit) => limit.to_string(),
         None => "none".into(),
     };
     frame.notes.push(format!("Rank limit: {limit}"));
+    if !columns::told(first).is_empty() {
+        frame.notes.push(format!("{} erased, {} known", first.erased(), first.known()));
+    }
     if first.sampling() == Sampling::Importance {
         frame.notes.extend(["Estimates by importance", "sampling, and no proof"].map(String::from));
     }

@@ -6,6 +6,7 @@ use bdlrpc::{Code, Sampling, Simulation, SimulationBuilder};
 use clap::Args;
 
 use crate::count::count;
+use crate::known::Drawn;
 use crate::options::{Errors, Limits, Machine, RankLimit, Ranks, choice};
 
 #[derive(Args)]
@@ -15,6 +16,8 @@ pub struct Trials {
     ranks: Option<Ranks>,
     #[command(flatten)]
     errors: Errors,
+    #[command(flatten)]
+    told: Drawn,
     /// How errors are chosen; importance aims at known causes of failure, and estimates any rate
     #[arg(long, value_name = "HOW", default_value = "plain", value_parser = choice(Sampling::ALL, Sampling::name))]
     sampling: Sampling,
@@ -37,13 +40,19 @@ impl Trials {
         limits: Limits,
         machine: &Machine,
     ) -> SimulationBuilder {
-        let ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
+        let mut ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
+        if self.ranks.is_none() {
+            ranks.iter_mut().for_each(|rank| *rank += self.told.known);
+            ranks.retain(|&rank| rank <= code.m().min(code.n()));
+        }
         let builder = Simulation::builder(code, ranks)
             .expansion(limits.expansion)
             .rescue(!limits.no_rescue)
             .interleave(limits.interleave.order)
             .backend(machine.backend())
             .errors(self.errors.model)
+            .erased(self.told.erased)
+            .known(self.told.known)
             .sampling(self.sampling)
             .seed(seed)
             .words(self.words)

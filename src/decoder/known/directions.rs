@@ -120,7 +120,9 @@ impl WithDirections {
                 Some(given) => own.copy_from_slice(&given[words.start * stride..][..own.len()]),
                 None => {
                     let limbs = words.start * code.word_limbs()..words.end * code.word_limbs();
-                    fixed.checks.apply(&part.words[limbs], Destination { words: own, stride, positions });
+                    fixed
+                        .checks
+                        .apply(&part.words[limbs], Destination { words: own, stride, positions });
                 }
             }
             start = words.end;
@@ -143,7 +145,8 @@ impl Fixed {
         let Outcome::Corrected { rank: whole, space_dimension, .. } = outcome else {
             return outcome;
         };
-        let dimension = usize::from(space_dimension).saturating_sub(self.unknown.known_directions());
+        let dimension =
+            usize::from(space_dimension).saturating_sub(self.unknown.known_directions());
         // The space that it was found in holds the known directions.
         let rank = if whole == space_dimension { dimension } else { self.unknown.of(error) };
         self.unknown.outcome(rank, dimension, false)

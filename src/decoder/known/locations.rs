@@ -93,7 +93,9 @@ impl WithLocations {
         let inner = match punctured {
             _ if encoding.is_none() => None,
             Some(punctured) => Some(plan.without_locations(&punctured, 0)),
-            None => (count < code.decoding_radius()).then(|| plan.without_locations(&rebased, count)),
+            None => {
+                (count < code.decoding_radius()).then(|| plan.without_locations(&rebased, count))
+            }
         };
         let mut spills = Vec::new();
         for (location, vector) in locations.vectors.iter().enumerate() {
@@ -129,7 +131,8 @@ impl WithLocations {
         let limbs = fixed.code.word_limbs();
         self.kept.clear();
         self.kept.resize(part.outcomes.len() * fixed.kept_limbs(), 0);
-        let pairs = part.words.chunks_exact(limbs).zip(self.kept.chunks_exact_mut(fixed.kept_limbs()));
+        let pairs =
+            part.words.chunks_exact(limbs).zip(self.kept.chunks_exact_mut(fixed.kept_limbs()));
         for ((word, kept), _) in pairs.zip(&*part.outcomes).filter(|it| !it.1.is_failure()) {
             fixed.keep(word, kept);
         }
@@ -144,11 +147,15 @@ impl WithLocations {
         }
 
         let pairs = part.words.chunks_exact_mut(limbs).zip(self.encoded.chunks_exact_mut(limbs));
-        for ((word, encoded), (outcome, &found)) in pairs.zip(part.outcomes.iter_mut().zip(&self.outcomes)) {
+        for ((word, encoded), (outcome, &found)) in
+            pairs.zip(part.outcomes.iter_mut().zip(&self.outcomes))
+        {
             *outcome = match found {
                 _ if outcome.is_failure() => continue,
                 Outcome::Failed(_) => found,
-                _ if fixed.restore(encoded, word) && found == Outcome::Clean => Outcome::solved(0, 0, false),
+                _ if fixed.restore(encoded, word) && found == Outcome::Clean => {
+                    Outcome::solved(0, 0, false)
+                }
                 _ => found,
             };
         }
@@ -167,7 +174,9 @@ impl WithLocations {
             gather(kept, &encoding.message_positions, code.limbs(), message);
         }
         let positions = &encoding.parity_positions;
-        encoding.parity.apply(&self.messages, Destination { words: &mut self.encoded, stride, positions });
+        encoding
+            .parity
+            .apply(&self.messages, Destination { words: &mut self.encoded, stride, positions });
     }
 
     /// Replaces each encoded word that does not have its kept symbols by what the inner engine makes of those.
@@ -207,7 +216,9 @@ impl WithLocations {
 
 fn run(engine: &mut Option<Box<dyn Engine>>, words: &mut [u64], outcomes: &mut [Outcome]) {
     if let Some(engine) = engine {
-        engine.decode(Batch { syndromes: None, words, outcomes }).expect("the symbols were checked");
+        engine
+            .decode(Batch { syndromes: None, words, outcomes })
+            .expect("the symbols were checked");
     }
 }
 
@@ -233,7 +244,11 @@ impl Fixed {
         gather(word, &self.locations.kept, limbs, kept);
         for &Spill { location, place, digit } in &self.spills {
             let value = &word[self.locations.pivots[location] * limbs..][..limbs];
-            field.add_scaled(&mut kept[place * limbs..][..limbs], field.base.negative(digit), value);
+            field.add_scaled(
+                &mut kept[place * limbs..][..limbs],
+                field.base.negative(digit),
+                value,
+            );
         }
     }
 

@@ -7,12 +7,19 @@ use crate::net::repair::Effort;
 
 impl Receiver {
     pub(super) fn try_everything(&mut self, deliver: Deliver<'_>) {
-        self.window.held.iter_mut().for_each(|held| _ = held.request(Effort::Thorough));
+        self.request_everything();
         self.work(deliver);
+    }
+
+    pub(super) fn request_everything(&mut self) {
+        self.window.held.iter_mut().for_each(|held| _ = held.request(Effort::Exhaustive));
     }
 
     /// Makes the attempts that are due, and delivers what can be delivered.
     pub(super) fn work(&mut self, deliver: Deliver<'_>) {
+        if self.window.is_over() {
+            self.request_everything();
+        }
         self.attempt_due();
         self.choose_stream(deliver);
         self.deliver_ready(deliver);

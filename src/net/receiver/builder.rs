@@ -12,7 +12,7 @@ use crate::{Code, Result};
 ///
 /// Such a try takes up to ten times as long as one with all of them. Whatever the pace, a receiver
 /// tries when the message's own packets are in, when it has all sources, when the packets move on
-/// to another generation, and at a [tick](Receiver::tick).
+/// to another generation, and at a [tick](Receiver::tick). The pace never changes what is delivered.
 ///
 /// ```
 /// use bdlrpc::net::{Pace, Receiver};
@@ -80,7 +80,7 @@ impl ReceiverBuilder {
 
     /// The most generations to hold besides the newest, from 1 to 4096. The default is 32.
     ///
-    /// Each takes 2n + k payloads, and together they never take more than 64 MiB.
+    /// Each takes 2n + k payloads, and together at most 64 MiB. Up to 48 MiB more may be kept in reserve.
     pub fn window(mut self, window: usize) -> Self {
         self.options.window = window;
         self

@@ -27,7 +27,8 @@ impl Receiver {
         let Some(index) = self.earliest_recovered() else { return false };
         let number = self.window.held[index].id().number;
         let earlier = self.window.held.iter_mut().filter(|held| held.id().number < number);
-        let newly_due = earlier.map(|held| held.request(Effort::Thorough)).filter(|&is_due| is_due);
+        let newly_due =
+            earlier.map(|held| held.request(Effort::Exhaustive)).filter(|&is_due| is_due);
         if newly_due.count() > 0 {
             self.attempt_due();
         } else {

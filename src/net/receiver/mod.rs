@@ -5,23 +5,28 @@
 //! generations whose checksum holds.
 //!
 //! A packet passes through [`intake`], [`attempts`], [`choice`] and [`delivery`], in that order.
+//!
+//! Attempts at repair are put off, to make them cheaper or to run them side by side. That must not change the
+//! result. So before any decision that an attempt could sway, the receiver *catches up*: it tries every prefix
+//! of every generation's packets that it has not tried. It is then where the most eager one would be.
 
 mod attempts;
 mod builder;
 mod choice;
 mod codes;
 mod delivery;
+mod feedback;
 mod intake;
 mod report;
 mod stream;
 mod window;
 
-use std::collections::VecDeque;
 use std::fmt;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use builder::Options;
 pub use builder::{Pace, ReceiverBuilder};
+use choice::Others;
 use codes::Codes;
 use intake::Run;
 pub use report::{Event, Progress, Stats};
@@ -61,7 +66,7 @@ pub struct Receiver {
     codes: Codes,
     window: Window,
     stream: Option<Stream>,
-    left_behind: VecDeque<u64>,
+    others: Others,
     run: Option<Run>,
     /// How many packets the last generation came in.
     last_run: usize,
@@ -91,7 +96,7 @@ impl Receiver {
             codes: Codes::new(own, takes_built_in),
             window: Window::new(options.window),
             stream: None,
-            left_behind: VecDeque::new(),
+            others: Others::default(),
             run: None,
             last_run: 0,
             has_work: false,
@@ -113,21 +118,6 @@ impl Receiver {
     /// The first generation that is neither delivered nor reported lost. No earlier one is wanted.
     pub fn next_generation(&self) -> u64 {
         self.stream.map_or(0, |stream| stream.next)
-    }
-
-    /// The progress of each generation that it holds.
-    pub fn progress(&self) -> impl Iterator<Item = Progress> {
-        self.window.held.iter().map(|held| {
-            let k = self.codes.get(held.id().code).profile.code.k();
-            let has_failed = held.tried == held.store.size();
-            let lacking = k.saturating_sub(held.store.rank()).max(has_failed.into());
-            Progress {
-                stream: held.id().stream,
-                generation: held.id().number,
-                packets: held.store.size(),
-                needed: if held.recovered.is_some() { 0 } else { lacking },
-            }
-        })
     }
 
     /// Counts of what it has taken and repaired.
@@ -163,8 +153,7 @@ impl Receiver {
         self.in_batch = rayon::current_num_threads() > 1;
         for packet in packets {
             self.take(packet, &mut deliver).unwrap_or_else(&mut reject);
-            // Until a stream is taken, each result decides which packets are welcome.
-            if self.has_work && !(self.in_batch && self.stream.is_some()) {
+            if self.has_work && !self.in_batch {
                 self.work(&mut deliver);
             }
         }
@@ -172,7 +161,7 @@ impl Receiver {
         self.in_batch = false;
     }
 
-    /// Tells it that the time is `now`. Call it when the input pauses, and regularly for a deadline.
+    /// Tells it that the time is `now`. Call it when the input pauses, or when [`Self::next_tick`] says.
     ///
     /// It tries every generation that has news, and gives up on those that have held up a later one
     /// for the [deadline](ReceiverBuilder::deadline).
@@ -188,6 +177,11 @@ impl Receiver {
             }
         }
         while overdue >= Some(self.next_generation()) && self.skip_gap(&mut deliver) {}
+    }
+
+    /// Replaces the [deadline](ReceiverBuilder::deadline), also for the generations that are waiting.
+    pub fn set_deadline(&mut self, deadline: impl Into<Option<Duration>>) {
+        self.options.deadline = deadline.into();
     }
 
     /// Stops waiting for the generations that it holds, as on a timeout. Later ones may still come.

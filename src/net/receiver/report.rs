@@ -17,13 +17,15 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// The bytes of a generation, whose checksum holds.
+    /// The bytes of a generation whose checksum holds, or one datagram of it.
     #[non_exhaustive]
     Data {
         /// Where they start in the stream.
         offset: u64,
         /// The bytes.
         bytes: &'a [u8],
+        /// Whether they are one whole datagram, as it was [loaded](super::super::Sender::load_datagrams).
+        is_datagram: bool,
     },
     /// Generations that could not be recovered.
     #[non_exhaustive]
@@ -63,7 +65,7 @@ pub struct Progress {
     pub stream: u64,
     /// Its number in that stream.
     pub generation: u64,
-    /// The packets that brought something new.
+    /// The packets that brought something new. It is 0 if none has come, although later ones have.
     pub packets: usize,
     /// The fewest further packets that could do. It is 0 once the generation is recovered.
     pub needed: usize,
@@ -98,4 +100,9 @@ pub struct Stats {
     pub corrupt_packets: u64,
     /// The words that it corrected one by one.
     pub corrected_words: u64,
+    /// If it [follows](super::ReceiverBuilder::follow), the streams that it has met and so far recovered
+    /// nothing of. No event reports those.
+    pub unrecovered_streams: u64,
+    /// If it follows, the streams that came again after their turn, and were skipped.
+    pub repeated_streams: u64,
 }

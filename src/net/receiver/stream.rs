@@ -23,13 +23,17 @@ impl Stream {
     pub(super) fn new(id: GenerationId, capacity: usize) -> Self {
         let length = match id.framing {
             Framing::Uniform { length } => length,
-            Framing::Chained { .. } => None,
+            _ => None,
         };
         Self { id, capacity, length, next: 0, position: 0, link: Some(0), is_forked: false }
     }
 
     pub(super) fn identifier(&self) -> u64 {
         self.id.stream
+    }
+
+    pub(super) fn id(&self) -> GenerationId {
+        self.id
     }
 
     pub(super) fn length(&self) -> Option<u64> {
@@ -43,7 +47,8 @@ impl Stream {
     /// Whether a generation could belong to it.
     pub(super) fn includes(&self, id: &GenerationId) -> bool {
         let agrees = match (self.id.framing, id.framing) {
-            (Framing::Chained { .. }, Framing::Chained { .. }) => {
+            (Framing::Chained { .. }, Framing::Chained { .. })
+            | (Framing::Datagrams { .. }, Framing::Datagrams { .. }) => {
                 !self.is_finished() || id.number < self.next
             }
             (Framing::Uniform { .. }, Framing::Uniform { length })
@@ -82,10 +87,18 @@ impl Stream {
         if id.number > self.next {
             deliver(Event::Lost { start: self.position, end: Some(offset) });
         }
-        deliver(Event::Data { offset, bytes: &message[..size] });
+        self.position = offset;
+        let is_datagram = id.framing.has_datagrams();
+        let mut pass_on = |bytes: &[u8]| {
+            deliver(Event::Data { offset: self.position, bytes, is_datagram });
+            self.position += bytes.len() as u64;
+        };
+        match is_datagram {
+            true => message::datagrams(&message[..size]).for_each(pass_on),
+            false => pass_on(&message[..size]),
+        }
         self.next = id.number + 1;
-        self.position = offset + size as u64;
-        self.link = Some(message::checksum(message));
+        self.link = Some(message::checksum(id, message));
         if is_last {
             self.length = Some(self.position);
         }

@@ -33,12 +33,15 @@ use own_errors::{Counts, OwnErrors};
 use probe::{Finding, Probe};
 use shared_errors::SharedErrors;
 
-/// How far an attempt goes.
+/// How far an attempt goes. What a thorough one recovers depends on the store alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Effort {
     Quick,
-    /// It may also guess, or build a punctured code. Each allocates and takes about a millisecond.
+    /// It may also guess, or build a punctured code. Each allocates and takes up to a millisecond.
     Thorough,
+    /// After a thorough attempt on all packets, each prefix of them gets one. A further corrupt packet can
+    /// spoil what fewer would recover, so only this is sure to find what an earlier attempt would have.
+    Exhaustive,
 }
 
 /// What it took to recover a generation, besides filling in missing sources.
@@ -77,7 +80,8 @@ struct Repairer<const L: usize> {
     own: Option<OwnErrors>,
     /// How that fared on the store in hand, if it was tried.
     own_counts: Option<Counts>,
-    /// How many more generations start with the plane decoder, unless sparse errors show again.
+    /// How many more generations start with the plane decoder, unless sparse errors show again. It
+    /// changes the order of the steps, and never which are tried.
     expects_own_errors: u8,
     message_sums: Vec<Set>,
     /// Whether the message in hand is still as it was unmixed.
@@ -103,7 +107,7 @@ impl<const L: usize> Repair for Repairer<L> {
             repaired = self.correct_words(store, message);
         }
         repaired = repaired.or_else(|| self.repair_quickly(store, message));
-        if effort == Effort::Thorough {
+        if effort > Effort::Quick {
             repaired = repaired.or_else(|| self.correct_by_guessing(store, message));
             repaired = repaired.or_else(|| self.correct_punctured(store, message));
         }
@@ -262,7 +266,8 @@ impl<const L: usize> Repairer<L> {
             return None;
         }
         let digits = |location: &Location| to_digits(location.sources, store.id.n);
-        let known = Known::new().locations(&Vec::from_iter(self.shared.locations.iter().flat_map(digits)));
+        let known =
+            Known::new().locations(&Vec::from_iter(self.shared.locations.iter().flat_map(digits)));
         let mut own = OwnErrors::new(&Decoder::builder(&self.code).known(known).build().ok()?);
         let corrected_words = own.correct(store).all_corrected()?;
         self.is_unmixed = false;

@@ -28,6 +28,8 @@ pub struct SenderBuilder {
     length: Option<u64>,
     packet_size: usize,
     live: bool,
+    datagrams: bool,
+    window: usize,
 }
 
 impl SenderBuilder {
@@ -38,6 +40,8 @@ impl SenderBuilder {
             length: None,
             packet_size: DEFAULT_PACKET_SIZE,
             live: false,
+            datagrams: false,
+            window: 1,
         }
     }
 
@@ -57,25 +61,39 @@ impl SenderBuilder {
     /// Sends a live stream, in packets of version 2. It has no stated length.
     ///
     /// It can [flush](Sender::flush) a short generation and go on. Each generation also names the
-    /// checksum of the one before, so a receiver never joins two runs that share an identifier.
+    /// checksum of the one before, so a receiver joins two runs that share an identifier only across a gap.
     pub fn live(self, live: bool) -> Self {
         Self { live, ..self }
+    }
+
+    /// Sends a live stream of whole datagrams, in packets of version 3: see [`Sender::load_datagrams`].
+    pub fn datagrams(self, datagrams: bool) -> Self {
+        Self { datagrams, ..self }
+    }
+
+    /// Keeps the latest generations for [`Sender::emit_for`], from 1 to 4096 of them. The default is 1.
+    pub fn window(self, window: usize) -> Self {
+        Self { window, ..self }
     }
 
     /// Checks the options and prepares the sender. The code needs q = 2 and n ≤ 128.
     ///
     /// # Errors
     ///
-    /// [`Error::Parameter`] if the code is not such a one, the packet size is out of range, the
+    /// [`Error::Parameter`] if the code is not such a one, the packet size or the window is out of range, the
     /// stream would have more than 2^43 generations, or a live stream has a length.
     pub fn build(self) -> Result<Sender> {
-        let Self { ref code, stream, length, live, .. } = self;
+        let Self { ref code, stream, length, live, datagrams, .. } = self;
+        let window = in_range("window", self.window, 1..=4096)?;
         let profile = Profile::new(code)?;
-        if live && length.is_some() {
+        if (live || datagrams) && length.is_some() {
             return Err(Error::parameter("length", "a live stream has none"));
         }
-        let framing =
-            if live { Framing::Chained { offset: 0 } } else { Framing::Uniform { length } };
+        let framing = match live {
+            _ if datagrams => Framing::Datagrams { offset: 0, rows: code.k() as u8 },
+            true => Framing::Chained { offset: 0 },
+            false => Framing::Uniform { length },
+        };
         let m = code.m();
         let n = code.n();
         let overhead = HEADER + n.div_ceil(8);
@@ -86,8 +104,8 @@ impl SenderBuilder {
         let first =
             GenerationId { n, payload: m * plane, code: profile.tag, stream, number: 0, framing };
         if length.is_some_and(|length| length > MAX_GENERATIONS * profile.capacity(&first) as u64) {
-            return Err(super::too_long());
+            return Err(super::cutter::too_long());
         }
-        Ok(Sender::new(profile, first))
+        Ok(Sender::new(profile, first, window))
     }
 }

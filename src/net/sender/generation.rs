@@ -17,6 +17,8 @@ pub(super) struct Generation {
     code: Code,
     pub(super) id: GenerationId,
     header: Header,
+    /// The coding vectors that were drawn for it.
+    pub(super) emitted: usize,
     /// One row, with the message's payloads and then the parity's. A sum may read a line past them.
     sources: ByteRows,
     /// For each position of a word, its place in `sources`.
@@ -46,6 +48,7 @@ impl Generation {
             code: code.clone(),
             id,
             header: id.header(),
+            emitted: 0,
             sources,
             places,
             parity: systematic.parity_positions.iter().map(|position| 1 << position).sum(),
@@ -58,18 +61,19 @@ impl Generation {
         }
     }
 
-    /// Becomes the generation `id` with this `data`. Returns its checksum.
-    pub(super) fn load(&mut self, id: GenerationId, contents: Contents, data: &[u8]) -> u64 {
+    /// The place for the data of the generation that it is to become.
+    pub(super) fn data_mut(&mut self) -> &mut [u8] {
+        self.sources.row_mut(0)
+    }
+
+    /// Becomes the generation `id`, whose data is in place. Returns its checksum.
+    pub(super) fn seal(&mut self, id: GenerationId, contents: Contents) -> u64 {
         self.id = id;
+        self.emitted = 0;
         self.header = id.header();
         self.missing = self.parity;
         self.needed_before = std::mem::take(&mut self.needed).count_ones() as usize;
-        message::seal(
-            &id,
-            contents,
-            data,
-            &mut self.sources.row_mut(0)[..self.code.k() * id.payload],
-        )
+        message::seal(&id, contents, &mut self.sources.row_mut(0)[..self.code.k() * id.payload])
     }
 
     /// Writes the packet with this `coding` vector to a buffer of its size.

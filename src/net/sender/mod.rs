@@ -1,20 +1,24 @@
 //! From bytes to packets.
 
 mod builder;
+mod codings;
+mod cutter;
 mod generation;
 
+use std::collections::VecDeque;
 use std::fmt;
 
 use rayon::prelude::*;
 
 pub use builder::SenderBuilder;
+use codings::Codings;
+use cutter::{Cutter, Short};
 use generation::Generation;
 
-use super::message::{Contents, uniform_contents};
+use super::message::{LENGTH_FIELD, put_datagram};
 use super::profile::Profile;
 use super::set::Set;
-use super::wire::{Framing, GenerationId, MAX_GENERATIONS};
-use crate::random::{Purpose, Seed, Stream};
+use super::wire::GenerationId;
 use crate::{Code, Encoder, Error, Result};
 
 /// Cuts one stream into generations, and makes any number of packets for each.
@@ -33,58 +37,32 @@ pub struct Sender {
     cutter: Cutter,
     codings: Codings,
     encoder: Encoder,
-    loaded: Generation,
+    /// The latest generations, with the loaded one first.
+    held: VecDeque<Generation>,
+    window: usize,
     /// The generations that [`Self::send_all`] encodes side by side, with their coding vectors.
     batch: Vec<(Generation, Vec<Set>)>,
-}
-
-/// Decides where each generation lies in the stream.
-struct Cutter {
-    profile: Profile,
-    /// The next generation, if it turns out full.
-    next: GenerationId,
-    previous_checksum: u64,
-    is_finished: bool,
-}
-
-/// What a load of less than the capacity does.
-#[derive(Clone, Copy, PartialEq)]
-enum Short {
-    EndsStream,
-    Shrinks { is_last: bool },
-}
-
-/// The coding vectors of a generation: its own packets with the message first, and then random sums.
-struct Codings {
-    order: Vec<usize>,
-    emitted: usize,
-    random: Stream,
 }
 
 impl Sender {
     /// Starts a sender for the stream with the identifier `stream`.
     ///
-    /// Give each stream its own, such as a [`random_seed`](super::random_seed). Unless they are
-    /// [live](SenderBuilder::live), a receiver cannot tell apart two streams that share one.
+    /// Give each stream its own, such as a [`random_seed`](super::random_seed). A receiver cannot
+    /// always tell apart two streams that share one.
     pub fn builder(code: &Code, stream: u64) -> SenderBuilder {
         SenderBuilder::new(code, stream)
     }
 
-    fn new(profile: Profile, first: GenerationId) -> Self {
+    fn new(profile: Profile, first: GenerationId, window: usize) -> Self {
         let code = &profile.code;
         let encoder = Encoder::new(code);
-        let parity = code.systematic().parity_positions.iter().rev();
-        let order = code.message_positions().iter().chain(parity).copied().collect();
         Self {
-            codings: Codings {
-                order,
-                emitted: 0,
-                random: Seed::new(Purpose::Mixing, first.stream).stream(),
-            },
-            loaded: Generation::new(code, &encoder, first),
+            codings: Codings::new(code, first.stream),
+            held: [Generation::new(code, &encoder, first)].into(),
+            window,
             encoder,
             batch: Vec::new(),
-            cutter: Cutter { profile, next: first, previous_checksum: 0, is_finished: false },
+            cutter: Cutter::new(profile, first),
         }
     }
 
@@ -140,9 +118,72 @@ impl Sender {
     }
 
     fn load_as(&mut self, data: &[u8], short: Short) -> Result<usize> {
-        let taken = self.cutter.cut(data, short, &mut self.loaded)?;
-        self.codings.emitted = 0;
-        Ok(taken)
+        let cut = self.cutter.plan_bytes(data.len(), short)?;
+        self.make_room(self.generation().is_some());
+        Ok(self.cutter.load(cut, data, &mut self.held[0]))
+    }
+
+    /// The most bytes in a datagram: two less than the [capacity](Self::capacity), and at most 65,535.
+    pub fn largest_datagram(&self) -> usize {
+        self.capacity().saturating_sub(LENGTH_FIELD).min(u16::MAX.into())
+    }
+
+    /// Loads as many of the first `datagrams` as fit in a generation, and returns their number.
+    ///
+    /// The generation shrinks to fit them. [`Self::close`] with no data ends the stream.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if the stream is not one of [datagrams](SenderBuilder::datagrams), has ended or has
+    /// grown too long, or if the first datagram is [too large](Self::largest_datagram).
+    pub fn load_datagrams(&mut self, datagrams: &[impl AsRef<[u8]>]) -> Result<usize> {
+        if !self.cutter.next.framing.has_datagrams() {
+            return Err(Error::parameter("sender", "it was not built for datagrams"));
+        }
+        let mut size = 0;
+        let mut count = 0;
+        for length in datagrams.iter().map(|datagram| datagram.as_ref().len()) {
+            if length > self.largest_datagram() || size + LENGTH_FIELD + length > self.capacity() {
+                break;
+            }
+            size += LENGTH_FIELD + length;
+            count += 1;
+        }
+        if count == 0 && !datagrams.is_empty() {
+            let reason = format!("it has more than {} bytes", self.largest_datagram());
+            return Err(Error::parameter("datagram", reason));
+        }
+        let cut = self.cutter.plan(size, Short::Shrinks { is_last: false })?;
+        self.make_room(self.generation().is_some());
+        let mut room = self.held[0].data_mut();
+        for datagram in &datagrams[..count] {
+            room = put_datagram(datagram.as_ref(), room);
+        }
+        self.cutter.seal(cut, size - count * LENGTH_FIELD, &mut self.held[0]);
+        Ok(count)
+    }
+
+    /// Puts first a generation that may be replaced. That is another one if the first `is_in_use`.
+    fn make_room(&mut self, is_in_use: bool) {
+        if is_in_use && self.held.len() < self.window {
+            let Cutter { profile, next, .. } = &self.cutter;
+            self.held.push_back(Generation::new(&profile.code, &self.encoder, *next));
+        }
+        self.held.rotate_right(1);
+    }
+
+    /// The packets to send for the loaded generation, if a full one gets `each`.
+    ///
+    /// Only a short generation of datagrams gets fewer: its share by size, but at least four spare ones.
+    pub fn share_of(&self, each: usize) -> usize {
+        /// With fewer, a generation of one packet would be lost more often than a full one.
+        const LEAST_SPARE: usize = 4;
+
+        let k = self.cutter.profile.code.k();
+        let rows = self.cutter.profile.rows(&self.held[0].id);
+        let spare = each.saturating_sub(k);
+        let share = spare.saturating_mul(rows).div_ceil(k).max(spare.min(LEAST_SPARE));
+        each.min(rows + share)
     }
 
     /// Writes the loaded generation's next packet to the front of `packet`, and returns its size.
@@ -158,9 +199,20 @@ impl Sender {
         if self.generation().is_none() {
             return Err(Error::parameter("sender", "no generation is loaded"));
         }
-        let packet = self.loaded.id.room_in(packet)?;
-        self.loaded.write(self.codings.next(), packet);
-        Ok(packet.len())
+        self.codings.emit(&mut self.held[0], packet)
+    }
+
+    /// [`Self::emit`] for any `generation` of its [window](SenderBuilder::window), as feedback asks for it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if it does not hold that generation, and [`Error::Length`] if `packet` is too short.
+    pub fn emit_for(&mut self, generation: u64, packet: &mut [u8]) -> Result<usize> {
+        let age = self.generation().and_then(|loaded| loaded.checked_sub(generation));
+        let held = age.and_then(|age| self.held.get_mut(age.try_into().ok()?));
+        let absent =
+            || Error::parameter("generation", format!("the sender does not hold {generation}"));
+        self.codings.emit(held.ok_or_else(absent)?, packet)
     }
 
     /// Loads every full generation of `data`, and fills the front of `packets` with `each` packets of
@@ -200,7 +252,8 @@ impl Sender {
     }
 
     fn send_side_by_side(&mut self, data: &[u8], each: usize, output: &mut [u8]) -> Result<()> {
-        let Self { cutter, codings, encoder, loaded, batch } = self;
+        let was_loaded = self.generation().is_some();
+        let Self { cutter, codings, encoder, batch, .. } = self;
         let count = data.len() / cutter.capacity();
         let size = cutter.next.packet_size();
         while batch.len() < count {
@@ -208,112 +261,25 @@ impl Sender {
         }
         let batch = &mut batch[..count];
         for ((generation, vectors), data) in batch.iter_mut().zip(data.chunks(cutter.capacity())) {
-            cutter.cut(data, Short::EndsStream, generation)?;
-            codings.emitted = 0;
+            cutter.load(cutter.plan_bytes(data.len(), Short::EndsStream)?, data, generation);
             vectors.clear();
-            vectors.extend((0..each).map(|_| codings.next()));
+            vectors.extend((0..each).map(|_| codings.next(generation)));
         }
         let write = |((generation, vectors), output): (&mut (Generation, Vec<Set>), &mut [u8])| {
             let packets = vectors.iter().zip(output.chunks_exact_mut(size));
             packets.for_each(|(&coding, packet)| generation.write(coding, packet));
         };
         batch.par_iter_mut().zip(output.par_chunks_mut((each * size).max(1))).for_each(write);
-        std::mem::swap(loaded, &mut batch[count - 1].0);
+        for index in 0..count {
+            self.make_room(was_loaded || index > 0);
+            std::mem::swap(&mut self.held[0], &mut self.batch[index].0);
+        }
         Ok(())
     }
 }
 
-impl Cutter {
-    fn capacity(&self) -> usize {
-        self.profile.capacity(&self.next)
-    }
-
-    /// Checks that the stream has room for this number of further full `generations`.
-    fn check_room(&self, generations: usize) -> Result<()> {
-        if self.is_finished && generations > 0 {
-            return Err(ended());
-        }
-        let end = self.next.number + generations as u64;
-        match self.next.framing {
-            _ if end > MAX_GENERATIONS => Err(too_long()),
-            Framing::Uniform { length: Some(length) }
-                if generations > 0 && end * self.capacity() as u64 > length =>
-            {
-                Err(Error::parameter("data", "it passes the stream's length"))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Loads `generation` from the front of `data`, and returns the bytes that it took.
-    fn cut(&mut self, data: &[u8], short: Short, generation: &mut Generation) -> Result<usize> {
-        let (id, contents) = self.plan(data.len(), short)?;
-        let Contents { offset, size, is_last, .. } = contents;
-        let too_short = Error::Length { buffer: "data", length: data.len(), expected: size };
-        self.previous_checksum = generation.load(id, contents, data.get(..size).ok_or(too_short)?);
-        self.is_finished = is_last;
-        self.next.number += 1;
-        if let Framing::Chained { offset: next_offset } = &mut self.next.framing {
-            *next_offset = offset + size as u64;
-        }
-        Ok(size)
-    }
-
-    /// The next generation, given the number of bytes that are `available`.
-    fn plan(&self, available: usize, short: Short) -> Result<(GenerationId, Contents)> {
-        let mut id = self.next;
-        let capacity = self.capacity();
-        if self.is_finished {
-            return Err(ended());
-        }
-        if id.number == MAX_GENERATIONS {
-            return Err(too_long());
-        }
-        let size = available.min(capacity);
-        let contents = match (id.framing, short) {
-            (Framing::Uniform { .. }, Short::Shrinks { .. }) => {
-                return Err(Error::parameter("sender", "only a live stream has short generations"));
-            }
-            (Framing::Uniform { length }, Short::EndsStream) => {
-                let end = id.number * capacity as u64 + size as u64;
-                let length = length.or((size < capacity).then_some(end));
-                id.framing = Framing::Uniform { length };
-                uniform_contents(id.number, capacity, length)
-            }
-            (Framing::Chained { offset }, _) => {
-                let mut is_last = size < capacity;
-                if let Short::Shrinks { is_last: closes } = short {
-                    id.payload =
-                        self.profile.code.m() * self.profile.plane_bytes_for(id.framing, size);
-                    is_last = closes;
-                }
-                Contents { offset, size, is_last, previous: Some(self.previous_checksum) }
-            }
-        };
-        Ok((id, contents))
-    }
-}
-
-impl Codings {
-    fn next(&mut self) -> Set {
-        let Some(position) = self.order.get(self.emitted) else {
-            return self.random.subset(self.order.len());
-        };
-        self.emitted += 1;
-        1 << position
-    }
-}
-
-fn ended() -> Error {
-    Error::parameter("data", "the stream has ended")
-}
-
-fn too_long() -> Error {
-    Error::parameter("length", "a stream has at most 2^43 generations")
-}
-
 impl fmt::Debug for Sender {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Sender").field("generation", &self.loaded.id).finish_non_exhaustive()
+        f.debug_struct("Sender").field("generation", &self.held[0].id).finish_non_exhaustive()
     }
 }

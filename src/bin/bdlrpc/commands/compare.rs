@@ -96,6 +96,7 @@ impl Compare {
             header.extend(["ns_per_word_low", "ns_per_word_high"]);
             let rest = [COUNTS, &["bound", "backend"], columns::SETTING, columns::ESTIMATES];
             header.extend(rest.concat());
+            header.extend(columns::told(first));
             header.push("command");
         } else {
             header.extend(["ns_low", "ns_high"]);
@@ -134,6 +135,8 @@ impl Compare {
             (point.errors() != Default::default()).then(|| format!("--errors {}", point.errors())),
             (point.sampling() != Sampling::Plain)
                 .then(|| format!("--sampling {}", point.sampling())),
+            (point.erased() > 0).then(|| format!("--erased {}", point.erased())),
+            (point.known() > 0).then(|| format!("--known {}", point.known())),
             self.limits.no_rescue.then(|| "--no-rescue".into()),
         ];
         let usual = format!(

@@ -4,11 +4,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use bdlrpc::{Encoder, Outcome};
+use bdlrpc::{Encoder, Failure, Outcome};
 use clap::Args;
 
 use super::Status;
 use crate::files::{self, Output};
+use crate::known::{self, Given};
 use crate::options::{Decoding, Machine};
 use crate::terminal;
 use crate::words::{Element, Shape, WordFiles, format_symbols};
@@ -39,6 +40,8 @@ pub struct Decode {
     decoding: Decoding,
     #[command(flatten)]
     machine: Machine,
+    #[command(flatten)]
+    known: Given,
 }
 
 impl Decode {
@@ -48,17 +51,9 @@ impl Decode {
 
     fn decode(&self) -> Result<Status> {
         let code = self.files.read_code(&self.code)?;
-        let decoder = self.decoding.build(&code, self.machine.backend(), None)?;
-        let mut superspace = Vec::new();
-        for element in &self.superspace {
-            let limbs = element.limbs(code.q(), "--superspace")?;
-            let (symbol, excess) = limbs.split_at(code.limbs());
-            ensure!(
-                excess.iter().all(|&limb| limb == 0),
-                "--superspace: an element is too large for the field"
-            );
-            superspace.extend(symbol);
-        }
+        let known = self.known.read(&code)?;
+        let decoder = self.decoding.build(&code, self.machine.backend(), None, known)?;
+        let superspace = known::symbols_of(&self.superspace, &code, "--superspace")?;
         let extractor = self.messages.then(|| Encoder::new(&code));
         let from = Shape::new(&code, if self.syndromes { code.n() - code.k() } else { code.n() });
         let from = from.in_bundles_of(decoder.interleave());
@@ -69,6 +64,7 @@ impl Decode {
         let mut total = 0;
         let mut clean = 0;
         let mut failed = 0;
+        let mut is_ambiguous = false;
         let writer = self.files.stream(from, to, |words, first_word, writer| {
             let outcomes = match superspace.as_slice() {
                 _ if self.syndromes => {
@@ -83,6 +79,7 @@ impl Decode {
             total += outcomes.len() as u64;
             clean += outcomes.iter().filter(|&&outcome| outcome == Outcome::Clean).count() as u64;
             failed += outcomes.iter().filter(|outcome| outcome.is_failure()).count() as u64;
+            is_ambiguous |= outcomes.first() == Some(&Outcome::Failed(Failure::AmbiguousErasures));
             if let Some(report) = &mut report {
                 // Either output is finished if only the other's reader leaves.
                 writer.output().outlast_reader();
@@ -107,7 +104,12 @@ impl Decode {
             if superspace.is_empty() { decoder.algorithm().name() } else { "direct solve" },
             decoder.path(),
         ));
-        if failed > 0 && 10 * failed >= 9 * total {
+        if is_ambiguous {
+            terminal::note(format_args!(
+                "note: several codewords differ only at these erasures and locations, so none can be chosen. More than n − k = {} always do that.",
+                code.n() - code.k()
+            ));
+        } else if failed > 0 && 10 * failed >= 9 * total {
             terminal::note(format_args!(
                 "note: nearly every word failed. Unless their errors are beyond this code's reach, check that they were made with this code and its modulus, {}, and that --format and --input-radix fit the file.",
                 format_symbols(&code.modulus(), code.modulus().len(), code.q())

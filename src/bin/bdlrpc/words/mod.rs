@@ -25,6 +25,74 @@ use text::Header;
 /// Limbs in a batch of words: enough to keep every core busy, in a few megabytes.
 const BATCH_LIMBS: usize = 1 << 19;
 
+/// A word file being read.
+pub struct WordReader {
+    name: String,
+    shape: Shape,
+    reader: Box<dyn Reader>,
+}
+
+/// What the options say about a word file that is read.
+#[derive(Clone, Copy)]
+struct Reading {
+    format: Format,
+    /// Whether the format holds whatever the file looks like.
+    is_forced: bool,
+    header: Header,
+    radix: Option<Radix>,
+}
+
+impl WordReader {
+    /// The file's name decides its format.
+    pub fn open(path: &Path, shape: Shape) -> Result<Self> {
+        let format = Format::of_input_name(path).unwrap_or(Format::Text);
+        Self::new(
+            path,
+            Reading { format, is_forced: false, header: Header::Auto, radix: None },
+            shape,
+        )
+    }
+
+    fn new(path: &Path, reading: Reading, shape: Shape) -> Result<Self> {
+        let mut input = Input::open(path)?;
+        let name = input.name.clone();
+        let reader: Box<dyn Reader> = match reading.format.confirm(&mut input, reading.is_forced)? {
+            Format::Raw if shape.q > 2 => bail!("raw files need q = 2, not {}: use text", shape.q),
+            Format::Raw => Box::new(raw::RawReader::new(input, shape)),
+            Format::Npy => Box::new(npy::NpyReader::new(input, shape)?),
+            _ => Box::new(text::TextReader::new(input, shape, reading.header, reading.radix)?),
+        };
+        Ok(Self { name, shape, reader })
+    }
+
+    /// All its words, if it has from one to the `most`.
+    pub fn read_all(mut self, most: usize) -> Result<Vec<u64>> {
+        let limbs = self.shape.word_limbs();
+        let batch = BATCH_LIMBS.div_ceil(limbs);
+        let mut all = Vec::new();
+        let mut words = vec![0; batch * limbs];
+        loop {
+            let count = self.reader.read(&mut words)?;
+            let read = &words[..count * limbs];
+            if let Some(place) = read.chunks(self.shape.limbs).position(|it| !self.shape.holds(it))
+            {
+                return Err(self.too_large(place / self.shape.symbols, place % self.shape.symbols));
+            }
+            all.extend_from_slice(read);
+            ensure!(all.len() / limbs <= most, "{} has more than {most} rows", self.name);
+            ensure!(!all.is_empty(), "{} has no rows", self.name);
+            if count < batch {
+                return Ok(all);
+            }
+        }
+    }
+
+    /// The error for a `symbol` of a `word` of the last read.
+    fn too_large(&self, word: usize, symbol: usize) -> anyhow::Error {
+        anyhow!("{}: symbol {symbol} (from 0) {}", self.reader.locate(word), self.shape.too_large())
+    }
+}
+
 /// A word file being written.
 pub struct WordWriter(Box<dyn Writer>);
 
@@ -117,22 +185,20 @@ impl WordFiles {
         let (input_format, output_format) = self.formats()?;
         let mut writer =
             WordWriter::in_format(self.output.as_deref(), output_format, self.output_radix, to)?;
-        let mut input = Input::open(&self.input)?;
-        let name = input.name.clone();
-        let mut reader: Box<dyn Reader> = match input_format
-            .confirm(&mut input, self.input_format.is_some())?
-        {
-            Format::Raw if from.q > 2 => bail!("raw files need q = 2, not {}: use text", from.q),
-            Format::Raw => Box::new(raw::RawReader::new(input, from)),
-            Format::Npy => Box::new(npy::NpyReader::new(input, from)?),
-            _ => Box::new(text::TextReader::new(input, from, self.header, self.input_radix)?),
+        let reading = Reading {
+            format: input_format,
+            is_forced: self.input_format.is_some(),
+            header: self.header,
+            radix: self.input_radix,
         };
+        let mut reader = WordReader::new(&self.input, reading, from)?;
+        let name = reader.name.clone();
 
         let capacity = BATCH_LIMBS.div_ceil(from.word_limbs().max(to.word_limbs()));
         let capacity = capacity.next_multiple_of(from.bundle);
         let mut words = vec![0; capacity * from.word_limbs()];
         for first_word in (0..).step_by(capacity) {
-            let count = reader.read(&mut words)?;
+            let count = reader.reader.read(&mut words)?;
             if first_word == 0 && count == 0 {
                 terminal::note(format_args!("warning: {name} holds no words"));
             }
@@ -144,13 +210,7 @@ impl WordFiles {
             );
             let stepped = step(&mut words[..count * from.word_limbs()], first_word, &mut writer);
             stepped.map_err(|error| match error.downcast_ref() {
-                Some(&Error::SymbolTooLarge { word, symbol, .. }) => {
-                    anyhow!(
-                        "{}: symbol {symbol} (from 0) {}",
-                        reader.locate(word),
-                        from.too_large()
-                    )
-                }
+                Some(&Error::SymbolTooLarge { word, symbol, .. }) => reader.too_large(word, symbol),
                 _ => error,
             })?;
             if count < capacity {

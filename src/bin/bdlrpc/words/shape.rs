@@ -21,6 +21,11 @@ impl Shape {
         Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs(), bundle: 1 }
     }
 
+    /// That of vectors of n digits of the base field.
+    pub fn of_digits(code: &Code) -> Self {
+        Self { q: code.q(), m: 1, symbols: code.n(), limbs: 1, bundle: 1 }
+    }
+
     pub fn in_bundles_of(self, bundle: usize) -> Self {
         Self { bundle, ..self }
     }
@@ -29,8 +34,15 @@ impl Shape {
         self.symbols * self.limbs
     }
 
+    /// Whether a `symbol` that a reader has given is in the field. Text for q > 2 is checked as it is read.
+    pub(super) fn holds(self, symbol: &[u64]) -> bool {
+        let top = symbol[self.limbs - 1];
+        self.q > 2 || top.unbounded_shr((self.m - 64 * (self.limbs - 1)) as u32) == 0
+    }
+
     pub(super) fn too_large(self) -> String {
         match self.q {
+            q if self.m == 1 => format!("is no digit below q = {q}"),
             2 => format!("has more than m = {} bits", self.m),
             q => format!("is not below q^m = {q}^{}", self.m),
         }

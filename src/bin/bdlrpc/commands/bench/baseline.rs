@@ -134,6 +134,9 @@ impl Stored {
         if !fields.contains_key("has_rank_limit") {
             add_rank_limit(&mut fields);
         }
+        for field in ["erased", "known"] {
+            fields.entry(field).or_insert(0.into());
+        }
         let time = |field: &str| {
             let time = fields
                 .get(field)

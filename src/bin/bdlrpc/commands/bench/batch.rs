@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
-use bdlrpc::{Channel, Code, Decoder, Encoder, Outcome, planes};
+use anyhow::{Context, Result, ensure};
+use bdlrpc::{Channel, Code, Decoder, Encoder, Known, Outcome, planes};
 
 use super::job::{Call, Job, Load, PhaseTime, time};
 use super::point::{Layout, Operation, Point};
@@ -27,10 +27,14 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(point: &Point, count: usize) -> Result<Self> {
-        let Point { ref code, decoding, errors, rank, seed, backend, .. } = *point;
+        let Point { ref code, decoding, errors, rank, told, seed, backend, .. } = *point;
+        let unknown =
+            rank.checked_sub(told.known).context("the rank must include the known directions")?;
+        let known = Known::drawn(code, told.erased, told.known, seed)?;
+        let order = decoding.limits.interleave.order;
         let channel =
-            Channel::interleaved(code, decoding.limits.interleave.order, errors, rank, seed)?;
-        let decoder = decoding.build(code, backend, Some(rank))?;
+            Channel::interleaved(code, order, errors, unknown, seed)?.with_known(&known)?;
+        let decoder = decoding.build(code, backend, Some(unknown), known)?;
         // A channel draws random messages for any field.
         let mut words = vec![0; count * code.n() * code.limbs()];
         Channel::new(code, code.m().min(code.n()) / 2, u64::MAX)?.corrupt(&mut words, 0)?;

@@ -5,6 +5,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::commands::net::EXTRA_FOR_OWN_CODE;
+use crate::known::Drawn;
 use crate::options::{Decoding, Interleave, Limits};
 
 /// The default batch, lowered for long words to stay within [`DEFAULT_BYTES`].
@@ -61,6 +62,7 @@ pub struct Point {
     pub packets: usize,
     pub errors: ErrorModel,
     pub rank: usize,
+    pub told: Drawn,
     pub seed: u64,
     pub decoding: Decoding,
     pub backend: Backend,
@@ -85,6 +87,7 @@ impl Point {
             packets: code.n() + EXTRA_FOR_OWN_CODE,
             errors: ErrorModel::Uniform,
             rank,
+            told: Drawn::default(),
             seed: 0,
             decoding,
             backend,

@@ -24,6 +24,8 @@ pub struct Setting {
     /// A hash that tells apart the codes of one size.
     pub code: String,
     pub rank: usize,
+    pub erased: usize,
+    pub known: usize,
     pub errors: &'static str,
     pub interleave: usize,
     pub decoder: &'static str,
@@ -42,7 +44,7 @@ pub struct Setting {
 impl Setting {
     pub fn new(point: &Point, load: Load, threads: usize) -> Self {
         let Point { operation, code, decoding, .. } = point;
-        let true_rank = (*operation == Operation::Decode).then_some(point.rank);
+        let true_rank = (*operation == Operation::Decode).then_some(point.rank - point.told.known);
         let max_rank = decoding.limits.rank_limit(true_rank);
         Self {
             group: point.group,
@@ -56,6 +58,8 @@ impl Setting {
             family: code.family().name(),
             code: hash(code),
             rank: point.rank,
+            erased: point.told.erased,
+            known: point.told.known,
             errors: point.errors.name(),
             interleave: decoding.limits.interleave.order,
             decoder: decoding.decoder.name(),

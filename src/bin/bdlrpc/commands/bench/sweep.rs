@@ -7,6 +7,7 @@ use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, FromArgMatches};
 
 use super::point::{Layout, Operation, Point, name_of};
+use crate::known::Drawn;
 use crate::options::{self, CodeChoice, Decoders, Decoding, Errors, Ranks, choice, names_and};
 use crate::{count, terminal};
 
@@ -21,6 +22,8 @@ pub const OPTIONS: &[&str] = &[
     "rank",
     "ranks",
     "model",
+    "erased",
+    "known",
     "words",
     "threads",
     "backends",
@@ -51,6 +54,8 @@ pub struct Sweep {
     ranks: Option<Ranks>,
     #[command(flatten)]
     errors: Errors,
+    #[command(flatten)]
+    told: Drawn,
     /// Words in a batch [default: 16384, or fewer if they are long]
     #[arg(long, value_name = "W", value_delimiter = ',', value_parser = count::positive)]
     words: Vec<u64>,
@@ -142,6 +147,7 @@ impl Sweep {
         point.threads = None;
         if operation == Operation::Decode {
             point.errors = self.errors.model;
+            point.told = self.told;
             point.decoding = self.decoding;
         }
         if distinct(&self.operation).len() > 1 {

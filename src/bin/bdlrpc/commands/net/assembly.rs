@@ -4,6 +4,7 @@ use anyhow::Result;
 use bdlrpc::net::Event;
 
 use super::outlet::Outlet;
+use super::pacer::Rate;
 use crate::commands::Status;
 use crate::terminal;
 
@@ -18,7 +19,7 @@ pub struct Assembly {
     /// Whether to leave out all before the first data of a stream.
     joins: bool,
     failure: Result<()>,
-    delivered: Option<u64>,
+    delivered: u64,
     /// The losses since the last data, which are reported as one.
     gap: Option<Gap>,
     has_lost: bool,
@@ -32,18 +33,20 @@ struct Gap {
 
 impl Assembly {
     pub fn new(outlet: Outlet, joins: bool) -> Self {
-        Self { outlet, joins, failure: Ok(()), delivered: None, gap: None, has_lost: false }
+        Self { outlet, joins, failure: Ok(()), delivered: 0, gap: None, has_lost: false }
     }
 
     pub fn take(&mut self, event: Event<'_>) {
         match event {
-            Event::Data { bytes, .. } if self.failure.is_ok() => self.failure = self.write(bytes),
+            Event::Data { bytes, is_datagram, .. } if self.failure.is_ok() => {
+                self.failure = self.write(bytes, is_datagram);
+            }
             Event::Lost { start, end, .. } => {
                 self.gap = Some(Gap { start: self.gap.map_or(start, |gap| gap.start), end });
             }
             Event::Restart { .. } => {
                 self.report_gap();
-                terminal::note("following a new stream");
+                terminal::note("the sender was restarted: following a new stream");
             }
             _ => {}
         }
@@ -55,14 +58,26 @@ impl Assembly {
         self.outlet.flush()
     }
 
-    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+    pub fn rate(&mut self) -> Option<&mut Rate> {
+        self.outlet.rate()
+    }
+
+    /// Notes a loss that no event has told it of.
+    pub fn count_as_partial(&mut self) {
+        self.has_lost = true;
+    }
+
+    fn write(&mut self, bytes: &[u8], is_datagram: bool) -> Result<()> {
+        // Zeros would pass for a datagram, and UDP has no offsets for them to keep.
+        let keeps_offsets = !is_datagram && !self.outlet.is_udp();
         if let Some(Gap { start, end: Some(end) }) = self.report_gap()
+            && keeps_offsets
             && !(self.joins && start == 0)
         {
             self.fill(end - start)?;
         }
-        *self.delivered.get_or_insert(0) += bytes.len() as u64;
-        self.outlet.send(bytes, DATAGRAM)
+        self.delivered += bytes.len() as u64;
+        if is_datagram { self.outlet.send_one(bytes) } else { self.outlet.send(bytes, DATAGRAM) }
     }
 
     fn fill(&mut self, length: u64) -> Result<()> {
@@ -90,14 +105,14 @@ impl Assembly {
         self.gap.take()
     }
 
-    pub fn finish(mut self) -> Result<Status> {
+    pub fn finish(mut self, has_recovered: bool) -> Result<Status> {
         self.report_gap();
         self.flush()?;
         // Dropping the output leaves an existing file as it was.
-        let Some(delivered) = self.delivered else {
+        if !has_recovered {
             terminal::note("no generation could be recovered, so nothing was written");
             return Ok(Status::SomeLost);
-        };
+        }
         let moved =
             self.outlet.file().filter(|_| self.has_lost).and_then(|file| file.spare_existing());
         self.outlet.finish()?;
@@ -107,7 +122,7 @@ impl Assembly {
                 path.display()
             ));
         }
-        terminal::note(format_args!("{} delivered", terminal::counted(delivered, "byte")));
+        terminal::note(format_args!("{} delivered", terminal::counted(self.delivered, "byte")));
         Ok(if self.has_lost { Status::SomeLost } else { Status::Done })
     }
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::Pipe;
+use super::Source;
 use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
 use super::transmitter::Transmitter;
 
@@ -28,14 +28,14 @@ pub enum Cue {
 }
 
 impl Backlog {
-    pub fn open(pipe: &Pipe, capacity: usize, flush_after: Option<Duration>) -> Result<Self> {
+    pub fn open(source: &Source, capacity: usize, flush_after: Option<Duration>) -> Result<Self> {
         Ok(Self {
-            inlet: Inlet::open(&pipe.input, flush_after.or(pipe.timeout).is_some())?,
+            inlet: Inlet::open(&source.input, flush_after.or(source.timeout).is_some())?,
             buffer: vec![0; Transmitter::batch() * capacity + LARGEST_PIECE],
             filled: 0,
             capacity,
             flush_after,
-            timeout: pipe.timeout,
+            timeout: source.timeout,
             has_begun: false,
         })
     }

@@ -1,11 +1,12 @@
 //! `bdlrpc net channel`.
 
 use anyhow::Result;
-use bdlrpc::net::{FaultyNetwork, Rejection};
+use bdlrpc::net::{FaultyNetwork, GenerationId, Rejection};
 use clap::Args;
 
-use super::Pipe;
 use super::forward::{Forwarder, forward};
+use super::outlet::Outlet;
+use super::{Source, Target};
 use crate::count::count;
 
 /// Pass packets through relays that recode them and links that lose and corrupt them
@@ -14,9 +15,12 @@ use crate::count::count;
     after_help = "Example:\n  bdlrpc net channel --hops 3 --loss 0.05 --corrupt 4 sent.pkt -o received.pkt"
 )]
 pub struct Channel {
-    /// Links, each followed by a relay that sends as many packets as reach it
+    /// Links, each followed by a relay
     #[arg(long, value_name = "H", default_value_t = 1, value_parser = count::<usize>)]
     hops: usize,
+    /// Sums that each relay sends for a generation [default: as many as reach it]
+    #[arg(long, value_name = "P", value_parser = count::<usize>)]
+    packets: Option<usize>,
     /// The probability that a link loses a packet
     #[arg(long, value_name = "P", default_value_t = 0.0)]
     loss: f64,
@@ -30,7 +34,9 @@ pub struct Channel {
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
-    pipe: Pipe,
+    source: Source,
+    #[command(flatten)]
+    target: Target,
 }
 
 struct Path {
@@ -41,16 +47,19 @@ struct Path {
 impl Channel {
     pub fn run(self) -> Result<()> {
         let network = FaultyNetwork::new(self.hops, self.loss, self.corrupt, self.seed)?;
-        forward(&self.pipe, Path { network: network.with_bit_errors(self.ber)?, is_live: false })
+        let mut network = network.with_bit_errors(self.ber)?;
+        if let Some(packets) = self.packets {
+            network = network.with_packets(packets)?;
+        }
+        let outlet = Outlet::for_packets(self.target.output.as_ref(), None)?;
+        forward(&self.source, vec![Path { network, is_live: false }], vec![outlet])
     }
 }
 
 impl Forwarder for Path {
     fn take(&mut self, packet: &[u8], send: impl FnMut(&[u8])) -> Result<(), Rejection> {
-        const VERSION_BYTE: usize = 2;
-
         self.network.push(packet, send)?;
-        self.is_live = packet[VERSION_BYTE] > 1;
+        self.is_live = GenerationId::of(packet)?.is_live();
         Ok(())
     }
 

@@ -25,6 +25,13 @@ impl From<OsString> for Endpoint {
 }
 
 impl Endpoint {
+    pub fn path(&self) -> Option<&PathBuf> {
+        match self {
+            Self::Path(path) => Some(path),
+            Self::Udp(_) => None,
+        }
+    }
+
     pub fn is_udp(&self) -> bool {
         matches!(self, Self::Udp(_))
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::{Result, ensure};
 use bdlrpc::net::Rejection;
 
-use super::Pipe;
+use super::Source;
 use super::inlet::Arrival;
 use super::outlet::Outlet;
 use super::packets::PacketReader;
@@ -21,34 +21,42 @@ pub trait Forwarder {
     fn release(&mut self, _has_ended: bool, _send: impl FnMut(&[u8])) {}
 }
 
-pub fn forward(pipe: &Pipe, mut forwarder: impl Forwarder) -> Result<()> {
-    let mut outlet = Outlet::for_packets(pipe.output.as_ref(), None)?;
-    let mut reader = PacketReader::open(&pipe.input, 1)?;
+/// Gives every packet to each of the `forwarders`, which has one of the `outlets` to itself.
+pub fn forward(
+    source: &Source,
+    mut forwarders: Vec<impl Forwarder>,
+    mut outlets: Vec<Outlet>,
+) -> Result<()> {
+    let mut reader = PacketReader::open(&source.input, 1)?;
     let name = reader.inlet.name.clone();
     let mut has_ended = false;
     while !has_ended {
         let arrival = reader.read(PAUSE)?;
         has_ended = arrival == Arrival::End
-            || arrival == Arrival::Pause && reader.has_timed_out(pipe.timeout);
+            || arrival == Arrival::Pause && reader.has_timed_out(source.timeout);
         let mut sent = Ok(());
-        let mut send = |packet: &[u8]| {
+        let mut send = |outlet: &mut Outlet, packet: &[u8]| {
             if sent.is_ok() {
-                sent = outlet.send(packet, packet.len());
+                sent = outlet.send_one(packet);
             }
         };
         let (packets, tally) = reader.packets();
         for packet in packets {
-            forwarder.take(packet, &mut send).unwrap_or_else(|rejection| tally.reject(rejection));
+            let mut pairs = forwarders.iter_mut().zip(&mut outlets);
+            let taken = pairs.try_for_each(|(it, outlet)| it.take(packet, |sum| send(outlet, sum)));
+            taken.unwrap_or_else(|rejection| tally.reject(rejection));
         }
         if has_ended || arrival == Arrival::Pause {
-            forwarder.release(has_ended, &mut send);
+            for (forwarder, outlet) in forwarders.iter_mut().zip(&mut outlets) {
+                forwarder.release(has_ended, |packet| send(outlet, packet));
+            }
         }
         sent?;
-        outlet.flush()?;
+        outlets.iter_mut().try_for_each(Outlet::flush)?;
     }
     ensure!(
         !reader.finish().is_all_ignored(),
         "{name}: it holds no packet that this release reads"
     );
-    outlet.finish()
+    outlets.into_iter().try_for_each(Outlet::finish)
 }

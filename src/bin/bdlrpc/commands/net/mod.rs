@@ -3,14 +3,19 @@
 mod assembly;
 mod backlog;
 mod channel;
+mod datagrams;
 mod endpoint;
 mod forward;
 mod inlet;
 mod outlet;
+mod pacer;
 mod packets;
 mod receive;
 mod relay;
 mod send;
+mod socket;
+mod tempo;
+mod top_up;
 mod transmitter;
 
 use std::time::Duration;
@@ -21,7 +26,10 @@ use clap::{Args, Subcommand};
 pub use send::EXTRA_FOR_OWN_CODE;
 
 use super::Status;
+use crate::files;
 use endpoint::Endpoint;
+use outlet::Outlet;
+use pacer::Rate;
 
 /// Carry bytes through a network that recodes, loses and corrupts packets
 #[derive(Subcommand)]
@@ -48,16 +56,39 @@ impl NetCommand {
 }
 
 #[derive(Args)]
-struct Pipe {
+struct Source {
     /// The file to read, - for standard input, or udp://HOST:PORT to listen on
     #[arg(value_name = "IN", default_value = "-")]
     input: Endpoint,
-    /// The file to write, or udp://HOST:PORT to send to [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<Endpoint>,
     /// Take this long a silence for the end of the input, once that has begun
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     timeout: Option<Duration>,
+}
+
+#[derive(Args)]
+struct Target {
+    /// The file to write, or udp://HOST:PORT to send to [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<Endpoint>,
+}
+
+#[derive(Args)]
+struct Targets {
+    /// The file to write, or udp://HOST:PORT to send to; if it is repeated, each gets other sums
+    /// [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Vec<Endpoint>,
+}
+
+impl Targets {
+    /// Opens each, at the `rate` that it is given.
+    fn open(&self, rate: impl Fn(&Endpoint) -> Option<Rate>) -> Result<Vec<Outlet>> {
+        let paths = Vec::from_iter(self.output.iter().map(|output| ("-o", output.path())));
+        files::check_distinct(&paths)?;
+        let standard = [Endpoint::Path("-".into())];
+        let outputs = if self.output.is_empty() { &standard } else { &self.output[..] };
+        outputs.iter().map(|output| Outlet::for_packets(Some(output), rate(output))).collect()
+    }
 }
 
 fn milliseconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,32 +1,13 @@
 //! Output to a file, a stream or a UDP address, at a limited rate if one is set.
 
-use std::io::{self, ErrorKind};
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 use std::path::Path;
-use std::str::FromStr;
-use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::endpoint::{self, Endpoint};
+use super::endpoint::Endpoint;
+use super::pacer::{Pacer, Rate};
+use super::socket::Peer;
 use crate::files::Output;
-
-/// In bits per second.
-#[derive(Clone, Copy)]
-pub struct Rate(pub f64);
-
-impl FromStr for Rate {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let scaled = |(units, factor): ([char; 2], f64)| Some((text.strip_suffix(units)?, factor));
-        let units = [(['k', 'K'], 1e3), (['m', 'M'], 1e6), (['g', 'G'], 1e9)];
-        let (number, factor) = units.into_iter().find_map(scaled).unwrap_or((text, 1.0));
-        let rate = number.parse::<f64>().ok().map(|number| number * factor);
-        let rate = rate.filter(|rate| (1.0..f64::INFINITY).contains(rate));
-        rate.map(Self).ok_or("write it in bits per second, from 1 up, like 800k, 50M or 1.5G")
-    }
-}
 
 pub struct Outlet {
     sink: Sink,
@@ -35,7 +16,7 @@ pub struct Outlet {
 
 enum Sink {
     Bytes(Output),
-    Udp { socket: UdpSocket, name: String },
+    Udp(Peer),
 }
 
 impl Outlet {
@@ -45,8 +26,8 @@ impl Outlet {
     }
 
     /// [`Self::for_packets`] for the user's own data, which may be text.
-    pub fn for_data(endpoint: Option<&Endpoint>) -> Result<Self> {
-        Self::create(endpoint, None, Output::create)
+    pub fn for_data(endpoint: Option<&Endpoint>, rate: Option<Rate>) -> Result<Self> {
+        Self::create(endpoint, rate, Output::create)
     }
 
     fn create(
@@ -57,13 +38,18 @@ impl Outlet {
         let sink = match endpoint {
             None => Sink::Bytes(open(None)?),
             Some(Endpoint::Path(path)) => Sink::Bytes(open(Some(path))?),
-            Some(Endpoint::Udp(address)) => {
-                let name = endpoint::udp_name(address);
-                let socket = connect(endpoint::resolve(address)?);
-                Sink::Udp { socket: socket.context(format!("cannot send to {name}"))?, name }
-            }
+            Some(Endpoint::Udp(address)) => Sink::Udp(Peer::new(address)?),
         };
-        Ok(Self { sink, pacer: rate.map(|rate| Pacer { rate, next: Instant::now() }) })
+        Ok(Self { sink, pacer: rate.map(Pacer::new) })
+    }
+
+    pub fn is_udp(&self) -> bool {
+        matches!(self.sink, Sink::Udp(_))
+    }
+
+    /// Its rate, if it has one.
+    pub fn rate(&mut self) -> Option<&mut Rate> {
+        self.pacer.as_mut().map(|pacer| &mut pacer.rate)
     }
 
     /// The regular file that it writes, if it writes one.
@@ -79,17 +65,17 @@ impl Outlet {
         if let (Sink::Bytes(output), None) = (&mut self.sink, &self.pacer) {
             return output.write(packets);
         }
-        for packet in packets.chunks(size) {
-            if let Some(delay) = self.pacer.as_mut().and_then(|pacer| pacer.delay(packet.len())) {
-                self.flush()?;
-                std::thread::sleep(delay);
-            }
-            match &mut self.sink {
-                Sink::Bytes(output) => output.write(packet)?,
-                Sink::Udp { socket, name } => {
-                    send(socket, packet).with_context(|| format!("cannot send to {name}"))?;
-                }
-            }
+        packets.chunks(size).try_for_each(|packet| self.send_one(packet))
+    }
+
+    pub fn send_one(&mut self, packet: &[u8]) -> Result<()> {
+        if let Some(delay) = self.pacer.as_mut().and_then(|pacer| pacer.delay(packet.len())) {
+            self.flush()?;
+            std::thread::sleep(delay);
+        }
+        match &mut self.sink {
+            Sink::Bytes(output) => output.write(packet)?,
+            Sink::Udp(peer) => peer.send(packet),
         }
         Ok(())
     }
@@ -98,60 +84,14 @@ impl Outlet {
     pub fn flush(&mut self) -> Result<()> {
         match &mut self.sink {
             Sink::Bytes(output) => output.write_now(&[]),
-            Sink::Udp { .. } => Ok(()),
+            Sink::Udp(_) => Ok(()),
         }
     }
 
     pub fn finish(self) -> Result<()> {
         match self.sink {
             Sink::Bytes(output) => output.finish(),
-            Sink::Udp { .. } => Ok(()),
+            Sink::Udp(peer) => peer.finish(),
         }
-    }
-}
-
-/// A socket that talks to `peer` alone.
-fn connect(peer: SocketAddr) -> io::Result<UdpSocket> {
-    if peer.port() == 0 {
-        return Err(io::Error::other("port 0 is only for listening"));
-    }
-    let local = match peer.ip() {
-        IpAddr::V4(ip) if ip.is_loopback() => Ipv4Addr::LOCALHOST.into(),
-        IpAddr::V6(ip) if ip.is_loopback() => Ipv6Addr::LOCALHOST.into(),
-        IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
-        IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
-    };
-    let socket = UdpSocket::bind(SocketAddr::new(local, 0))?;
-    socket.connect(peer)?;
-    Ok(socket)
-}
-
-/// A refusal only says that nobody took an earlier datagram. A receiver may still join.
-fn send(socket: &UdpSocket, datagram: &[u8]) -> io::Result<()> {
-    for _ in 0..2 {
-        match socket.send(datagram) {
-            Err(error) if error.kind() == ErrorKind::ConnectionRefused => {}
-            result => return result.map(drop),
-        }
-    }
-    Ok(())
-}
-
-struct Pacer {
-    rate: Rate,
-    /// When the next packet is due.
-    next: Instant,
-}
-
-impl Pacer {
-    /// Sleeping overshoots, so this much lateness is made up for. More would cause bursts.
-    const SLACK: Duration = Duration::from_millis(2);
-
-    /// Books a packet of this size in `bytes`, and returns how long it must wait.
-    fn delay(&mut self, bytes: usize) -> Option<Duration> {
-        let now = Instant::now();
-        let due = self.next.max(now.checked_sub(Self::SLACK).unwrap_or(now));
-        self.next = due + Duration::from_secs_f64(8.0 * bytes as f64 / self.rate.0);
-        due.checked_duration_since(now)
     }
 }

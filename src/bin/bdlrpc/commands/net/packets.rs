@@ -8,7 +8,7 @@ use bdlrpc::net::{self, Rejection};
 
 use super::endpoint::Endpoint;
 use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
-use crate::{signals, terminal};
+use crate::terminal;
 
 /// A thread's share of the buffer. It holds a few generations, and still fits the cache.
 const SHARE: usize = 4 * LARGEST_PIECE;
@@ -35,10 +35,6 @@ pub struct Tally {
 impl PacketReader {
     pub fn open(endpoint: &Endpoint, threads: usize) -> Result<Self> {
         let shares = if threads == 1 { 1 } else { 4 * threads.min(16) };
-        if endpoint.is_udp() {
-            // UDP has no end of its own, so Ctrl-C stands for one.
-            signals::defer();
-        }
         Ok(Self {
             inlet: Inlet::open(endpoint, true)?,
             is_udp: endpoint.is_udp(),
@@ -53,9 +49,6 @@ impl PacketReader {
     /// Waits for input for up to `patience`, and takes all that has come.
     pub fn read(&mut self, patience: Duration) -> Result<Arrival> {
         self.found.clear();
-        if signals::stop_requested() {
-            return Ok(Arrival::End);
-        }
         self.buffer.copy_within(self.unfinished.clone(), 0);
         self.unfinished = 0..self.unfinished.len();
         let first = self.read_piece(patience)?;
@@ -122,6 +115,10 @@ impl Tally {
     pub fn is_all_ignored(&self) -> bool {
         let rejected: u64 = self.rejected.iter().map(|(_, count)| count).sum();
         self.packets == rejected && self.packets + self.noise_bytes > 0
+    }
+
+    pub fn has(&self, rejection: Rejection) -> bool {
+        self.rejected.iter().any(|(known, _)| *known == rejection)
     }
 
     pub fn has_unknown_version(&self) -> bool {

@@ -4,14 +4,17 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
-use bdlrpc::net::{Pace, Receiver, Stats};
+use bdlrpc::net::{GenerationId, Pace, Receiver, Rejection, Stats};
 use clap::Args;
 
 use super::assembly::Assembly;
+use super::endpoint::Endpoint;
 use super::inlet::Arrival;
 use super::outlet::Outlet;
-use super::packets::PacketReader;
-use super::{Pipe, milliseconds};
+use super::pacer::Rate;
+use super::packets::{PacketReader, Tally};
+use super::tempo::{self, Tempo};
+use super::{Source, Target, milliseconds};
 use crate::commands::Status;
 use crate::count::count;
 use crate::options::Threads;
@@ -21,11 +24,10 @@ use crate::{files, terminal};
 const PAUSE: Duration = Duration::from_millis(2);
 /// How often deadlines are checked.
 const TICK: Duration = Duration::from_millis(10);
-const LIVE_DEADLINE: Duration = Duration::from_secs(1);
 /// The sender of a file does not pause, so over UDP this silence means that the rest is lost.
 const FILE_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Turn packets back into the file; a lost range is reported, and filled with zeros if data follows
+/// Turn packets back into the file; a lost range is reported, and in a file or a pipe filled with zeros
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc net receive received.pkt -o photo.jpg\n  \
                         bdlrpc net receive udp://127.0.0.1:9001 --stats -o photo.jpg")]
@@ -36,10 +38,14 @@ pub struct Receive {
     /// The most generations to hold while waiting for an earlier one
     #[arg(long, value_name = "G", default_value_t = 512, value_parser = count::<usize>)]
     window: usize,
-    /// How long a generation may hold up later ones [default: 1000 from UDP or between two pipes,
-    /// and otherwise no limit]
+    /// How long a generation may hold up later ones [default: from UDP or between two pipes, 30 to
+    /// 1000 by the stream's pace, and otherwise no limit]
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     deadline: Option<Duration>,
+    /// The most bits of data to send each second [default: for UDP, 50M or twice the rate of a UDP input,
+    /// and otherwise no limit]
+    #[arg(long, value_name = "BITS")]
+    rate: Option<Rate>,
     /// Start the output at the first generation that is recovered
     #[arg(long)]
     join: bool,
@@ -52,7 +58,9 @@ pub struct Receive {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    pipe: Pipe,
+    source: Source,
+    #[command(flatten)]
+    target: Target,
 }
 
 impl Receive {
@@ -65,38 +73,20 @@ impl Receive {
             Some(path) => Receiver::builder(&files::read_code(path)?),
             None => Receiver::for_presets(),
         };
-        let mut outlet = Outlet::for_data(self.pipe.output.as_ref())?;
-        let mut reader = PacketReader::open(&self.pipe.input, rayon::current_num_threads())?;
-        let name = reader.inlet.name.clone();
+        let output = self.target.output.as_ref();
+        let usual_rate = output.is_some_and(Endpoint::is_udp).then_some(Rate::FOR_UDP);
+        let mut outlet = Outlet::for_data(output, self.rate.or(usual_rate))?;
+        let mut reader = PacketReader::open(&self.source.input, rayon::current_num_threads())?;
         let is_live =
-            self.pipe.input.is_udp() || reader.inlet.may_pause() && outlet.file().is_none();
-        let deadline = self.deadline.or(is_live.then_some(LIVE_DEADLINE));
+            self.source.input.is_udp() || reader.inlet.may_pause() && outlet.file().is_none();
+        let deadline = self.deadline.or(is_live.then_some(tempo::LONGEST));
         let builder = builder.window(self.window).pace(Pace::Patient).deadline(deadline);
         let mut receiver = builder.join(self.join).follow(self.follow).build()?;
         let mut assembly = Assembly::new(outlet, self.join);
 
-        let mut patience = TICK;
-        let mut last_tick = Instant::now();
-        loop {
-            let arrival = reader.read(patience)?;
-            let has_paused = arrival == Arrival::Pause;
-            let (packets, tally) = reader.packets();
-            receiver.push_all(packets, |why| tally.reject(why), |event| assembly.take(event));
-            if has_paused || deadline.is_some() && last_tick.elapsed() >= TICK {
-                last_tick = Instant::now();
-                receiver.tick(last_tick, |event| assembly.take(event));
-            }
-            assembly.flush()?;
-            let has_timed_out = has_paused && reader.has_timed_out(self.timeout(&receiver));
-            if arrival == Arrival::End
-                || has_timed_out
-                || self.awaits_one_stream() && receiver.is_finished()
-            {
-                break;
-            }
-            patience = if has_paused { TICK } else { PAUSE };
-        }
+        self.deliver(&mut reader, &mut receiver, &mut assembly, deadline.is_some())?;
 
+        let name = reader.inlet.name.clone();
         let tally = reader.finish();
         ensure!(
             !(tally.is_all_ignored() && tally.has_unknown_version()),
@@ -108,19 +98,91 @@ impl Receive {
         if self.stats {
             report(stats);
         }
-        assembly.finish()
+        if self.follow && note_skipped_streams(stats, &tally) {
+            assembly.count_as_partial();
+        }
+        assembly.finish(stats.generations > 0)
+    }
+
+    /// Passes packets to the `receiver`, and its data to the `assembly`, until the input ends.
+    fn deliver(
+        &self,
+        reader: &mut PacketReader,
+        receiver: &mut Receiver,
+        assembly: &mut Assembly,
+        has_deadline: bool,
+    ) -> Result<()> {
+        let is_udp = self.source.input.is_udp();
+        let mut tempo = Tempo::default();
+        let mut has_live_packets = false;
+        let mut has_noted_restart = self.follow;
+        let mut patience = TICK;
+        let mut last_tick = Instant::now();
+        loop {
+            let arrival = reader.read(patience)?;
+            let has_paused = arrival == Arrival::Pause;
+            let (packets, tally) = reader.packets();
+            let mut packets = packets.inspect(|packet| tempo.count_bytes(packet.len())).peekable();
+            has_live_packets |=
+                packets.peek().is_some_and(|it| GenerationId::of(it).is_ok_and(|id| id.is_live()));
+            receiver.push_all(packets, |why| tally.reject(why), |event| assembly.take(event));
+            if tally.has(Rejection::OtherStream) && !std::mem::replace(&mut has_noted_restart, true)
+            {
+                terminal::note(
+                    "note: packets of another stream have come; if the sender was restarted, --follow takes them",
+                );
+            }
+            if has_paused || has_deadline && last_tick.elapsed() >= TICK {
+                last_tick = Instant::now();
+                tempo.observe(receiver, last_tick);
+                // A file has no pace of its own: its packets may come from several senders, or be shuffled.
+                let has_pace = has_live_packets || is_udp && receiver.length().is_none();
+                if has_deadline && self.deadline.is_none() {
+                    receiver.set_deadline(if has_pace { tempo.deadline() } else { tempo::LONGEST });
+                }
+                if let Some(rate) = assembly.rate().filter(|_| is_udp && self.rate.is_none()) {
+                    *rate = tempo.rate();
+                }
+                receiver.tick(last_tick, |event| assembly.take(event));
+            }
+            assembly.flush()?;
+            let has_timed_out = has_paused && reader.has_timed_out(self.timeout(receiver));
+            if arrival == Arrival::End
+                || has_timed_out
+                || self.awaits_one_stream() && receiver.is_finished()
+            {
+                return Ok(());
+            }
+            patience = if has_paused { TICK } else { PAUSE };
+        }
     }
 
     /// Whether the stream's end must stand in for the input's. A pipe is read to its own end, since
     /// its writer would otherwise fail.
     fn awaits_one_stream(&self) -> bool {
-        self.pipe.input.is_udp() && !self.follow
+        self.source.input.is_udp() && !self.follow
     }
 
     fn timeout(&self, receiver: &Receiver) -> Option<Duration> {
         let is_file = self.awaits_one_stream() && receiver.length().is_some();
-        self.pipe.timeout.or(is_file.then_some(FILE_TIMEOUT))
+        self.source.timeout.or(is_file.then_some(FILE_TIMEOUT))
     }
+}
+
+/// Says which streams a follower met and delivered nothing of. Returns whether there were any.
+fn note_skipped_streams(stats: Stats, tally: &Tally) -> bool {
+    let Stats { unrecovered_streams: lost, repeated_streams: repeated, .. } = stats;
+    if lost > 0 {
+        let streams = terminal::counted(lost, "whole stream");
+        terminal::note(format_args!("lost {streams}, of which no generation could be recovered"));
+    }
+    if repeated > 0 {
+        let streams = terminal::counted(repeated, "repeated stream");
+        terminal::note(format_args!(
+            "skipped {streams}; to send a file again, give it another --seed"
+        ));
+    }
+    lost + repeated > 0 || tally.has(Rejection::OtherCode) || tally.has_unknown_version()
 }
 
 fn report(stats: Stats) {

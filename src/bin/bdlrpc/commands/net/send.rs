@@ -12,18 +12,17 @@ use twox_hash::XxHash3_64;
 
 use super::backlog::{Backlog, Cue};
 use super::endpoint::Endpoint;
-use super::inlet::LARGEST_PIECE;
-use super::outlet::{Outlet, Rate};
+use super::inlet::{Inlet, LARGEST_PIECE};
+use super::outlet::Outlet;
+use super::pacer::Rate;
 use super::transmitter::Transmitter;
-use super::{Pipe, milliseconds};
+use super::{Source, Targets, datagrams, milliseconds};
 use crate::count::count;
 use crate::files::{self, Input};
 use crate::options::{Threads, choice};
-use crate::terminal;
+use crate::{signals, terminal};
 
 pub const EXTRA_FOR_OWN_CODE: usize = 8;
-/// UDP does not hold a sender back, so an unpaced one would overrun its receiver.
-const UDP_RATE: Rate = Rate(50e6);
 
 /// Turn a file into packets
 #[derive(Args)]
@@ -45,7 +44,11 @@ pub struct Send {
     /// Packets for each generation, from k up
     #[arg(long, value_name = "P", conflicts_with = "extra", value_parser = count::<u16>)]
     packets: Option<u16>,
-    /// Send a short generation once data has waited this long for more
+    /// Keep the bounds of each datagram of a UDP input
+    #[arg(long)]
+    datagrams: bool,
+    /// Send a short generation once data has waited this long for more [default: 10 with --datagrams,
+    /// and otherwise never]
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     flush_after: Option<Duration>,
     /// The most bits of packets to send each second, like 50M [default: 50M for UDP, and otherwise
@@ -58,7 +61,9 @@ pub struct Send {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    pipe: Pipe,
+    source: Source,
+    #[command(flatten)]
+    targets: Targets,
 }
 
 /// A file's identifier as a stream, and its length.
@@ -76,30 +81,61 @@ impl Send {
     fn send(&self) -> Result<()> {
         let code = self.load_code()?;
         let each = self.packets_for_each_generation(&code)?;
-        let survey = match &self.pipe.input {
+        let is_from_udp = self.source.input.is_udp();
+        ensure!(
+            is_from_udp || !self.datagrams,
+            "--datagrams needs an input of the form udp://HOST:PORT"
+        );
+        let rate = |output: &Endpoint| self.rate.or(output.is_udp().then_some(Rate::FOR_UDP));
+        let outlets = self.targets.open(rate)?;
+        match self.datagrams {
+            true => self.send_datagrams(&code, each, outlets),
+            false => self.send_bytes(&code, each, outlets),
+        }
+    }
+
+    fn send_datagrams(&self, code: &Code, each: usize, outlets: Vec<Outlet>) -> Result<()> {
+        let builder =
+            |stream| Sender::builder(code, stream).packet_size(self.packet_size).datagrams(true);
+        // A packet size that is out of range is refused before any input comes.
+        builder(0).build()?;
+        let inlet = Inlet::open(&self.source.input, true)?;
+        let start = |first: &[u8]| {
+            Ok(Transmitter::new(builder(self.identifier(first)).build()?, each, outlets))
+        };
+        let flush_after = self.flush_after.unwrap_or(datagrams::FLUSH_AFTER);
+        datagrams::send(inlet, start, flush_after, self.source.timeout)
+    }
+
+    fn send_bytes(&self, code: &Code, each: usize, outlets: Vec<Outlet>) -> Result<()> {
+        let survey = match &self.source.input {
             Endpoint::Path(path) if files::is_regular(path) => Some(self.survey(path)?),
             _ => None,
         };
         // Two runs from a pipe can share a seed and a beginning. Only live packets tell those apart.
         let is_live = survey.is_none() && (self.flush_after.is_some() || self.seed.is_some());
         let builder = |stream| {
-            let builder = Sender::builder(&code, stream).packet_size(self.packet_size);
+            let builder = Sender::builder(code, stream).packet_size(self.packet_size);
             builder.length(survey.map(|file| file.length)).live(is_live)
         };
         let capacity = builder(0).build()?.capacity();
-        let is_udp = self.pipe.output.as_ref().is_some_and(Endpoint::is_udp);
-        let outlet = Outlet::for_packets(
-            self.pipe.output.as_ref(),
-            self.rate.or(is_udp.then_some(UDP_RATE)),
-        )?;
-        let mut backlog = Backlog::open(&self.pipe, capacity, self.flush_after)?;
+        // Ctrl-C also ends the command that feeds a pipe, and only a live stream is whole after that.
+        let is_feed = survey.is_none() && self.flush_after.is_some();
+        if is_feed {
+            signals::defer();
+        }
+        let mut backlog = Backlog::open(&self.source, capacity, self.flush_after)?;
+        if self.source.input.is_udp() {
+            terminal::note(
+                "note: the input is taken as bytes; --datagrams keeps the bounds of each datagram",
+            );
+        }
 
         let mut cue = backlog.gather()?;
         let start = backlog.data().chunks(capacity).next().unwrap_or_default();
-        let stream = survey.map(|file| file.stream);
-        let stream = stream.or(self.seed.map(|seed| XxHash3_64::oneshot_with_seed(seed, start)));
-        let sender = builder(stream.unwrap_or_else(net::random_seed)).build()?;
-        let mut transmitter = Transmitter::new(sender, each, outlet);
+        let sender =
+            builder(survey.map_or_else(|| self.identifier(start), |file| file.stream)).build()?;
+        let mut transmitter = Transmitter::new(sender, each, outlets);
         let changed = format!("{}: it changed while it was read", backlog.inlet.name);
         let mut sent = 0;
         loop {
@@ -109,18 +145,26 @@ impl Send {
                 if cue == Cue::Ended { seen == file.length } else { seen <= file.length }
             };
             ensure!(survey.is_none_or(is_as_surveyed), changed);
+            if is_feed || self.source.input.is_udp() {
+                transmitter.note_lag(backlog.inlet.lag);
+            }
             let rest = transmitter.send_full(data)?;
             let kept = match cue {
                 Cue::Full => rest.len(),
                 Cue::Waited => transmitter.flush(rest).map(|()| 0)?,
                 Cue::Ended => {
-                    return transmitter.finish(rest, is_live && self.flush_after.is_some());
+                    return transmitter.finish(rest, is_feed);
                 }
             };
             sent = seen - kept as u64;
             backlog.keep_last(kept);
             cue = backlog.gather()?;
         }
+    }
+
+    /// That of a stream that is no file, and has this `start`.
+    fn identifier(&self, start: &[u8]) -> u64 {
+        self.seed.map_or_else(net::random_seed, |seed| XxHash3_64::oneshot_with_seed(seed, start))
     }
 
     fn load_code(&self) -> Result<Code> {
