@@ -247,3 +247,30 @@ fn syndromes_decode_to_the_errors() {
         sandbox.refuse("decode --code code.json --syndromes received.txt", &["line 1"]);
     }
 }
+
+#[test]
+fn decode_takes_what_is_known() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 61 --d 3 -o code.json");
+    let zeros = vec!["0x0"; 32].join(" ") + "\n";
+    let location = Vec::from_iter((0..32).map(|position| u64::from(position % 3 == 0)));
+    let symbol = |position: usize| {
+        let erased = if (3..8).contains(&position) { 7u64.pow(10 + position as u32) } else { 0 };
+        (erased ^ (location[position] * 0x1234_5678_9abc) ^ (u64::from(position > 20) * 0xfedc))
+            .to_string()
+    };
+    sandbox.write("word", Vec::from_iter((0..32).map(symbol)).join(" "));
+    sandbox.write("locations", Vec::from_iter(location.iter().map(u64::to_string)).join(" "));
+    let decode = "decode --code code.json word --max-rank 0";
+    let known = "--known-locations locations --known-directions 0xfedc";
+    assert_eq!(sandbox.succeed(&format!("{decode} --erasures 3,4-7 {known}")), zeros);
+    assert_eq!(sandbox.run(&format!("{decode} --erasures 3-6 {known}")).status, 1);
+    assert!(sandbox.run(&format!("{decode} --erasures 0-16")).stderr.contains("several codewords"));
+    sandbox.refuse(&format!("{decode} --erasures 32"), &["between 0 and 31"]);
+    sandbox.refuse(&format!("{decode} --known-locations word"), &["line 1", "no digit"]);
+
+    let told = "--m 61 --erased 2 --known 4 --words 64 --json";
+    assert_eq!(sandbox.json(&format!("simulate {told} --ranks 5"))[0]["failures"], 0);
+    assert_eq!(sandbox.json(&format!("bench {told} --time 0.01"))["erased"], 2);
+    sandbox.refuse(&format!("bench {told} --rank 3"), &["known directions"]);
+}

@@ -4,6 +4,7 @@
 mod command;
 
 use std::io::{BufRead, BufReader, Read, Write};
+use std::net::UdpSocket;
 use std::process::{Child, Stdio};
 use std::sync::mpsc;
 use std::time::Duration;
@@ -210,4 +211,93 @@ fn weak_codes_and_bad_options_are_named() {
     sandbox.refuse("net send -o udp://127.0.0.1", &["HOST:PORT"]);
     sandbox.refuse("net channel --ber 2", &["bit error rate"]);
     sandbox.refuse("net receive --deadline soon", &["milliseconds"]);
+}
+
+#[cfg(unix)]
+fn press_ctrl_c(running: &Running) {
+    use rustix::process::{Pid, Signal, kill_process};
+    kill_process(Pid::from_child(&running.child), Signal::INT).unwrap();
+}
+
+fn socket() -> UdpSocket {
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    socket.set_read_timeout(Some(PATIENCE)).unwrap();
+    socket
+}
+
+fn next_datagram(socket: &UdpSocket) -> Vec<u8> {
+    let mut buffer = [0; 2000];
+    let size = socket.recv(&mut buffer).unwrap();
+    buffer[..size].to_vec()
+}
+
+#[cfg(unix)]
+#[test]
+fn datagrams_pass_a_lossy_link_whole_until_ctrl_c() {
+    let sandbox = Sandbox::empty();
+    let socket = socket();
+    let mut send =
+        Running::start(&sandbox, "net send udp://127.0.0.1:0 --datagrams --seed 1", Stdio::null());
+    let mut relay = send.then(&sandbox, "net channel --loss 0.05");
+    let mut receive =
+        relay.then(&sandbox, &format!("net receive -o udp://{}", socket.local_addr().unwrap()));
+    let address = send.address().replace("udp://", "");
+    socket.send_to(&text(30_000), &address).unwrap();
+    for lengths in [&[1][..], &[1400, 0, 160, 1317], &[700; 40]] {
+        lengths.iter().for_each(|&length| _ = socket.send_to(&text(length), &address).unwrap());
+        assert!(lengths.iter().all(|&length| next_datagram(&socket) == text(length)));
+    }
+    press_ctrl_c(&send);
+    assert!(send.ends_with(0).contains("dropped 1 datagram"));
+    receive.ends_with(0);
+    sandbox.refuse("net send --datagrams", &["udp://"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_sends_what_a_live_sender_holds() {
+    let sandbox = Sandbox::empty();
+    let mut send = Running::start(&sandbox, "net send --flush-after 1000000", Stdio::piped());
+    let mut receive = send.then(&sandbox, "net receive");
+    let lines = lines_of(receive.child.stdout.take().unwrap());
+    let mut keyboard = send.child.stdin.take().unwrap();
+    let full = "x".repeat(22_507);
+    keyboard.write_all(format!("{full}\nheld\n").as_bytes()).unwrap();
+    assert!(lines.recv_timeout(PATIENCE).unwrap() == full);
+    press_ctrl_c(&send);
+    assert_eq!(lines.recv_timeout(PATIENCE).unwrap(), "held");
+    send.ends_with(0);
+    receive.ends_with(0);
+}
+
+#[test]
+fn udp_input_is_said_to_be_bytes_and_to_outrun_the_rate() {
+    let sandbox = Sandbox::empty();
+    let line = "net send udp://127.0.0.1:0 --timeout 100 --rate 8M -o sent";
+    let mut send = Running::start(&sandbox, line, Stdio::null());
+    let address = send.address().replace("udp://", "");
+    for _ in 0..12 {
+        socket().send_to(&text(CAPACITY), &address).unwrap();
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    let notes = send.ends_with(0);
+    assert!(notes.contains("taken as bytes") && notes.contains("outruns --rate"), "{notes}");
+}
+
+#[test]
+fn a_gap_is_not_sent_as_zeros_and_a_refusal_is_a_loss() {
+    let sandbox = Sandbox::empty();
+    let sent = sandbox.pipe("net send", &text(CAPACITY + 100)).stdout;
+    let socket = socket();
+    let output = format!("-o udp://{}", socket.local_addr().unwrap());
+    assert_eq!(sandbox.pipe(&format!("net receive {output}"), &sent[40 * PACKET..]).status, 1);
+    assert_eq!(next_datagram(&socket), text(CAPACITY + 100)[CAPACITY..]);
+    // It keeps its port, but now refuses all that does not come from itself.
+    socket.connect(socket.local_addr().unwrap()).unwrap();
+    let refused = sandbox.pipe(&format!("net relay {output}"), &sent);
+    assert!(
+        refused.status == 0 && refused.stderr.contains("datagrams in sending"),
+        "{}",
+        refused.stderr
+    );
 }

@@ -29,6 +29,7 @@ pub(crate) use plan::Plan;
 pub use planes::PlaneWorkspace;
 use reference::Plain;
 pub(crate) use strategy::{Step, Strategy};
+pub(crate) use superspace::SpaceSolver;
 pub use workspace::Workspace;
 
 use crate::algebra::{linear, product};

@@ -1,14 +1,47 @@
 //! The fast way to correct binary words whose errors lie in a space that the caller knows.
 
-use bdlrpc_kernels::{Destination, MatrixProduct};
+use bdlrpc_kernels::{Destination, MatrixProduct, Multiplier};
 
 use super::direct::DirectSolver;
 use super::engine::Batch;
 use super::strategy::Strategy;
-use crate::algebra::Span;
 use crate::algebra::bits::add;
+use crate::algebra::{Span, Symbol};
 use crate::batch::BadSymbol;
 use crate::{Code, Failure, Outcome};
+
+/// Solves H·e = s within one space after another.
+pub(crate) struct SpaceSolver<const L: usize> {
+    solver: DirectSolver<L>,
+    /// The solver works with the code's support divided by its first element.
+    factors: Vec<Multiplier<L>>,
+    divider: Multiplier<L>,
+}
+
+impl<const L: usize> SpaceSolver<L> {
+    pub(crate) fn new(code: &Code, max_dimension: usize) -> Self {
+        let field = code.field();
+        Self {
+            solver: DirectSolver::new(code, max_dimension),
+            factors: code.divided_support()[1..].iter().map(|it| field.multiplier(it)).collect(),
+            divider: field.divider(&code.checks().support[0]),
+        }
+    }
+
+    /// Takes the space with this `basis`. Returns false if it is too large.
+    pub(crate) fn choose(&mut self, basis: &[Symbol<L>]) -> bool {
+        self.solver.choose(&self.factors, basis)
+    }
+
+    /// The one error in that space with this `syndrome`, which it spoils.
+    pub(crate) fn solve(
+        &mut self,
+        syndrome: &mut [Symbol<L>],
+    ) -> Result<&mut [Symbol<L>], Failure> {
+        syndrome.iter_mut().for_each(|symbol| *symbol = self.divider.times(*symbol));
+        self.solver.solve(syndrome)
+    }
+}
 
 /// Solves H·e = s for each word of `batch`, in the span of an independent `basis`. `checks` is H.
 pub(super) fn decode(
@@ -38,13 +71,9 @@ fn solve<const L: usize>(
     syndromes: &mut [u64],
     batch: Batch<'_>,
 ) -> Result<(), BadSymbol> {
-    let field = code.field();
     let basis = basis.as_chunks::<L>().0;
-    let factors =
-        Vec::from_iter(code.divided_support()[1..].iter().map(|factor| field.multiplier(factor)));
-    let divider = field.divider::<L>(&code.checks().support[0]);
-    let mut solver = DirectSolver::new(code, basis.len());
-    solver.choose(&factors, basis);
+    let mut solver = SpaceSolver::new(code, basis.len());
+    solver.choose(basis);
     let mut span = Span::new(code.m());
 
     let mut checked = Ok(());
@@ -57,7 +86,6 @@ fn solve<const L: usize>(
         } else if syndrome.iter().all(|&symbol| symbol == [0; L]) {
             Ok(Outcome::Clean)
         } else {
-            syndrome.iter_mut().for_each(|symbol| *symbol = divider.times(*symbol));
             solver.solve(syndrome).and_then(|error| {
                 let rank = strategy.allow(span.of(error.iter().copied()).len())?;
                 add(&mut batch.words[word * code.word_limbs()..], error.as_flattened());

@@ -2,6 +2,8 @@
 
 mod faults;
 mod format;
+mod pacing;
+mod pipelines;
 mod repairs;
 mod senders;
 mod streams;

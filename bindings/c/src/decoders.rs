@@ -2,10 +2,10 @@
 
 use std::ffi::c_char;
 
-use library::{Algorithm, Decoder, Outcome};
+use library::{Algorithm, Decoder, Known, Outcome};
 
 use crate::codes::BdlrpcCode;
-use crate::pointers::{check_apart, create, free, one, slice_mut, text};
+use crate::pointers::{check_apart, create, free, one, slice, slice_mut, text};
 use crate::status::{BdlrpcStatus, Result, guard};
 
 /// A decoder. It does not need the code that it was made from to stay.
@@ -37,10 +37,61 @@ pub unsafe extern "C" fn bdlrpc_decoder_new_interleaved(
     order: usize,
     out: *mut *mut BdlrpcDecoder,
 ) -> BdlrpcStatus {
+    // SAFETY: the contract is the same, and `known` may be null.
+    unsafe { bdlrpc_decoder_new_known(code, algorithm, max_rank, order, std::ptr::null(), out) }
+}
+
+/// What all errors of a batch may have, besides an unknown part. Set what is not known to zeros.
+#[repr(C)]
+pub struct BdlrpcKnown {
+    /// Positions, from 0, whose symbols are unknown.
+    erasures: *const usize,
+    /// The number of those positions.
+    erasures_length: usize,
+    /// Vectors of n digits of the base field, back to back, along which an error may lie.
+    locations: *const u8,
+    /// The number of those digits.
+    locations_length: usize,
+    /// Symbols that may lie in an error's support.
+    directions: *const u64,
+    /// The number of their limbs.
+    directions_length: usize,
+}
+
+/// `known` must be null, or obey the crate's contract with all its pointers.
+unsafe fn read_known(known: *const BdlrpcKnown) -> Result<Known> {
+    if known.is_null() {
+        return Ok(Known::new());
+    }
+    // SAFETY: the caller vouches for `known`.
+    let known = unsafe { one("known", known) }?;
+    // SAFETY: the caller vouches for `erasures`.
+    let erasures = unsafe { slice("erasures", known.erasures, known.erasures_length) }?;
+    // SAFETY: the caller vouches for `locations`.
+    let locations = unsafe { slice("locations", known.locations, known.locations_length) }?;
+    // SAFETY: the caller vouches for `directions`.
+    let directions = unsafe { slice("directions", known.directions, known.directions_length) }?;
+    Ok(Known::new().erasures(erasures.iter().copied()).locations(locations).directions(directions))
+}
+
+/// `bdlrpc_decoder_new_interleaved` with something `known` of the errors, unless that is null.
+///
+/// `max_rank` and the outcomes then count only the unknown part, so a word of outcome 0 may have changed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_decoder_new_known(
+    code: *const BdlrpcCode,
+    algorithm: *const c_char,
+    max_rank: usize,
+    order: usize,
+    known: *const BdlrpcKnown,
+    out: *mut *mut BdlrpcDecoder,
+) -> BdlrpcStatus {
     let build = |code: &BdlrpcCode, name: &str| -> Result<_> {
         let builder = Decoder::builder(&code.code).algorithm(name.parse::<Algorithm>()?);
         let builder = builder.max_rank((max_rank != usize::MAX).then_some(max_rank));
-        Ok(BdlrpcDecoder(builder.interleave(order).build()?))
+        // SAFETY: the crate's contract covers `known`.
+        let known = unsafe { read_known(known) }?;
+        Ok(BdlrpcDecoder(builder.interleave(order).known(known).build()?))
     };
     let algorithm = if algorithm.is_null() { c"auto".as_ptr() } else { algorithm };
     // SAFETY: the crate's contract covers the pointers.

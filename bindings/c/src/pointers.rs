@@ -104,3 +104,18 @@ pub unsafe fn free<T>(handle: *mut T) {
         drop(unsafe { Box::from_raw(handle) });
     }
 }
+
+/// `count` buffers of these `sizes`. The contract of [`slice`] holds for both arrays and for each buffer.
+pub unsafe fn slices<'a>(
+    name: &str,
+    buffers: *const *const u8,
+    sizes: *const usize,
+    count: usize,
+) -> Result<Vec<&'a [u8]>> {
+    // SAFETY: the caller vouches for `buffers`.
+    let buffers = unsafe { slice(name, buffers, count) }?;
+    // SAFETY: the caller vouches for `sizes`.
+    let sizes = unsafe { slice("sizes", sizes, count) }?;
+    // SAFETY: the caller vouches for each buffer.
+    buffers.iter().zip(sizes).map(|(&buffer, &size)| unsafe { slice(name, buffer, size) }).collect()
+}

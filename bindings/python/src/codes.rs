@@ -205,12 +205,22 @@ pub struct Decoding {
     pub threads: Option<usize>,
 }
 
+/// What is known of every word's error.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Known {
+    erasures: Vec<usize>,
+    known_locations: Vec<u8>,
+    known_directions: Vec<u64>,
+}
+
 /// A failed word's outcome is −1 minus the place of its reason here.
-const REASONS: [Failure; 4] = [
+const REASONS: [Failure; 5] = [
     Failure::DegenerateSupport,
     Failure::IncompleteSupport,
     Failure::Inconsistent,
     Failure::RankTooHigh,
+    Failure::AmbiguousErasures,
 ];
 /// Added to the rank of a word that was rescued.
 const RESCUED: i16 = 1 << 14;
@@ -222,17 +232,31 @@ impl Decoder {
 
     #[classattr]
     #[pyo3(name = "REASONS")]
-    fn reasons() -> [&'static str; 4] {
+    fn reasons() -> [&'static str; 5] {
         REASONS.map(Failure::name)
     }
 
     #[new]
-    fn new(py: Python<'_>, code: &Code, algorithm: &str, options: Decoding) -> PyResult<Self> {
+    #[pyo3(signature = (code, algorithm, options, known=None))]
+    fn new(
+        py: Python<'_>,
+        code: &Code,
+        algorithm: &str,
+        options: Decoding,
+        known: Option<Known>,
+    ) -> PyResult<Self> {
         let builder =
             bdlrpc::Decoder::builder(&code.code).algorithm(algorithm.parse().map_err(value_error)?);
         let builder =
             builder.expansion(options.expansion).max_rank(options.max_rank).rescue(options.rescue);
         let builder = builder.interleave(options.interleave).backend(backend(&options.backend)?);
+        let known = known.map(|Known { erasures, known_locations, known_directions }| {
+            bdlrpc::Known::new()
+                .erasures(erasures)
+                .locations(&known_locations)
+                .directions(&known_directions)
+        });
+        let builder = builder.known(known.unwrap_or_default());
         threads::pool(py, options.threads)?;
         Ok(Self {
             decoder: threads::interruptibly(py, || builder.build())?,

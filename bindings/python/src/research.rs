@@ -47,6 +47,8 @@ pub struct Plan {
     decoders: Option<Vec<String>>,
     errors: String,
     sampling: String,
+    erased: usize,
+    known: usize,
     has_rank_limit: bool,
     seed: u64,
     words: Option<u64>,
@@ -80,6 +82,8 @@ impl Plan {
             .backend(backend(&options.backend)?)
             .errors(self.errors.parse().map_err(value_error)?)
             .sampling(self.sampling.parse().map_err(value_error)?)
+            .erased(self.erased)
+            .known(self.known)
             .seed(self.seed)
             .words(self.words)
             .failures(self.failures)

@@ -107,3 +107,32 @@ def test_relays_draw_their_own_seeds():
 def test_a_weak_code_is_told_from_a_preset():
     assert net.single_packet_loss(Code(32, 32, 28, 8)) > 0.05
     assert net.single_packet_loss("bulk") == 0
+
+
+def test_datagrams_keep_their_bounds_and_cost_few_packets():
+    sender, receiver = net.Sender(datagrams=True), net.Receiver()
+    sent = [b"one", b"", bytes(1400)]
+    assert sender.load_datagrams(sent) == 3 and sender.share_of(40) == 6
+    packets = [sender.emit() for _ in range(6)]
+    assert [event.data for event in receiver.push_all(packets[3:]) + receiver.tick()] == sent
+
+
+def test_feedback_runs_on_the_callers_clock():
+    sender, relay = net.Sender(window=2), net.Relay()
+    receiver = net.Receiver(deadline=5)
+    sender.load(TEXT)
+    sender.load(TEXT[CAPACITY:])
+    assert receiver.push_all(sender.emit() for _ in range(16)) == []
+    assert net.Progress(sender.stream, 0, 0, 16) in receiver.progress
+    packet = sender.emit(0)
+    for was_new in (True, False):
+        relay.push(packet)
+        assert (relay.rank, relay.was_new) == (1, was_new)
+    assert receiver.tick(100) == [] and receiver.until_tick(102) == 3
+    assert receiver.tick(105)[0] == net.Lost(0, CAPACITY)
+    with pytest.raises(ValueError, match="time"):
+        receiver.tick(-1)
+
+
+def test_relays_top_up():
+    assert len(list(net.channel(net.send(b"x"), hops=2, loss=0.3, sums=50))) == 50

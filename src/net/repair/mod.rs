@@ -9,12 +9,14 @@
 //! decode one word, and take the locations of its error out of all words          probe
 //! find the locations from the span of many words' syndromes, and take those out   shared_errors, locate
 //! decode every word in its planes                                                 own_errors
+//! solve for the words that fail, in the span that the surplus packets show         exposed
 //! locate what is left in a few words, by guessing a packet of each                 shared_errors
 //! decode every word in the code that is blind to the shared locations             own_errors
 //! ```
 //!
 //! The generation's checksum judges each result, so none can deliver a wrong byte.
 
+mod exposed;
 mod locate;
 mod own_errors;
 mod probe;
@@ -28,6 +30,7 @@ use super::set::{Set, to_digits};
 use super::store::Store;
 use crate::random::{Purpose, Seed};
 use crate::{Code, Decoder, Family, Known};
+use exposed::Exposed;
 use locate::{Location, SyndromeSpace};
 use own_errors::{Counts, OwnErrors};
 use probe::{Finding, Probe};
@@ -78,7 +81,8 @@ struct Repairer<const L: usize> {
     shared: SharedErrors<L>,
     /// It is large, and most streams never need it.
     own: Option<OwnErrors>,
-    /// How that fared on the store in hand, if it was tried.
+    exposed: Option<Exposed<L>>,
+    /// How the plane decoder fared on the store in hand, if it was tried.
     own_counts: Option<Counts>,
     /// How many more generations start with the plane decoder, unless sparse errors show again. It
     /// changes the order of the steps, and never which are tried.
@@ -108,6 +112,7 @@ impl<const L: usize> Repair for Repairer<L> {
         }
         repaired = repaired.or_else(|| self.repair_quickly(store, message));
         if effort > Effort::Quick {
+            repaired = repaired.or_else(|| self.correct_exposed(store, message));
             repaired = repaired.or_else(|| self.correct_by_guessing(store, message));
             repaired = repaired.or_else(|| self.correct_punctured(store, message));
         }
@@ -140,6 +145,7 @@ impl<const L: usize> Repairer<L> {
             probe: Probe::new(code),
             shared: SharedErrors::new(code),
             own: None,
+            exposed: None,
             own_counts: None,
             expects_own_errors: 0,
             message_sums: Vec::with_capacity(code.k()),
@@ -238,6 +244,19 @@ impl<const L: usize> Repairer<L> {
         self.is_unmixed = false;
         own.write_message(message);
         is_intact(&store.id, message).then_some(Repaired { corrupt_packets: 0, corrected_words })
+    }
+
+    fn correct_exposed(&mut self, store: &Store, message: &mut [u8]) -> Option<Repaired> {
+        let counts = self.own_counts.filter(|it| it.failed > 0 && store.deviation_count() > 0)?;
+        let own = self.own.as_mut()?;
+        let exposed = self.exposed.get_or_insert_with(|| Exposed::new(&self.code));
+        if !exposed.correct(store, &mut self.shared.syndromes, own) {
+            return None;
+        }
+        self.is_unmixed = false;
+        own.write_message(message);
+        let repaired = Repaired { corrupt_packets: 0, corrected_words: counts.damaged };
+        is_intact(&store.id, message).then_some(repaired)
     }
 
     /// Finishes the few words that the plane decoder failed on. With α = x, two flips can defeat it.

@@ -2,6 +2,8 @@
 
 use bdlrpc_kernels::{Backend, ByteRows};
 
+use crate::algebra::Symbol;
+use crate::algebra::bits::members;
 use crate::net::set::Set;
 use crate::net::store::Store;
 use crate::net::wire::{GenerationId, Packet};
@@ -49,6 +51,25 @@ impl OwnErrors {
         }
     }
 
+    /// Takes from each word that failed the error that `find` writes for it. Returns false if it has none for one.
+    pub(super) fn correct_failed<const L: usize>(
+        &mut self,
+        mut find: impl FnMut(usize, &mut [Symbol<L>]) -> bool,
+    ) -> bool {
+        let error = &mut [[0; L]; Set::BITS as usize][..self.code.n()];
+        let plane_bytes = self.outcomes.len() / 8;
+        for word in (0..self.outcomes.len()).filter(|&word| self.outcomes[word].is_failure()) {
+            if !find(word, error) {
+                return false;
+            }
+            for (row, symbol) in self.rows.rows_mut().zip(&*error) {
+                members(&symbol[..])
+                    .for_each(|bit| row[bit * plane_bytes + word / 8] ^= 1 << (word % 8));
+            }
+        }
+        true
+    }
+
     /// Copies the corrected rows of the `message`.
     pub(super) fn write_message(&self, message: &mut [u8]) {
         let rows = message.chunks_exact_mut(message.len() / self.code.k());
@@ -73,6 +94,7 @@ fn has_own_error(outcome: &Outcome) -> bool {
 }
 
 /// Of the words of a generation.
+#[derive(Clone, Copy)]
 pub(super) struct Counts {
     pub(super) damaged: usize,
     pub(super) failed: usize,

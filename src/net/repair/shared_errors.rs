@@ -13,7 +13,7 @@ use crate::net::store::Store;
 pub(super) struct SharedErrors<const L: usize> {
     code: Code,
     message_sources: Set,
-    syndromes: Syndromes,
+    pub(super) syndromes: Syndromes,
     space: SyndromeSpace<L>,
     /// The missing sources come first.
     pub(super) locations: Vec<Location>,

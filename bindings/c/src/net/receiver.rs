@@ -1,13 +1,14 @@
 //! The receiver.
 
 use std::ffi::c_void;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use library::net::{Event, Pace, Receiver};
 
 use super::BDLRPC_UNKNOWN;
 use crate::codes::BdlrpcCode;
-use crate::pointers::{create, free, one, one_mut, slice};
+use crate::pointers::{create, free, one, one_mut, slice, slices};
 use crate::status::{BdlrpcStatus, Failure, Result, guard};
 
 /// Recovers one stream from its packets.
@@ -28,7 +29,7 @@ pub const BDLRPC_EAGER: u32 = 4;
 /// Wait for all n sources, the next generation or a tick.
 pub const BDLRPC_PATIENT: u32 = 8;
 
-/// Gets the next stretch of a stream: `length` bytes from `offset`.
+/// Gets the next stretch of a stream: `length` bytes from `offset`. Each datagram is a stretch of its own.
 ///
 /// `bytes` is valid during the call, and null if the stretch is lost. The length of a lost end may
 /// be `BDLRPC_UNKNOWN`. The function must not throw, nor use the receiver.
@@ -131,15 +132,10 @@ pub unsafe extern "C" fn bdlrpc_receiver_push_all(
     guard(|| {
         // SAFETY: the crate's contract covers `receiver`.
         let receiver = unsafe { one_mut("receiver", receiver) }?;
-        // SAFETY: the crate's contract covers `packets`.
-        let packets = unsafe { slice("packets", packets, count) }?;
-        // SAFETY: the crate's contract covers `sizes`.
-        let sizes = unsafe { slice("sizes", sizes, count) }?;
+        // SAFETY: the crate's contract covers `packets` and `sizes`.
+        let packets = unsafe { slices("packets", packets, sizes, count) }?;
         // SAFETY: the crate's contract covers `deliver`.
         let deliver = unsafe { forward(deliver, context) }?;
-        // SAFETY: the crate's contract covers each packet.
-        let view = |(&packet, &size)| unsafe { slice("packets", packet, size) };
-        let packets: Vec<_> = packets.iter().zip(sizes).map(view).collect::<Result<_>>()?;
         receiver.0.as_mut().ok_or_else(finished)?.push_all(packets, |_| {}, deliver);
         Ok(())
     })
@@ -152,12 +148,56 @@ pub unsafe extern "C" fn bdlrpc_receiver_tick(
     deliver: BdlrpcDeliver,
     context: *mut c_void,
 ) -> BdlrpcStatus {
+    // SAFETY: both functions have the same contract.
+    unsafe { bdlrpc_receiver_tick_at(receiver, BDLRPC_UNKNOWN, deliver, context) }
+}
+
+/// The instant that stands for a time on the caller's clock, or for `BDLRPC_UNKNOWN` the present one.
+fn instant(microseconds: u64) -> Result<Instant> {
+    static ZERO: LazyLock<Instant> = LazyLock::new(Instant::now);
+
+    if microseconds == BDLRPC_UNKNOWN {
+        return Ok(Instant::now());
+    }
+    let time = ZERO.checked_add(Duration::from_micros(microseconds));
+    time.ok_or_else(|| Failure(BdlrpcStatus::BadInput, "`now_us` is too large".into()))
+}
+
+/// Gives the microseconds from `now_us` until a tick has something to do, or `BDLRPC_UNKNOWN` for never.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_receiver_until_tick(
+    receiver: *const BdlrpcReceiver,
+    now_us: u64,
+    out: *mut u64,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers `receiver`.
+        let receiver = unsafe { one("receiver", receiver) }?;
+        // SAFETY: the crate's contract covers `out`.
+        let out = unsafe { one_mut("out", out) }?;
+        let now = instant(now_us)?;
+        let wait =
+            receiver.open()?.next_tick(now).map(|next| (next - now).as_nanos().div_ceil(1000));
+        *out = wait.and_then(|wait| wait.try_into().ok()).unwrap_or(BDLRPC_UNKNOWN);
+        Ok(())
+    })
+}
+
+/// `bdlrpc_receiver_tick` at a time in microseconds on your own clock, or at `BDLRPC_UNKNOWN` on the
+/// system's. Keep to one clock for each receiver.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_receiver_tick_at(
+    receiver: *mut BdlrpcReceiver,
+    now_us: u64,
+    deliver: BdlrpcDeliver,
+    context: *mut c_void,
+) -> BdlrpcStatus {
     guard(|| {
         // SAFETY: the crate's contract covers `receiver`.
         let receiver = unsafe { one_mut("receiver", receiver) }?;
         // SAFETY: the crate's contract covers `deliver`.
         let deliver = unsafe { forward(deliver, context) }?;
-        receiver.0.as_mut().ok_or_else(finished)?.tick(Instant::now(), deliver);
+        receiver.0.as_mut().ok_or_else(finished)?.tick(instant(now_us)?, deliver);
         Ok(())
     })
 }

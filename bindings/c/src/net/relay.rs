@@ -2,7 +2,7 @@
 
 use library::net::{GenerationId, Relay};
 
-use crate::pointers::{create, free, one_mut, slice, slice_mut};
+use crate::pointers::{create, free, one, one_mut, slice, slice_mut};
 use crate::status::{BdlrpcStatus, Failure, guard};
 
 /// Recodes packets without knowing their code.
@@ -35,6 +35,24 @@ pub unsafe extern "C" fn bdlrpc_relay_push(
         // SAFETY: the crate's contract covers both pointers.
         let (relay, packet) = unsafe { (one_mut("relay", relay)?, slice("packet", packet, size)?) };
         relay.latest = Some(relay.relay.push(packet)?);
+        Ok(())
+    })
+}
+
+/// Gives the `rank` of the generation that was pushed last, and whether that packet `was_new`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_relay_state(
+    relay: *const BdlrpcRelay,
+    rank: *mut usize,
+    was_new: *mut bool,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers `relay`.
+        let BdlrpcRelay { relay, latest } = unsafe { one("relay", relay) }?;
+        // SAFETY: the crate's contract covers `rank`.
+        *unsafe { one_mut("rank", rank) }? = latest.map_or(0, |generation| relay.rank(generation));
+        // SAFETY: the crate's contract covers `was_new`.
+        *unsafe { one_mut("was_new", was_new) }? = relay.was_new();
         Ok(())
     })
 }

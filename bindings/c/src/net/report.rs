@@ -40,6 +40,10 @@ pub const BDLRPC_COUNT_CORRECTED_WORDS: u32 = 7;
 pub const BDLRPC_COUNT_NEXT_GENERATION: u32 = 8;
 /// The stream's length, or `BDLRPC_UNKNOWN` until a checksum has confirmed it.
 pub const BDLRPC_COUNT_LENGTH: u32 = 9;
+/// If it follows, the streams that it has met and so far recovered nothing of.
+pub const BDLRPC_COUNT_UNRECOVERED_STREAMS: u32 = 10;
+/// If it follows, the streams that came again after their turn, and were skipped.
+pub const BDLRPC_COUNT_REPEATED_STREAMS: u32 = 11;
 
 /// Gives the figure that a `BDLRPC_COUNT_` constant names.
 #[unsafe(no_mangle)]
@@ -66,13 +70,15 @@ pub unsafe extern "C" fn bdlrpc_receiver_count(
             BDLRPC_COUNT_CORRECTED_WORDS => stats.corrected_words,
             BDLRPC_COUNT_NEXT_GENERATION => receiver.next_generation(),
             BDLRPC_COUNT_LENGTH => receiver.length().unwrap_or(BDLRPC_UNKNOWN),
+            BDLRPC_COUNT_UNRECOVERED_STREAMS => stats.unrecovered_streams,
+            BDLRPC_COUNT_REPEATED_STREAMS => stats.repeated_streams,
             _ => return Err(Failure(BdlrpcStatus::BadInput, format!("there is no count {which}"))),
         };
         Ok(())
     })
 }
 
-/// Gives the `count` of generations that a receiver holds, and the progress of up to `capacity`.
+/// Gives the `count` of generations that a receiver holds or has wholly lost, and the progress of up to `capacity`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_receiver_progress(
     receiver: *const BdlrpcReceiver,

@@ -4,8 +4,8 @@ use library::net::Sender;
 
 use super::BDLRPC_UNKNOWN;
 use crate::codes::BdlrpcCode;
-use crate::pointers::{check_apart, create, free, one, one_mut, slice, slice_mut};
-use crate::status::{BdlrpcStatus, Result, guard};
+use crate::pointers::{check_apart, create, free, one, one_mut, slice, slice_mut, slices};
+use crate::status::{BdlrpcStatus, Failure, Result, guard};
 
 /// Cuts a stream into generations, and makes their packets.
 pub struct BdlrpcSender(Sender);
@@ -33,13 +33,8 @@ pub unsafe extern "C" fn bdlrpc_sender_new(
     packet_size: usize,
     out: *mut *mut BdlrpcSender,
 ) -> BdlrpcStatus {
-    let build = |code: &BdlrpcCode| -> Result<_> {
-        let builder = Sender::builder(&code.code, stream)
-            .length((length != BDLRPC_UNKNOWN).then_some(length));
-        Ok(BdlrpcSender(builder.packet_size((packet_size != 0).then_some(packet_size)).build()?))
-    };
-    // SAFETY: the crate's contract covers both pointers.
-    guard(|| unsafe { create(out, || build(one("code", code)?)) })
+    // SAFETY: both functions have the same contract.
+    unsafe { bdlrpc_sender_new_with(code, stream, length, packet_size, 1, 0, out) }
 }
 
 /// Makes the sender of a live stream, which can flush a short generation and go on.
@@ -50,9 +45,41 @@ pub unsafe extern "C" fn bdlrpc_sender_new_live(
     packet_size: usize,
     out: *mut *mut BdlrpcSender,
 ) -> BdlrpcStatus {
+    // SAFETY: both functions have the same contract.
+    unsafe {
+        bdlrpc_sender_new_with(code, stream, BDLRPC_UNKNOWN, packet_size, 1, BDLRPC_LIVE, out)
+    }
+}
+
+/// Send a live stream.
+pub const BDLRPC_LIVE: u32 = 1;
+/// Send a live stream of whole datagrams.
+pub const BDLRPC_DATAGRAMS: u32 = 2;
+
+/// `bdlrpc_sender_new` with more choices. It can emit for its last `window` generations.
+///
+/// `flags` is 0, `BDLRPC_LIVE` or `BDLRPC_DATAGRAMS`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_sender_new_with(
+    code: *const BdlrpcCode,
+    stream: u64,
+    length: u64,
+    packet_size: usize,
+    window: usize,
+    flags: u32,
+    out: *mut *mut BdlrpcSender,
+) -> BdlrpcStatus {
     let build = |code: &BdlrpcCode| -> Result<_> {
-        let builder = Sender::builder(&code.code, stream).live(true);
-        Ok(BdlrpcSender(builder.packet_size((packet_size != 0).then_some(packet_size)).build()?))
+        if flags & !(BDLRPC_LIVE | BDLRPC_DATAGRAMS) != 0 {
+            return Err(Failure(BdlrpcStatus::BadInput, "`flags` has unknown bits".into()));
+        }
+        let builder = Sender::builder(&code.code, stream)
+            .length((length != BDLRPC_UNKNOWN).then_some(length))
+            .packet_size((packet_size != 0).then_some(packet_size))
+            .window(window)
+            .live(flags & BDLRPC_LIVE != 0)
+            .datagrams(flags & BDLRPC_DATAGRAMS != 0);
+        Ok(BdlrpcSender(builder.build()?))
     };
     // SAFETY: the crate's contract covers both pointers.
     guard(|| unsafe { create(out, || build(one("code", code)?)) })
@@ -136,6 +163,43 @@ pub unsafe extern "C" fn bdlrpc_sender_close(
     })
 }
 
+/// Loads as many as fit of `count` datagrams of these `sizes`, and gives how many it has `taken`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_sender_load_datagrams(
+    sender: *mut BdlrpcSender,
+    datagrams: *const *const u8,
+    sizes: *const usize,
+    count: usize,
+    taken: *mut usize,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers `sender`.
+        let sender = unsafe { one_mut("sender", sender) }?;
+        // SAFETY: the crate's contract covers `datagrams` and `sizes`.
+        let datagrams = unsafe { slices("datagrams", datagrams, sizes, count) }?;
+        // SAFETY: the crate's contract covers `taken`.
+        let taken = unsafe { one_mut("taken", taken) }?;
+        *taken = sender.0.load_datagrams(&datagrams)?;
+        Ok(())
+    })
+}
+
+/// Gives the packets to send for the loaded generation, if a full one gets `each`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_sender_share_of(
+    sender: *const BdlrpcSender,
+    each: usize,
+    out: *mut usize,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers `sender`.
+        let sender = unsafe { one("sender", sender) }?;
+        // SAFETY: the crate's contract covers `out`.
+        *unsafe { one_mut("out", out) }? = sender.0.share_of(each);
+        Ok(())
+    })
+}
+
 /// Gives the number of the loaded generation, or `BDLRPC_UNKNOWN` if there is none yet.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_sender_generation(
@@ -198,6 +262,27 @@ pub unsafe extern "C" fn bdlrpc_sender_emit(
             )
         };
         *size = sender.0.emit(packet)?;
+        Ok(())
+    })
+}
+
+/// `bdlrpc_sender_emit` for any `generation` of its window.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_sender_emit_for(
+    sender: *mut BdlrpcSender,
+    generation: u64,
+    packet: *mut u8,
+    capacity: usize,
+    size: *mut usize,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers `sender`.
+        let sender = unsafe { one_mut("sender", sender) }?;
+        // SAFETY: the crate's contract covers `packet`.
+        let packet = unsafe { slice_mut("packet", packet, capacity) }?;
+        // SAFETY: the crate's contract covers `size`.
+        let size = unsafe { one_mut("size", size) }?;
+        *size = sender.0.emit_for(generation, packet)?;
         Ok(())
     })
 }

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _rows
-from ._arrays import Batch, split
+from ._arrays import Batch, natural, split
 from ._code import Code
 
 # Stored pickles find `Decoded` under this module's name.
@@ -35,7 +35,11 @@ Backend = Literal["auto", "avx512", "avx2", "neon", "portable", "scalar"]
 
 
 class Decoder:
-    """Decodes batches, without the GIL. The options are those of `bdlrpc decode`."""
+    """Decodes batches, without the GIL. The options are those of `bdlrpc decode`.
+
+    `erasures`, `known_locations` (rows of n digits) and `known_directions` hold for every word.
+    `max_rank` and each outcome's rank are then those of the unknown part of the error.
+    """
 
     def __init__(
         self,
@@ -48,14 +52,30 @@ class Decoder:
         backend: Backend = "auto",
         threads: int | None = None,
         interleave: int = 1,
+        erasures: Iterable[SupportsIndex] = (),
+        known_locations: ArrayLike = (),
+        known_directions: Iterable[SupportsIndex] = (),
     ) -> None:
         self.code = code
         self._algorithm = algorithm
         self._options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
-        self._native = _native.Decoder(native_code(code), algorithm, self._options)
+        inner = native_code(code)
+        directions = list(known_directions)
+        check_field("known_directions", directions, code.q, code.m, code.modulus)
+        self._known: dict[str, list[Any]] = {
+            "erasures": [natural("erasures", position) for position in erasures],
+            "known_locations": _digit_rows(known_locations, code.n),
+            "known_directions": [natural("known_directions", it, None) for it in directions],
+        }
+        flat = {
+            **self._known,
+            "known_locations": [digit for row in self._known["known_locations"] for digit in row],
+            "known_directions": split("known_directions", directions, code.limbs).tolist(),
+        }
+        self._native = _native.Decoder(inner, algorithm, self._options, flat)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"code": self.code, "algorithm": self._algorithm, **self._options}
+        return {"code": self.code, "algorithm": self._algorithm, **self._options, **self._known}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Decoder.__init__(self, **state)
@@ -104,6 +124,14 @@ class Decoder:
         check_field("superspace", elements, self.code.q, self.code.m, self.code.modulus)
         basis = split("superspace", elements, self.code.limbs).tolist()
         return result(self.code, batch, flat, self._native.decode(flat, None, basis))
+
+
+def _digit_rows(values: ArrayLike, n: int) -> list[list[int]]:
+    array = np.asarray(values)
+    if array.size and (array.ndim > 2 or array.shape[-1:] != (n,)):
+        raise ValueError(f"known_locations: expected shape (locations, {n}), not {array.shape}")
+    rows = (array.astype(np.uint8) if array.dtype == bool else array).reshape(-1, n).tolist()
+    return [[natural("known_locations", digit, 8) for digit in row] for row in rows]
 
 
 def native_code(code: Code) -> _native.Code:

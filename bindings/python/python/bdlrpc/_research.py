@@ -82,6 +82,8 @@ def simulate(
     seconds: float | None = None,
     errors: ErrorModel = "uniform",
     sampling: Sampling = "plain",
+    erased: int = 0,
+    known: int = 0,
     interleave: int = 1,
     seed: int = 0,
     expansion: int | None = None,
@@ -101,6 +103,7 @@ def simulate(
     ends after `seconds`. `shard=(i, n)` runs one part, for `merge`.
 
     The decoders' rank limit is the true rank, unless `max_rank` is a number or `"none"`.
+    They are told of `erased` positions beside the rank, and of `known` directions within it.
     `sampling="importance"` estimates rates that are too small to count. That is no proof: each row's
     `weights["aims"]` names the causes of failure that it aimed at, and it meets others by chance.
 
@@ -114,6 +117,7 @@ def simulate(
     limit = None if max_rank == "none" else max_rank
     options = decoding_options(expansion, limit, rescue, backend, threads, interleave)
     plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed, max_rank)
+    plan |= {"erased": natural("erased", erased), "known": natural("known", known)}
     plan["keep_failed"] = natural("keep_failed", keep_failed)
     if executor is None:
         numbers = tuple(natural("shard", number) for number in ((0, 1) if shard is None else shard))
@@ -138,6 +142,8 @@ def compare(
     seconds: float | None = None,
     errors: ErrorModel = "uniform",
     sampling: Sampling = "plain",
+    erased: int = 0,
+    known: int = 0,
     interleave: int = 1,
     seed: int = 0,
     expansion: int | None = None,
@@ -154,6 +160,7 @@ def compare(
     limit = None if max_rank == "none" else max_rank
     options = decoding_options(expansion, limit, rescue, backend, threads, interleave)
     plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed, max_rank)
+    plan |= {"erased": natural("erased", erased), "known": natural("known", known)}
     bounded_degree = native_code(Code(m, n, k, d, q=q, seed=seed, alpha=alpha))
     classical = native_code(Code(m, n, k, d, q=q, seed=seed, family="classical"))
     return [json.loads(row) for row in _native.compare(bounded_degree, classical, plan, options)]

@@ -4,6 +4,7 @@ The checksums guard against faults, not against an attacker.
 """
 
 import secrets
+import time
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -39,7 +40,7 @@ _Bytes = bytes | bytearray | memoryview
 
 @dataclass(frozen=True)
 class Data:
-    """The bytes of a generation, whose checksum holds."""
+    """The bytes of a generation whose checksum holds, or one datagram of it."""
 
     offset: int
     data: bytes
@@ -75,7 +76,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Stats:
-    """What a receiver has done. The last three count repairs in the delivered generations."""
+    """What a receiver has done. The streams that it passed over are counted only if it follows."""
 
     packets: int
     rejected_packets: int
@@ -85,6 +86,8 @@ class Stats:
     missing_packets: int
     corrupt_packets: int
     corrected_words: int
+    unrecovered_streams: int = 0
+    repeated_streams: int = 0
 
 
 class LostDataError(Exception):
@@ -113,7 +116,8 @@ def single_packet_loss(code: Code | str) -> float:
 class Sender:
     """Cuts one stream into generations. Without a `length`, the first short load ends it.
 
-    The default code is the preset "robust". Only a `live` stream can `flush` and `close`.
+    The default code is the preset "robust". Only a `live` stream can `flush` and `close`. One of
+    `datagrams` is live too, and takes `load_datagrams`. It can `emit` for the last `window` generations.
     """
 
     def __init__(
@@ -124,17 +128,20 @@ class Sender:
         packet_size: int | None = None,
         stream: int | None = None,
         live: bool = False,
+        datagrams: bool = False,
+        window: int = 1,
     ) -> None:
         self.code = _code(code)
         #: The stream's identifier, which no other stream may share. The default is random.
         self.stream = secrets.randbits(64) if stream is None else natural("stream", stream)
-        self._native = _native.Sender(
-            native_code(self.code),
-            self.stream,
-            optional("length", length),
-            optional("packet_size", packet_size),
-            live,
-        )
+        options = {
+            "length": optional("length", length),
+            "packet_size": optional("packet_size", packet_size),
+            "live": live,
+            "datagrams": datagrams,
+            "window": natural("window", window),
+        }
+        self._native = _native.Sender(native_code(self.code), self.stream, options)
         self.packet_size, self.capacity, _ = self._native.state()
 
     @property
@@ -159,9 +166,17 @@ class Sender:
         """Loads as `flush` does, and ends the stream if it took all of `data`."""
         return self._native.close(_view(data)[: self.capacity + 1].tobytes())
 
-    def emit(self) -> bytes:
-        """The loaded generation's next packet. A receiver needs at least k."""
-        return self._native.emit()
+    def load_datagrams(self, datagrams: Iterable[_Bytes]) -> int:
+        """Loads as many of the first `datagrams` as fit in a generation. Returns their number."""
+        return self._native.load_datagrams([_view(datagram).tobytes() for datagram in datagrams])
+
+    def share_of(self, packets: int) -> int:
+        """The packets to send for the loaded generation, if a full one gets this many."""
+        return self._native.share_of(natural("packets", packets))
+
+    def emit(self, generation: int | None = None) -> bytes:
+        """The next packet of a `generation`, by default the loaded one. A receiver needs k."""
+        return self._native.emit(optional("generation", generation))
 
     def send_all(self, data: _Bytes, packets: int, *, threads: int | None = None) -> list[bytes]:
         """Loads every full generation of `data` side by side, and gives the `packets` of each."""
@@ -182,6 +197,16 @@ class Relay:
     def push(self, packet: _Bytes) -> None:
         """Takes a packet, or raises `PacketError`."""
         self._native.push(_view(packet).tobytes())
+
+    @property
+    def rank(self) -> int:
+        """The independent coding vectors that it holds of the generation that was pushed last."""
+        return self._native.rank()
+
+    @property
+    def was_new(self) -> bool:
+        """Whether the last packet is no sum of those before it."""
+        return self._native.was_new()
 
     def recode(self) -> bytes:
         """A random sum of the packets of the generation that was pushed last."""
@@ -242,7 +267,7 @@ class Receiver:
 
     @property
     def progress(self) -> list[Progress]:
-        """The progress of each generation that it holds, for feedback to the sender."""
+        """The progress of each generation that it holds or has wholly lost, for feedback."""
         return [Progress(**fields) for fields in self._native.progress()]
 
     @property
@@ -261,9 +286,16 @@ class Receiver:
         held = [_view(packet).tobytes() for packet in packets]
         return _events(self._native.push_all(held, optional("threads", threads)))
 
-    def tick(self) -> list[Data | Lost]:
-        """Tries what it holds, and applies the deadline. Call it from a timer."""
-        return _events(self._native.tick())
+    def tick(self, now: float | None = None) -> list[Data | Lost]:
+        """Tries what it holds, and applies the deadline. Call it from a timer.
+
+        `now` is in seconds, on any one clock that starts from 0 up. The default is `time.monotonic()`.
+        """
+        return _events(self._native.tick(time.monotonic() if now is None else now))
+
+    def until_tick(self, now: float | None = None) -> float | None:
+        """The seconds from `now` until a `tick` has something to do, or None if only a packet can."""
+        return self._native.until_tick(time.monotonic() if now is None else now)
 
     def flush(self) -> list[Data | Lost]:
         """Stops waiting for the generations that it holds, as on a timeout."""
@@ -314,14 +346,16 @@ def channel(
     loss: float = 0.0,
     corrupt: int = 0,
     ber: float = 0.0,
+    sums: int | None = None,
     seed: int = 0,
 ) -> Iterator[bytes]:
     """What leaves a model network that recodes, loses and corrupts each generation's packets.
 
-    Each link also flips each bit with probability `ber`.
+    Each link also flips each bit with probability `ber`. Each relay sends as many packets as reach
+    it, or else a number of `sums` for each generation.
     """
     network = _native.FaultyNetwork(
-        natural("hops", hops), loss, natural("corrupt", corrupt), ber, natural("seed", seed)
+        natural("hops", hops), loss, natural("corrupt", corrupt), ber, natural("seed", seed), optional("sums", sums)
     )
     for packet in packets:
         yield from network.push(_view(packet).tobytes())

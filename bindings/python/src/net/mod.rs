@@ -5,6 +5,7 @@ mod receiver;
 use bdlrpc::net::{self, GenerationId, Preset};
 use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
 use crate::codes::Code;
 use crate::{threads, value_error};
@@ -41,19 +42,30 @@ pub fn single_packet_loss(py: Python<'_>, code: &Code) -> PyResult<f64> {
 #[pyclass(module = "bdlrpc._native")]
 pub struct Sender(net::Sender);
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Sending {
+    length: Option<u64>,
+    packet_size: Option<usize>,
+    live: bool,
+    datagrams: bool,
+    window: usize,
+}
+
 #[pymethods]
 impl Sender {
     #[new]
-    fn new(
-        code: &Code,
-        stream: u64,
-        length: Option<u64>,
-        packet_size: Option<usize>,
-        live: bool,
-    ) -> PyResult<Self> {
+    fn new(code: &Code, stream: u64, options: Sending) -> PyResult<Self> {
+        let Sending { length, packet_size, live, datagrams, window } = options;
         let builder =
             net::Sender::builder(&code.code, stream).length(length).packet_size(packet_size);
-        builder.live(live).build().map(Self).map_err(value_error)
+        builder
+            .live(live)
+            .datagrams(datagrams)
+            .window(window)
+            .build()
+            .map(Self)
+            .map_err(value_error)
     }
 
     fn state(&self) -> (usize, usize, bool) {
@@ -72,14 +84,25 @@ impl Sender {
         py.detach(|| self.0.close(data)).map_err(value_error)
     }
 
+    fn load_datagrams(&mut self, py: Python<'_>, datagrams: Vec<PyBackedBytes>) -> PyResult<usize> {
+        py.detach(|| self.0.load_datagrams(&datagrams)).map_err(value_error)
+    }
+
+    fn share_of(&self, each: usize) -> usize {
+        self.0.share_of(each)
+    }
+
     fn generation(&self) -> Option<u64> {
         self.0.generation()
     }
 
-    fn emit(&mut self) -> PyResult<Vec<u8>> {
+    fn emit(&mut self, generation: Option<u64>) -> PyResult<Vec<u8>> {
         let mut packet = vec![0; self.0.packet_size()];
-        let size = self.0.emit(&mut packet).map_err(value_error)?;
-        packet.truncate(size);
+        let size = match generation {
+            Some(generation) => self.0.emit_for(generation, &mut packet),
+            None => self.0.emit(&mut packet),
+        };
+        packet.truncate(size.map_err(value_error)?);
         Ok(packet)
     }
 
@@ -121,6 +144,14 @@ impl Relay {
         Ok(())
     }
 
+    fn rank(&self) -> usize {
+        self.latest.map_or(0, |generation| self.relay.rank(generation))
+    }
+
+    fn was_new(&self) -> bool {
+        self.relay.was_new()
+    }
+
     fn recode(&mut self) -> PyResult<Vec<u8>> {
         let generation = self.latest.ok_or_else(|| value_error("the relay holds no packet"))?;
         let mut packet = vec![0; generation.packet_size()];
@@ -134,9 +165,20 @@ pub struct FaultyNetwork(net::FaultyNetwork);
 #[pymethods]
 impl FaultyNetwork {
     #[new]
-    fn new(hops: usize, loss: f64, corrupt: usize, ber: f64, seed: u64) -> PyResult<Self> {
+    fn new(
+        hops: usize,
+        loss: f64,
+        corrupt: usize,
+        ber: f64,
+        seed: u64,
+        sums: Option<usize>,
+    ) -> PyResult<Self> {
         let network = net::FaultyNetwork::new(hops, loss, corrupt, seed);
-        network.and_then(|network| network.with_bit_errors(ber)).map(Self).map_err(value_error)
+        let network = network.and_then(|network| network.with_bit_errors(ber));
+        let network = network.and_then(|network| {
+            sums.into_iter().try_fold(network, net::FaultyNetwork::with_packets)
+        });
+        network.map(Self).map_err(value_error)
     }
 
     fn push(&mut self, py: Python<'_>, packet: &[u8]) -> PyResult<Vec<Vec<u8>>> {

@@ -1,6 +1,6 @@
 //! A receiver that any number of threads may call.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use bdlrpc::net::{self, Event, Pace};
@@ -48,6 +48,8 @@ struct Stats {
     missing_packets: u64,
     corrupt_packets: u64,
     corrected_words: u64,
+    unrecovered_streams: u64,
+    repeated_streams: u64,
 }
 
 /// What stays known once the receiver is finished.
@@ -66,6 +68,14 @@ struct State {
 
 #[pyclass(frozen, module = "bdlrpc._native")]
 pub struct Receiver(Mutex<State>);
+
+/// The instant that stands for a time on the caller's clock, in `seconds`.
+fn instant(seconds: f64) -> PyResult<Instant> {
+    static ZERO: LazyLock<Instant> = LazyLock::new(Instant::now);
+
+    let time = Duration::try_from_secs_f64(seconds).ok().and_then(|time| ZERO.checked_add(time));
+    time.ok_or_else(|| value_error("invalid time: it must be a number of seconds, from 0 up"))
+}
 
 type Deliver<'a> = &'a mut (dyn FnMut(Event<'_>) + Send);
 
@@ -170,6 +180,8 @@ impl Receiver {
             missing_packets: stats.missing_packets,
             corrupt_packets: stats.corrupt_packets,
             corrected_words: stats.corrected_words,
+            unrecovered_streams: stats.unrecovered_streams,
+            repeated_streams: stats.repeated_streams,
         }
     }
 
@@ -192,13 +204,18 @@ impl Receiver {
         })
     }
 
-    fn tick(&self, py: Python<'_>) -> PyResult<Vec<Owned>> {
+    /// The seconds from `now` until a tick has something to do.
+    fn until_tick(&self, py: Python<'_>, now: f64) -> PyResult<Option<f64>> {
+        let now = instant(now)?;
+        let next = self.with(py, |state| state.receiver.as_ref()?.next_tick(now));
+        Ok(next.map(|next| (next - now).as_secs_f64()))
+    }
+
+    fn tick(&self, py: Python<'_>, now: f64) -> PyResult<Vec<Owned>> {
+        let now = instant(now)?;
         self.events(py, |state, deliver| {
             // A timer may fire once more after the end.
-            state
-                .receiver
-                .iter_mut()
-                .for_each(|receiver| receiver.tick(Instant::now(), &mut *deliver));
+            state.receiver.iter_mut().for_each(|receiver| receiver.tick(now, &mut *deliver));
             Ok(())
         })
     }

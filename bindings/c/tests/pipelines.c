@@ -1,0 +1,71 @@
+/* Erasures, datagrams, and feedback on the caller's clock. */
+#undef NDEBUG
+#include <assert.h>
+#include <string.h>
+
+#include "bdlrpc.h"
+
+#define OK(call) assert((call) == BDLRPC_STATUS_OK)
+
+static void fill_in_erasures(const BdlrpcCode *code) {
+    size_t positions[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 30, 31};
+    BdlrpcKnown known = {positions, 12, NULL, 0, NULL, 0};
+    BdlrpcDecoder *decoder;
+    uint64_t word[32] = {11, 222, 3333, 44444, 555555, 6, 77, 888, 9999, 12345}, zeros[32] = {0};
+    int32_t outcome;
+    OK(bdlrpc_decoder_new_known(code, NULL, SIZE_MAX, 1, &known, &decoder));
+    OK(bdlrpc_decode(decoder, word, 32, &outcome, 1));
+    assert(outcome == 0 && memcmp(word, zeros, sizeof word) == 0);
+    bdlrpc_decoder_free(decoder);
+    positions[0] = 32;
+    assert(bdlrpc_decoder_new_known(code, NULL, SIZE_MAX, 1, &known, &decoder) == BDLRPC_STATUS_BAD_INPUT);
+}
+
+/* Appends a digit for the length of each stretch. */
+static void deliver(void *context, uint64_t offset, const uint8_t *bytes, uint64_t length) {
+    (void)offset;
+    (void)bytes;
+    *(uint64_t *)context = *(uint64_t *)context * 10 + length;
+}
+
+static void carry_datagrams(const BdlrpcCode *code) {
+    const uint8_t *datagrams[] = {(const uint8_t *)"one", (const uint8_t *)"three"};
+    size_t sizes[] = {3, 5}, taken, size, rank;
+    uint8_t packet[1452];
+    uint64_t lengths = 0, wait;
+    bool was_new;
+    BdlrpcSender *sender;
+    BdlrpcRelay *relay;
+    BdlrpcReceiver *receiver;
+    OK(bdlrpc_sender_new_with(code, 1, BDLRPC_UNKNOWN, 0, 2, BDLRPC_DATAGRAMS, &sender));
+    OK(bdlrpc_relay_new(1, 1, &relay));
+    OK(bdlrpc_receiver_new_with(NULL, NULL, 8, 50, 0, &receiver));
+    OK(bdlrpc_sender_load_datagrams(sender, datagrams, sizes, 1, &taken));
+    OK(bdlrpc_sender_load_datagrams(sender, datagrams, sizes, 2, &taken));
+    OK(bdlrpc_sender_share_of(sender, 40, &size));
+    assert(taken == 2 && size == 5);
+
+    OK(bdlrpc_sender_emit(sender, packet, sizeof packet, &size));
+    OK(bdlrpc_receiver_push(receiver, packet, size, deliver, &lengths));
+    OK(bdlrpc_receiver_tick_at(receiver, 1000000, deliver, &lengths));
+    OK(bdlrpc_receiver_until_tick(receiver, 1020000, &wait));
+    assert(lengths == 0 && wait == 30000);
+
+    OK(bdlrpc_sender_emit_for(sender, 0, packet, sizeof packet, &size));
+    OK(bdlrpc_relay_push(relay, packet, size));
+    OK(bdlrpc_relay_state(relay, &rank, &was_new));
+    OK(bdlrpc_receiver_push(receiver, packet, size, deliver, &lengths));
+    assert(rank == 1 && was_new && lengths == 335);
+    bdlrpc_sender_free(sender);
+    bdlrpc_relay_free(relay);
+    bdlrpc_receiver_free(receiver);
+}
+
+int main(void) {
+    BdlrpcCode *code;
+    OK(bdlrpc_net_preset("robust", &code));
+    fill_in_erasures(code);
+    carry_datagrams(code);
+    bdlrpc_code_free(code);
+    return 0;
+}
