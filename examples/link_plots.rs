@@ -1,8 +1,10 @@
 //! Draws the two plots of `docs/network-coding.md`, and checks every byte that arrives.
 //!
-//! Usage: `link_plots FOLDER`. The rival is plain network coding with a checksum in each packet, at
-//! its best: any k good packets give the generation. Its curves are exact, and ours are measured.
+//! Usage: `link_plots FOLDER`. The rivals are plain network coding with a checksum in each packet, with a
+//! Reed-Solomon code in each, or with a linear checksum from end to end. Their curves are calculated, for the
+//! best case that any k good packets give the generation. Ours are measured.
 
+use std::cell::Cell;
 use std::error::Error;
 use std::path::Path;
 
@@ -18,9 +20,11 @@ const RIVAL_OVERHEAD: usize = 40 + 4;
 /// Where a loss too small to measure stands on the logarithmic axis.
 const NONE: f64 = -4.5;
 const COLOURS: [RGBColor; 2] = [RGBColor(0, 114, 178), RGBColor(213, 94, 0)];
+const OTHER_RIVAL: RGBColor = RGBColor(0, 158, 115);
 
 struct Trial {
     preset: Preset,
+    /// The most generations to send. It stops early once it has lost enough to judge by.
     generations: usize,
     packets: usize,
     corrupt: usize,
@@ -37,41 +41,56 @@ struct Curve {
 impl Trial {
     /// The share of generations lost, when a relay recodes the packets and the last link flips bits.
     fn loss(&self) -> Result<f64> {
+        const ENOUGH_LOSSES: usize = 200;
+
         let mut sender = Sender::builder(&self.preset.code(), 1).build()?;
         let mut relay = FaultyNetwork::new(1, 0.0, self.corrupt, 1)?;
         let mut link = FaultyNetwork::new(0, 0.0, 0, 2)?.with_bit_errors(self.bit_error_rate)?;
         let mut receiver = Receiver::for_presets().build()?;
         let data: Vec<_> = (0..sender.capacity()).map(|i| (i * i % 251) as u8).collect();
-        let mut delivered = 0;
-        let mut check = |event: Event| {
+        let delivered = Cell::new(0usize);
+        let check = |event: Event| {
             if let Event::Data { bytes, .. } = event {
                 assert!(bytes == data, "wrong bytes were delivered");
-                delivered += 1;
+                delivered.set(delivered.get() + 1);
             }
         };
         let mut packet = vec![0; sender.packet_size()];
-        for _ in 0..self.generations {
+        let mut sent = 0;
+        while sent < self.generations && sent - delivered.get() < ENOUGH_LOSSES {
+            sent += 1;
             sender.load(&data)?;
             for _ in 0..self.packets {
                 sender.emit(&mut packet)?;
                 relay.push(&packet, |_| {})?;
             }
             relay.flush(|packet| link.push(packet, |_| {}).expect("headers are intact"));
-            link.flush(|packet| _ = receiver.push(packet, &mut check));
+            link.flush(|packet| _ = receiver.push(packet, check));
+            receiver.flush(check);
         }
         receiver.finish(check);
-        Ok(1.0 - f64::from(delivered) / self.generations as f64)
+        Ok(1.0 - delivered.get() as f64 / sent as f64)
     }
 }
 
-/// The chance that fewer than `k` of the `packets` have no flipped bit.
-fn rival_loss(k: usize, packets: usize, bit_error_rate: f64) -> f64 {
-    let good = (1.0 - bit_error_rate).powi(8 * PACKET as i32);
+/// The chance of at `most` so many successes in a number of `trials`, which each have this `chance`.
+fn at_most(most: usize, trials: usize, chance: f64) -> f64 {
     let exactly = |count: usize| {
-        let ways: f64 = (0..count).map(|i| (packets - i) as f64 / (i + 1) as f64).product();
-        ways * good.powi(count as i32) * (1.0 - good).powi((packets - count) as i32)
+        let ways: f64 = (0..count).map(|i| (trials - i) as f64 / (i + 1) as f64).product();
+        ways * chance.powi(count as i32) * (1.0 - chance).powi((trials - count) as i32)
     };
-    (0..k).map(exactly).sum()
+    (0..=most).map(exactly).sum()
+}
+
+/// The chance that a packet has no flipped bit.
+fn is_untouched(bit_error_rate: f64) -> f64 {
+    (1.0 - bit_error_rate).powi(8 * PACKET as i32)
+}
+
+/// The chance that a packet is right after its six Reed-Solomon words, of 16 parity bytes each, are decoded.
+fn is_corrected(bit_error_rate: f64) -> f64 {
+    let byte_error_rate = 1.0 - (1.0 - bit_error_rate).powi(8);
+    at_most(8, PACKET / 6, byte_error_rate).powi(6).min(1.0)
 }
 
 /// Both axes are in powers of ten.
@@ -104,7 +123,7 @@ fn loss_curves() -> Result<Vec<Curve>> {
             is_rival: false,
             points,
         });
-        let points = rates.map(|rate| point(rate, rival_loss(16, packets, rate))).into();
+        let points = rates.map(|rate| point(rate, at_most(15, packets, is_untouched(rate)))).into();
         curves.push(Curve {
             label: format!("checksums, {packets} packets"),
             colour,
@@ -112,6 +131,9 @@ fn loss_curves() -> Result<Vec<Curve>> {
             points,
         });
     }
+    let points = rates.map(|rate| point(rate, at_most(15, 18, is_corrected(rate)))).into();
+    let label = "Reed-Solomon in each, 18 packets".into();
+    curves.push(Curve { label, colour: OTHER_RIVAL, is_rival: true, points });
     Ok(curves)
 }
 
@@ -146,7 +168,21 @@ fn share_curves() -> Result<Vec<Curve>> {
             points,
         });
     }
+    curves.push(linear_checksum(Preset::Bulk.code().k()));
     Ok(curves)
+}
+
+/// Binary network coding whose receiver cancels the corrupt packets by their checksums, which sums preserve.
+fn linear_checksum(k: usize) -> Curve {
+    /// With this many spare random sums, the others lack a source less than once in 100 generations.
+    const SPARE: usize = 7;
+
+    let data = k * (PACKET - RIVAL_OVERHEAD - k.div_ceil(8));
+    let packets = |corrupt: usize| if corrupt == 0 { k } else { k + corrupt + SPARE };
+    let point =
+        |corrupt: usize| (corrupt as f64, 100.0 * data as f64 / (packets(corrupt) * PACKET) as f64);
+    let label = format!("linear checksum, k = {k}, any faults");
+    Curve { label, colour: OTHER_RIVAL, is_rival: true, points: (0..13).map(point).collect() }
 }
 
 struct Axis {

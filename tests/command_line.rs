@@ -251,7 +251,7 @@ fn syndromes_decode_to_the_errors() {
 #[test]
 fn decode_takes_what_is_known() {
     let sandbox = Sandbox::empty();
-    sandbox.succeed("code new --m 61 --d 3 -o code.json");
+    sandbox.succeed("code new --m 61 --n 32 --k 16 --d 3 -o code.json");
     let zeros = vec!["0x0"; 32].join(" ") + "\n";
     let location = Vec::from_iter((0..32).map(|position| u64::from(position % 3 == 0)));
     let symbol = |position: usize| {

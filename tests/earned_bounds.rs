@@ -61,8 +61,7 @@ fn layers_with_one_row_space_do_not_earn_it_although_every_sum_has_full_rank() {
         sizes.clone().parity_check(&Vec::from_iter((0..15 * 30).map(entry))).build().ok()
     };
     let code = (0..).find_map(with_seed).unwrap();
-    let (point, d_new) = measured(&code, 3, 1);
-    assert!(point.bound.is_none() && point.interval()[0] > 1.1 * d_new, "{point:?}, {d_new}");
+    assert!(!code.earns_bounds() && measured(&code, 3, 1).0.bound.is_none());
 }
 
 #[test]

@@ -85,6 +85,7 @@ fn what_is_known_costs_far_less_than_rank() {
         (3, [14, 0, 0, 0], 1.0),
         (3, [8, 0, 0, 2], 0.9),
         (3, [4, 4, 0, 2], 0.9),
+        (3, [3, 2, 1, 2], 0.9),
         (2, [0, 0, 10, 4], 0.99),
         (2, [2, 1, 4, 2], 0.95),
     ] {
@@ -131,7 +132,8 @@ fn planes_get_what_words_get() {
     let mut from_planes = trial.sent.clone();
     planes::to_words(code, &rows, &mut from_planes).unwrap();
     assert_eq!(outcomes, decoder.decode(&mut trial.received).unwrap());
-    assert!(from_planes == trial.received && outcomes.iter().any(|it| it.rank() == Some(2)));
+    assert!(outcomes.iter().any(|it| it.rank() == Some(2)), "{outcomes:?}");
+    assert!(from_planes == trial.received);
 }
 
 #[test]

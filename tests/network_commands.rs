@@ -142,11 +142,11 @@ fn runs_of_one_seed_are_joined_only_across_a_reported_gap_as_the_manual_says() {
     let generation = 40 * 1452;
     let received =
         sandbox.pipe("net receive", &[&early[..2 * generation], &late[3 * generation..]].concat());
-    assert!(received.status == 1 && received.stderr.contains("lost bytes 45040..67560"));
+    assert!(received.status == 1 && received.stderr.contains("lost bytes 45016..67524"));
     assert!(include_str!("../docs/network-coding.md").contains("cannot be told"));
     let received =
         sandbox.pipe("net receive", &[&early[..2 * generation], &late[2 * generation..]].concat());
-    assert!(received.status == 1 && received.stdout == first[..2 * CAPACITY]);
+    assert!(received.status == 1 && received.stdout == first[..45_016]);
 }
 
 #[test]

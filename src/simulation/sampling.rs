@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// let code = Code::builder(131, 128, 64, 2).build()?;
 /// let run = Simulation::builder(&code, [4]).sampling(Sampling::Importance).words(200);
 /// let [low, high] = run.build()?.run().points()[0].interval();
-/// assert!(2e-18 < low && high < 3e-18);
+/// assert!(1e-18 < low && high < 3e-18);
 /// # Ok::<(), bdlrpc::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

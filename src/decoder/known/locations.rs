@@ -12,6 +12,9 @@
 //!
 //! A classical code cannot be punctured so. There a word whose kept symbols need no correction is only encoded
 //! again. Any other goes to the decoder whole, where each known location costs a unit of rank.
+//!
+//! A punctured code needs the rescue often, and with known directions there is none. A word that fails there
+//! gets the second way too.
 
 use std::sync::Arc;
 
@@ -37,6 +40,8 @@ pub(in crate::decoder) struct WithLocations {
     /// What the inner engine gets if the code is not punctured.
     whole: Vec<u64>,
     outcomes: Vec<Outcome>,
+    /// For the words that the punctured code fails on.
+    fallback: Option<Box<Self>>,
 }
 
 struct Fixed {
@@ -83,10 +88,21 @@ impl Encoding {
 
 impl WithLocations {
     pub(in crate::decoder) fn new(plan: &Plan, locations: &Locations) -> Self {
+        let engine = Self::with_code(plan, locations, locations.puncture(&plan.code));
+        let Fixed { is_punctured, unknown, .. } = &*engine.fixed;
+        let needs_fallback = *is_punctured
+            && unknown.known_directions() > 0
+            && locations.vectors.len() < plan.code.decoding_radius();
+        Self {
+            fallback: needs_fallback.then(|| Box::new(Self::with_code(plan, locations, None))),
+            ..engine
+        }
+    }
+
+    fn with_code(plan: &Plan, locations: &Locations, punctured: Option<Code>) -> Self {
         let code = &plan.code;
         let count = locations.vectors.len();
         let rebased = locations.rebase(code);
-        let punctured = locations.puncture(code);
         let is_punctured = punctured.is_some();
         let rows = if is_punctured { count } else { code.redundancy() };
         let encoding = Encoding::new(plan, &rebased, locations.kept.len(), rows);
@@ -120,6 +136,7 @@ impl WithLocations {
             encoded: Vec::new(),
             whole: Vec::new(),
             outcomes: Vec::new(),
+            fallback: None,
         }
     }
 
@@ -158,6 +175,29 @@ impl WithLocations {
                 }
                 _ => found,
             };
+        }
+        self.retry(part.words, part.outcomes);
+    }
+
+    /// Gives the fallback the `words` whose `outcomes` the punctured code has just failed.
+    fn retry(&mut self, words: &mut [u64], outcomes: &mut [Outcome]) {
+        /// An engine leaves alone a word that has this outcome at the start.
+        const SKIP: Outcome = Outcome::Failed(Failure::SymbolTooLarge);
+
+        let Some(fallback) = &mut self.fallback else { return };
+        if !self.outcomes.iter().any(|found| found.is_failure()) {
+            return;
+        }
+        for (second, &first) in self.outcomes.iter_mut().zip(&*outcomes) {
+            *second = if first.is_failure() && first != SKIP { Outcome::Clean } else { SKIP };
+        }
+        let fixed = fallback.fixed.clone();
+        fallback
+            .decode_part(&fixed, Batch { syndromes: None, words, outcomes: &mut self.outcomes });
+        for (outcome, &second) in outcomes.iter_mut().zip(&self.outcomes) {
+            if !second.is_failure() {
+                *outcome = second;
+            }
         }
     }
 
