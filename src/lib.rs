@@ -63,6 +63,9 @@ pub use decoder::{
 };
 pub use encoder::Encoder;
 pub use error::{Error, Result};
+#[cfg(feature = "unstable-text")]
+#[doc(hidden)]
+pub use format::{Flaw, Polynomial, as_utf8, is_hex, is_missing_value};
 pub use known::Known;
 pub use simulation::{
     Compared, Comparison, Point, Results, Sampling, Simulation, SimulationBuilder,

@@ -64,7 +64,7 @@ fn damaged_code_files_are_refused_with_their_cause() {
     let cases = [
         ("\"version\": 1", "\"version\": 2", "unknown code file version 2"),
         ("bdlrpc-code", "other", "its format is"),
-        ("\"n\": 4", "\"n\": 4.0", "floating point"),
+        ("\"n\": 4", "\"n\": 4.5", "floating-point"),
         ("\"k\": 2", "\"k\": 1", "h has 2 rows"),
         ("\"k\": 2,", "", "missing field `k`"),
         ("\"0x805\"", "\"0x801\"", "reducible"),
@@ -81,6 +81,15 @@ fn damaged_code_files_are_refused_with_their_cause() {
     let saved =
         format!("\u{feff}# a \"code\"\n{json} # end").replace("0x", "0X").replace('\n', "\r\n");
     assert_eq!(Code::from_json(&saved), Code::from_json(&json));
+    for (from, to) in [
+        (": 1,", ": 1.0,"),
+        (": 2,", ": \"2\","),
+        ("\"0x1\"", "1.0"),
+        ("0x805", "x^11 + x^2 + 1"),
+        ("0x2", "z11"),
+    ] {
+        assert_eq!(Code::from_json(json.replace(from, to)).unwrap().to_json(), json, "{to}");
+    }
 }
 
 #[test]

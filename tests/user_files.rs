@@ -290,6 +290,142 @@ fn words_of_another_code_get_a_hint() {
     assert!(!sandbox.run("decode --code code.json received.txt").stderr.contains("modulus"));
 }
 
+#[test]
+fn tables_and_arrays_from_public_reports_give_their_words() {
+    let sandbox = Sandbox::with_vectors("paper");
+    let clean = encode(&sandbox, "", input("clean.txt")).stdout;
+    let tables = [
+        "title-rows.csv",
+        "two-row-header.csv",
+        "units-row.csv",
+        "sep-line.csv",
+        "quoted-header.csv",
+    ];
+    let others = [
+        "padded.bin.gz",
+        "padded.txt.gz",
+        "long-shape.npy",
+        "native-order.npy",
+        "page-header.npy",
+        "magma.txt",
+    ];
+    for name in tables.iter().chain(&others) {
+        sandbox.write(name, input(name));
+        let finished = encode(&sandbox, name, "");
+        assert!(finished.stdout == clean, "{name}: {}", finished.stderr);
+        assert_eq!(finished.stderr.contains("skipped"), tables.contains(name), "{name}");
+    }
+    for name in ["thousands.csv", "decimal-commas.csv"] {
+        assert_refused(encode(&sandbox, "", input(name)), "expected 16 symbols, found 8");
+    }
+}
+
+#[test]
+fn a_cell_is_one_number_or_is_refused() {
+    let sandbox = Sandbox::with_vectors("tiny");
+    let expected = encode(&sandbox, "", "1107 7 2046 3").stdout;
+    for text in [
+        "\"1,107\",7,\"2,046\",3",
+        "1,107;7;2,046;3",
+        "1.107,00;7,00;2.046,0;3,0000",
+        "1,107.00\t7.00\t2,046.00\t3",
+        "1 107;7;2\u{202f}046;3",
+        "1'107 7 2\u{a0}046 3",
+        "\"1,107\" \"7,0\" \"2 046\" 3",
+        "[\"1,107\", \"7\", \"2,046\", \"3\"]",
+        "=\"1107\",'7, \"2046\" ,3",
+        "\"1107,7,2046,3\",,",
+        "sep=|\n1107|7|2046|3",
+        "Run 3 of 5,,,\nTrial 3\n2026-12-01 10:00\n\"first\n(V)\",b,c,d\n[-],[-],[m/s],[%]\n1107,7,2046,3",
+        "Title\n,a,b,c,d\n,(int),(int),(int),(int)\n0,1107,7,2046,3",
+        "[ 11\\\n07, 7, 2046, 3 ]",
+    ] {
+        let finished = encode(&sandbox, "", text);
+        assert!(finished.stdout == expected, "{text:?}: {}", finished.stderr);
+    }
+    for (text, cause) in [
+        ("1,5;2,5", "decimal comma"),
+        ("1,000;2;3;4", "decimal comma"),
+        ("1.107;2;3;4", "floating-point"),
+        ("\"1,5\" \"2,5\"", "decimal comma"),
+        ("1,00 2,00", "several numbers"),
+        ("1 107\t1 108", "found 2"),
+        ("1'107 1'108", "found 2"),
+        ("Trial 3\nx,2,3,4\n1,2,3,4", "line 2"),
+        ("Trial 3\n1,2,3\n1,2,3,4", "line 2"),
+    ] {
+        assert_refused(encode(&sandbox, "", text), cause);
+    }
+}
+
+#[test]
+fn powers_of_magmas_generator_are_reduced() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 4 --modulus x^4+x+1 --n 6 --k 3 --d 2 -o code.json");
+    let expected = encode(&sandbox, "", "3 9 7").stdout;
+    for text in
+        ["[ w^4, w^14, w^10 ]", "($.1^19 $.1^3 +\r\n1 $.1^2\n + $.1 + 1)", "F.1^4 F.1^14 F.1^10"]
+    {
+        let finished = encode(&sandbox, "", text);
+        assert!(
+            finished.stdout == expected && finished.stderr.contains("modulus"),
+            "{text}: {}",
+            finished.stderr
+        );
+    }
+}
+
+#[test]
+fn symbols_that_a_spreadsheet_has_rounded_get_a_warning() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 61 --n 8 --k 4 --d 2 -o code.json");
+    let exact = Vec::from_iter((1..=8).map(|index| 123_456_789_123_456_789 * index + 7u64));
+    for (unit, is_warned) in [(1, false), (10_000, true)] {
+        let symbols = Vec::from_iter(exact.iter().map(|symbol| (symbol / unit * unit).to_string()));
+        let finished =
+            encode(&sandbox, "", symbols[..4].join(",") + "\n" + &symbols[4..].join(","));
+        assert_eq!((finished.status, finished.stderr.contains("15 digits")), (0, is_warned));
+    }
+}
+
+#[test]
+fn compressed_bytes_are_never_taken_for_words() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 64 --n 2 --k 1 --d 2 -o code.json");
+    let raw = "--format raw --output-format text";
+    let words = [1, 2].map(u64::to_le_bytes).concat();
+    let padded = |bytes: &[u8], byte| [bytes, &vec![byte; 512 - bytes.len()]].concat();
+    let members = [gzip(&words[..8]), gzip(&words[8..])].concat();
+    for content in [padded(&members, 0), gzip(&gzip(&words))] {
+        assert_eq!(encode(&sandbox, raw, content).stdout, encode(&sandbox, raw, &words).stdout);
+    }
+    assert_refused(encode(&sandbox, raw, padded(&gzip(&words), 7)), "cannot read");
+    assert_refused(encode(&sandbox, raw, padded(b"\x28\xb5\x2f\xfd", 7)), "zstd");
+    assert_refused(encode(&sandbox, raw, padded(b"BZh11AY&SY", 7)), "bzip2");
+    assert!(encode(&sandbox, raw, "1234567\n".repeat(8)).stderr.contains("looks like text"));
+}
+
+#[test]
+fn numpys_other_names_of_types_are_read() {
+    let sandbox = Sandbox::with_vectors("tiny");
+    let expected = encode(&sandbox, "", "1 0 1 1").stdout;
+    for (kind, one) in [
+        ("uint16", &[1, 0][..]),
+        (">H", &[0, 1]),
+        ("|b1", &[1]),
+        ("<f2", &[0, 0x3c]),
+        ("|u2", &[1, 0]),
+    ] {
+        let data = [one, &vec![0; one.len()], one, one].concat();
+        assert_eq!(
+            encode(&sandbox, "", npy(kind, "False", "(4L,)", data)).stdout,
+            expected,
+            "{kind}"
+        );
+    }
+    assert_refused(encode(&sandbox, "", npy("|O", "False", "(4,)", [])), "savetxt");
+}
+
 #[cfg(unix)]
 fn mutate(bytes: &mut Vec<u8>, random: &mut SmallRng) {
     const PIECES: [&str; 20] = [
@@ -328,7 +464,35 @@ fn mutate(bytes: &mut Vec<u8>, random: &mut SmallRng) {
     }
 }
 
+/// Damage seldom passes the check of a packet's header, so half of it gets a new one.
+#[cfg(unix)]
+fn mend_header(packets: &mut [u8], random: &mut SmallRng) {
+    if packets.len() >= 40 && random.random() {
+        packets[random.random_range(2..36)] =
+            [0, 1, 3, 0xff, random.random()][random.random_range(0..5)];
+        let check = twox_hash::XxHash3_64::oneshot(&packets[..36]).to_le_bytes();
+        packets[36..40].copy_from_slice(&check[..4]);
+    }
+}
+
+/// The packets of a short stream in each version.
+#[cfg(unix)]
+fn packets_of_each_version() -> [Vec<u8>; 3] {
+    use bdlrpc::net::{Preset, Sender};
+
+    [1, 2, 3].map(|version| {
+        let builder = Sender::builder(&Preset::Robust.code(), 1).packet_size(300);
+        let mut sender = builder.live(version == 2).datagrams(version == 3).build().unwrap();
+        if version == 3 { sender.load_datagrams(&["a", "b"]) } else { sender.load(b"ab") }.unwrap();
+        let mut packet = [0; 300];
+        let emit = |_| sender.emit(&mut packet).map(|size| packet[..size].to_vec()).unwrap();
+        (0..18).flat_map(emit).collect()
+    })
+}
+
 /// The shell limits each run to 20 s of CPU time and 500 MB of data. Passing either kills it.
+///
+/// `FUZZ_CASES` sets the number of files, for long runs.
 #[cfg(unix)]
 #[test]
 fn damaged_files_are_read_or_refused_within_bounds() {
@@ -343,6 +507,13 @@ fn damaged_files_are_read_or_refused_within_bounds() {
         "fortran-order.npy",
         "uint32.npy",
         "clean.txt.gz",
+        "magma.txt",
+        "units-row.csv",
+        "sep-line.csv",
+        "quoted-header.csv",
+        "thousands.csv",
+        "long-shape.npy",
+        "padded.txt.gz",
     ];
     let mut cases =
         Vec::from(words.map(|name| (input(name), "encode --threads 1 --code code.json damaged")));
@@ -352,10 +523,36 @@ fn damaged_files_are_read_or_refused_within_bounds() {
             "code info damaged",
         ));
     }
+    sandbox.succeed("code new --m 11 --n 8 --k 4 --d 3 --alpha random -o small.json");
+    for format in ["csv", "json", "npy"] {
+        let h =
+            sandbox.run(&format!("code info small.json --parity-check - --format {format}")).stdout;
+        cases.push((h, "code new --m 11 --parity-check damaged"));
+    }
+    let utf16 = String::from_utf8(input("title-rows.csv"))
+        .unwrap()
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    cases.push((utf16, "encode --threads 1 --code code.json damaged"));
+    cases.push((
+        b"1 0 ".repeat(16),
+        "decode --threads 1 --code code.json --known-locations damaged",
+    ));
+    let results = sandbox.run("simulate --ranks 8 --words 64 --sampling importance --json").stdout;
+    cases.push((results, "merge damaged"));
+    for packets in packets_of_each_version() {
+        cases.push((packets.clone(), "net receive --threads 1 --follow damaged -o /dev/null"));
+        cases.push((packets, "net relay --packets 20 damaged"));
+    }
+    let count = std::env::var("FUZZ_CASES").map_or(1100, |count| count.parse().unwrap());
     let mut statuses = [0; 3];
-    for (original, line) in cases.iter().cycle().take(1100) {
+    for (original, line) in cases.iter().cycle().take(count) {
         let mut bytes = original.clone();
         mutate(&mut bytes, random);
+        if line.starts_with("net") {
+            mend_header(&mut bytes, random);
+        }
         sandbox.write("damaged", &bytes);
         let script = format!("ulimit -t 20; ulimit -d 500000; exec \"$0\" {line}");
         let mut shell = std::process::Command::new("sh");
@@ -364,7 +561,11 @@ fn damaged_files_are_read_or_refused_within_bounds() {
             .current_dir(sandbox.path(""))
             .output()
             .unwrap();
-        let status = output.status.code().filter(|status| [0, 2].contains(status));
+        let may_lose = line.starts_with("net receive");
+        let status = output
+            .status
+            .code()
+            .filter(|&status| [0, 2].contains(&status) || status == 1 && may_lose);
         statuses
             [status.unwrap_or_else(|| panic!("{}: {output:?}", bytes.escape_ascii())) as usize] +=
             1;

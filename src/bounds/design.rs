@@ -106,7 +106,10 @@ impl DesignSearch {
         in_range("limit on n", self.max_n, 2..=1024)?;
         for (name, share) in [("failure rate", Some(self.failure_rate)), ("rate", self.min_rate)] {
             if let Some(share) = share.filter(|&share| !(share > 0.0 && share < 1.0)) {
-                return Err(Error::parameter(name, format!("{share} is not between 0 and 1")));
+                return Err(Error::parameter(
+                    name,
+                    format!("{share} is not strictly between 0 and 1, which are both excluded"),
+                ));
             }
         }
         let mut designs = Vec::new();

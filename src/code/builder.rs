@@ -4,6 +4,7 @@ use std::collections::hash_map::{Entry, HashMap};
 
 use num_bigint::BigUint;
 
+use super::infer::{Entries, HIGHEST_D, Support};
 use super::{CheckMatrix, Code, Family, draw};
 use crate::algebra::field::{BaseField, Element, Field, integer, modulus};
 use crate::algebra::linear::{self, Basis};
@@ -40,6 +41,7 @@ pub struct CodeBuilder {
     draws_alpha: bool,
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
+    infers_support: bool,
 }
 
 impl CodeBuilder {
@@ -58,6 +60,7 @@ impl CodeBuilder {
             draws_alpha: false,
             support: None,
             parity_check: None,
+            infers_support: false,
         }
     }
 
@@ -110,6 +113,24 @@ impl CodeBuilder {
         Self { parity_check: Some(symbols.to_vec()), ..self }
     }
 
+    /// Finds d and the family from the [given](Self::parity_check) H, and ignores the d that was given.
+    ///
+    /// With an [α](Self::alpha), d is the fewest of its powers that span the entries. Otherwise it is the
+    /// dimension of their span. The code is then classical if that span is not one of powers, or if the
+    /// [family](Self::family) says so.
+    ///
+    /// ```
+    /// use bdlrpc::{Code, Family};
+    ///
+    /// let h = Code::builder(37, 32, 16, 3).random_alpha().build()?.parity_check();
+    /// let code = Code::builder(37, 32, 16, 0).parity_check(&h).infer_support().build()?;
+    /// assert_eq!((code.d(), code.family()), (3, Family::BoundedDegree));
+    /// # Ok::<(), bdlrpc::Error>(())
+    /// ```
+    pub fn infer_support(self) -> Self {
+        Self { infers_support: true, ..self }
+    }
+
     /// Checks everything and builds the code.
     ///
     /// A drawn code also has the maximal-row-span property. For q = 2 it is
@@ -122,22 +143,58 @@ impl CodeBuilder {
     /// [`Error::OutsideSupport`], [`Error::NoUniqueDecoding`] or [`Error::DependentChecks`].
     pub fn build(self) -> Result<Code> {
         let field = self.field()?;
-        self.build_over(field)
+        match self.infers_support {
+            true => self.with_inferred_support(&field)?.build_over(field),
+            false => self.build_over(field),
+        }
     }
 
-    /// Checks the sizes and the moduli.
-    pub(super) fn field(&self) -> Result<Field> {
+    fn with_inferred_support(self, field: &Field) -> Result<Self> {
+        let is_open = !self.draws_alpha && self.support.is_none();
+        let reason =
+            "it can be found only from a given H, and with no drawn alpha or given support";
+        let symbols = self.parity_check.as_ref().filter(|_| is_open);
+        let symbols = symbols.ok_or_else(|| Error::parameter("support", reason))?;
+        crate::batch::expect_length(
+            "H",
+            symbols.len(),
+            (self.n - self.k) * self.n * field.limbs(),
+        )?;
+        let entries = Entries::new(field, symbols, self.n)?;
+        let Support { family, basis } = match self.family {
+            Family::Classical => entries.classical(),
+            _ if self.alpha.is_some() => entries.among(self.powers_of_alpha(field, self.m)?)?,
+            _ => entries.span(),
+        };
+        let found = Self { d: basis.len(), infers_support: false, ..self };
+        found.check_d()?;
+        Ok(match family {
+            Family::Classical => found.support(&field.symbols(&basis)),
+            _ => Self { alpha: Some(field.integer(&basis[1])), ..found },
+        })
+    }
+
+    fn check_d(&self) -> Result<()> {
         let Self { m, n, k, d, .. } = *self;
-        in_range("m", m, 2..=256)?;
-        in_range("n", n, 2..=1024)?;
-        in_range("k", k, 1..=n - 1)?;
         if d.saturating_mul(n - k) < n {
             let needed = n.div_ceil(n - k);
             let reason = format!("unique decoding needs d(n−k) ≥ n, so d ≥ {needed} here, not {d}");
             return Err(Error::parameter("d", reason));
         }
-        if in_range("d", d, 2..=16)? > m {
+        if in_range("d", d, 2..=HIGHEST_D)? > m {
             return Err(Error::parameter("d", format!("{d} exceeds m = {m}")));
+        }
+        Ok(())
+    }
+
+    /// Checks the sizes and the moduli.
+    pub(super) fn field(&self) -> Result<Field> {
+        let Self { m, n, k, .. } = *self;
+        in_range("m", m, 2..=256)?;
+        in_range("n", n, 2..=1024)?;
+        in_range("k", k, 1..=n - 1)?;
+        if !self.infers_support {
+            self.check_d()?;
         }
         let base = BaseField::new(self.q, self.base_modulus.as_ref())?;
         match &self.modulus {
@@ -154,7 +211,7 @@ impl CodeBuilder {
                 let stream = &mut Seed::new(Purpose::Alpha, self.seed).stream();
                 draw::powers_of_alpha(&field, self.d, stream)?
             }
-            (Family::BoundedDegree, _, None) => self.powers_of_alpha(&field)?,
+            (Family::BoundedDegree, _, None) => self.powers_of_alpha(&field, self.d)?,
             (Family::Classical, false, Some(symbols)) => {
                 read_symbols(&field, "support", symbols, self.d)?
             }
@@ -178,7 +235,7 @@ impl CodeBuilder {
         }
     }
 
-    fn powers_of_alpha(&self, field: &Field) -> Result<Vec<Element>> {
+    fn powers_of_alpha(&self, field: &Field, count: usize) -> Result<Vec<Element>> {
         let alpha = match &self.alpha {
             Some(alpha) => field.element(alpha).ok_or_else(|| too_large("alpha", "it"))?,
             None => field.monomial(1),
@@ -190,7 +247,7 @@ impl CodeBuilder {
                 format!("its degree is {degree}, not m = {}: it lies in a subfield", self.m);
             return Err(Error::parameter("alpha", reason));
         }
-        powers.truncate(self.d);
+        powers.truncate(count);
         Ok(powers)
     }
 
@@ -207,7 +264,8 @@ impl CodeBuilder {
             let coordinates = match known.entry(symbol) {
                 Entry::Occupied(place) => place.into_mut(),
                 Entry::Vacant(place) => {
-                    let entry = field.read_one(symbol).ok_or_else(|| too_large("H", "an entry"))?;
+                    let entry =
+                        field.read_one(symbol).ok_or_else(|| entry_too_large(row, column))?;
                     let coordinates = support.coordinates(&field.base, &entry);
                     place.insert(coordinates.ok_or(Error::OutsideSupport { row, column })?)
                 }
@@ -232,4 +290,8 @@ fn read_symbols(
 
 pub(super) fn too_large(name: &'static str, subject: &str) -> Error {
     Error::parameter(name, format!("{subject} is too large for the field"))
+}
+
+pub(super) fn entry_too_large(row: usize, column: usize) -> Error {
+    too_large("H", &format!("the entry at row {row}, column {column} (from 0)"))
 }

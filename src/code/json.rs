@@ -10,6 +10,7 @@ use serde_json::value::RawValue;
 use super::builder::too_large;
 use super::{Code, Family};
 use crate::algebra::field::Field;
+use crate::format::{Flaw, Polynomial};
 use crate::{Error, Result};
 
 const FORMAT: &str = "bdlrpc-code";
@@ -18,20 +19,21 @@ const WHAT: &str = "code file";
 /// Read first and alone, so that a later version is reported as such whatever its fields are.
 #[derive(Deserialize)]
 #[serde(expecting = "a JSON object")]
-struct Header {
+struct Header<'a> {
     format: String,
-    version: u64,
+    #[serde(borrow)]
+    version: &'a RawValue,
 }
 
-/// Elements stay raw, because a JSON integer may exceed 64 bits.
+/// Numbers stay raw, because they may exceed 64 bits or be spelled in other ways.
 #[derive(Deserialize)]
 struct File<'a> {
-    q: usize,
-    m: usize,
-    n: usize,
-    k: usize,
-    d: usize,
     #[serde(borrow)]
+    q: &'a RawValue,
+    m: &'a RawValue,
+    n: &'a RawValue,
+    k: &'a RawValue,
+    d: &'a RawValue,
     base_modulus: Option<&'a RawValue>,
     modulus: &'a RawValue,
     alpha: Option<&'a RawValue>,
@@ -53,8 +55,9 @@ impl Code {
         if header.format != FORMAT {
             return Err(invalid(format!("its format is {:?}, not {FORMAT:?}", header.format)));
         }
-        if header.version != 1 {
-            return Err(Error::Version { what: WHAT, version: header.version });
+        let version = size(header.version, "version")? as u64;
+        if version != 1 {
+            return Err(Error::Version { what: WHAT, version });
         }
         serde_json::from_str::<File>(&text).map_err(invalid)?.into_code()
     }
@@ -103,34 +106,35 @@ impl Code {
 
 impl File<'_> {
     fn into_code(self) -> Result<Code> {
-        let mut builder = Code::builder(self.m, self.n, self.k, self.d).q(self.q);
-        builder.modulus = Some(number(self.modulus, "modulus")?);
+        let q = size(self.q, "q")?;
+        let n = size(self.n, "n")?;
+        let k = size(self.k, "k")?;
+        let d = size(self.d, "d")?;
+        let mut builder = Code::builder(size(self.m, "m")?, n, k, d).q(q);
+        let prime = (2..=256).find(|&prime| q.is_multiple_of(prime)).unwrap_or(2);
+        builder.modulus = Some(element(self.modulus, q, "modulus")?);
         builder.base_modulus =
-            self.base_modulus.map(|raw| number(raw, "base_modulus")).transpose()?;
-        builder.alpha = self.alpha.map(|raw| number(raw, "alpha")).transpose()?;
+            self.base_modulus.map(|raw| element(raw, prime, "base_modulus")).transpose()?;
+        builder.alpha = self.alpha.map(|raw| element(raw, q, "alpha")).transpose()?;
         let field = builder.field()?;
         if field.base.modulus().is_some() && self.base_modulus.is_none() {
-            return Err(invalid(format!(
-                "q = {} is not prime, so it needs `base_modulus`",
-                self.q
-            )));
+            return Err(invalid(format!("q = {q} is not prime, so it needs `base_modulus`")));
         }
         if self.alpha.is_some() == self.support.is_some() {
             return Err(invalid("it needs exactly one of `alpha` and `support`"));
         }
         let known = &mut HashMap::new();
         if let Some(support) = &self.support {
-            builder =
-                builder.support(&symbols(&field, known, support, self.d, "support", "support")?);
+            builder = builder.support(&symbols(&field, known, support, d, "support", "support")?);
         }
-        if self.h.len() != self.n - self.k {
+        if self.h.len() != n - k {
             let rows = self.h.len();
-            let expected = self.n - self.k;
+            let expected = n - k;
             return Err(invalid(format!("h has {rows} rows, but n − k is {expected}")));
         }
         let mut h = Vec::new();
         for (index, row) in self.h.iter().enumerate() {
-            h.extend(symbols(&field, known, row, self.n, "H", &format!("h[{index}]"))?);
+            h.extend(symbols(&field, known, row, n, "H", &format!("h[{index}]"))?);
         }
         builder.parity_check(&h).build_over(field)
     }
@@ -156,14 +160,39 @@ fn symbols<'a>(
             Entry::Occupied(place) => place.into_mut(),
             Entry::Vacant(place) => {
                 let path = format!("{path}[{index}]");
-                let element =
-                    field.element(&number(raw, &path)?).ok_or_else(|| too_large(name, &path))?;
+                let element = field
+                    .element(&element(raw, field.q(), &path)?)
+                    .ok_or_else(|| too_large(name, &path))?;
                 place.insert(field.symbols(&[element]))
             }
         };
         symbols.extend_from_slice(symbol);
     }
     Ok(symbols)
+}
+
+fn size(raw: &RawValue, place: &str) -> Result<usize> {
+    number(raw, place)?.try_into().map_err(|_| invalid(format!("{place} is far too large")))
+}
+
+/// An integer, or a polynomial over GF(q) in a string.
+fn element(raw: &RawValue, q: usize, place: &str) -> Result<BigUint> {
+    let text = serde_json::from_str::<String>(raw.get()).unwrap_or_default();
+    let Some(polynomial) = Polynomial::parse_alone(text.trim()) else { return number(raw, place) };
+    // The builder refuses a q that is out of range.
+    polynomial.value(q.clamp(2, 256)).map_err(|flaw| match flaw {
+        Flaw::TooLarge => invalid(format!("{place} is too large for any field")),
+        Flaw::Malformed(flaw) => invalid(format!("{place} {flaw}")),
+    })
+}
+
+/// The digits of an integer that is written like `26.0`, if a double holds it exactly.
+fn without_zero_fraction(text: &str) -> Option<&str> {
+    let (whole, fraction) = text.split_once('.')?;
+    let is_exact = whole.parse().is_ok_and(|value: u64| value < 1 << f64::MANTISSA_DIGITS);
+    // In much of the world, 1.000 is a thousand.
+    (is_exact && fraction.len() != 3 && fraction.bytes().all(|digit| digit == b'0'))
+        .then_some(whole)
 }
 
 fn number(raw: &RawValue, place: &str) -> Result<BigUint> {
@@ -173,7 +202,7 @@ fn number(raw: &RawValue, place: &str) -> Result<BigUint> {
     let text = raw.get().trim_matches('"').trim();
     let (digits, radix) = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         Some(digits) => (digits, 16),
-        None => (text, 10),
+        None => (without_zero_fraction(text).unwrap_or(text), 10),
     };
     if digits.len() > MOST_DIGITS {
         return Err(invalid(format!("{place} is too long for any field")));

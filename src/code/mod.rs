@@ -6,6 +6,7 @@ mod builder;
 mod check_matrix;
 mod draw;
 mod flips;
+mod infer;
 mod json;
 mod layers;
 mod light;
@@ -124,6 +125,24 @@ impl Code {
     /// The 64-bit limbs in a symbol: ⌈m/64⌉ for q = 2.
     pub fn limbs(&self) -> usize {
         self.field().limbs()
+    }
+
+    /// For q = p^e with e > 1, the polynomial that defines GF(q) over GF(p).
+    pub fn base_modulus(&self) -> Option<u64> {
+        self.field().base.modulus()?.try_into().ok()
+    }
+
+    /// The symbol x^`exponent`.
+    #[cfg(feature = "unstable-text")]
+    #[doc(hidden)]
+    pub fn power_of_x(&self, exponent: u32) -> Vec<u64> {
+        let field = self.field();
+        let mut power = field.monomial(0);
+        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
+            power = field.multiply(&power, &power);
+            power = field.multiply(&field.monomial((exponent >> bit & 1) as usize), &power);
+        }
+        field.symbols(&[power])
     }
 
     /// The field's modulus with its leading term, as the limbs of an integer.

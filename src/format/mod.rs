@@ -1,15 +1,21 @@
 //! What the readers of stored files share.
 
+mod polynomial;
 mod unicode;
 
 use std::io::Read;
+
+pub use polynomial::{Flaw, Polynomial};
+#[cfg(feature = "unstable-text")]
+pub use polynomial::{is_hex, is_missing_value};
+pub use unicode::as_utf8;
 
 /// The text of a JSON file in UTF-8 or UTF-16, with or without a byte-order mark.
 ///
 /// Other encodings can only matter in comments, because everything else in these files is ASCII.
 pub(crate) fn text(content: &[u8]) -> String {
     let mut bytes = Vec::with_capacity(content.len());
-    unicode::as_utf8(content)
+    as_utf8(content)
         .and_then(|mut reader| reader.read_to_end(&mut bytes))
         .expect("reading from memory cannot fail");
     // A shell may have added one byte to a UTF-16 file. JSON shows by itself whether it is whole.

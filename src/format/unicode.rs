@@ -1,6 +1,4 @@
 //! Text as UTF-8, whether it was saved as UTF-8 or as UTF-16.
-//!
-//! The command compiles this file too, so that it need not be public. It may use only `std`.
 
 use std::io::{self, Cursor, Read};
 
@@ -8,9 +6,7 @@ use std::io::{self, Cursor, Read};
 ///
 /// UTF-16 without a mark is known by its first character, which must be ASCII. Whatever is not
 /// valid UTF-16 becomes U+FFFD. Any other stream passes as it is.
-pub(crate) fn as_utf8<'a>(
-    mut source: impl Read + Send + 'a,
-) -> io::Result<Box<dyn Read + Send + 'a>> {
+pub fn as_utf8<'a>(mut source: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     type Order = fn([u8; 2]) -> u16;
 
     let mut start = Vec::new();

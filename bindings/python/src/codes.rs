@@ -26,6 +26,7 @@ struct Definition {
     modulus: Option<Vec<u64>>,
     alpha: Option<Vec<u64>>,
     random_alpha: bool,
+    infer_support: bool,
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
 }
@@ -66,6 +67,9 @@ impl Code {
         let Definition { q, seed, .. } = &definition;
         let family = if definition.classical { Family::Classical } else { Family::BoundedDegree };
         let mut builder = bdlrpc::Code::builder(m, n, k, d).q(*q).family(family).seed(*seed);
+        if definition.infer_support {
+            builder = builder.infer_support();
+        }
         if let Some(base_modulus) = definition.base_modulus {
             builder = builder.base_modulus(base_modulus);
         }
@@ -114,6 +118,10 @@ impl Code {
 
     fn modulus(&self) -> Vec<u64> {
         self.code.modulus()
+    }
+
+    fn base_modulus(&self) -> Option<u64> {
+        self.code.base_modulus()
     }
 
     fn support(&self) -> Vec<u64> {

@@ -7,7 +7,7 @@ use bdlrpc::{Code, Known};
 use clap::Args;
 
 use crate::options::Ranks;
-use crate::words::{Element, Shape, WordReader};
+use crate::words::{Element, Reading, Shape};
 
 /// What the user knows of the errors in a file.
 #[derive(Args)]
@@ -31,8 +31,9 @@ impl Given {
 
         let mut digits = Vec::new();
         if let Some(path) = &self.known_locations {
-            let symbols =
-                WordReader::open(path, Shape::of_digits(code))?.read_all(MOST_LOCATIONS)?;
+            let symbols = Reading::default()
+                .open(path, code, Shape::of_digits(code))?
+                .read_all(MOST_LOCATIONS)?;
             digits.extend(symbols.into_iter().map(|digit| digit as u8));
         }
         Ok(Known::new()

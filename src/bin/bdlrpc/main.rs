@@ -16,9 +16,10 @@ mod terminal;
 mod trials;
 mod words;
 
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
+use anyhow::{Context, Result};
 use clap::Parser;
 
 use commands::{Command, Status};
@@ -35,16 +36,39 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    match Arguments::parse().command.run() {
+    match run() {
         Ok(Status::Done) => ExitCode::SUCCESS,
         Ok(Status::SomeLost) => ExitCode::from(1),
+        Ok(Status::BadUsage) => ExitCode::from(2),
         Ok(Status::Interrupted) => ExitCode::from(130),
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::note(format_args!("error: {error:#}"));
             ExitCode::from(2)
         }
     }
+}
+
+fn run() -> Result<Status> {
+    let result = match Arguments::try_parse() {
+        Ok(Arguments { command }) => command.uses().check().and_then(|()| command.run()),
+        Err(message) => show(&message),
+    };
+    let result =
+        result.or_else(|error| if is_closed_pipe(&error) { Ok(Status::Done) } else { Err(error) });
+    match result {
+        Ok(_) => files::commit()?,
+        Err(_) => files::discard(),
+    }
+    result
+}
+
+/// Prints the help, the version, or what is wrong with the arguments.
+fn show(message: &clap::Error) -> Result<Status> {
+    let printed = message.print().and_then(|()| io::stdout().flush());
+    if message.use_stderr() {
+        return Ok(Status::BadUsage);
+    }
+    printed.map(|()| Status::Done).context("cannot write to standard output")
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

@@ -39,9 +39,9 @@ pub fn draw(builder: CodeBuilder) -> Result<Code> {
 pub struct DrawnCode {
     #[command(flatten)]
     pub sizes: Sizes,
-    /// Where the entries of H lie: among the powers of alpha, or in a random space
-    #[arg(long, default_value = "bd", value_parser = choice(Family::ALL, Family::name))]
-    family: Family,
+    /// Where the entries of H lie: among the powers of alpha, or in a random space [default: bd]
+    #[arg(long, value_parser = choice(Family::ALL, Family::name))]
+    pub family: Option<Family>,
     /// Element of degree m whose powers span the entries of H, or `random` to draw one that
     /// withstands flipped bits [default: x]
     #[arg(long, value_name = "ELEMENT|random")]
@@ -53,7 +53,11 @@ pub struct DrawnCode {
 
 impl DrawnCode {
     pub fn builder(&self) -> Result<CodeBuilder> {
-        let builder = self.sizes.builder().family(self.family).seed(self.seed);
+        self.builder_for(self.sizes)
+    }
+
+    pub fn builder_for(&self, sizes: Sizes) -> Result<CodeBuilder> {
+        let builder = sizes.builder().family(self.family.unwrap_or_default()).seed(self.seed);
         Alpha::apply(self.alpha.as_ref(), builder, self.sizes.q)
     }
 }
@@ -304,7 +308,13 @@ impl FromStr for Ranks {
             Some(first?..=last?).filter(|range| !range.is_empty())
         };
         let ranges: Option<Vec<_>> = text.split(',').map(range).collect();
-        Ok(Self(ranges.ok_or("write it like 5, 1-10 or 2,4-6")?.into_iter().flatten().collect()))
+        Ok(Self(
+            ranges
+                .ok_or("write it like 5, 1-10 or 2,4-6, with numbers from 0 to 65535")?
+                .into_iter()
+                .flatten()
+                .collect(),
+        ))
     }
 }
 

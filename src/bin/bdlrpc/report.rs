@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use bdlrpc::{ErrorModel, Point, Results, Sampling};
 use clap::Args;
 
-use crate::files::{self, Output};
+use crate::files::{self, Output, Uses};
 use crate::plot::{self, Curve, Frame, Mark};
 use crate::table::Style;
 use crate::{columns, terminal};
@@ -41,6 +41,10 @@ const FIRST_COLUMNS: &[&str] = &[
 ];
 
 impl Report {
+    pub fn uses(&self) -> Uses {
+        Uses::printing().writing("--plot", &self.plot)
+    }
+
     /// Opens the plot's file, so that a bad name is refused before a long run and not after it.
     pub fn open_plot(&self) -> Result<Option<Output>> {
         self.plot.as_deref().map(plot::create).transpose()

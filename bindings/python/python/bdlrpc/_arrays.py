@@ -47,13 +47,19 @@ def join(limbs: ArrayLike) -> int:
 
 def integers(name: str, values: Any) -> NDArray[Any]:
     """An array of non-negative integers, or of objects that are still to be checked."""
-    # NumPy would turn a list with an integer above 2^63 into floats.
-    array = np.asarray(values, dtype=None if isinstance(values, np.ndarray) else object)
+    array = None if isinstance(values, list | tuple) and not _are_arrays(values) else np.asarray(values)
+    # NumPy makes floats of signed integers beside ones above 2^63, in a list or in a table's columns.
+    if array is None or not (array.dtype.kind in "iu" or isinstance(values, np.ndarray)):
+        array = np.asarray(values, dtype=object)
     if array.dtype.kind not in "iuO":
         raise TypeError(f"{name}: expected integers, not {array.dtype}")
     if array.dtype.kind == "i" and array.size:
         natural(name, array.min())
     return array
+
+
+def _are_arrays(rows: list[Any] | tuple[Any, ...]) -> bool:
+    return all(isinstance(row, np.ndarray) and row.shape == rows[0].shape for row in rows)
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,7 @@ class Batch:
     @classmethod
     def read(cls, name: str, values: Any, length: int, field: Field) -> "Batch":
         """Shares the memory of a contiguous uint64 array."""
-        check_field(name, values, field.q, field.m, field.modulus)
+        check_field(name, values, field)
         array, limbs = integers(name, values), field.limbs
         if array.shape == (0,):
             array = array.reshape(0, length)

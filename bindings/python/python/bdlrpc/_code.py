@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native, _rows
 from ._arrays import Batch, integers, join, natural, optional, split
 from ._decoded import Decoded, decode_words, decoding_options, syndromes_of
-from ._fields import check_field
+from ._fields import Described, check_field
 from ._files import replace_text
 
 Family = Literal["bd", "classical"]
@@ -60,7 +60,7 @@ class Code:
             classical=family == "classical",
             seed=natural("seed", seed),
         )
-        check_field("alpha", alpha, self.q, self.m, self.modulus)
+        check_field("alpha", alpha, self)
 
     @classmethod
     def from_parity_check(
@@ -78,28 +78,34 @@ class Code:
         """The code with the integer matrix `h`, such as a `galois` array.
 
         A BD-LRPC code takes `d`, and `alpha` unless that is x. A classical code takes `support`.
+        With neither `d` nor `support`, it finds d and the family from the entries.
         """
         matrix, basis = integers("h", h), None if support is None else list(support)
         if matrix.ndim != 2 or matrix.shape[0] >= matrix.shape[1]:
             raise ValueError(f"h: expected shape (n - k, n) with k at least 1, not {matrix.shape}")
-        if d is None and basis is None:
-            raise TypeError("give d for a BD-LRPC code, or support for a classical one")
-        field = natural("q", q), natural("m", m), natural("modulus", modulus, bits=None)
-        for name, values in [("h", h), ("alpha", alpha), ("support", basis)]:
-            check_field(name, values, *field)
+        base_modulus = optional("base_modulus", base_modulus)
+        whole_modulus = natural("modulus", modulus, bits=None)
+        field = Described(natural("q", q), natural("m", m), whole_modulus, base_modulus)
         checks, n = matrix.shape
-        # Sizes past the limits are refused below, and must not make this slow.
-        limbs = max(1, ((natural("q", q) ** min(natural("m", m), 256) - 1).bit_length() + 63) // 64)
+        limbs = field.limbs
+        given = [("h", h), ("alpha", alpha), ("support", basis)]
+        for name, values in given:
+            check_field(name, values, field)
         native = _build(
             (m, n, n - checks, len(basis or ()) if d is None else d),
             q,
             modulus,
             alpha,
-            base_modulus=optional("base_modulus", base_modulus),
+            base_modulus=base_modulus,
+            infer_support=d is None and basis is None,
             support=None if basis is None else split("support", basis, limbs).tolist(),
             parity_check=split("h", matrix.flat, limbs).tolist(),
         )
-        return cls._wrap(native)
+        code = cls._wrap(native)
+        # Only now is the default modulus of the base field known.
+        for name, values in given:
+            check_field(name, values, code)
+        return code
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Code":
@@ -161,6 +167,11 @@ class Code:
     def modulus(self) -> int:
         """The field's modulus, with its leading term."""
         return join(self._inner.modulus())
+
+    @property
+    def base_modulus(self) -> int | None:
+        """The modulus of the base field over its prime field, unless q is prime."""
+        return self._inner.base_modulus()
 
     @property
     def support(self) -> list[int]:
@@ -300,6 +311,7 @@ def _build(
         "seed": 0,
         "modulus": _polynomial("modulus", modulus),
         "alpha": _polynomial("alpha", alpha),
+        "infer_support": False,
         **dict.fromkeys(["base_modulus", "support", "parity_check"]),
         **given,
     }

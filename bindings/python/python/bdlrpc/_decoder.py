@@ -61,7 +61,7 @@ class Decoder:
         self._options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
         inner = native_code(code)
         directions = list(known_directions)
-        check_field("known_directions", directions, code.q, code.m, code.modulus)
+        check_field("known_directions", directions, code)
         self._known: dict[str, list[Any]] = {
             "erasures": [natural("erasures", position) for position in erasures],
             "known_locations": _digit_rows(known_locations, code.n),
@@ -121,7 +121,7 @@ class Decoder:
         batch = Batch.read("words", words, self.code.n, self.code)
         flat = batch.flat.copy()
         elements = list(superspace)
-        check_field("superspace", elements, self.code.q, self.code.m, self.code.modulus)
+        check_field("superspace", elements, self.code)
         basis = split("superspace", elements, self.code.limbs).tolist()
         return result(self.code, batch, flat, self._native.decode(flat, None, basis))
 

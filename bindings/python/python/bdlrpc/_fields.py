@@ -1,5 +1,6 @@
 """Arrays of the `galois` package, whose integers mean nothing without their field."""
 
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 
@@ -16,17 +17,43 @@ class Field(Protocol):
     def modulus(self) -> int: ...
 
     @property
+    def base_modulus(self) -> int | None: ...
+
+    @property
     def limbs(self) -> int: ...
 
 
-def check_field(name: str, values: Any, q: int, m: int, modulus: int) -> None:
-    """Refuses a `galois` array, or a list of them, over another field than the code's."""
+@dataclass(frozen=True)
+class Described:
+    """A `Field` whose code is still to be built. With no `base_modulus`, any is taken."""
+
+    q: int
+    m: int
+    modulus: int
+    base_modulus: int | None
+
+    @property
+    def limbs(self) -> int:
+        # Sizes past the limits are refused later, and must not make this slow.
+        largest: int = self.q ** min(self.m, 256) - 1
+        return max(1, (largest.bit_length() + 63) // 64)
+
+
+def check_field(name: str, values: Any, field: Field) -> None:
+    """Refuses a `galois` array, or a list of them, over another field than the code's or its base."""
     for kind in _kinds(values):
         polynomial = getattr(kind, "irreducible_poly", None)
-        # Elements of a prime field are the same integers in every extension of it.
-        if polynomial is None or (kind.order == q and kind.degree == 1):
+        if polynomial is None:
             continue
-        if (kind.characteristic, kind.degree, int(polynomial)) != (q, m, modulus):
+        q, m, modulus = field.q, field.m, field.modulus
+        # Elements of the base field are the same integers in every extension of it.
+        if kind.order == q:
+            if kind.degree > 1 and field.base_modulus not in (None, int(polynomial)):
+                raise ValueError(
+                    f"{name}: it is over {kind.name} with the modulus {int(polynomial):#x}, but the "
+                    f"code's base field has the modulus {field.base_modulus:#x}."
+                )
+        elif (kind.characteristic, kind.degree, int(polynomial)) != (q, m, modulus):
             raise ValueError(
                 f"{name}: it is over {kind.name} with the modulus {int(polynomial):#x} "
                 f"({polynomial}), but the code is over GF({q}^{m}) with the modulus {modulus:#x} "

@@ -48,7 +48,7 @@ def _flat(index: int, row: Any) -> Bytes:
         view = memoryview(row)
     except (TypeError, ValueError):
         raise TypeError(f"{name} is {type(row).__name__}, not a buffer of bytes") from None
-    if view.format not in ("B", "b", "c"):
+    if view.format.lstrip("@=<>!") not in ("B", "b", "c"):
         # Wider integers are most likely words, which would decode to nonsense.
         raise TypeError(f"{name} does not hold bytes; planes.from_words converts words")
     if not view.c_contiguous:

@@ -387,7 +387,9 @@ def receive(
 
 def _view(data: _Bytes) -> memoryview:
     view = memoryview(data)
-    return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
+    # A format with a byte order, as `ctypes` gives, cannot be cast.
+    is_plain = view.c_contiguous and view.nbytes and len(view.format) == 1
+    return view.cast("B") if is_plain else memoryview(view.tobytes())
 
 
 def _code(code: Code | str | None) -> Code:

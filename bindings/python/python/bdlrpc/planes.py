@@ -29,7 +29,7 @@ def row_bytes(code: Code, words: int) -> int:
 def from_words(code: Code, words: ArrayLike) -> NDArray[np.uint8]:
     """The planes of words, messages or syndromes, of shape (symbols, m, bytes in a plane)."""
     native = native_code(code)
-    check_field("words", words, code.q, code.m, code.modulus)
+    check_field("words", words, code)
     array = integers("words", words)
     axis = array.shape[1:2] if array.ndim > 1 else array.shape
     symbols = axis[0] if axis in [(code.k,), (code.n - code.k,)] else code.n

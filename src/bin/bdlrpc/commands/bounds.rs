@@ -28,7 +28,7 @@ pub struct Bounds {
     style: Style,
     /// Draw the three failure bounds
     #[arg(long, value_name = "SVG")]
-    plot: Option<PathBuf>,
+    pub plot: Option<PathBuf>,
 }
 
 impl Bounds {

@@ -35,7 +35,7 @@ pub struct Compare {
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
-    report: Report,
+    pub report: Report,
     #[command(flatten, next_help_heading = "Decoding")]
     limits: Limits,
     #[command(flatten)]

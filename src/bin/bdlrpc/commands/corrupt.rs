@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 
+use crate::files;
 use crate::options::{Errors, Interleave};
 use crate::words::{Shape, WordFiles};
 
@@ -16,7 +17,7 @@ use crate::words::{Shape, WordFiles};
 pub struct Corrupt {
     /// The code file
     #[arg(long, value_name = "FILE")]
-    code: PathBuf,
+    pub code: PathBuf,
     /// The rank of each error
     #[arg(long, value_name = "R")]
     rank: usize,
@@ -28,16 +29,16 @@ pub struct Corrupt {
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
-    files: WordFiles,
+    pub files: WordFiles,
 }
 
 impl Corrupt {
     pub fn run(self) -> Result<()> {
-        let code = self.files.read_code(&self.code)?;
+        let code = files::read_code(&self.code)?;
         let order = self.interleave.order;
         let channel = self.errors.channel(&code, order, self.rank, self.seed)?;
         let shape = Shape::new(&code, code.n()).in_bundles_of(order);
-        let writer = self.files.stream(shape, shape, |words, first_word, writer| {
+        let writer = self.files.stream(&code, shape, shape, |words, first_word, writer| {
             channel.corrupt(words, first_word)?;
             writer.write(words)
         })?;

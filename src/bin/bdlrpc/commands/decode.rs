@@ -3,12 +3,12 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use bdlrpc::{Encoder, Failure, Outcome};
 use clap::Args;
 
 use super::Status;
-use crate::files::{self, Output};
+use crate::files::{self, Output, Uses};
 use crate::known::{self, Given};
 use crate::options::{Decoding, Machine};
 use crate::terminal;
@@ -45,12 +45,18 @@ pub struct Decode {
 }
 
 impl Decode {
+    pub fn uses(&self) -> Uses {
+        let uses =
+            self.files.uses(&self.code).reading("--known-locations", &self.known.known_locations);
+        uses.writing("--report", &self.report)
+    }
+
     pub fn run(self) -> Result<Status> {
         self.machine.threads.install(|| self.decode())
     }
 
     fn decode(&self) -> Result<Status> {
-        let code = self.files.read_code(&self.code)?;
+        let code = files::read_code(&self.code)?;
         let known = self.known.read(&code)?;
         let decoder = self.decoding.build(&code, self.machine.backend(), None, known)?;
         let superspace = known::symbols_of(&self.superspace, &code, "--superspace")?;
@@ -58,14 +64,14 @@ impl Decode {
         let from = Shape::new(&code, if self.syndromes { code.n() - code.k() } else { code.n() });
         let from = from.in_bundles_of(decoder.interleave());
         let to = Shape::new(&code, if self.messages { code.k() } else { code.n() });
-        let mut report = self.report.as_deref().map(|path| self.start_report(path)).transpose()?;
+        let mut report = self.report.as_deref().map(Self::start_report).transpose()?;
 
         let mut errors = Vec::new();
         let mut total = 0;
         let mut clean = 0;
         let mut failed = 0;
         let mut is_ambiguous = false;
-        let writer = self.files.stream(from, to, |words, first_word, writer| {
+        let writer = self.files.stream(&code, from, to, |words, first_word, writer| {
             let outcomes = match superspace.as_slice() {
                 _ if self.syndromes => {
                     let mut outcomes = vec![Outcome::Clean; words.len() / from.word_limbs()];
@@ -118,14 +124,7 @@ impl Decode {
         Ok(if failed == 0 { Status::Done } else { Status::SomeLost })
     }
 
-    fn start_report(&self, path: &Path) -> Result<Output> {
-        let output = self.files.output.as_deref().unwrap_or(Path::new("-"));
-        let inputs =
-            [&*self.files.input, &self.code].into_iter().filter(|p| !files::is_standard(p));
-        for other in inputs.chain([output]) {
-            let name = other.display();
-            ensure!(!files::same_file(path, other), "--report needs a file of its own, not {name}");
-        }
+    fn start_report(path: &Path) -> Result<Output> {
         files::signature::check_name(Some(path), "csv", "CSV");
         let mut report = Output::create(Some(path))?;
         report.outlast_reader();

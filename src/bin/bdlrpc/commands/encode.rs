@@ -6,6 +6,7 @@ use anyhow::Result;
 use bdlrpc::Encoder;
 use clap::Args;
 
+use crate::files;
 use crate::options::Machine;
 use crate::terminal;
 use crate::words::{Shape, WordFiles};
@@ -16,23 +17,23 @@ use crate::words::{Shape, WordFiles};
 pub struct Encode {
     /// The code file
     #[arg(long, value_name = "FILE")]
-    code: PathBuf,
+    pub code: PathBuf,
     #[command(flatten)]
-    files: WordFiles,
+    pub files: WordFiles,
     #[command(flatten)]
     machine: Machine,
 }
 
 impl Encode {
     pub fn run(self) -> Result<()> {
-        let code = self.files.read_code(&self.code)?;
+        let code = files::read_code(&self.code)?;
         let encoder = Encoder::with_backend(&code, self.machine.backend())?;
         terminal::patiently("preparing the encoder", || encoder.encode(&[]))?;
         let from = Shape::new(&code, code.k());
         let to = Shape::new(&code, code.n());
         let mut words = Vec::new();
         self.machine.threads.install(|| {
-            let writer = self.files.stream(from, to, |messages, _, writer| {
+            let writer = self.files.stream(&code, from, to, |messages, _, writer| {
                 words.resize(messages.len() / code.k() * code.n(), 0);
                 encoder.encode_into(messages, &mut words)?;
                 writer.write(&words)

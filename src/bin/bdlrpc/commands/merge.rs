@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 
+use crate::files::Uses;
 use crate::report::{Report, read_results};
-use crate::{files, terminal};
+use crate::terminal;
 
 /// Join the shards of a simulation, or runs over different ranks
 #[derive(Args)]
@@ -20,13 +21,11 @@ pub struct Merge {
 }
 
 impl Merge {
+    pub fn uses(&self) -> Uses {
+        self.report.uses().reading("a part", &self.parts)
+    }
+
     pub fn run(self) -> Result<()> {
-        for part in &self.parts {
-            files::check_distinct(&[
-                ("a part", Some(part)),
-                ("--plot", self.report.plot.as_ref()),
-            ])?;
-        }
         let mut results = read_results(&self.parts[0])?;
         // Either kind of error ends the merge, so it belongs to the last part that was opened.
         let mut last = &self.parts[0];

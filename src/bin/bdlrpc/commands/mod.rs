@@ -17,11 +17,14 @@ mod syndrome;
 use anyhow::Result;
 use clap::Subcommand;
 
-/// How a command that met no error went.
+use crate::files::Uses;
+
+/// How a command went, if there is no error left to report.
 pub enum Status {
     Done,
     SomeLost,
     Interrupted,
+    BadUsage,
 }
 
 #[derive(Subcommand)]
@@ -44,6 +47,23 @@ pub enum Command {
 }
 
 impl Command {
+    pub fn uses(&self) -> Uses {
+        match self {
+            Self::Code(command) => command.uses(),
+            Self::Encode(command) => command.files.uses(&command.code),
+            Self::Corrupt(command) => command.files.uses(&command.code),
+            Self::Syndrome(command) => command.files.uses(&command.code),
+            Self::Decode(command) => command.uses(),
+            Self::Bench(command) => command.uses(),
+            Self::Simulate(command) => command.uses(),
+            Self::Compare(command) => command.report.uses(),
+            Self::Merge(command) => command.uses(),
+            Self::Bounds(command) => Uses::printing().writing("--plot", &command.plot),
+            Self::Net(command) => command.uses(),
+            Self::Design(_) | Self::Completions(_) => Uses::printing(),
+        }
+    }
+
     pub fn run(self) -> Result<Status> {
         match self {
             Self::Code(command) => command.run()?,

@@ -11,11 +11,11 @@ use clap::Args;
 
 use super::Status;
 use crate::count::count;
-use crate::files::{self, Lock, Output};
+use crate::files::{self, Lock, Output, Uses};
 use crate::options::{CodeChoice, Decoders, Decoding, Machine};
 use crate::report::{Report, read_results};
 use crate::trials::Trials;
-use crate::words::{Shape, WordWriter};
+use crate::words::{Shape, WordWriter, Writing};
 use crate::{signals, terminal};
 
 const CHECKPOINT_INTERVAL: Duration = Duration::from_secs(1);
@@ -58,20 +58,19 @@ pub struct Simulate {
 }
 
 impl Simulate {
+    pub fn uses(&self) -> Uses {
+        let uses = self.report.uses().reading("--code", &self.code.file);
+        uses.writing("--checkpoint", &self.checkpoint).writing("--dump", &self.dump)
+    }
+
     pub fn run(self) -> Result<Status> {
-        files::check_distinct(&[
-            ("--code", self.code.file.as_ref()),
-            ("--checkpoint", self.checkpoint.as_ref()),
-            ("--dump", self.dump.as_ref()),
-            ("--plot", self.report.plot.as_ref()),
-        ])?;
         ensure!(
             !self.checkpoint.as_deref().is_some_and(files::is_standard),
             "--checkpoint needs a file that it can read back, not -"
         );
         files::signature::check_name(self.checkpoint.as_deref(), "json", "plain JSON");
         let code = self.code.load()?;
-        let word_file = |path| WordWriter::create(path, Shape::new(&code, code.n()));
+        let word_file = |path| Writing::default().create(path, Shape::new(&code, code.n()));
         let simulation = self.simulation(&code)?;
         if let Some(word) = self.replay {
             let points = simulation.start().points();

@@ -6,6 +6,7 @@ use anyhow::Result;
 use bdlrpc::Decoder;
 use clap::Args;
 
+use crate::files;
 use crate::options::Machine;
 use crate::words::{Shape, WordFiles};
 
@@ -17,23 +18,25 @@ use crate::words::{Shape, WordFiles};
 pub struct Syndrome {
     /// The code file
     #[arg(long, value_name = "FILE")]
-    code: PathBuf,
+    pub code: PathBuf,
     #[command(flatten)]
-    files: WordFiles,
+    pub files: WordFiles,
     #[command(flatten)]
     machine: Machine,
 }
 
 impl Syndrome {
     pub fn run(self) -> Result<()> {
-        let code = self.files.read_code(&self.code)?;
+        let code = files::read_code(&self.code)?;
         let decoder =
             Decoder::builder(&code).backend(self.machine.backend()).rescue(false).build()?;
         let from = Shape::new(&code, code.n());
         let to = Shape::new(&code, code.n() - code.k());
         self.machine.threads.install(|| {
             self.files
-                .stream(from, to, |words, _, writer| writer.write(&decoder.syndromes(words)?))?
+                .stream(&code, from, to, |words, _, writer| {
+                    writer.write(&decoder.syndromes(words)?)
+                })?
                 .finish()
         })
     }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{signature, unicode};
+use super::{gzip, signature};
 use crate::terminal;
 
 /// Above the size of the largest code's file. It stops a wrong name from filling the memory.
@@ -48,12 +48,12 @@ impl Input {
 
     /// The same stream as UTF-8 without a byte-order mark, if it was UTF-8 or UTF-16.
     pub fn decoded(self) -> Result<Self> {
-        let reader = unicode::as_utf8(self.reader).context(format!("cannot read {}", self.name))?;
+        let reader = bdlrpc::as_utf8(self.reader).context(format!("cannot read {}", self.name))?;
         Ok(Self { reader, ..self })
     }
 
     /// Its first bytes, which will be read again.
-    pub fn peek(&mut self) -> Result<Vec<u8>> {
+    fn peek(&mut self) -> Result<Vec<u8>> {
         const LENGTH: usize = 4096;
 
         let mut start = vec![0; LENGTH];
@@ -66,8 +66,21 @@ impl Input {
         Ok(start)
     }
 
-    pub fn unzip(&mut self) {
-        self.reader = Box::new(flate2::read::MultiGzDecoder::new(self.take_reader()));
+    /// Unpacks it for as long as it is gzip, and returns its first bytes then.
+    ///
+    /// If it `may_be_anything`, the signature alone is not proof enough.
+    pub fn unzip(&mut self, may_be_anything: bool) -> Result<Vec<u8>> {
+        /// A download may compress a compressed file, but a file can also unpack to itself.
+        const MOST_LAYERS: usize = 4;
+
+        for _ in 0..MOST_LAYERS {
+            let start = self.peek()?;
+            if !gzip::has_signature(&start) || may_be_anything && !gzip::inflates(&start) {
+                return Ok(start);
+            }
+            self.reader = Box::new(gzip::Members::new(self.take_reader()));
+        }
+        bail!("{}: it is compressed {MOST_LAYERS} times or more", self.name)
     }
 
     fn take_reader(&mut self) -> Box<dyn Read + Send> {
@@ -103,10 +116,7 @@ fn is_redirected_from_file() -> bool {
 /// The name and the whole content of a JSON file, which may be compressed with gzip.
 pub fn read_whole(path: &Path) -> Result<(String, Vec<u8>)> {
     let mut input = Input::open(path)?;
-    if signature::has_gzip_signature(&input.peek()?) {
-        input.unzip();
-    }
-    if let Some(format) = signature::foreign_format(&input.peek()?, 0) {
+    if let Some(format) = signature::foreign_format(&input.unzip(false)?, false) {
         bail!("{}: it is {format}, not JSON", input.name);
     }
     let Input { name, reader, .. } = input;

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
+use super::staging::Finished;
 use crate::signals;
 
 /// A file, a device or standard output. Dropping it unfinished leaves an existing file as it was.
@@ -74,11 +75,13 @@ impl Output {
         }
     }
 
-    /// Writes a whole file at once.
+    /// Writes a whole file, and puts it in its place at once.
     pub fn save(path: Option<&Path>, text: &str) -> Result<()> {
         let mut output = Self::create(path)?;
         output.write(text.as_bytes())?;
-        output.finish()
+        let finished = output.close()?;
+        signals::obey_pending();
+        finished.map_or(Ok(()), Finished::replace_target)
     }
 
     /// Whether [`Self::rewrite_start`] can work.
@@ -134,9 +137,20 @@ impl Output {
         Some(target.clone())
     }
 
-    pub fn finish(mut self) -> Result<()> {
+    /// A file takes its place once the command has finished all others too.
+    pub fn finish(self) -> Result<()> {
+        self.close()?.into_iter().for_each(Finished::stage);
+        Ok(())
+    }
+
+    fn close(mut self) -> Result<Option<Finished>> {
         self.write_now(&[])?;
-        self.sink.finish().with_context(|| format!("cannot write {}", self.name))
+        let Self { name, sink: Sink::Draft { mut file, draft, target }, .. } = self else {
+            return Ok(None);
+        };
+        let synced = file.flush().and_then(|()| file.get_ref().sync_all());
+        synced.with_context(|| format!("cannot write {name}"))?;
+        Ok(Some(Finished { name, draft, target }))
     }
 }
 
@@ -168,17 +182,6 @@ impl Sink {
         }
         Ok((Self::Draft { file: BufWriter::new(file), draft, target }, false))
     }
-
-    fn finish(self) -> io::Result<()> {
-        match self {
-            Self::Stream(mut stream) => stream.flush(),
-            Self::Draft { file, draft, target } => {
-                file.into_inner()?.sync_all()?;
-                signals::obey_pending();
-                Ok(draft.persist(target)?)
-            }
-        }
-    }
 }
 
 /// Gives a `file` the owner, group and mode of the one that it replaces, as far as that is allowed.
@@ -193,7 +196,7 @@ fn inherit(file: &File, existing: &fs::Metadata) {
 }
 
 /// Such a name leads to a stream that someone else has open, which must not be replaced.
-fn is_descriptor(path: &Path) -> bool {
+pub(super) fn is_descriptor(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|p| path.starts_with(p))
 }
 
@@ -215,9 +218,4 @@ pub(super) fn resolve(path: &Path) -> io::Result<PathBuf> {
         }
     }
     Err(io::Error::other("it is a loop of links"))
-}
-
-/// Whether writing to one path would overwrite or garble the other.
-pub fn same_file(a: &Path, b: &Path) -> bool {
-    a == b || matches!((resolve(a), resolve(b)), (Ok(a), Ok(b)) if a == b)
 }

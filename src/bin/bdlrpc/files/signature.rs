@@ -1,13 +1,10 @@
 //! Knowing a file's format by its first bytes, and by what its name promises.
 
-use std::io::{ErrorKind, Read};
 use std::path::Path;
-
-use flate2::read::MultiGzDecoder;
 
 use crate::terminal;
 
-const FOREIGN: [(&[u8], &str); 17] = [
+const FOREIGN: [(&[u8], &str); 19] = [
     (b"PK\x03\x04", "a zip archive, such as an .xlsx or .npz file"),
     (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "an Excel workbook"),
     (b"MATLAB 5.0", "a MATLAB .mat file"),
@@ -19,7 +16,9 @@ const FOREIGN: [(&[u8], &str); 17] = [
     (b"\x80\x05\x95", "a Python pickle"),
     (b"X\n\0\0\0", "an R data file"),
     (b"\x78\x9c", "zlib data, such as a SageMath .sobj file"),
-    (b"BZh9", "compressed with bzip2"),
+    (b"\x04\x22\x4d\x18", "compressed with lz4"),
+    (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive"),
+    (b"Rar!\x1a\x07", "a RAR archive"),
     (b"\xfd7zXZ\0", "compressed with xz"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
     (b"\x89PNG\r\n\x1a\n", "a PNG image"),
@@ -33,24 +32,18 @@ const PROMISING: [&str; 23] = [
     "xls", "xlsx", "svg", "png", "jpg", "jpeg", "pdf", "eps", "gif", "html",
 ];
 
-/// What a file is that has such a `start`, by a signature of at least `shortest` bytes.
-pub fn foreign_format(start: &[u8], shortest: usize) -> Option<&'static str> {
-    let matches =
-        |(signature, _): &(&[u8], _)| signature.len() >= shortest && start.starts_with(signature);
-    FOREIGN.into_iter().find(matches).map(|(_, name)| name)
-}
-
-pub fn has_gzip_signature(start: &[u8]) -> bool {
-    start.starts_with(b"\x1f\x8b\x08")
-}
-
-/// Raw words may start with that signature by chance, but they do not go on as gzip does.
-pub fn inflates(start: &[u8]) -> bool {
-    let mut text = Vec::new();
-    match MultiGzDecoder::new(start).take(start.len() as u64).read_to_end(&mut text) {
-        Ok(_) => true,
-        Err(error) => error.kind() == ErrorKind::UnexpectedEof && !text.is_empty(),
+/// What a file is that has such a `start`.
+///
+/// If it `may_be_anything`, as raw words may, only a signature counts that they seldom have by chance.
+pub fn foreign_format(start: &[u8], may_be_anything: bool) -> Option<&'static str> {
+    if start.starts_with(b"BZh") && start.get(4..10) == Some(b"1AY&SY") {
+        return Some("compressed with bzip2");
     }
+    let is_telling = |signature: &[u8]| signature.iter().filter(|&&byte| byte != 0).count() >= 4;
+    let matches = |(signature, _): &(&[u8], _)| {
+        start.starts_with(signature) && (!may_be_anything || is_telling(signature))
+    };
+    FOREIGN.into_iter().find(matches).map(|(_, name)| name)
 }
 
 /// In lower case.

@@ -44,6 +44,15 @@ impl Format {
         }
     }
 
+    pub fn of_table_name(path: &Path) -> Option<Self> {
+        match &*signature::extension(path)? {
+            "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
+            "json" => Some(Self::Json),
+            _ => None,
+        }
+    }
+
     /// [`Self::of_name`] for an input, whose name may go on with `.gz`.
     pub fn of_input_name(path: &Path) -> Option<Self> {
         let is_compressed = signature::extension(path).is_some_and(|name| name == "gz");
@@ -74,15 +83,8 @@ impl Format {
     ///
     /// Raw words can be any bytes, so with `is_forced` they are taken as they are.
     pub fn confirm(self, input: &mut Input, is_forced: bool) -> Result<Self> {
-        /// Raw words start with a given signature of this length too seldom to matter.
-        const TELLING: usize = 6;
-
         let is_raw = self == Self::Raw;
-        let mut start = input.peek()?;
-        if signature::has_gzip_signature(&start) && (!is_raw || signature::inflates(&start)) {
-            input.unzip();
-            start = input.peek()?;
-        }
+        let start = input.unzip(is_raw && !input.name.ends_with(".gz"))?;
         if start.starts_with(b"\x93NUMPY") {
             if !(is_raw && is_forced) {
                 return Ok(Self::Npy);
@@ -92,7 +94,13 @@ impl Format {
                 input.name
             ));
         }
-        match signature::foreign_format(&start, if is_raw { TELLING } else { 0 }) {
+        if is_raw && !is_forced && looks_like_text(&start) {
+            terminal::note(format_args!(
+                "warning: {} looks like text, but is read as raw words; --input-format text overrules its name",
+                input.name
+            ));
+        }
+        match signature::foreign_format(&start, is_raw) {
             Some(name) if !(is_raw && is_forced) => {
                 bail!(
                     "{}: it is {name}; words are read from text, raw, .npy and gzip files",
@@ -102,4 +110,9 @@ impl Format {
             _ => Ok(self),
         }
     }
+}
+
+fn looks_like_text(start: &[u8]) -> bool {
+    start.len() >= 32
+        && start.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
 }

@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use anyhow::anyhow;
+use bdlrpc::{Flaw, Polynomial};
 use num_bigint::BigUint;
 
 use super::format::Radix;
-use super::polynomial::{Polynomial, is_hex};
-use super::shape::Flaw;
+use super::grouped;
 
 /// Parses an integer into `limbs`. With `0x` it is hex, and otherwise in the given `radix`.
 pub fn parse(text: &[u8], radix: Radix, limbs: &mut [u64]) -> Result<(), Flaw> {
@@ -16,10 +16,10 @@ pub fn parse(text: &[u8], radix: Radix, limbs: &mut [u64]) -> Result<(), Flaw> {
             parse_digits(digits, 16, limbs)
         }
         (digits, Radix::Decimal) => parse_digits(digits, 10, limbs).or_else(|| {
-            let value = exact_float(str::from_utf8(digits).ok()?)?;
-            limbs.fill(0);
-            limbs[0] = value;
-            Some(Ok(()))
+            let text = str::from_utf8(digits).ok()?;
+            let plain = grouped::in_plain_form(text).unwrap_or(text.into());
+            let value = exact_float(&plain).map_or(plain, |value| value.to_string());
+            parse_digits(value.as_bytes(), 10, limbs)
         }),
     }
     .unwrap_or_else(|| Err(diagnose(text)))
@@ -76,9 +76,25 @@ fn diagnose(text: &[u8]) -> Flaw {
         _ if is_float => {
             "is in floating-point form, and has a fraction or may have lost digits: write the whole integer"
         }
+        _ if str::from_utf8(text).is_ok_and(grouped::is_one_number) => {
+            "has a decimal comma and a fraction, or may have one: write the whole integer, without separators"
+        }
+        _ if text.iter().all(|byte| byte.is_ascii_digit() || b" ,;\t".contains(byte))
+            && !text.is_empty() =>
+        {
+            "is a cell with several numbers: put the same separator between all symbols of a line"
+        }
         _ if is_hex => "is not an integer: for hex without 0x, pass --input-radix 16",
         _ => "is not an integer",
     })
+}
+
+/// Sets `limbs` to the integer that stands for a `polynomial` over GF(q).
+pub fn evaluate(polynomial: &Polynomial, q: usize, limbs: &mut [u64]) -> Result<(), Flaw> {
+    let value = polynomial.value(q)?;
+    let mut value = value.iter_u64_digits();
+    limbs.fill_with(|| value.next().unwrap_or(0));
+    if value.next().is_none() { Ok(()) } else { Err(Flaw::TooLarge) }
 }
 
 /// An option that holds a field element or a modulus, whose value may depend on q.
@@ -94,19 +110,20 @@ impl Element {
 
     pub fn parse(text: &str) -> Result<Self, String> {
         let mut limbs = vec![0; Self::LIMBS];
-        // A lone word, such as `ff` or `randon`, is more likely a slip than a variable.
-        let is_word = text.chars().all(char::is_alphanumeric)
-            && text.chars().filter(|c| c.is_alphabetic()).count() > 1;
-        let polynomial =
-            || Polynomial::parse(text).filter(|_| !is_word && (text == "a" || !is_hex(text)));
         match parse(text.as_bytes(), Radix::Decimal, &mut limbs) {
             Ok(()) => Ok(Self::Integer(limbs)),
             Err(Flaw::TooLarge) => Err("it is too large for any field".into()),
-            Err(_) => polynomial().map(Self::Polynomial).ok_or(
+            Err(_) => Polynomial::parse_alone(text).map(Self::Polynomial).ok_or(
                 "it is not an integer, in decimal or with 0x, or a polynomial such as x^2 + 1"
                     .into(),
             ),
         }
+    }
+
+    /// Its degree as a polynomial over GF(q).
+    pub fn degree(&self, q: usize, option: &str) -> anyhow::Result<usize> {
+        let digits = integer(&self.limbs(q, option)?).to_radix_le(q.clamp(2, 256) as u32);
+        Ok(digits.len() - 1)
     }
 
     /// Its limbs over GF(q). Errors name the `option`.
@@ -117,7 +134,7 @@ impl Element {
         };
         let mut limbs = vec![0; Self::LIMBS];
         // The code's builder refuses a q that is out of range.
-        match polynomial.evaluate(q.clamp(2, 256), &mut limbs) {
+        match evaluate(polynomial, q.clamp(2, 256), &mut limbs) {
             Ok(()) => Ok(limbs),
             Err(Flaw::TooLarge) => Err(anyhow!("{option} is too large for any field")),
             Err(Flaw::Malformed(flaw)) => Err(anyhow!("{option} {flaw}")),
@@ -139,6 +156,10 @@ pub fn join(symbols: &[u64], limbs: usize, radix: Radix, separator: &str) -> Str
     text
 }
 
+fn integer(limbs: &[u64]) -> BigUint {
+    limbs.iter().rfold(BigUint::ZERO, |high, &limb| (high << 64) + limb)
+}
+
 fn append(limbs: &[u64], radix: Radix, text: &mut String) {
     let top = limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0);
     // Writing to a string cannot fail.
@@ -149,7 +170,7 @@ fn append(limbs: &[u64], radix: Radix, text: &mut String) {
     } else if top == 0 {
         write!(text, "{}", limbs[0])
     } else {
-        write!(text, "{}", limbs.iter().rfold(BigUint::ZERO, |high, &limb| (high << 64) + limb))
+        write!(text, "{}", integer(limbs))
     };
 }
 

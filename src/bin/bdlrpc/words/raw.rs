@@ -9,6 +9,7 @@ use crate::files::{Input, Output};
 
 pub struct RawReader {
     input: Input,
+    symbols: usize,
     word_bytes: usize,
     /// The words before the last read, and up to its end.
     batch: std::ops::Range<u64>,
@@ -16,11 +17,20 @@ pub struct RawReader {
 
 impl RawReader {
     pub fn new(input: Input, shape: Shape) -> Self {
-        Self { input, word_bytes: shape.word_limbs() * size_of::<u64>(), batch: 0..0 }
+        Self {
+            input,
+            symbols: shape.symbols,
+            word_bytes: shape.word_limbs() * size_of::<u64>(),
+            batch: 0..0,
+        }
     }
 }
 
 impl Reader for RawReader {
+    fn symbols(&self) -> usize {
+        self.symbols
+    }
+
     fn read(&mut self, words: &mut [u64]) -> Result<usize> {
         let bytes = self.input.fill(bytemuck::cast_slice_mut(words))?;
         let count = bytes / self.word_bytes;

@@ -10,6 +10,7 @@ use crate::files::Output;
 pub struct Shape {
     pub(super) q: usize,
     pub(super) m: usize,
+    /// For a reader it may be [`Self::ANY_LENGTH`].
     pub(super) symbols: usize,
     pub(super) limbs: usize,
     /// The words that must be read together.
@@ -17,6 +18,9 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// The symbols in a word, if the file is to show their number.
+    pub const ANY_LENGTH: usize = 0;
+
     pub fn new(code: &Code, symbols: usize) -> Self {
         Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs(), bundle: 1 }
     }
@@ -50,6 +54,8 @@ impl Shape {
 }
 
 pub(super) trait Reader {
+    /// The symbols in a word. It stays [`Shape::ANY_LENGTH`] only for a file that shows none.
+    fn symbols(&self) -> usize;
     /// Fills `words` unless the file ends first. Returns the number of words read.
     fn read(&mut self, words: &mut [u64]) -> Result<usize>;
     /// Names the place of a word from the last read, in the file.
@@ -60,12 +66,4 @@ pub(super) trait Writer: Send {
     fn write(&mut self, words: &[u64]) -> Result<()>;
     fn output(&mut self) -> &mut Output;
     fn finish(self: Box<Self>) -> Result<()>;
-}
-
-/// Why some text is not a symbol.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Flaw {
-    TooLarge,
-    /// What to tell the user.
-    Malformed(&'static str),
 }

@@ -116,7 +116,7 @@ fn differences(stored: &Fields, wanted: &Fields) -> Vec<String> {
 
 fn parse(content: &[u8]) -> Result<Vec<Stored>> {
     let mut text = Vec::new();
-    files::as_utf8(content)?.read_to_end(&mut text)?;
+    bdlrpc::as_utf8(content)?.read_to_end(&mut text)?;
     let text = String::from_utf8_lossy(&text);
     // A shell may have added one byte to a UTF-16 file.
     let values = match serde_json::from_str(text.trim_end_matches(char::REPLACEMENT_CHARACTER))? {

@@ -30,9 +30,10 @@ use std::time::Duration;
 use anyhow::Result;
 use clap::Args;
 
+use crate::files::Uses;
 use crate::options::Instructions;
+use crate::plot;
 use crate::table::Style;
-use crate::{files, plot};
 use baseline::Baseline;
 use machine::Machine;
 use record::Record;
@@ -80,9 +81,13 @@ struct Output {
 }
 
 impl Bench {
+    pub fn uses(&self) -> Uses {
+        let uses = Uses::printing().reading("--code", &self.sweep.code.file);
+        uses.reading("the baseline", &self.output.baseline).writing("--plot", &self.output.plot)
+    }
+
     pub fn run(self) -> Result<()> {
         let Output { style, phases, plot, baseline } = &self.output;
-        files::check_distinct(&[("the baseline", baseline.as_ref()), ("--plot", plot.as_ref())])?;
         let baseline = baseline.as_deref().map(Baseline::read).transpose()?;
         let sheet_file = plot.as_deref().map(plot::create).transpose()?;
 

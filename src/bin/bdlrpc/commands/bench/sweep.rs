@@ -75,7 +75,7 @@ pub struct Sweep {
     #[command(flatten)]
     code_is_chosen: CodeIsChosen,
     #[command(flatten)]
-    code: CodeChoice,
+    pub code: CodeChoice,
     #[command(flatten)]
     decoding: Decoding,
 }

@@ -34,9 +34,9 @@ pub struct Channel {
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
     #[command(flatten)]
-    target: Target,
+    pub(super) target: Target,
 }
 
 struct Path {

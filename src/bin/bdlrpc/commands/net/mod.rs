@@ -18,6 +18,7 @@ mod tempo;
 mod top_up;
 mod transmitter;
 
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -26,7 +27,7 @@ use clap::{Args, Subcommand};
 pub use send::EXTRA_FOR_OWN_CODE;
 
 use super::Status;
-use crate::files;
+use crate::files::Uses;
 use endpoint::Endpoint;
 use outlet::Outlet;
 use pacer::Rate;
@@ -44,6 +45,17 @@ pub enum NetCommand {
 }
 
 impl NetCommand {
+    pub fn uses(&self) -> Uses {
+        match self {
+            Self::Send(it) => it.source.uses(&it.targets.output).reading("--code", &it.code),
+            Self::Channel(it) => it.source.uses(it.target.output.as_slice()),
+            Self::Relay(it) => it.source.uses(&it.targets.output),
+            Self::Receive(it) => {
+                it.source.uses(it.target.output.as_slice()).reading("--code", &it.code)
+            }
+        }
+    }
+
     pub fn run(self) -> Result<Status> {
         match self {
             Self::Send(command) => command.run()?,
@@ -65,6 +77,16 @@ struct Source {
     timeout: Option<Duration>,
 }
 
+impl Source {
+    fn uses(&self, outputs: &[Endpoint]) -> Uses {
+        let standard = outputs.is_empty().then_some(Path::new("-"));
+        Uses::transforming(
+            self.input.path(),
+            outputs.iter().filter_map(Endpoint::path).chain(standard),
+        )
+    }
+}
+
 #[derive(Args)]
 struct Target {
     /// The file to write, or udp://HOST:PORT to send to [default: standard output]
@@ -83,8 +105,6 @@ struct Targets {
 impl Targets {
     /// Opens each, at the `rate` that it is given.
     fn open(&self, rate: impl Fn(&Endpoint) -> Option<Rate>) -> Result<Vec<Outlet>> {
-        let paths = Vec::from_iter(self.output.iter().map(|output| ("-o", output.path())));
-        files::check_distinct(&paths)?;
         let standard = [Endpoint::Path("-".into())];
         let outputs = if self.output.is_empty() { &standard } else { &self.output[..] };
         outputs.iter().map(|output| Outlet::for_packets(Some(output), rate(output))).collect()
@@ -92,7 +112,7 @@ impl Targets {
 }
 
 fn milliseconds(text: &str) -> Result<Duration, &'static str> {
-    let count: u32 =
-        crate::count::count(text).or(Err("write it as a whole number of milliseconds"))?;
+    let count: u32 = crate::count::count(text)
+        .or(Err("write it as a whole number of milliseconds, from 0 to 4294967295"))?;
     Ok(Duration::from_millis(count.into()))
 }

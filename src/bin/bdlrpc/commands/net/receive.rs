@@ -34,7 +34,7 @@ const FILE_TIMEOUT: Duration = Duration::from_secs(5);
 pub struct Receive {
     /// The code file [default: any built-in code]
     #[arg(long, value_name = "FILE")]
-    code: Option<PathBuf>,
+    pub(super) code: Option<PathBuf>,
     /// The most generations to hold while waiting for an earlier one
     #[arg(long, value_name = "G", default_value_t = 512, value_parser = count::<usize>)]
     window: usize,
@@ -58,9 +58,9 @@ pub struct Receive {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
     #[command(flatten)]
-    target: Target,
+    pub(super) target: Target,
 }
 
 impl Receive {

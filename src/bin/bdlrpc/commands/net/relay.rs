@@ -24,9 +24,9 @@ pub struct Relay {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
     #[command(flatten)]
-    targets: Targets,
+    pub(super) targets: Targets,
 }
 
 /// The relay of one output. Each has its own, so that none loses rank.

@@ -34,7 +34,7 @@ pub struct Send {
     preset: Preset,
     /// A code file, in place of a preset
     #[arg(long, value_name = "FILE", conflicts_with = "preset")]
-    code: Option<PathBuf>,
+    pub(super) code: Option<PathBuf>,
     /// The most bytes in a packet [default: 1452, which fits a 1,500-byte MTU over UDP]
     #[arg(long, value_name = "B", value_parser = count::<usize>)]
     packet_size: Option<usize>,
@@ -61,9 +61,9 @@ pub struct Send {
     #[command(flatten)]
     threads: Threads,
     #[command(flatten)]
-    source: Source,
+    pub(super) source: Source,
     #[command(flatten)]
-    targets: Targets,
+    pub(super) targets: Targets,
 }
 
 /// A file's identifier as a stream, and its length.

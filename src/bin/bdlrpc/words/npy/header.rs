@@ -1,14 +1,14 @@
 //! The header of a NumPy file: a signature, a version, a length, and a Python dictionary.
 //!
-//! The crates that read it bring a general parser of Python literals, which takes longer to build
-//! than the rest of this command. The dictionary has three keys, and their values are simple.
+//! The crates that read it refuse what Python 2 and other writers put there, such as `3L` and `=u8`, which
+//! NumPy reads. The dictionary has three keys, and their values are simple.
 
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::files::Input;
 
-/// Far above the header of any plain array.
-const LONGEST: usize = 1024;
+/// A hundred times what NumPy reads by default.
+const LONGEST: usize = 1 << 20;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Header {
@@ -38,6 +38,7 @@ impl Header {
     }
 
     fn parse(text: &str) -> Result<Self> {
+        let text = String::from_iter(text.lines().map(without_comment));
         let dictionary = text.trim().strip_prefix('{').and_then(|text| text.strip_suffix('}'));
         let entries = items(dictionary.context("its header is not a dictionary")?);
         let value = |key: &str| {
@@ -46,6 +47,9 @@ impl Header {
             pair.map(|(_, value)| value.trim()).with_context(|| format!("its header lacks {key:?}"))
         };
         let kind = value("descr")?;
+        // A type with an empty shape of its own is that type.
+        let pair = kind.strip_prefix('(').and_then(|kind| kind.strip_suffix(')')).map(items);
+        let kind = if let Some([kind] | [kind, "()"]) = pair.as_deref() { kind } else { kind };
         ensure!(unquoted(kind).is_some() || kind.starts_with('['), "its type is {kind:?}");
         let fortran_order = match value("fortran_order")? {
             "True" => true,
@@ -78,14 +82,33 @@ fn items(text: &str) -> Vec<&str> {
     items
 }
 
+fn without_comment(line: &str) -> &str {
+    let is_outside_quotes =
+        |&(place, _): &(usize, &str)| line[..place].matches(['\'', '"']).count() % 2 == 0;
+    line.match_indices('#')
+        .next()
+        .filter(is_outside_quotes)
+        .map_or(line, |(place, _)| &line[..place])
+}
+
 fn unquoted(text: &str) -> Option<&str> {
+    let text = text.strip_prefix(['u', 'U', 'r', 'R']).unwrap_or(text);
     ['\'', '"'].into_iter().find_map(|quote| text.strip_prefix(quote)?.strip_suffix(quote))
 }
 
 /// The integers of a tuple or a list.
 fn lengths(text: &str) -> Option<Vec<u64>> {
     let inside = text.strip_prefix(['(', '['])?.strip_suffix([')', ']'])?;
-    items(inside).into_iter().map(|length| length.parse().ok()).collect()
+    items(inside).into_iter().map(integer).collect()
+}
+
+/// An integer literal of Python 2 or 3.
+fn integer(text: &str) -> Option<u64> {
+    let text = text.strip_suffix('L').unwrap_or(text).trim().replace('_', "").to_ascii_lowercase();
+    let prefixed = |(prefix, radix)| Some((text.strip_prefix(prefix)?, radix));
+    let (digits, radix) =
+        [("0x", 16), ("0o", 8), ("0b", 2)].into_iter().find_map(prefixed).unwrap_or((&text, 10));
+    u64::from_str_radix(digits, radix).ok()
 }
 
 #[cfg(test)]
@@ -98,6 +121,7 @@ mod tests {
             Header { kind: Some("<u8".into()), fortran_order: false, shape: vec![3, 32] };
         for text in [
             "{'descr': '<u8', 'fortran_order': False, 'shape': (3, 32), }   \n",
+            "{u'descr': (u'<u8', ()), # a comment\n u'fortran_order': False, u'shape': (3L, 0x20)} # more",
             r#"{"shape":[3,32,],"note":"a, 'b': (","descr":"<u8","fortran_order":False}"#,
         ] {
             assert_eq!(Header::parse(text).unwrap(), expected);

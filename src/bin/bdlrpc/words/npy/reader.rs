@@ -26,14 +26,31 @@ pub struct NpyReader {
 }
 
 impl NpyReader {
-    pub fn new(mut input: Input, shape: Shape) -> Result<Self> {
+    pub fn new(mut input: Input, mut shape: Shape) -> Result<Self> {
         let name = input.name.clone();
         let header =
             Header::read(&mut input).with_context(|| format!("{name}: not a NumPy file"))?;
         let description = header.kind.unwrap_or("records".into());
         let item = ItemType::parse(&description).with_context(|| {
-            format!("{name}: the array's type is {description}, not an integer: save it with dtype=numpy.uint64")
+            // Such an array usually holds integers that no type of NumPy's has room for.
+            let advice = match description.trim_start_matches('|') {
+                "O" | "O8" | "O4" | "object" => {
+                    "write it as text, with numpy.savetxt(name, array, fmt=\"%d\")"
+                }
+                "records" => {
+                    "save numpy.lib.recfunctions.structured_to_unstructured(array) instead"
+                }
+                _ => "save it with dtype=numpy.uint64",
+            };
+            format!("{name}: the array's type is {description}, not an integer: {advice}")
         })?;
+        if shape.symbols == Shape::ANY_LENGTH {
+            let columns = header.shape.get(1).filter(|columns| (1..=1024).contains(*columns));
+            let flaw = || {
+                format!("{name}: the shape is {:?}, not rows of 1 to 1024 symbols", header.shape)
+            };
+            shape.symbols = *columns.with_context(flaw)? as usize;
+        }
         let symbols = shape.symbols as u64;
         let limbs = shape.limbs as u64;
         let has_limbs =
@@ -110,6 +127,10 @@ impl NpyReader {
 }
 
 impl Reader for NpyReader {
+    fn symbols(&self) -> usize {
+        self.shape.symbols
+    }
+
     fn read(&mut self, words: &mut [u64]) -> Result<usize> {
         let Shape { symbols, limbs, .. } = self.shape;
         let declared = self.declared_words;

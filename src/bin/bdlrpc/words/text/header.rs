@@ -1,6 +1,11 @@
-//! Telling a row of names from a first word.
+//! Telling titles and rows of names from a first word.
 
-use super::super::polynomial::{Polynomial, is_hex, is_missing_value};
+use std::collections::HashSet;
+
+use bdlrpc::{Polynomial, is_hex, is_missing_value};
+
+use super::super::grouped;
+use super::cells::Cells;
 
 /// The fields of a first line, as a header would have them.
 pub struct FirstLine {
@@ -10,15 +15,43 @@ pub struct FirstLine {
 }
 
 impl FirstLine {
-    pub fn new(line: &str) -> Self {
-        let separators: &[char] =
-            if line.contains([',', ';', '\t']) { &[',', ';', '\t'] } else { &[' '] };
-        let fields = line.split(separators).map(|field| field.trim_matches([' ', '"', '\'']));
-        let starts_empty = fields.clone().next() == Some("");
-        Self {
-            names: fields.filter(|field| !field.is_empty()).map(String::from).collect(),
-            starts_empty,
+    pub fn new(line: &str, cells: &mut Cells) -> Self {
+        let fields = match cells.split(line.as_bytes()) {
+            true => {
+                Vec::from_iter(cells.iter().map(|cell| String::from_utf8_lossy(cell).into_owned()))
+            }
+            false => {
+                line.split_whitespace().map(|it| it.trim_matches(['"', '\'']).into()).collect()
+            }
+        };
+        let starts_empty = fields.first().is_some_and(String::is_empty);
+        Self { names: fields.into_iter().filter(|field| !field.is_empty()).collect(), starts_empty }
+    }
+
+    /// Whether it is a title or a row of units, and has too few numbers to be a damaged word of so many `symbols`.
+    pub fn is_caption(&self, symbols: usize) -> bool {
+        if self.names.iter().any(|name| name.contains('\0')) {
+            return false;
         }
+        let is_unit = |name: &String| {
+            let inside =
+                name.strip_prefix(['(', '[']).and_then(|name| name.strip_suffix([')', ']']));
+            inside.is_some_and(|unit| !is_like_a_symbol(unit))
+        };
+        if self.names.first().is_some_and(|name| name.starts_with(['(', '['])) {
+            return self.len() > 1 && self.names.iter().all(is_unit);
+        }
+        let parts = self.names.iter().flat_map(|name| match self.len() {
+            1 => name.split([' ', '\t', ',', ';']).collect(),
+            _ => vec![name.as_str()],
+        });
+        let (numbers, texts): (Vec<_>, Vec<_>) =
+            parts.filter(|it| !it.is_empty()).partition(|it| is_like_a_symbol(it));
+        let distinct = HashSet::<_>::from_iter(&texts).len();
+        // One name among numbers may be the variable of polynomials.
+        let has_variable = distinct == 1 && Polynomial::parse(texts[0]).is_some();
+        let may_be_word = has_variable && numbers.len() + texts.len() >= symbols.max(3);
+        distinct > 0 && !may_be_word && (numbers.len() <= distinct || 2 * numbers.len() < symbols)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -81,5 +114,29 @@ impl FirstLine {
             split(&pair[0]).map(|(stem, number)| (stem, number + 1)) == split(&pair[1])
         };
         self.names.iter().all(|name| split(name).is_some()) && self.names.windows(2).all(follows)
+    }
+}
+
+/// Whether it is a symbol, or what a slip or a spreadsheet may have made of one.
+fn is_like_a_symbol(field: &str) -> bool {
+    let is_formula =
+        field.contains(['^', '+', '*']) && (field == "+" || Polynomial::parse(field).is_some());
+    is_formula
+        || field.parse::<f64>().is_ok()
+        || field.starts_with("0x")
+        || field.starts_with("np.")
+        || is_hex(field)
+        || is_missing_value(field)
+        || grouped::is_one_number(field)
+}
+
+/// The delimiter that a `line` such as `sep=;` names for Excel.
+pub fn declared_delimiter(line: &str) -> Option<u8> {
+    let line = line.trim_start_matches(['"', ' ']).to_ascii_lowercase();
+    match *line.strip_prefix("sep=")?.as_bytes() {
+        [delimiter, ref rest @ ..] if rest.iter().all(|byte| b"\",; \t".contains(byte)) => {
+            Some(delimiter)
+        }
+        _ => None,
     }
 }

@@ -1,9 +1,11 @@
 //! Text word files, as people and their tools write them.
 //!
-//! Reading goes from bytes to [`tokens`], [`rows`] and [`symbols`]. This file decides which rows and
+//! Reading goes from bytes to [`cells`] or [`tokens`], and then to [`rows`] and [`symbols`]. This file decides which rows and
 //! columns hold words, and says so whenever it leaves one out or is in doubt.
 
+mod cells;
 mod header;
+mod lexemes;
 mod rows;
 mod symbols;
 mod tokens;
@@ -13,20 +15,22 @@ use std::collections::VecDeque;
 use std::fmt::Display;
 
 use anyhow::{Error, Result, anyhow};
+use bdlrpc::{Code, Flaw};
 use clap::ValueEnum;
 
 use super::format::Radix;
-use super::shape::{Flaw, Reader, Shape};
+use super::shape::{Reader, Shape};
 use crate::files::Input;
 use crate::terminal;
-use header::FirstLine;
+use header::{FirstLine, declared_delimiter};
 use rows::{Row, Rows};
-use symbols::{BadField, SymbolParser};
+use symbols::{BadField, LongDecimals, SymbolParser};
 use tokens::Tokens;
 pub use writer::TextWriter;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Header {
+    #[default]
     Auto,
     Yes,
     No,
@@ -55,70 +59,139 @@ pub struct TextReader {
 }
 
 impl TextReader {
-    pub fn new(input: Input, shape: Shape, header: Header, radix: Option<Radix>) -> Result<Self> {
+    pub fn new(
+        input: Input,
+        code: &Code,
+        shape: Shape,
+        header: Header,
+        radix: Option<Radix>,
+    ) -> Result<Self> {
         let mut reader = Self {
             rows: Rows::new(Tokens::new(input.decoded()?), shape.symbols),
             shape,
-            parser: SymbolParser::new(shape, radix),
+            parser: SymbolParser::new(code, shape, radix),
             index: Index::Absent,
             ahead: VecDeque::new(),
             row: Row::default(),
             lines: Vec::new(),
         };
-        if header != Header::No {
-            reader.settle_layout(header, radix)?;
+        reader.settle_layout(header, radix)?;
+        if shape.symbols == Shape::ANY_LENGTH {
+            let first = reader.first_row()?.map_or(0, Row::len);
+            reader.shape.symbols = first - usize::from(reader.index != Index::Absent);
+            reader.rows.symbols = reader.shape.symbols;
         }
         Ok(reader)
     }
 
-    /// Decides whether the first line is a header, and the first column an index.
+    /// Skips what comes before the words, and decides whether the first column is an index.
     fn settle_layout(&mut self, header: Header, radix: Option<Radix>) -> Result<()> {
+        /// More than any header has.
+        const MOST_SKIPPED: usize = 100;
+
         let symbols = self.shape.symbols;
-        let first = loop {
-            let Some(text) = self.rows.tokens.first_line()? else { return Ok(()) };
-            match FirstLine::new(&text) {
-                first if first.is_empty() => self.rows.empty_rows += 1,
-                first => break first,
+        let mut skipped = Vec::new();
+        let mut lines = Vec::new();
+        let mut doubtful = None;
+        while let Some(first) = self.next_line(header)? {
+            let is_hex_word = radix == Some(Radix::Hex) && first.is_hex();
+            let may_be_text = !is_hex_word && !self.rows.tokens.starts_an_expression();
+            let is_text = may_be_text && (first.is_names() || first.is_caption(symbols));
+            // A parity-check matrix has too few distinct entries for such a row.
+            let numbers_columns = first.is_column_numbers()
+                && (header == Header::Yes || symbols == Shape::ANY_LENGTH && first.len() >= 8);
+            let has_header = skipped.iter().any(|line: &FirstLine| line.len() >= first.len());
+            if !(is_text
+                || numbers_columns && !has_header
+                || header == Header::Yes && skipped.is_empty())
+            {
+                let fits = symbols == Shape::ANY_LENGTH || first.len() == symbols;
+                doubtful = Some(first)
+                    .filter(|it| fits && !has_header && (it.is_column_numbers() || it.is_names()));
+                break;
             }
-            self.rows.tokens.skip_line()?;
-        };
-        let line = self.rows.tokens.line();
-        let is_hex_word = radix == Some(Radix::Hex) && first.is_hex();
-        let is_names = first.is_names() && !is_hex_word && !self.rows.tokens.starts_an_expression();
-        if header == Header::Auto && !is_names {
-            if first.len() != symbols || !(first.is_column_numbers() || first.is_names()) {
-                return Ok(());
+            lines.push(self.rows.tokens.line());
+            if skipped.len() == MOST_SKIPPED {
+                return Err(self.error(lines[0], "this is text, not a word"));
             }
+            self.rows.tokens.skip_first_line()?;
+            skipped.push(first);
+        }
+        if let Some(first) = doubtful {
+            let line = self.rows.tokens.line();
             self.look_ahead()?;
-            if !(self.look_ahead()? == Some(symbols + 1) && first.names_an_index(symbols)) {
+            if self.look_ahead()? == Some(first.len() + 1) && first.names_an_index(first.len()) {
+                self.ahead.pop_front();
+                lines.push(line);
+                skipped.push(first);
+            } else {
                 self.note(line, "warning", "this looks like a header, but is read as a word; say which it is with --header yes or --header no");
-                return Ok(());
-            }
-            self.ahead.pop_front();
-        } else {
-            self.rows.tokens.skip_line()?;
-            if self.look_ahead()?.is_none() && first.len() != symbols && header == Header::Auto {
-                return Err(self.error(line, "this is text, not a word"));
             }
         }
-        if header == Header::Auto {
-            self.note(line, "note", "skipped a header; to read it as a word, pass --header no");
+        let Some(last) = skipped.last() else { return Ok(()) };
+        if self.first_row()?.is_none() && last.len() != symbols && header == Header::Auto {
+            return Err(self.error(lines[0], "this is text, not a word"));
         }
-        self.find_index(&first);
+        match lines[..] {
+            [_] if header == Header::Yes => {}
+            [line] => {
+                self.note(line, "note", "skipped a header; to read it as a word, pass --header no")
+            }
+            [first, .., last] => self.note(
+                first,
+                "note",
+                &format!("skipped a header of {} rows, up to line {last}", lines.len()),
+            ),
+            [] => {}
+        }
+        self.find_index(&skipped);
         Ok(())
     }
 
-    fn find_index(&mut self, header: &FirstLine) {
-        let symbols = self.shape.symbols;
-        let Some(row) = self.ahead.front().filter(|row| row.len() == symbols + 1) else { return };
+    /// The next line that has a field, unless no `header` is wanted. It stays unread, but a `sep=` line does not.
+    fn next_line(&mut self, header: Header) -> Result<Option<FirstLine>> {
+        while let Some(text) = self.rows.tokens.first_line()? {
+            if let Some(delimiter) = declared_delimiter(&text) {
+                self.rows.cells.declared = Some(delimiter);
+                self.note(
+                    self.rows.tokens.line(),
+                    "note",
+                    "skipped the line that names the separator",
+                );
+            } else {
+                match FirstLine::new(&text, &mut self.rows.cells) {
+                    first if first.is_empty() => self.rows.empty_rows += 1,
+                    first => return Ok((header != Header::No).then_some(first)),
+                }
+            }
+            self.rows.tokens.skip_first_line()?;
+        }
+        Ok(None)
+    }
+
+    fn find_index(&mut self, headers: &[FirstLine]) {
+        let Some(row) = self.ahead.front() else { return };
+        let symbols = row.len() - 1;
+        if symbols == 0 || ![symbols, Shape::ANY_LENGTH].contains(&self.shape.symbols) {
+            return;
+        }
         self.index = match row.text(0) {
-            _ if header.names_an_index(symbols) => Index::Named,
-            &[digit @ (b'0' | b'1')] if header.len() == symbols => {
+            _ if headers.iter().any(|header| header.names_an_index(symbols)) => Index::Named,
+            &[digit @ (b'0' | b'1')]
+                if headers.last().is_some_and(|header| header.len() == symbols) =>
+            {
                 Index::Counting((digit - b'0').into())
             }
             _ => return,
         };
         self.note(row.line, "note", "skipped the first column, which is an index");
+    }
+
+    fn first_row(&mut self) -> Result<Option<&Row>> {
+        if self.ahead.is_empty() {
+            self.look_ahead()?;
+        }
+        Ok(self.ahead.front())
     }
 
     /// Reads a row for later, and returns its length.
@@ -164,6 +237,28 @@ impl TextReader {
         }
     }
 
+    /// Says what only the whole file shows.
+    fn note_findings(&mut self) {
+        let name = self.rows.tokens.name().to_owned();
+        if let count @ 1.. = std::mem::take(&mut self.rows.empty_rows) {
+            let rows = terminal::counted(count, "row");
+            terminal::note(format_args!("note: {name}: skipped {rows} of empty cells"));
+        }
+        if std::mem::take(&mut self.parser.has_high_powers) {
+            terminal::note(format_args!(
+                "note: {name}: powers of the generator were reduced by the code's modulus, which must be that of their field"
+            ));
+        }
+        let long = std::mem::take(&mut self.parser.long_decimals);
+        if long.look_rounded() {
+            terminal::note(format_args!(
+                "warning: {name}: {} symbols look rounded to a spreadsheet's {} digits; keep such symbols as text, or in hex",
+                long.rounded,
+                LongDecimals::KEPT_DIGITS
+            ));
+        }
+    }
+
     fn explain(&self, BadField { index, flaw }: BadField, first: usize) -> Error {
         let flaw = match flaw {
             Flaw::TooLarge => self.shape.too_large(),
@@ -178,17 +273,15 @@ impl TextReader {
 }
 
 impl Reader for TextReader {
+    fn symbols(&self) -> usize {
+        self.shape.symbols
+    }
+
     fn read(&mut self, words: &mut [u64]) -> Result<usize> {
         self.lines.clear();
         for word in words.chunks_exact_mut(self.shape.word_limbs()) {
             if !self.read_word(word)? {
-                if let count @ 1.. = std::mem::take(&mut self.rows.empty_rows) {
-                    let rows = terminal::counted(count, "row");
-                    terminal::note(format_args!(
-                        "note: {}: skipped {rows} of empty cells",
-                        self.rows.tokens.name()
-                    ));
-                }
+                self.note_findings();
                 break;
             }
             self.lines.push(self.row.line);

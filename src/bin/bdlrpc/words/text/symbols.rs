@@ -1,14 +1,16 @@
 //! From the fields of a row to the symbols of a word.
 
+use bdlrpc::{Code, Flaw, Polynomial, is_hex};
+
 use super::super::format::Radix;
 use super::super::number;
-use super::super::polynomial::{Polynomial, is_hex};
-use super::super::shape::{Flaw, Shape};
+use super::super::shape::Shape;
 use super::rows::Row;
 
 /// Reads integers or polynomials, and holds a file to one of the two. A stray name among integers
 /// would otherwise pass for a variable.
 pub struct SymbolParser {
+    code: Code,
     shape: Shape,
     radix: Option<Radix>,
     variable: Option<String>,
@@ -16,6 +18,35 @@ pub struct SymbolParser {
     has_integers: bool,
     /// Whether there was a polynomial that is no number in hex.
     has_formulas: bool,
+    /// Whether there was a power of the variable that had to be reduced.
+    pub has_high_powers: bool,
+    pub long_decimals: LongDecimals,
+}
+
+/// The decimal symbols that have more digits than a spreadsheet keeps.
+#[derive(Default)]
+pub struct LongDecimals {
+    count: u64,
+    /// Those whose further digits are all zeros.
+    pub rounded: u64,
+}
+
+impl LongDecimals {
+    pub const KEPT_DIGITS: usize = 15;
+
+    fn count_in(&mut self, text: &[u8]) {
+        let is_long = text.len() > Self::KEPT_DIGITS && text[0] != b'0';
+        let digits = text.iter().filter(|byte| byte.is_ascii_digit());
+        if is_long && !text.contains(&b'e') && digits.clone().nth(Self::KEPT_DIGITS).is_some() {
+            self.count += 1;
+            self.rounded += u64::from(digits.skip(Self::KEPT_DIGITS).all(|&digit| digit == b'0'));
+        }
+    }
+
+    /// By chance, one in ten ends so at most.
+    pub fn look_rounded(&self) -> bool {
+        self.rounded >= 4 && 2 * self.rounded > self.count + 2
+    }
 }
 
 /// The field that is no symbol, and why.
@@ -25,8 +56,39 @@ pub struct BadField {
 }
 
 impl SymbolParser {
-    pub fn new(shape: Shape, radix: Option<Radix>) -> Self {
-        Self { shape, radix, variable: None, has_integers: false, has_formulas: false }
+    pub fn new(code: &Code, shape: Shape, radix: Option<Radix>) -> Self {
+        Self {
+            code: code.clone(),
+            shape,
+            radix,
+            variable: None,
+            has_integers: false,
+            has_formulas: false,
+            has_high_powers: false,
+            long_decimals: LongDecimals::default(),
+        }
+    }
+
+    /// Magma prints the elements of a small field as powers of its generator, and always in brackets.
+    fn evaluate(
+        &mut self,
+        polynomial: &Polynomial,
+        row: &Row,
+        symbol: &mut [u64],
+    ) -> Result<(), Flaw> {
+        let is_from_magma =
+            self.shape.m > 1 && (row.is_in_brackets || polynomial.variable.ends_with(".1"));
+        match polynomial
+            .as_power()
+            .filter(|&exponent| exponent as usize >= self.shape.m && is_from_magma)
+        {
+            Some(exponent) => {
+                self.has_high_powers = true;
+                symbol.copy_from_slice(&self.code.power_of_x(exponent));
+                Ok(())
+            }
+            None => number::evaluate(polynomial, self.shape.q, symbol),
+        }
     }
 
     /// Fills as much of `word` as the fields of `row` from `first` on reach.
@@ -36,6 +98,10 @@ impl SymbolParser {
         for (index, symbol) in (first..row.len()).zip(word.chunks_exact_mut(self.shape.limbs)) {
             let text = row.text(index);
             let Err(flaw) = number::parse(text, radix, symbol) else {
+                // Only so large a symbol has that many digits that count.
+                if radix == Radix::Decimal && (symbol[0] >> 49 != 0 || symbol.len() > 1) {
+                    self.long_decimals.count_in(text);
+                }
                 self.has_integers |=
                     symbol[0] >= self.shape.q as u64 || symbol[1..].iter().any(|&limb| limb != 0);
                 if self.has_integers && self.variable.is_some() && first_polynomial.is_none() {
@@ -54,7 +120,7 @@ impl SymbolParser {
                         == polynomial.variable
             });
             let Some(polynomial) = polynomial else { return Err(bad) };
-            polynomial.evaluate(self.shape.q, symbol).map_err(|flaw| BadField { index, flaw })?;
+            self.evaluate(&polynomial, row, symbol).map_err(|flaw| BadField { index, flaw })?;
             self.has_formulas |= !is_hex(text) || self.radix.is_some();
             first_polynomial.get_or_insert(bad);
         }

@@ -1,9 +1,14 @@
 //! Splits a text word file into symbols and punctuation, in bounded memory.
 
 use std::fmt::Display;
+use std::ops::Range;
 
 use anyhow::{Error, Result, anyhow};
 
+use super::lexemes::{
+    blank_length, continuation_length, ends_symbol, error_cell, header_length, line_breaks,
+    name_length, quoted_number_length, spaced_number_length,
+};
 use crate::files::Input;
 
 /// Bytes in view at once. A header row must fit.
@@ -12,8 +17,34 @@ const WINDOW: usize = 1 << 16;
 const LONGEST_SYMBOL: usize = 1 << 13;
 /// The most bytes of one word, comment or blank line.
 const LONGEST_ROW: u64 = 16 << 20;
-/// Spaces that editors and web pages leave: no-break, narrow no-break, and a byte-order mark.
-const WIDE_SPACES: [&str; 3] = ["\u{a0}", "\u{202f}", "\u{feff}"];
+/// The longest line that is taken whole. Longer ones are read token by token.
+const LONGEST_LINE: usize = 1 << 20;
+
+/// What the bytes of a line show of it, as flags.
+const PUNCTUATION: u8 = 1;
+const BRACKET: u8 = 2;
+const LINE_END: u8 = 4;
+const FLAGS: [u8; 256] = {
+    let mut flags = [0; 256];
+    let mut byte = 0;
+    while byte < flags.len() {
+        flags[byte] = match byte as u8 {
+            b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b' ' => 0,
+            b'\r' | b'\n' | b'#' => LINE_END,
+            b'[' | b']' | b'(' | b')' | 0 => BRACKET,
+            _ => PUNCTUATION,
+        };
+        byte += 1;
+    }
+    flags
+};
+
+/// A line with no brackets, up to any comment in it.
+pub struct Line<'a> {
+    pub text: &'a [u8],
+    /// Whether it has only letters, digits and spaces.
+    pub is_plain: bool,
+}
 
 pub enum Token {
     /// Its text is in [`Tokens::text`].
@@ -37,7 +68,7 @@ pub struct Tokens {
     window_start: u64,
     row_start: u64,
     exhausted: bool,
-    symbol: std::ops::Range<usize>,
+    symbol: Vec<u8>,
     line: u64,
     is_at_line_start: bool,
 }
@@ -51,7 +82,7 @@ impl Tokens {
             window_start: 0,
             row_start: 0,
             exhausted: false,
-            symbol: 0..0,
+            symbol: Vec::new(),
             line: 1,
             is_at_line_start: true,
         }
@@ -72,7 +103,7 @@ impl Tokens {
 
     /// The text of the last symbol.
     pub fn text(&self) -> &[u8] {
-        &self.window[self.symbol.clone()]
+        &self.symbol
     }
 
     pub fn error(&self, cause: impl Display) -> Error {
@@ -88,12 +119,12 @@ impl Tokens {
     pub fn first_line(&mut self) -> Result<Option<String>> {
         loop {
             let ahead = self.ahead(WINDOW)?;
-            let line = ahead.split(|byte| b"\n\r#".contains(byte)).next().unwrap_or_default();
-            let line = String::from_utf8_lossy(line).into_owned();
+            let length = header_length(ahead);
+            let line = String::from_utf8_lossy(&ahead[..length]).into_owned();
             if !line.trim().is_empty() {
                 return Ok(Some(line));
             }
-            self.position += line.len();
+            self.position += length;
             match self.ahead(WINDOW)? {
                 [] => return Ok(None),
                 [b'#', ..] => self.skip_comment()?,
@@ -104,6 +135,40 @@ impl Tokens {
                 _ => {}
             }
         }
+    }
+
+    /// Moves past the line that [`Self::first_line`] showed.
+    pub fn skip_first_line(&mut self) -> Result<()> {
+        let ahead = self.ahead(WINDOW)?;
+        let length = header_length(ahead);
+        self.line += line_breaks(&ahead[..length]);
+        self.position += length;
+        self.skip_line()
+    }
+
+    /// The rest of the line, unless that has a bracket or is very long.
+    pub fn line_ahead(&mut self) -> Result<Option<Line<'_>>> {
+        let mut length = 0;
+        let mut flags = 0;
+        while flags & (BRACKET | LINE_END) == 0 && length <= LONGEST_LINE {
+            let rest = &self.ahead(length + 1)?[length..];
+            if rest.is_empty() {
+                flags |= LINE_END;
+            }
+            let goes_on = |&&byte: &&u8| {
+                flags |= FLAGS[usize::from(byte)];
+                flags & (BRACKET | LINE_END) == 0
+            };
+            length += rest.iter().take_while(goes_on).count();
+        }
+        let text = &self.window[self.position..][..length];
+        Ok((flags & LINE_END != 0).then_some(Line { text, is_plain: flags & PUNCTUATION == 0 }))
+    }
+
+    /// Moves past the `length` bytes of a line that was taken whole, and past its end.
+    pub fn finish_line(&mut self, length: usize) -> Result<Token> {
+        self.position += length;
+        self.next()
     }
 
     /// Whether the line that [`Self::first_line`] showed starts like `M = [` or `array([`.
@@ -130,6 +195,10 @@ impl Tokens {
                 [b'[', ..] => (1, Some(Token::Open(b']'))),
                 [b'(', ..] => (1, Some(Token::Open(b')'))),
                 &[bracket @ (b']' | b')'), ..] => (1, Some(Token::Close(bracket))),
+                [b'"', ahead @ ..] if quoted_number_length(ahead) > 0 => {
+                    let length = quoted_number_length(ahead);
+                    return Ok(self.take_text(1..1 + length, length + 2));
+                }
                 ahead => match (blank_length(ahead), &ahead[name_length(ahead)..]) {
                     (length @ 1.., _) => (length, None),
                     (_, rest @ [b'(', b'[', ..]) => {
@@ -177,12 +246,12 @@ impl Tokens {
             end = (end..ahead.len())
                 .find(|&index| ends_symbol(&ahead[index..]))
                 .unwrap_or(ahead.len());
-            match ahead[end..] {
-                // The terms of a polynomial stand apart, but `1 +2` is two integers.
-                [b' ', b'+', b' ', ..] => end += 3,
-                _ => break,
+            match continuation_length(&ahead[end..]) {
+                0 => break,
+                length => end += length,
             }
         }
+        end = end.max(start + spaced_number_length(&ahead[start..], end - start));
         if end > LONGEST_SYMBOL && !ahead.contains(&0) {
             return Err(self.error(format!("a symbol is longer than {LONGEST_SYMBOL} characters")));
         }
@@ -196,10 +265,22 @@ impl Tokens {
                 self.error("\"...\" marks symbols that were left out when the array was printed")
             );
         }
-        self.symbol = self.position + start..self.position + end;
-        self.position += end + usize::from(start > 0 && ahead.get(end) == Some(&b')'));
+        let taken = end + usize::from(start > 0 && ahead.get(end) == Some(&b')'));
+        Ok(self.take_text(start..end, taken))
+    }
+
+    /// Makes a `place` ahead the symbol, and moves on by `length`.
+    fn take_text(&mut self, place: Range<usize>, length: usize) -> Token {
+        let text = &self.window[self.position..][place];
+        self.symbol.clear();
+        self.symbol.extend_from_slice(text);
+        if text.iter().any(|byte| b"\r\n".contains(byte)) {
+            self.line += line_breaks(text);
+            self.symbol.retain(|byte| !b"\\\r\n".contains(byte));
+        }
+        self.position += length;
         self.is_at_line_start = false;
-        Ok(Token::Symbol)
+        Token::Symbol
     }
 
     fn skip_comment(&mut self) -> Result<()> {
@@ -210,7 +291,7 @@ impl Tokens {
     }
 
     /// Moves to the next line break.
-    pub fn skip_line(&mut self) -> Result<()> {
+    fn skip_line(&mut self) -> Result<()> {
         loop {
             let ahead = self.ahead(1)?;
             let end = ahead.iter().position(|&byte| byte == b'\n' || byte == b'\r');
@@ -246,47 +327,4 @@ impl Tokens {
         self.exhausted = read < WINDOW;
         Ok(())
     }
-}
-
-fn ends_symbol(bytes: &[u8]) -> bool {
-    !bytes[0].is_ascii_alphanumeric()
-        && (b"#\r\n,;[]()".contains(&bytes[0]) || blank_length(bytes) > 0)
-}
-
-/// The length of the name that `bytes` starts with, such as `np.array`, or 0.
-fn name_length(bytes: &[u8]) -> usize {
-    let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || b"._".contains(byte);
-    if bytes.first().is_some_and(u8::is_ascii_alphabetic) {
-        bytes.iter().take_while(is_part).count()
-    } else {
-        0
-    }
-}
-
-/// The length of the space or quotation mark that `bytes` starts with, or 0.
-fn blank_length(bytes: &[u8]) -> usize {
-    match bytes[0] {
-        b' ' | b'\t' | b'"' | b'\'' => 1,
-        0..0x80 => 0,
-        _ => WIDE_SPACES.iter().find(|s| bytes.starts_with(s.as_bytes())).map_or(0, |s| s.len()),
-    }
-}
-
-/// The cell that `bytes` starts with, if it is no comment but something like `#N/A` or `#WERT!`.
-///
-/// Spreadsheets translate their errors. Those that are not listed are known by their capitals, and by
-/// the cell that follows.
-fn error_cell(bytes: &[u8]) -> Option<String> {
-    const KNOWN: [&str; 12] = [
-        "#N/A", "#NA", "#NV", "#N/D", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!",
-        "#SPILL!", "#ERROR!",
-    ];
-
-    let length = bytes.iter().position(|byte| b",;\t \"\r\n".contains(byte)).unwrap_or(bytes.len());
-    let cell = String::from_utf8_lossy(&bytes[..length]);
-    let mut next = bytes[length..].iter().filter(|&&byte| byte != b'"');
-    let has_next_cell =
-        matches!([next.next(), next.next()], [Some(b',' | b';' | b'\t'), Some(b'0'..=b'9' | b'#')]);
-    let is_shouted = length > 1 && !bytes[1].is_ascii_digit() && !cell.contains(char::is_lowercase);
-    (KNOWN.contains(&&*cell) || is_shouted && has_next_cell).then(|| cell.into())
 }

@@ -1,14 +1,24 @@
-//! Polynomials as SageMath and the `galois` package print them, such as `2*z^5 + z + 1`.
+//! Polynomials as SageMath, Magma and the `galois` package print them, such as `2*z^5 + z + 1`.
 
 use num_bigint::BigUint;
-
-use super::shape::Flaw;
 
 /// No modulus has a higher degree.
 const HIGHEST_DEGREE: u32 = 256;
 
+/// Why some text is not a field element.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Flaw {
+    /// It does not fit.
+    TooLarge,
+    /// What to tell the user.
+    Malformed(&'static str),
+}
+
+/// A polynomial whose coefficients are not yet checked against a field.
 #[derive(Clone)]
 pub struct Polynomial {
+    /// The variable's name.
+    #[cfg_attr(not(feature = "unstable-text"), expect(dead_code))]
     pub variable: String,
     terms: Vec<Term>,
 }
@@ -31,6 +41,14 @@ pub fn is_missing_value(text: &str) -> bool {
         .any(|word| text.eq_ignore_ascii_case(word))
 }
 
+/// Magma calls the generator of a field F `F.1`, or `$.1` if it does not know the field's name.
+fn is_variable(name: &str) -> bool {
+    let stem = name.strip_suffix(".1").unwrap_or(name);
+    name == "$.1"
+        || stem.starts_with(char::is_alphabetic)
+            && stem.chars().all(|c| c.is_alphanumeric() || c == '_')
+}
+
 impl Polynomial {
     /// Returns `None` unless `text` is a polynomial in exactly one variable.
     pub fn parse(text: &str) -> Option<Self> {
@@ -50,12 +68,10 @@ impl Polynomial {
             let (name, exponent) =
                 power.split_once('^').or(power.split_once("**")).unwrap_or((power, "1"));
             let name = name.trim_end();
-            let is_name = name.starts_with(char::is_alphabetic)
-                && name.chars().all(|c| c.is_alphanumeric() || c == '_');
             // Neither 2f nor 0x1g is a product.
             let is_product =
                 digits.is_empty() || starred.is_some() || coefficient > 1 && !is_hex(name);
-            if !is_name
+            if !is_variable(name)
                 || !is_product
                 || is_missing_value(name)
                 || *variable.get_or_insert(name) != name
@@ -67,8 +83,22 @@ impl Polynomial {
         Some(Self { variable: variable?.into(), terms })
     }
 
-    /// Sets `limbs` to the integer whose base-q digits are the coefficients.
-    pub fn evaluate(&self, q: usize, limbs: &mut [u64]) -> Result<(), Flaw> {
+    /// [`Self::parse`] for a value that stands alone, where a word such as `ff` or `randon` is more likely a slip.
+    pub fn parse_alone(text: &str) -> Option<Self> {
+        let letters = text.chars().filter(|c| c.is_alphabetic()).count();
+        let is_word = letters > 1 && text.chars().all(char::is_alphanumeric);
+        Self::parse(text).filter(|_| !is_word && (text == "a" || !is_hex(text)))
+    }
+
+    /// Its exponent, if it is a power of the variable.
+    #[cfg(feature = "unstable-text")]
+    pub fn as_power(&self) -> Option<u32> {
+        let [Term { coefficient: 1, exponent }] = self.terms[..] else { return None };
+        Some(exponent)
+    }
+
+    /// The integer whose base-q digits are the coefficients, for a q from 2 to 256.
+    pub fn value(&self, q: usize) -> Result<BigUint, Flaw> {
         let mut digits = [0; HIGHEST_DEGREE as usize + 1];
         for &Term { coefficient, exponent } in &self.terms {
             let digit = digits.get_mut(exponent as usize).ok_or(Flaw::TooLarge)?;
@@ -80,9 +110,6 @@ impl Polynomial {
             }
             *digit = coefficient as u8;
         }
-        let value = BigUint::from_radix_le(&digits, q as u32).expect("the digits are below q");
-        let mut value = value.iter_u64_digits();
-        limbs.fill_with(|| value.next().unwrap_or(0));
-        if value.next().is_none() { Ok(()) } else { Err(Flaw::TooLarge) }
+        Ok(BigUint::from_radix_le(&digits, q as u32).expect("the digits are below q"))
     }
 }

@@ -1,90 +1,51 @@
-//! `bdlrpc code new` and `bdlrpc code info`.
+//! `bdlrpc code info`.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use bdlrpc::{Code, Family};
-use clap::{Arg, Args, Subcommand};
+use clap::Args;
 
-use crate::files::{self, Output};
-use crate::options::{DrawnCode, draw};
+use super::earns_bounds;
+use crate::files::{self, Uses};
 use crate::terminal;
-use crate::words::{Element, format_symbols};
-
-/// Draw or inspect a code
-#[derive(Subcommand)]
-#[command(
-    after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 | bdlrpc code info -"
-)]
-pub enum CodeCommand {
-    New(New),
-    Info(Info),
-}
-
-/// Draw a code and write its file
-#[derive(Args)]
-#[command(
-    after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 --seed 1 -o code.json"
-)]
-#[command(mut_args(require_sizes))]
-pub struct New {
-    #[command(flatten)]
-    drawn: DrawnCode,
-    /// Irreducible polynomial of degree m, as an integer or like x^7 + x + 1 [default: for q = 2, the lowest
-    /// trinomial, else pentanomial]
-    #[arg(long, value_name = "POLYNOMIAL", value_parser = Element::parse)]
-    modulus: Option<Element>,
-    /// The file to write [default: standard output]
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-}
+use crate::words::{Shape, Writing, format_symbols};
 
 /// Check a code file and describe the code
 #[derive(Args)]
-#[command(after_help = "Example:\n  bdlrpc code info code.json")]
+#[command(after_help = "Example:\n  bdlrpc code info code.json --parity-check h.npy")]
+#[command(mut_arg("output_format", |it| it.alias("format").requires("parity_check")))]
+#[command(mut_arg("output_radix", |it| it.requires("parity_check")))]
 pub struct Info {
     /// The code file, or - for standard input
     #[arg(default_value = "-")]
     file: PathBuf,
+    /// Write H to this word file; with -, it takes the place of the description
+    #[arg(long, value_name = "FILE")]
+    parity_check: Option<PathBuf>,
+    #[command(flatten)]
+    writing: Writing,
 }
 
-/// A stored code should not depend on defaults.
-fn require_sizes(argument: Arg) -> Arg {
-    match argument.get_id().as_str() {
-        "m" | "n" | "k" | "d" => argument.default_value(None).required(true),
-        _ => argument,
+impl Info {
+    pub fn uses(&self) -> Uses {
+        Uses::printing()
+            .reading("the code", [&self.file])
+            .writing("--parity-check", &self.parity_check)
     }
-}
 
-impl CodeCommand {
     pub fn run(self) -> Result<()> {
-        match self {
-            Self::New(new) => new.run(),
-            Self::Info(info) => describe(&files::read_code(&info.file)?),
+        let code = files::read_code(&self.file)?;
+        if let Some(path) = &self.parity_check {
+            let mut writer = self.writing.create_as_named(path, Shape::new(&code, code.n()))?;
+            writer.write(&code.parity_check())?;
+            writer.finish()?;
+            if files::is_standard(path) {
+                return Ok(());
+            }
         }
+        describe(&code)
     }
-}
-
-impl New {
-    fn run(self) -> Result<()> {
-        let mut builder = self.drawn.builder()?;
-        if let Some(modulus) = &self.modulus {
-            builder = builder.modulus(&modulus.limbs(self.drawn.sizes.q, "--modulus")?);
-        }
-        files::signature::check_name(self.output.as_deref(), "json", "plain JSON");
-        let code = draw(builder)?;
-        if !earns_bounds(&code) {
-            terminal::note(
-                "warning: this code does not earn the paper's bounds, and may fail more often than \
-                 they say; try another --seed or a higher k, or measure it with simulate",
-            );
-        }
-        Output::save(self.output.as_deref(), &code.to_json())
-    }
-}
-
-fn earns_bounds(code: &Code) -> bool {
-    terminal::patiently("testing the bounds", || code.earns_bounds())
 }
 
 fn describe(code: &Code) -> Result<()> {

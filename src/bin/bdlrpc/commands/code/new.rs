@@ -1,0 +1,84 @@
+//! `bdlrpc code new`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use bdlrpc::CodeBuilder;
+use clap::builder::ArgPredicate;
+use clap::{Arg, Args};
+
+use super::{earns_bounds, matrix};
+use crate::files::{self, Output, Uses};
+use crate::options::{DrawnCode, Sizes, draw};
+use crate::terminal;
+use crate::words::{Element, Reading};
+
+/// Draw a code, or take a parity-check matrix, and write the code's file
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 --seed 1 -o code.json\n  \
+                        bdlrpc code new --parity-check h.csv --modulus 'x^37 + x^6 + x^4 + x + 1'"
+)]
+#[command(mut_args(adapt))]
+pub struct New {
+    #[command(flatten)]
+    pub(super) drawn: DrawnCode,
+    /// Irreducible polynomial of degree m, as an integer or like x^7 + x + 1 [default: for q = 2, the lowest
+    /// trinomial, else pentanomial]
+    #[arg(long, value_name = "POLYNOMIAL", value_parser = Element::parse)]
+    pub(super) modulus: Option<Element>,
+    /// Read H from this word file, and find n, k, d and the family from it; it needs --m or --modulus
+    #[arg(long, value_name = "FILE")]
+    parity_check: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) reading: Reading,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+fn adapt(argument: Arg) -> Arg {
+    match argument.get_id().as_str() {
+        // A stored code should not depend on defaults. With a matrix, a size that is not given is 0.
+        "m" | "n" | "k" | "d" => argument
+            .default_value(None)
+            .default_value_if("parity_check", ArgPredicate::IsPresent, "0")
+            .required(false)
+            .required_unless_present("parity_check"),
+        "input_format" => argument.alias("format").requires("parity_check"),
+        "header" | "input_radix" => argument.requires("parity_check"),
+        _ => argument,
+    }
+}
+
+impl New {
+    pub fn uses(&self) -> Uses {
+        let output = self.output.as_deref().unwrap_or(Path::new("-"));
+        Uses::default().reading("the matrix", &self.parity_check).writing("the output", [output])
+    }
+
+    pub fn run(self) -> Result<()> {
+        files::signature::check_name(self.output.as_deref(), "json", "plain JSON");
+        let (code, advice) = match &self.parity_check {
+            Some(path) => (matrix::read(&self, path)?, ""),
+            None => (
+                draw(self.in_field(self.drawn.builder()?)?)?,
+                "try another --seed or a higher k, or ",
+            ),
+        };
+        if !earns_bounds(&code) {
+            terminal::note(format_args!(
+                "warning: this code does not earn the paper's bounds, and may fail more often than \
+                 they say; {advice}measure it with simulate"
+            ));
+        }
+        Output::save(self.output.as_deref(), &code.to_json())
+    }
+
+    /// Gives a `builder` the modulus, if there is one.
+    pub(super) fn in_field(&self, builder: CodeBuilder) -> Result<CodeBuilder> {
+        let Sizes { q, .. } = self.drawn.sizes;
+        let Some(modulus) = &self.modulus else { return Ok(builder) };
+        Ok(builder.modulus(&modulus.limbs(q, "--modulus")?))
+    }
+}

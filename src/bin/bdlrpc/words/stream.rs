@@ -1,0 +1,99 @@
+//! Streaming one word file into another.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+use bdlrpc::{Code, Error};
+use clap::Args;
+
+use super::format::Format;
+use super::{Reading, Shape, WordWriter, Writing};
+use crate::files::Uses;
+use crate::terminal;
+
+/// Limbs in a batch of words: enough to keep every core busy, in a few megabytes.
+const BATCH_LIMBS: usize = 1 << 19;
+
+/// The input and output of a command that maps words to words.
+#[derive(Args)]
+pub struct WordFiles {
+    /// The file to read, or - for standard input
+    #[arg(value_name = "IN", default_value = "-")]
+    pub input: PathBuf,
+    /// The file to write [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Format of a file whose name does not end in .txt, .csv, .tsv, .bin or .npy [default: text]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+impl WordFiles {
+    /// Those of a command that reads this `code` file too.
+    pub fn uses(&self, code: &Path) -> Uses {
+        let output = self.output.as_deref().unwrap_or(Path::new("-"));
+        Uses::transforming(Some(&self.input), [output]).reading("the code", [code])
+    }
+
+    /// Streams batches through `step`, which gets the number of its first word and a writer.
+    ///
+    /// Returns the writer, for the caller to finish.
+    pub fn stream(
+        &self,
+        code: &Code,
+        from: Shape,
+        to: Shape,
+        mut step: impl FnMut(&mut [u64], u64, &mut WordWriter) -> Result<()>,
+    ) -> Result<WordWriter> {
+        let (input_format, output_format) = self.formats()?;
+        let mut writer = self.writing.create_as(output_format, self.output.as_deref(), to)?;
+        let mut reader = self.reading.open_as(input_format, &self.input, code, from)?;
+        let name = reader.name.clone();
+
+        let capacity = BATCH_LIMBS.div_ceil(from.word_limbs().max(to.word_limbs()));
+        let capacity = capacity.next_multiple_of(from.bundle);
+        let mut words = vec![0; capacity * from.word_limbs()];
+        for first_word in (0..).step_by(capacity) {
+            let count = reader.read(&mut words)?;
+            if first_word == 0 && count == 0 {
+                terminal::note(format_args!("warning: {name} holds no words"));
+            }
+            ensure!(
+                count.is_multiple_of(from.bundle),
+                "{name} holds {}, which is not a multiple of the interleaving order, {}",
+                terminal::counted(first_word + count as u64, "word"),
+                from.bundle
+            );
+            let stepped = step(&mut words[..count * from.word_limbs()], first_word, &mut writer);
+            stepped.map_err(|error| match error.downcast_ref() {
+                Some(&Error::SymbolTooLarge { word, symbol, .. }) => reader.too_large(word, symbol),
+                _ => error,
+            })?;
+            if count < capacity {
+                break;
+            }
+        }
+        Ok(writer)
+    }
+
+    fn formats(&self) -> Result<(Format, Format)> {
+        let choose = |forced: Option<Format>, named: Option<Format>| {
+            // A name that only says "text" leaves open which kind.
+            let is_refined = named == Some(Format::Text)
+                && self.format.is_some_and(|format| !format.is_binary());
+            forced.or(named.filter(|_| !is_refined)).or(self.format).unwrap_or(Format::Text)
+        };
+        let input = choose(self.reading.input_format, Format::of_input_name(&self.input));
+        let output =
+            choose(self.writing.output_format, self.output.as_deref().and_then(Format::of_name));
+        ensure!(
+            self.format.is_none_or(|format| format == input || format == output),
+            "--format contradicts the names of both files: use --input-format or --output-format"
+        );
+        Ok((input, output))
+    }
+}
