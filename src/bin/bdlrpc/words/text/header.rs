@@ -99,21 +99,18 @@ impl FirstLine {
         self.names.iter().enumerate().all(|(index, name)| *name == index.to_string())
     }
 
+    /// Whether it has names like c0, c1, c2 in another order.
+    pub fn is_shuffled(&self) -> bool {
+        let names = Option::<Vec<_>>::from_iter(self.names.iter().map(|name| numbered(name)));
+        names.is_some_and(|names| names.iter().all(|name| name.0 == names[0].0 && !name.0.is_empty()) && !names.is_sorted())
+    }
+
     /// Whether it runs like a, b, c or like c0, c1, c2.
     pub fn counts_up(&self) -> bool {
-        fn split(name: &str) -> Option<(&str, u32)> {
-            match name.as_bytes() {
-                [letter] => Some(("", u32::from(*letter))),
-                _ => {
-                    let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-                    Some((stem, number.parse::<u16>().ok()?.into()))
-                }
-            }
-        }
         let follows = |pair: &[String]| {
-            split(&pair[0]).map(|(stem, number)| (stem, number + 1)) == split(&pair[1])
+            numbered(&pair[0]).map(|(stem, number)| (stem, number + 1)) == numbered(&pair[1])
         };
-        self.names.iter().all(|name| split(name).is_some()) && self.names.windows(2).all(follows)
+        self.names.iter().all(|name| numbered(name).is_some()) && self.names.windows(2).all(follows)
     }
 }
 
@@ -140,3 +137,14 @@ pub fn declared_delimiter(line: &str) -> Option<u8> {
         _ => None,
     }
 }
+
+/// The stem and the number of a name such as c12, or the code of a single letter.
+        fn numbered(name: &str) -> Option<(&str, u32)> {
+            match name.as_bytes() {
+                [letter] => Some(("", u32::from(*letter))),
+                _ => {
+                    let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+                    Some((stem, number.parse::<u16>().ok()?.into()))
+                }
+            }
+        }

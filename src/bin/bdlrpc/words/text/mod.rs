@@ -144,6 +144,9 @@ impl TextReader {
             ),
             [] => {}
         }
+        for (_, &line) in skipped.iter().zip(&lines).filter(|(header, _)| header.is_shuffled()) {
+            self.note(line, "warning", "the names of the columns are out of order, but the symbols are read from left to right");
+        }
         self.find_index(&skipped);
         Ok(())
     }
