@@ -148,6 +148,14 @@ pub(crate) fn in_range(
     Err(Error::parameter(name, format!("{value} is not between {low} and {high}")))
 }
 
+/// Returns `value` if it lies from 0 to 1.
+pub(crate) fn probability(name: &'static str, value: f64) -> Result<f64> {
+    match (0.0..=1.0).contains(&value) {
+        true => Ok(value),
+        false => Err(Error::parameter(name, format!("{value} is not between 0 and 1"))),
+    }
+}
+
 /// The one of `values` that has this `name`, for the parameter called `parameter`.
 pub(crate) fn by_name<T: Copy>(
     parameter: &'static str,

@@ -49,6 +49,7 @@ mod error;
 mod format;
 mod known;
 pub mod net;
+pub mod packed;
 pub mod planes;
 mod random;
 mod simulation;
@@ -61,7 +62,7 @@ pub use code::{Code, CodeBuilder, Family};
 pub use decoder::{
     Algorithm, Decoder, DecoderBuilder, Failure, Outcome, PlaneWorkspace, Workspace,
 };
-pub use encoder::Encoder;
+pub use encoder::{Encoder, EncoderWorkspace};
 pub use error::{Error, Result};
 #[cfg(feature = "unstable-text")]
 #[doc(hidden)]

@@ -18,6 +18,7 @@ pub(crate) enum Purpose {
     Importance = 10,
     Known = 11,
     KnownError = 12,
+    Share = 13,
 }
 
 /// A node in a tree of seeds.

@@ -17,6 +17,7 @@ pub struct Rounds {
     time: Duration,
     start: Instant,
     next: u32,
+    most_overrun: u32,
 }
 
 impl Rounds {
@@ -25,7 +26,13 @@ impl Rounds {
 
     /// Starts a run of about this `time`.
     pub fn new(time: Duration) -> Self {
-        Self { time, start: Instant::now(), next: 0 }
+        Self { time, start: Instant::now(), next: 0, most_overrun: MOST_OVERRUN }
+    }
+
+    /// Starts no round after the time, however few there have been.
+    #[cfg(feature = "unstable-phase-timing")]
+    pub fn strict(self) -> Self {
+        Self { most_overrun: 1, ..self }
     }
 
     /// The length of a turn, among this many `jobs`.
@@ -39,7 +46,7 @@ impl Iterator for Rounds {
 
     fn next(&mut self) -> Option<u32> {
         let round = self.next;
-        let overrun = if round < Self::FEWEST { MOST_OVERRUN } else { 1 };
+        let overrun = if round < Self::FEWEST { self.most_overrun } else { 1 };
         self.next += 1;
         (round == 0 || self.start.elapsed() < self.time.saturating_mul(overrun)).then_some(round)
     }

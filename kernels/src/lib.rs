@@ -11,6 +11,7 @@
 //! | `planes` | The layout with a word in each bit, and views of the caller's planes |
 //! | `gf2` | Elimination, binary matrices and sums of rows |
 //! | `gf2m` | Moduli, products and syndromes |
+//! | `packed.rs` | Symbols that lie back to back in bytes |
 //!
 //! This crate is an implementation detail of `bdlrpc`, which pins its exact version. Its interface
 //! may change in any release. Kernels panic on slices of mismatched lengths.
@@ -26,6 +27,7 @@ mod blocks;
 mod gf2;
 mod gf2m;
 mod lanes;
+mod packed;
 mod planes;
 
 pub use arch::{Ahead, Backend, Gfni, Isa, Lane, LaneSet, Task, dispatch, extensions};
@@ -34,8 +36,8 @@ pub use blocks::{
     WordsMut,
 };
 pub use gf2::{
-    BitMatrix, ByteMap, ByteRows, Eliminator, LINE, SpacedRows, SumTable, XorProgram, add_bytes,
-    sum_stretches,
+    BitMatrix, ByteMap, ByteRows, Eliminator, LINE, PlaneSums, SpacedRows, SumTable, XorProgram,
+    add_bytes, sum_stretches,
 };
 pub use gf2m::{
     BitslicedMatrix, BlockFactors, Destination, Directions, FieldMatrix, GfniMatrix, MatrixProduct,
@@ -43,7 +45,8 @@ pub use gf2m::{
     Scaler, Screened, Term, TermFactors,
 };
 pub use lanes::{Layout, LayoutTask, Mask, Row, Short, Vector, add_vectors, row, with_layout};
-pub use planes::{OuterProducts, Planes, PlanesMut, RowTable, Slicer};
+pub use packed::{pack_symbols, unpack_symbols};
+pub use planes::{OuterProducts, Planes, PlanesMut, RowTable, STRIP, Slicer, Strips};
 
 /// Compiles a block with the CPU features of `$isa`, so that its vector operations inline.
 ///

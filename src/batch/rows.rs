@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use bdlrpc_kernels::{Planes, PlanesMut, RowTable};
 
-use super::Order;
 use super::threads::{spread_in, threads_for};
+use super::{BadSymbol, Order};
 use crate::{Code, Error, Result};
 
 /// Threads take words in multiples of this, which are whole tiles on every backend.
@@ -82,7 +82,16 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// [`spread`](super::spread) for work on planes, which cannot fail.
+/// [`spread`](super::spread) in whole tiles.
+pub(crate) fn spread_tiles<T: Send>(
+    words: usize,
+    cut: impl FnMut(Range<usize>) -> T + Send,
+    work: impl Fn(T) -> Result<(), BadSymbol> + Send + Sync,
+) -> Result<(), BadSymbol> {
+    spread_in(words, threads_for(words, GRAIN), GRAIN, cut, work)
+}
+
+/// [`spread_tiles`] for work on planes, which cannot fail.
 pub(crate) fn spread_planes<T: Send>(
     words: usize,
     cut: impl FnMut(Range<usize>) -> T + Send,

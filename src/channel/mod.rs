@@ -12,7 +12,7 @@ pub use model::ErrorModel;
 use crate::algebra::linear;
 use crate::batch::Order;
 use crate::code::independent;
-use crate::error::in_range;
+use crate::error::{in_range, probability};
 use crate::known::Bases;
 use crate::random::{Purpose, Seed};
 use crate::{Code, Error, Known, Result, batch};
@@ -42,6 +42,7 @@ pub struct Channel {
     order: Order,
     seed: Seed,
     known: Option<Bases>,
+    share: f64,
 }
 
 impl Channel {
@@ -93,7 +94,7 @@ impl Channel {
             }
         };
         let seed = Seed::new(purpose, seed).branch(rank as u64);
-        Ok(Self { code: code.clone(), model, rank, order, seed, known: None })
+        Ok(Self { code: code.clone(), model, rank, order, seed, known: None, share: 1.0 })
     }
 
     /// Also adds to each word a uniform error of the kind that is `known`, beside that of its own rank.
@@ -103,6 +104,15 @@ impl Channel {
     /// [`Error::Parameter`] if that does not fit the code.
     pub fn with_known(self, known: &Known) -> Result<Self> {
         Ok(Self { known: known.bases(&self.code)?, ..self })
+    }
+
+    /// Gives each word, or each bundle, its error only with this probability. The errors stay the same.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Parameter`] if it is not from 0 to 1.
+    pub fn with_share(self, share: f64) -> Result<Self> {
+        Ok(Self { share: probability("share", share)?, ..self })
     }
 
     /// Adds an error to each word. The words are numbered from `first_word`, so a stream cut into
@@ -138,6 +148,21 @@ impl Channel {
 
     /// [`Self::corrupt`] on this thread, for well-formed bundles whose numbers are `step` apart.
     pub(crate) fn add_errors(&self, words: &mut [u64], first_bundle: u64, step: u64) {
+        if self.share == 1.0 {
+            return self.add_to_all(words, first_bundle, step);
+        }
+        let bundles = words.chunks_exact_mut(self.order.get() * self.code.word_limbs());
+        for (bundle, number) in bundles.zip((0..).map(|i: u64| first_bundle.wrapping_add(i * step)))
+        {
+            if self.seed.branch(number).branch(Purpose::Share as u64).stream().fraction()
+                < self.share
+            {
+                self.add_to_all(bundle, number, step);
+            }
+        }
+    }
+
+    fn add_to_all(&self, words: &mut [u64], first_bundle: u64, step: u64) {
         let seeds = (0..).map(|i: u64| self.seed.branch(first_bundle.wrapping_add(i * step)));
         if let Some(bases) = &self.known {
             let limbs = self.code.word_limbs();

@@ -1,7 +1,12 @@
 //! Systematic encoding, and its inverse on codewords.
+//!
+//! A word's parity is a product with the generator matrix, by carryless multiplication. For a tile of words it
+//! may be cheaper to turn them into planes, and divide by the checks.
 
 mod division;
+mod method;
 mod planes;
+mod workspace;
 
 use std::fmt;
 use std::ops::Range;
@@ -12,8 +17,9 @@ use bdlrpc_kernels::{Destination, MatrixProduct, PlanesMut};
 use crate::algebra::product;
 use crate::batch::{self, BadSymbol, Pool, Rows};
 use crate::{Backend, Code, Error, Result};
-use planes::Method;
+use method::Method;
 pub(crate) use planes::PlaneEncoder;
+pub use workspace::EncoderWorkspace;
 
 /// Words encoded at a time, so that they are still in cache when their parity is written.
 const BLOCK: usize = 256;
@@ -97,15 +103,32 @@ impl Encoder {
     pub fn encode_into(&self, messages: &[u64], mut words: &mut [u64]) -> Result<()> {
         let message_limbs = self.message_limbs();
         let word_limbs = self.code.word_limbs();
-        let count = batch::count("messages", messages.len(), message_limbs)?;
-        batch::expect_length("words", words.len(), count * word_limbs)?;
+        let count = self.count(messages, words)?;
         // Even an empty batch prepares the encoder, so a caller can choose when that happens.
         self.parity();
+        let divides = self.divides_words();
         let cut = |range: Range<usize>| {
             let messages = &messages[range.start * message_limbs..range.end * message_limbs];
             (messages, batch::take(&mut words, range.len() * word_limbs))
         };
-        Ok(batch::spread(count, cut, |(messages, words)| self.encode_here(messages, words))?)
+        let work = |(messages, words)| match divides {
+            true => self.lend(|planes| self.encode_here(Some(planes), messages, words)),
+            false => self.encode_here(None, messages, words),
+        };
+        Ok(if divides {
+            batch::spread_tiles(count, cut, work)
+        } else {
+            batch::spread(count, cut, work)
+        }?)
+    }
+
+    /// Prepares everything, and allocates what one thread needs to encode on its own.
+    pub fn workspace(&self) -> EncoderWorkspace {
+        self.parity();
+        EncoderWorkspace {
+            encoder: self.clone(),
+            planes: (self.code.q() == 2).then(|| self.plane_encoder()),
+        }
     }
 
     /// Makes codewords of n `rows` of [bit planes](crate::planes), in place.
@@ -117,7 +140,7 @@ impl Encoder {
     /// [`Error::Rows`] if there are not n rows, or if they differ in length or are not m planes.
     /// [`Error::Parameter`] if q > 2. Nothing is then changed.
     pub fn encode_planes(&self, rows: &mut [impl AsMut<[u8]>]) -> Result<()> {
-        Rows::new(&self.code, "rows", self.code.n()).write(rows, |rows| {
+        self.rows().write(rows, |rows| {
             self.spread_planes(rows);
             Ok(())
         })
@@ -155,27 +178,60 @@ impl Encoder {
 
     /// An encoder of bit planes for one thread, for a binary code.
     pub(crate) fn plane_encoder(&self) -> Box<dyn PlaneEncoder> {
-        let Prepared { backend, method, .. } = &*self.prepared;
-        let method = method.get_or_init(|| Arc::new(Method::new(&self.code)));
-        planes::encoder(&self.code, method.clone(), *backend)
+        planes::encoder(&self.code, self.method().clone(), self.prepared.backend)
+    }
+
+    fn method(&self) -> &Arc<Method> {
+        self.prepared.method.get_or_init(|| Arc::new(Method::new(&self.code)))
+    }
+
+    /// Whether a tile of words is encoded faster by way of planes.
+    fn divides_words(&self) -> bool {
+        /// A longer code's tiles leave the cache, and its division takes long to prepare.
+        const LONGEST: usize = 128;
+
+        let code = &self.code;
+        code.q() == 2
+            && code.n() <= LONGEST
+            && std::env::var_os("NODIV").is_none()
+            && (self.method().divides())
+    }
+
+    fn lend<T>(&self, work: impl FnOnce(&mut Box<dyn PlaneEncoder>) -> T) -> T {
+        self.prepared.idle.lend(|| self.plane_encoder(), work)
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        Rows::new(&self.code, "rows", self.code.n())
+    }
+
+    /// The number of `messages`, if there are as many `words`.
+    fn count(&self, messages: &[u64], words: &[u64]) -> Result<usize> {
+        let count = batch::count("messages", messages.len(), self.message_limbs())?;
+        batch::expect_length("words", words.len(), count * self.code.word_limbs()).map(|()| count)
     }
 
     fn spread_planes(&self, mut planes: PlanesMut<'_>) {
-        let idle = &self.prepared.idle;
-        let new = || self.plane_encoder();
         let words = planes.shared().words();
         let cut = |range: Range<usize>| planes.split_off(range.len());
-        batch::spread_planes(words, cut, |part| idle.lend(new, |encoder| encoder.encode(part)));
+        batch::spread_planes(words, cut, |part| self.lend(|encoder| encoder.encode(part)));
     }
 
-    fn encode_here(&self, messages: &[u64], words: &mut [u64]) -> Result<(), BadSymbol> {
+    fn encode_here(
+        &self,
+        planes: Option<&mut Box<dyn PlaneEncoder>>,
+        messages: &[u64],
+        words: &mut [u64],
+    ) -> Result<(), BadSymbol> {
         let message_limbs = self.message_limbs();
         let stride = self.code.word_limbs();
         let positions = &self.code.systematic().parity_positions;
-        let blocks = messages.chunks(BLOCK * message_limbs).zip(words.chunks_mut(BLOCK * stride));
+        let mut planes = planes.filter(|_| self.divides_words());
+        let length = planes.as_ref().map_or(BLOCK, |planes| planes.tile_words());
+        let blocks = messages.chunks(length * message_limbs).zip(words.chunks_mut(length * stride));
         for (index, (messages, words)) in blocks.enumerate() {
             batch::check_symbols(self.code.field(), messages, self.code.k())
-                .map_err(|bad| bad.after(index * BLOCK))?;
+                .map_err(|bad| bad.after(index * length))?;
             let pairs = messages.chunks_exact(message_limbs).zip(words.chunks_exact_mut(stride));
             for (mut message, word) in pairs {
                 for run in &self.message_runs {
@@ -184,7 +240,12 @@ impl Encoder {
                     message = tail;
                 }
             }
-            self.parity().apply(messages, Destination { words, stride, positions });
+            match &mut planes {
+                Some(planes) if 2 * words.len() >= length * stride => {
+                    planes.encode_tile(messages, words)
+                }
+                _ => self.parity().apply(messages, Destination { words, stride, positions }),
+            }
         }
         Ok(())
     }

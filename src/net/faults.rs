@@ -2,7 +2,7 @@
 
 use super::Relay;
 use super::wire::{GenerationId, HEADER, Packet, Rejection};
-use crate::error::in_range;
+use crate::error::{in_range, probability};
 use crate::random::{Purpose, Seed, Stream};
 use crate::{Error, Result};
 
@@ -55,7 +55,7 @@ impl FaultyNetwork {
     pub fn new(hops: usize, loss: f64, corrupt: usize, seed: u64) -> Result<Self> {
         in_range("hops", hops, 0..=1000)?;
         in_range("corrupt packets", corrupt, 0..=65_535)?;
-        check_probability("loss", loss)?;
+        probability("loss", loss)?;
         let relay = Relay::new(1, seed)?;
         let random = Seed::new(Purpose::Faults, seed).stream();
         Ok(Self {
@@ -77,7 +77,7 @@ impl FaultyNetwork {
     ///
     /// [`Error::Parameter`] if it is no probability.
     pub fn with_bit_errors(self, bit_error_rate: f64) -> Result<Self> {
-        check_probability("bit error rate", bit_error_rate)?;
+        probability("bit error rate", bit_error_rate)?;
         Ok(Self { bit_error_rate, ..self })
     }
 
@@ -182,12 +182,5 @@ impl FaultyNetwork {
         for packet in self.packets.chunks_exact_mut(size) {
             self.relay.recode(id, packet).expect("the relay holds the generation");
         }
-    }
-}
-
-fn check_probability(name: &'static str, value: f64) -> Result<()> {
-    match (0.0..=1.0).contains(&value) {
-        true => Ok(()),
-        false => Err(Error::parameter(name, format!("{value} is not between 0 and 1"))),
     }
 }

@@ -152,7 +152,13 @@ pub(crate) const fn unrolls<I: Isa>(limbs: usize) -> bool {
 /// Reads a register from the first limbs of `source`, whatever its alignment.
 #[inline(always)]
 pub(crate) fn load<I: Isa>(source: &[u64]) -> I::Register {
-    pod_read_unaligned(cast_slice(&source[..I::WIDTH]))
+    load_lanes::<I, u64>(source)
+}
+
+/// [`load`] from lanes of any type.
+#[inline(always)]
+pub(crate) fn load_lanes<I: Isa, T: Lane>(source: &[T]) -> I::Register {
+    pod_read_unaligned(cast_slice(&source[..size_of::<I::Register>() / size_of::<T>()]))
 }
 
 /// The lanes of some registers.

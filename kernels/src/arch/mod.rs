@@ -23,7 +23,7 @@ pub(crate) use clmul::{Clmul, ClmulTask, Register};
 pub(crate) use dispatch::dispatch_clmul;
 pub use dispatch::{Task, dispatch, extensions};
 pub use gfni::Gfni;
-pub(crate) use isa::{CHUNK, lanes, lanes_mut, load, unrolls};
+pub(crate) use isa::{CHUNK, lanes, lanes_mut, load, load_lanes, unrolls};
 pub use isa::{Isa, LaneSet};
 pub use lane::Lane;
 use lane::by_lane;

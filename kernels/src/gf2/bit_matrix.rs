@@ -2,6 +2,7 @@
 
 use super::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable, cut_panels};
 use crate::lanes::PARTS;
+use crate::planes::Masks;
 use crate::{Isa, Vector, vectorized};
 
 /// Vectorises `$body`, with the registers that matter to a `$table` as the constant `$parts`.
@@ -24,12 +25,14 @@ pub struct BitMatrix {
     columns: usize,
     /// For each panel of columns, each row's line.
     panels: Vec<Line>,
+    /// The same for strips. It is empty unless it was asked for.
+    masks: Masks,
 }
 
 impl BitMatrix {
     /// The matrix whose entries are `entry(row, column)`. Neither size may be zero.
     pub fn from_fn(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> bool) -> Self {
-        Self { rows, columns, panels: cut_panels(rows, columns, &entry) }
+        Self { rows, columns, panels: cut_panels(rows, columns, &entry), masks: Masks::default() }
     }
 
     /// The matrix whose columns are `symbols` of m bits: that of a linear map with these images.
@@ -40,6 +43,21 @@ impl BitMatrix {
         })
     }
 
+    /// Makes it serve [`Strips`](crate::Strips) too, for four bytes an entry.
+    pub fn add_masks(&mut self) {
+        let entry = |row: usize, column: usize| {
+            let line = self.panels[column / PANEL * self.rows + row];
+            line[column % PANEL / GROUP] >> (GROUP + column % GROUP) & 1 == 1
+        };
+        self.masks = Masks::new(self.rows, self.columns, entry);
+    }
+
+    #[inline(always)]
+    pub(crate) fn masks(&self) -> &Masks {
+        &self.masks
+    }
+
+    #[inline(always)]
     pub(crate) fn rows(&self) -> usize {
         self.rows
     }

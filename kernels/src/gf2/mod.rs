@@ -6,6 +6,7 @@ mod byte_mix;
 mod byte_rows;
 mod byte_sums;
 mod eliminate;
+mod plane_sums;
 mod sum_table;
 mod xor_program;
 
@@ -16,6 +17,7 @@ pub use byte_rows::ByteRows;
 pub use byte_sums::{LINE, add_bytes, sum_stretches};
 pub use eliminate::Eliminator;
 pub(crate) use eliminate::{Resident, toggled};
+pub use plane_sums::PlaneSums;
 pub use sum_table::SumTable;
 pub use xor_program::XorProgram;
 pub(crate) use xor_program::{SLOTS, table_in};

@@ -2,7 +2,7 @@
 
 use super::plane_reduction::PlaneReduction;
 use crate::{
-    BitMatrix, Destination, FieldMatrix, Isa, MatrixProduct, Slicer, SumTable, Vector, add_vectors,
+    BitMatrix, Destination, FieldMatrix, Isa, MatrixProduct, PlaneSums, Slicer, SumTable, Vector,
 };
 
 /// Planes of unreduced products in progress at once; more would leave the first-level cache.
@@ -41,31 +41,41 @@ impl BitslicedMatrix {
         }
     }
 
-    /// The vectors of scratch space that [`Self::apply`] needs.
+    /// See [`BitMatrix::add_masks`].
+    pub fn add_masks(&mut self) {
+        self.bands.iter_mut().for_each(BitMatrix::add_masks);
+    }
+
+    /// The planes of scratch space that [`Self::apply`] needs.
     pub fn scratch_length(&self) -> usize {
         self.degree * (self.rows + 2 * self.band_rows)
     }
 
     /// The planes of the matrix times those of `input`.
-    pub fn apply<'a, I: Isa>(
+    #[inline(always)]
+    pub fn apply<'a, S: PlaneSums>(
         &self,
-        table: &mut SumTable<I>,
-        input: &[Vector<I>],
-        scratch: &'a mut [Vector<I>],
-    ) -> &'a [Vector<I>] {
-        let isa = table.isa();
+        sums: &mut S,
+        input: &[S::Plane],
+        scratch: &'a mut [S::Plane],
+    ) -> &'a [S::Plane] {
         let m = self.degree;
         assert_eq!(input.len(), m * self.columns);
         let (output, unreduced) = scratch.split_at_mut(m * self.rows);
         for (band, first) in self.bands.iter().zip((0..).step_by(self.band_rows)) {
             let height = self.band_rows.min(self.rows - first);
             let unreduced = &mut unreduced[..(2 * m - 1) * height];
-            unreduced.fill(Vector::zero(isa));
+            unreduced.fill(sums.zero());
             for (bit, planes) in input.chunks_exact(self.columns).enumerate() {
                 let shifted = &mut unreduced[bit * height..][..m * height];
-                band.apply(table, planes, shifted, m * height);
+                sums.apply(band, planes, shifted, m * height);
             }
-            self.reduction.apply(unreduced, height, |sums, planes| add_vectors(isa, sums, planes));
+            self.reduction.apply(
+                unreduced,
+                height,
+                #[inline(always)]
+                |lower, planes| sums.add(lower, planes),
+            );
             for (output, planes) in output.chunks_mut(self.rows).zip(unreduced.chunks(height)) {
                 output[first..][..height].copy_from_slice(planes);
             }
@@ -98,7 +108,7 @@ impl<I: Isa> MatrixProduct for BitslicedProduct<I> {
         let mut scratch = vec![Vector::zero(isa); matrix.scratch_length()];
         for (inputs, words) in inputs.chunks(tile * length).zip(words.chunks_mut(tile * stride)) {
             slicer.slice(inputs, &mut input);
-            let output = matrix.apply(&mut table, &input, &mut scratch);
+            let output = matrix.apply(&mut *table, &input, &mut scratch);
             unslicer.unslice(output, Destination { words, stride, positions });
         }
     }

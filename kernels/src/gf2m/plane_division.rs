@@ -18,7 +18,7 @@
 //! Only the δ planes of the remainder meet D^−1, the inverse over the field, whose entries are long.
 
 use super::plane_reduction::PlaneReduction;
-use crate::{BitMatrix, FieldMatrix, Isa, PolynomialMatrix, SumTable, Vector, add_vectors};
+use crate::{BitMatrix, FieldMatrix, PlaneSums, PolynomialMatrix};
 
 /// The map from u to p.
 #[derive(Clone, Debug)]
@@ -53,42 +53,54 @@ impl PlaneDivision {
         }
     }
 
-    /// The vectors of scratch space that [`Self::apply`] needs.
+    /// See [`BitMatrix::add_masks`].
+    pub fn add_masks(&mut self) {
+        let matrices = [&mut self.dividend, &mut self.lower_terms, &mut self.inverse];
+        matrices.into_iter().for_each(BitMatrix::add_masks);
+    }
+
+    /// The planes of scratch space that [`Self::apply`] needs.
     pub fn scratch_length(&self) -> usize {
         (self.degree - 1) * self.rows + self.dividend.rows().max(2 * self.lower_terms.rows())
     }
 
-    /// The planes of p for a tile of u. Both are sorted by bit.
-    pub fn apply<'a, I: Isa>(
+    /// The planes of p for a tile or a strip of u. Both are sorted by bit.
+    #[inline(always)]
+    pub fn apply<'a, S: PlaneSums>(
         &self,
-        table: &mut SumTable<I>,
-        input: &[Vector<I>],
-        scratch: &'a mut [Vector<I>],
-    ) -> &'a [Vector<I>] {
+        sums: &mut S,
+        input: &[S::Plane],
+        scratch: &'a mut [S::Plane],
+    ) -> &'a [S::Plane] {
         let Self { degree, rows, ref dividend, ref lower_terms, ref inverse, .. } = *self;
-        let isa = table.isa();
         let scratch = &mut scratch[..self.scratch_length()];
+        sums.clear(scratch);
         let mut written = 0;
         for (bit, planes) in input.chunks_exact(self.columns).enumerate() {
             let reached = &mut scratch[bit * rows..][..dividend.rows()];
-            dividend.apply(table, planes, reached, written - bit * rows);
+            sums.apply(dividend, planes, reached, written - bit * rows);
             written = bit * rows + dividend.rows();
         }
-        scratch[written..].fill(Vector::zero(isa));
+        scratch[written..].fill(sums.zero());
 
         let remainder_length = lower_terms.rows();
         let product_length = (degree - 1) * rows + dividend.rows();
         for start in (remainder_length..product_length).step_by(rows).rev() {
             let (lower, quotient) = scratch.split_at_mut(start);
             let reached = &mut lower[start - remainder_length..];
-            lower_terms.apply(table, &quotient[..rows], reached, remainder_length);
+            sums.apply(lower_terms, &quotient[..rows], reached, remainder_length);
         }
 
         let (remainder, quotient) = scratch.split_at_mut(remainder_length);
         for (v, planes) in remainder.chunks_exact(rows).enumerate() {
-            inverse.apply(table, planes, &mut quotient[v * rows..][..degree * rows], degree * rows);
+            sums.apply(inverse, planes, &mut quotient[v * rows..][..degree * rows], degree * rows);
         }
-        self.reduction.apply(quotient, rows, |sums, planes| add_vectors(isa, sums, planes));
+        self.reduction.apply(
+            quotient,
+            rows,
+            #[inline(always)]
+            |lower, planes| sums.add(lower, planes),
+        );
         &quotient[..degree * rows]
     }
 }

@@ -14,9 +14,12 @@
 //! A product with x then only moves the whole tile up by r vectors.
 
 mod outer_products;
+mod strips;
 mod view;
 mod words;
 
 pub use outer_products::OuterProducts;
+pub(crate) use strips::Masks;
+pub use strips::{STRIP, Strips};
 pub use view::{Planes, PlanesMut, RowTable};
 pub use words::Slicer;

@@ -7,6 +7,7 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 
+use super::STRIP;
 use crate::arch::prefetch_at;
 use crate::gf2::LINE;
 use crate::lanes::PARTS;
@@ -167,6 +168,43 @@ impl<'a> Planes<'a> {
         }
     }
 
+    /// Calls `visit` with the number of each plane of a `strip` of some `rows`, as they are sorted by bit, and
+    /// with its bytes in the share. Their count is a constant there.
+    #[inline(always)]
+    fn visit_strip(self, rows: &[usize], strip: usize, mut visit: impl FnMut(usize, *mut [u8])) {
+        let first = strip * STRIP / 8;
+        assert!(first < self.bytes);
+        by_constant!(
+            LENGTH = (self.bytes - first).min(STRIP / 8),
+            [1, 2, 3, 4],
+            true,
+            {
+                for (index, &row) in rows.iter().enumerate() {
+                    let row = self.rows[row].wrapping_add(self.skipped + first);
+                    for bit in 0..self.degree {
+                        let start = row.wrapping_add(bit * self.plane_bytes);
+                        visit(
+                            bit * rows.len() + index,
+                            std::ptr::slice_from_raw_parts_mut(start, LENGTH),
+                        );
+                    }
+                }
+            },
+            unreachable!("the strip has a byte")
+        )
+    }
+
+    /// [`Self::load`] for a `strip`. Bits past the share are zero.
+    pub fn load_strip(self, rows: &[usize], strip: usize, planes: &mut [u32]) {
+        self.visit_strip(
+            rows,
+            strip,
+            #[inline(always)]
+            // SAFETY: the bytes lie in the share, which is borrowed.
+            |plane, bytes| planes[plane] = strip_of(unsafe { &*bytes }),
+        );
+    }
+
     /// Copies a `tile` of some `rows` to `planes`, sorted by bit. Bits past the share are arbitrary.
     pub fn load<I: Isa>(self, isa: I, rows: &[usize], tile: usize, planes: &mut [Vector<I>]) {
         vectorized!(
@@ -227,6 +265,31 @@ impl PlanesMut<'_> {
         )
     }
 
+    /// [`Self::store`] for a `strip`.
+    pub fn store_strip(&mut self, rows: &[usize], strip: usize, planes: &[u32]) {
+        self.change_strip(rows, strip, |plane, _| planes[plane]);
+    }
+
+    /// Adds `planes`, which are sorted by bit, to a `strip` of some `rows`.
+    pub(super) fn add_to_strip(&mut self, rows: &[usize], strip: usize, planes: &[u32]) {
+        self.change_strip(rows, strip, |plane, old| old ^ planes[plane]);
+    }
+
+    #[inline(always)]
+    fn change_strip(&mut self, rows: &[usize], strip: usize, new: impl Fn(usize, u32) -> u32) {
+        self.0.visit_strip(
+            rows,
+            strip,
+            #[inline(always)]
+            |plane, bytes| {
+                // SAFETY: the bytes lie in the share, which `self` alone has.
+                let bytes = unsafe { &mut *bytes };
+                let changed = new(plane, strip_of(bytes)).to_le_bytes();
+                bytes.copy_from_slice(&changed[..bytes.len()]);
+            },
+        );
+    }
+
     /// Copies `planes`, which are sorted by bit, to a `tile` of some `rows`.
     pub fn store<I: Isa>(&mut self, isa: I, rows: &[usize], tile: usize, planes: &[Vector<I>]) {
         // Only a first tile may run into later planes, since those are then still to be written.
@@ -253,6 +316,14 @@ impl PlanesMut<'_> {
             }
         )
     }
+}
+
+/// The plane of a strip, from its first one to four `bytes`.
+#[inline(always)]
+fn strip_of(bytes: &[u8]) -> u32 {
+    let mut whole = [0; STRIP / 8];
+    whole[..bytes.len()].copy_from_slice(bytes);
+    u32::from_le_bytes(whole)
 }
 
 /// A stretch of `length` bytes in each of some consecutive `planes` of each row, all within a view's share.

@@ -15,7 +15,12 @@ pub struct Slicer<I: Isa> {
 impl<I: Isa> Slicer<I> {
     /// For words of a number of `symbols`, each of `degree` bits.
     pub fn new(isa: I, degree: usize, symbols: usize) -> Self {
-        let blocks = vec![Block::new(isa, symbols, degree); Block::<I>::IN_TILE];
+        Self::with_room(isa, degree, symbols, symbols)
+    }
+
+    /// [`Self::new`] for one that can also [unslice](Self::unslice) a number of `other` symbols.
+    pub fn with_room(isa: I, degree: usize, symbols: usize, other: usize) -> Self {
+        let blocks = vec![Block::new(isa, symbols.max(other), degree); Block::<I>::IN_TILE];
         Self { symbols, limbs: degree.div_ceil(64), loader: Loader::new(symbols, degree), blocks }
     }
 
@@ -37,10 +42,10 @@ impl<I: Isa> Slicer<I> {
         Block::join_tile(self.blocks.iter(), self.symbols, planes);
     }
 
-    /// Undoes [`Self::slice`], for as many words as the destination has.
+    /// Undoes [`Self::slice`], for as many words and symbols as the destination has.
     pub fn unslice(&mut self, planes: &[Vector<I>], destination: Destination<'_>) {
         let Destination { words, stride, positions } = destination;
-        Block::split_tile(planes, self.symbols, &mut self.blocks);
+        Block::split_tile(planes, positions.len(), &mut self.blocks);
         for (index, block) in self.blocks.iter().enumerate() {
             let count = Block::<I>::count_in_tile(index, words.len() / stride);
             if count > 0 {

@@ -28,7 +28,8 @@ use commands::{Command, Status};
 #[derive(Parser)]
 #[command(version, max_term_width = 80)]
 #[command(after_help = "Example:\n  bdlrpc bench\n\n\
-                        Exit status: 0 done, 1 some data could not be decoded, 2 bad usage, \
+                        Exit status: 0 done, 1 some data could not be decoded or bench \
+                        was too slow, 2 bad usage, \
                         bad input or an I/O error.")]
 struct Arguments {
     #[command(subcommand)]
@@ -38,7 +39,7 @@ struct Arguments {
 fn main() -> ExitCode {
     match run() {
         Ok(Status::Done) => ExitCode::SUCCESS,
-        Ok(Status::SomeLost) => ExitCode::from(1),
+        Ok(Status::SomeLost | Status::TooSlow) => ExitCode::from(1),
         Ok(Status::BadUsage) => ExitCode::from(2),
         Ok(Status::Interrupted) => ExitCode::from(130),
         Err(error) => {

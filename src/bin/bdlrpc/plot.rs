@@ -1,10 +1,11 @@
-//! Failure rates and times against the rank, on a logarithmic scale, as SVG.
+//! Failure rates and times against the rank or the size of a batch, on a logarithmic scale, as SVG.
 
 use std::path::Path;
 
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::files::{Output, signature};
 
@@ -33,10 +34,23 @@ pub struct Curve {
 
 #[derive(PartialEq)]
 pub struct Mark {
-    pub rank: usize,
+    /// The rank, or whatever else the horizontal axis counts.
+    pub place: usize,
     /// A rate of zero has no place on the scale; its interval shows as an upper limit.
     pub value: f64,
     pub interval: Option<[f64; 2]>,
+    pub is_noisy: bool,
+}
+
+impl Mark {
+    pub fn new(place: usize, value: f64) -> Self {
+        Self { place, value, interval: None, is_noisy: false }
+    }
+}
+
+pub struct Panel<'a> {
+    pub quantity: Quantity,
+    pub curves: &'a [Curve],
 }
 
 /// What a plot shows besides its curves.
@@ -44,6 +58,9 @@ pub struct Frame {
     pub title: String,
     /// What the horizontal axis counts.
     pub axis: &'static str,
+    pub is_logarithmic: bool,
+    /// A line to go under everything.
+    pub footer: String,
     /// Short lines to go under the legend.
     pub notes: Vec<String>,
     /// The highest rank that a Gabidulin code of these sizes always corrects, if there is such a code.
@@ -53,11 +70,21 @@ pub struct Frame {
 impl Frame {
     pub fn new([q, m, n, k, d]: [usize; 5], order: usize) -> Self {
         let bundles = if order > 1 { format!(", bundles of {order}") } else { String::new() };
+        let title = format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}{bundles}");
         Self {
-            title: format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}{bundles}"),
-            axis: "rank of the error",
-            notes: Vec::new(),
             gabidulin_radius: (n <= m).then_some(n.saturating_sub(k) / 2),
+            ..Self::titled(title)
+        }
+    }
+
+    pub fn titled(title: String) -> Self {
+        Self {
+            title,
+            axis: "rank of the error",
+            is_logarithmic: false,
+            footer: String::new(),
+            notes: Vec::new(),
+            gabidulin_radius: None,
         }
     }
 }
@@ -76,16 +103,17 @@ pub fn save(mut file: Output, svg: &str) -> Result<()> {
 
 /// What the vertical axis of a panel shows.
 #[derive(Clone, Copy, PartialEq)]
-enum Quantity {
+pub enum Quantity {
     FailureRate,
-    Nanoseconds,
+    /// With what they are the time of.
+    Nanoseconds(&'static str),
 }
 
 impl Quantity {
     fn name(self) -> &'static str {
         match self {
             Self::FailureRate => "failure rate",
-            Self::Nanoseconds => "time of a word on one core",
+            Self::Nanoseconds(name) => name,
         }
     }
 
@@ -97,40 +125,59 @@ impl Quantity {
         match self {
             Self::FailureRate if power == 0.0 => "1".into(),
             Self::FailureRate => format!("1e{power}"),
-            Self::Nanoseconds => {
-                format!("{} {}", 10f64.powf(power - 3.0 * unit as f64), UNITS[unit])
+            Self::Nanoseconds(_) => {
+                format!("{:.0} {}", 10f64.powf(power - 3.0 * unit as f64), UNITS[unit])
             }
         }
     }
 }
 
-pub fn svg(frame: &Frame, rates: &[Curve]) -> Result<String> {
+pub fn svg(frame: Frame, rates: &[Curve]) -> Result<String> {
     svg_with_times(frame, rates, &[])
 }
 
 /// Has a second panel if there are any `times`. Their colours are those of the `rates`.
-pub fn svg_with_times(frame: &Frame, rates: &[Curve], times: &[Curve]) -> Result<String> {
-    let mut svg = String::new();
-    let width = if times.is_empty() { 660 } else { 1100 };
-    let root = SVGBackend::with_string(&mut svg, (width + LEGEND_WIDTH, 500)).into_drawing_area();
-    root.fill(&WHITE)?;
-    let (plot, legend) = root.split_horizontally(width);
-    let titled = plot.margin(14, 0, 0, 0).titled(&frame.title, (FONT, 20))?;
-    let panels = titled.split_evenly((1, if times.is_empty() { 1 } else { 2 }));
-    draw_curves(&panels[0], frame, Quantity::FailureRate, rates)?;
-    if let Some(panel) = panels.get(1) {
-        draw_curves(panel, frame, Quantity::Nanoseconds, times)?;
-    }
-    let mut notes = Vec::new();
+pub fn svg_with_times(mut frame: Frame, rates: &[Curve], times: &[Curve]) -> Result<String> {
     if rates.iter().any(|curve| !curve.dashed) {
-        notes.push("Bars: 95% intervals");
-        notes.extend((!times.is_empty()).then_some("of rates, quartiles of times"));
-        notes.push("▼ upper limit, no failure seen");
+        let quartiles = (!times.is_empty()).then_some("of rates, quartiles of times");
+        let key = ["Bars: 95% intervals"]
+            .into_iter()
+            .chain(quartiles)
+            .chain(["▼ upper limit, no failure seen"]);
+        frame.notes.splice(0..0, key.map(String::from));
     }
-    notes.extend(frame.notes.iter().map(String::as_str));
-    draw_legend(&legend, rates, &notes)?;
+    let panels = [
+        Panel { quantity: Quantity::FailureRate, curves: rates },
+        Panel { quantity: Quantity::Nanoseconds("time of a word on one core"), curves: times },
+    ];
+    draw(&frame, &panels[..if times.is_empty() { 1 } else { 2 }], &Vec::from_iter(rates))
+}
+
+/// One or two `panels` side by side, and a legend of the `named` curves.
+pub fn draw(frame: &Frame, panels: &[Panel<'_>], named: &[&Curve]) -> Result<String> {
+    let mut svg = String::new();
+    let width = if panels.len() == 1 { 660 } else { 1100 };
+    let height = if frame.footer.is_empty() { 500 } else { 524 };
+    let longest = named.iter().map(|curve| curve.label.chars().count() as u32).max().unwrap_or(0);
+    let size = (width + LEGEND_WIDTH.max(46 + 7 * longest), height);
+    let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
+    root.fill(&WHITE)?;
+    let (upper, foot) = root.split_vertically(500);
+    let (plot, legend) = upper.split_horizontally(width);
+    let titled = plot.margin(14, 0, 0, 0).titled(&frame.title, (FONT, 20))?;
+    for (area, panel) in titled.split_evenly((1, panels.len())).iter().zip(panels) {
+        draw_curves(area, frame, panel.quantity, panel.curves)?;
+    }
+    draw_legend(&legend, named, &frame.notes)?;
+    if !frame.footer.is_empty() {
+        foot.draw(&Text::new(
+            frame.footer.as_str(),
+            (20, 0),
+            (FONT, 14).into_font().color(&COLOURS[GREY]),
+        ))?;
+    }
     root.present()?;
-    drop((root, plot, titled, panels, legend));
+    drop((root, upper, foot, plot, titled, legend));
     Ok(svg)
 }
 
@@ -141,7 +188,10 @@ fn draw_curves(
     curves: &[Curve],
 ) -> Result<()> {
     let marks = || curves.iter().flat_map(|curve| &curve.marks);
-    let ranks = || marks().map(|mark| mark.rank as f64);
+    let x = |mark: &Mark| {
+        if frame.is_logarithmic { (mark.place as f64).log2() } else { mark.place as f64 }
+    };
+    let ranks = || marks().map(x);
     let first = ranks().reduce(f64::min).unwrap_or(0.0);
     let last = ranks().fold(0.0, f64::max);
     let values = marks().flat_map(|mark| mark.interval.into_iter().flatten().chain([mark.value]));
@@ -162,13 +212,28 @@ fn draw_curves(
         .max_light_lines(0)
         .bold_line_style(BLACK.mix(0.1))
         .label_style((FONT, 16))
-        .x_labels(((last - first) as usize + 2).min(16))
+        .x_labels(((last - first) as usize + 2).min(if frame.is_logarithmic { 9 } else { 16 }))
         .y_labels(((top - floor) as usize + 2).min(12))
-        .x_label_formatter(&|&rank| whole(rank, format!("{}", rank.abs())))
+        .x_label_formatter(&|&rank| {
+            whole(rank, format!("{}", if frame.is_logarithmic { rank.exp2() } else { rank.abs() }))
+        })
         .y_label_formatter(&|&power| whole(power, quantity.label(power)))
         .x_desc(frame.axis)
         .y_desc(quantity.name())
         .draw()?;
+
+    // Times seldom span many powers of ten, so they get lines at 2 and 5 too.
+    if quantity != Quantity::FailureRate && top - floor <= 3.0 {
+        let decades = (floor as i32..top as i32).map(f64::from);
+        for power in decades.flat_map(|decade| [2f64, 5.0].map(|factor| decade + factor.log10())) {
+            let left = (first - 0.5, power);
+            chart.draw_series([PathElement::new([left, (last + 0.5, power)], BLACK.mix(0.05))])?;
+            let style = TextStyle::from((FONT, 16)).pos(Pos::new(HPos::Right, VPos::Center));
+            chart.draw_series([
+                EmptyElement::at(left) + Text::new(quantity.label(power), (-10, 0), style)
+            ])?;
+        }
+    }
 
     let radius = frame.gabidulin_radius.filter(|_| quantity == Quantity::FailureRate);
     let radius = radius.map(|radius| radius as f64);
@@ -191,7 +256,7 @@ fn draw_curves(
     for curve in curves {
         let style = COLOURS[curve.colour].stroke_width(2);
         let shift = if curve.dashed { 0.0 } else { shifts.next().unwrap_or(0.0) };
-        let place = |mark: &Mark, rate: f64| (mark.rank as f64 + shift, rate.log10().max(floor));
+        let place = |mark: &Mark, rate: f64| (x(mark) + shift, rate.log10().max(floor));
         let visible = curve.marks.iter().filter(|mark| mark.value > 0.0);
         let points: Vec<_> = visible.map(|mark| place(mark, mark.value)).collect();
         if curve.dashed {
@@ -207,6 +272,10 @@ fn draw_curves(
             continue;
         }
         chart.draw_series(LineSeries::new(points, style.filled()).point_size(3))?;
+        let noisy = curve.marks.iter().filter(|mark| mark.is_noisy);
+        chart.draw_series(
+            noisy.map(|mark| Circle::new(place(mark, mark.value), 8, style.stroke_width(1))),
+        )?;
         for mark in &curve.marks {
             let Some([low, high]) = mark.interval.map(|ends| ends.map(|end| place(mark, end)))
             else {
@@ -224,8 +293,8 @@ fn draw_curves(
 
 fn draw_legend(
     area: &DrawingArea<SVGBackend, Shift>,
-    curves: &[Curve],
-    notes: &[&str],
+    curves: &[&Curve],
+    notes: &[String],
 ) -> Result<()> {
     let mut heights = (56..).step_by(22);
     for (curve, y) in curves.iter().zip(&mut heights) {
@@ -238,8 +307,8 @@ fn draw_legend(
         }
         area.draw(&Text::new(curve.label.as_str(), (38, y - 6), (FONT, 16)))?;
     }
-    for (&note, y) in notes.iter().zip(heights.skip(1)) {
-        area.draw(&Text::new(note, (0, y), (FONT, 15)))?;
+    for (note, y) in notes.iter().zip(heights.skip(1)) {
+        area.draw(&Text::new(note.as_str(), (0, y), (FONT, 15)))?;
     }
     Ok(())
 }

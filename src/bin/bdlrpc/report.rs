@@ -56,7 +56,7 @@ impl Report {
         let printed = self.print(results);
         columns::note_sampling(points.iter());
         if let Some(file) = plot {
-            plot::save(file, &plot::svg(&frame(points.iter()), &curves(points))?)?;
+            plot::save(file, &plot::svg(frame(points.iter()), &curves(points))?)?;
         }
         printed
     }
@@ -114,7 +114,7 @@ pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Frame {
 pub fn measured_curve(points: &[&Point], colour: usize) -> Curve {
     let mark = |point: &&Point| {
         let interval = Some(point.interval());
-        Some(Mark { rank: point.rank, value: point.failure_rate()?, interval })
+        Some(Mark { interval, ..Mark::new(point.rank, point.failure_rate()?) })
     };
     let name = &points[0].decoder;
     let takes_one = name != "auto" && columns::expansion(points[0]).is_some();
@@ -139,7 +139,7 @@ fn curves(points: &[Point]) -> Vec<Curve> {
         measured.push(measured_curve(&own, colour));
 
         let mut add = |label: &str, colour, rate: fn(&Point) -> Option<f64>| {
-            let mark = |it: &&Point| Some(Mark { rank: it.rank, value: rate(it)?, interval: None });
+            let mark = |it: &&Point| Some(Mark::new(it.rank, rate(it)?));
             let marks = Vec::from_iter(own.iter().filter_map(mark));
             let is_drawn = |curve: &Curve| curve.label == label && curve.marks == marks;
             if !marks.is_empty() && !formulas.iter().any(is_drawn) {

@@ -16,8 +16,11 @@
 //!     if the stage is full or the tile is the last:  let the middle finish, and add the staged errors
 //! ```
 
+use std::ops::Range;
+
 use bdlrpc_kernels::{
-    Block, Isa, PlaneMatrix, Planes, PlanesMut, PolynomialMatrix, TermFactors, Vector, vectorized,
+    Block, Isa, PlaneMatrix, Planes, PlanesMut, PolynomialMatrix, STRIP, Strips, TermFactors,
+    Vector, vectorized,
 };
 
 use super::form::{Back, Form, Lifts, product_images};
@@ -33,7 +36,7 @@ pub(super) struct PlaneDecoder<I: Isa> {
     redundancy: usize,
     /// The middle's checks, in the caller's basis.
     checks: PlaneMatrix<I>,
-    /// The syndromes of the tile in hand.
+    /// The syndromes of the tile in hand, and then a block for neighbouring words of it.
     blocks: Vec<Block<I>>,
     lifts: Lifts,
     middle: Middle<I>,
@@ -61,7 +64,7 @@ impl<I: Isa> PlaneDecoder<I> {
             isa,
             redundancy: code.redundancy(),
             checks: check_matrix(isa, code, &form.code, &code.divided_support()),
-            blocks: vec![Block::new(isa, code.redundancy(), code.m()); Block::<I>::IN_TILE],
+            blocks: vec![Block::new(isa, code.redundancy(), code.m()); Block::<I>::IN_TILE + 1],
             lifts: Lifts::new::<I>(&form.lifts, code.m()),
             back: Back::new(isa, &form, middle.max_rank()),
             stage: Stage::new(isa, code, middle.max_rank()),
@@ -73,23 +76,55 @@ impl<I: Isa> PlaneDecoder<I> {
     fn decode_tile(&mut self, tile: usize, outcomes: &mut [Outcome]) {
         self.stage.add_tile(tile);
         Block::split_tile(self.checks.product(), self.redundancy, &mut self.blocks);
-        for index in 0..Block::<I>::IN_TILE {
-            let first = tile * Vector::<I>::BITS + Block::<I>::first_in_tile(index);
-            let count = Block::<I>::count_in_tile(index, outcomes.len() - tile * Vector::<I>::BITS);
-            let absent = u64::MAX.unbounded_shl(count as u32);
-            let block = &mut self.blocks[index];
-            let words = block.nonzero(0..self.redundancy) & !absent;
-            if words == 0 {
-                continue;
+        let first = tile * Vector::<I>::BITS;
+        let words = outcomes.len() - first;
+        // A tile deals its words out to eight blocks, which a few words would leave nearly empty.
+        if words <= 2 * Block::<I>::WORDS {
+            for start in (0..words).step_by(Block::<I>::WORDS) {
+                let count = Block::<I>::WORDS.min(words - start);
+                self.gather(start..start + count);
+                self.decode_block(Block::<I>::IN_TILE, first + start, 1, count, outcomes);
             }
-            if count < Block::<I>::WORDS {
-                block.clear(0..self.redundancy, absent);
-            }
-            self.lifts.apply(block, self.redundancy, self.middle.syndromes_mut(), 0);
-            self.with_ledger(outcomes, |middle, ledger| {
-                middle.take(Fresh { first, step: 8, words }, ledger)
-            });
+            return;
         }
+        for index in 0..Block::<I>::IN_TILE {
+            let count = Block::<I>::count_in_tile(index, words);
+            self.decode_block(index, first + Block::<I>::first_in_tile(index), 8, count, outcomes);
+        }
+    }
+
+    /// Copies the syndromes of some of the tile's first `words` to the last block.
+    fn gather(&mut self, words: Range<usize>) {
+        let (gathered, dealt) = self.blocks.split_last_mut().expect("there are blocks");
+        for (place, word) in words.enumerate() {
+            let bytes = dealt[word % 8].word(word / 8, 0..self.redundancy);
+            let pairs = gathered.word_mut(place, 0..self.redundancy).zip(bytes);
+            pairs.for_each(|(target, byte)| *target = byte);
+        }
+    }
+
+    /// Gives the middle the block at `index`, whose `count` words lie a `step` apart from the word `first` on.
+    fn decode_block(
+        &mut self,
+        index: usize,
+        first: usize,
+        step: usize,
+        count: usize,
+        outcomes: &mut [Outcome],
+    ) {
+        let absent = u64::MAX.unbounded_shl(count as u32);
+        let block = &mut self.blocks[index];
+        let words = block.nonzero(0..self.redundancy) & !absent;
+        if words == 0 {
+            return;
+        }
+        if count < Block::<I>::WORDS {
+            block.clear(0..self.redundancy, absent);
+        }
+        self.lifts.apply(block, self.redundancy, self.middle.syndromes_mut(), 0);
+        self.with_ledger(outcomes, |middle, ledger| {
+            middle.take(Fresh { first, step, words }, ledger)
+        });
     }
 
     /// Lends the middle a ledger that puts errors on the stage.
@@ -109,6 +144,10 @@ impl<I: Isa> PlaneDecoder<I> {
 impl<I: Isa> PlaneEngine for PlaneDecoder<I> {
     fn decode(&mut self, mut planes: PlanesMut<'_>, outcomes: &mut [Outcome]) {
         outcomes.fill(Outcome::Clean);
+        // Strips take only the words that are wanted. A tile is faster on whole planes.
+        if outcomes.len() <= STRIP * Strips::<I>::MOST {
+            planes = planes.split_off(outcomes.len());
+        }
         let tiles = outcomes.len().div_ceil(Vector::<I>::BITS);
         for tile in 0..tiles {
             let nonzero = self.checks.apply(planes.shared(), tile);
@@ -126,7 +165,6 @@ impl<I: Isa> PlaneEngine for PlaneDecoder<I> {
 
 /// The caller's own checks.
 pub(super) struct Checks<I: Isa> {
-    isa: I,
     matrix: PlaneMatrix<I>,
     /// 0, 1, …, n − k − 1.
     syndrome_rows: Vec<usize>,
@@ -135,7 +173,7 @@ pub(super) struct Checks<I: Isa> {
 impl<I: Isa> Checks<I> {
     pub(super) fn new(isa: I, code: &Code, _: &Strategy) -> Self {
         let matrix = check_matrix(isa, code, code, &code.checks().support);
-        Self { isa, matrix, syndrome_rows: (0..code.redundancy()).collect() }
+        Self { matrix, syndrome_rows: (0..code.redundancy()).collect() }
     }
 }
 
@@ -143,7 +181,7 @@ impl<I: Isa> PlaneSyndromes for Checks<I> {
     fn write(&mut self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
         for tile in 0..words.words().div_ceil(Vector::<I>::BITS) {
             self.matrix.apply(words, tile);
-            syndromes.store(self.isa, &self.syndrome_rows, tile, self.matrix.product());
+            self.matrix.store(&mut syndromes, &self.syndrome_rows, tile);
         }
     }
 }

@@ -10,6 +10,7 @@ mod gfni_matrix;
 mod mapped_matrix;
 mod plane_matrix;
 mod squares;
+mod strip_matrix;
 
 pub use gfni_matrix::GfniMatrix;
 pub use plane_matrix::{PlaneMatrix, TermFactors};

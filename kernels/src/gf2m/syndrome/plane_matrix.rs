@@ -11,11 +11,14 @@
 //! reduce the sum by the modulus, or add up the parts times their factors
 //! ```
 
+use std::ops::Range;
+
 use super::PolynomialMatrix;
+use super::strip_matrix::StripMatrix;
 use crate::gf2::{SLOTS, table_in};
 use crate::gf2m::plane_reduction::PlaneReduction;
 use crate::lanes::PARTS;
-use crate::{Isa, Planes, Vector, XorProgram, add_vectors, row, vectorized};
+use crate::{Isa, Planes, PlanesMut, Strips, Vector, XorProgram, add_vectors, row, vectorized};
 
 /// A program runs on two vectors at a time, which halves the cost of reading it.
 const PAIR: usize = 2 * PARTS;
@@ -45,6 +48,10 @@ pub struct PlaneMatrix<I: Isa> {
     sum: Sum,
     /// The sum, sorted by bit. Above it lie its unreduced planes, or else the parts.
     products: Vec<Vector<I>>,
+    for_strips: Option<StripMatrix>,
+    /// The strips that stood in for the last tile, if any did, and the product of one after another.
+    strips: Range<usize>,
+    strip_products: Vec<u32>,
 }
 
 impl<I: Isa> PlaneMatrix<I> {
@@ -59,6 +66,7 @@ impl<I: Isa> PlaneMatrix<I> {
         // An odd last plane is paired with zeros.
         let padded = degree.next_multiple_of(2);
         let limbs = degree.div_ceil(64);
+        let for_strips = StripMatrix::new(degree, matrix, &factors);
         let sum = match factors {
             TermFactors::PowersOfX(modulus) => Sum::Shifted(PlaneReduction::new(degree, modulus)),
             TermFactors::General(images) => {
@@ -73,12 +81,44 @@ impl<I: Isa> PlaneMatrix<I> {
         };
         let products = vec![Vector::zero(isa); planes * rows];
         let slots = vec![isa.zero(); SLOTS * PAIR];
-        Self { isa, degree, terms, rows, program: matrix.program(), slots, sum, products }
+        Self {
+            isa,
+            degree,
+            terms,
+            rows,
+            program: matrix.program(),
+            slots,
+            sum,
+            products,
+            for_strips,
+            strips: 0..0,
+            strip_products: vec![0; Strips::<I>::MOST * degree * rows],
+        }
     }
 
     /// The last product, sorted by bit.
-    pub fn product(&self) -> &[Vector<I>] {
-        &self.products[..self.degree * self.rows]
+    pub fn product(&mut self) -> &[Vector<I>] {
+        let product = &mut self.products[..self.degree * self.rows];
+        let strips = self.strip_products.chunks_exact(product.len()).take(self.strips.len());
+        for (strip, planes) in strips.enumerate() {
+            product
+                .iter_mut()
+                .zip(planes)
+                .for_each(|(vector, &plane)| vector.set_strip(strip, plane));
+        }
+        product
+    }
+
+    /// Copies the product of the last `tile` to some `rows` of `planes`.
+    pub fn store(&mut self, planes: &mut PlanesMut<'_>, rows: &[usize], tile: usize) {
+        if self.strips.is_empty() {
+            return planes.store(self.isa, rows, tile, self.product());
+        }
+        let products = self.strip_products.chunks_exact(self.degree * self.rows);
+        self.strips
+            .clone()
+            .zip(products)
+            .for_each(|(strip, product)| planes.store_strip(rows, strip, product));
     }
 
     /// Multiplies the matrix by the words of a `tile`. Returns those whose product is not zero.
@@ -86,6 +126,17 @@ impl<I: Isa> PlaneMatrix<I> {
     /// Past the end of the caller's words, the bits of that result and of the product are arbitrary.
     pub fn apply(&mut self, planes: Planes<'_>, tile: usize) -> Vector<I> {
         let Self { isa, rows, .. } = *self;
+        if let Some(matrix) = &mut self.for_strips {
+            self.strips = Strips::<I>::of_tile(tile, planes.words());
+            let mut nonzero = Vector::zero(isa);
+            let products = self.strip_products.chunks_exact_mut(self.degree * rows);
+            for (in_tile, (strip, product)) in self.strips.clone().zip(products).enumerate() {
+                nonzero.set_strip(in_tile, matrix.apply(isa, planes, strip, product));
+            }
+            if !self.strips.is_empty() {
+                return nonzero;
+            }
+        }
         self.apply_binary(planes, tile);
         match &self.sum {
             Sum::Shifted(reduction) => reduction

@@ -40,11 +40,7 @@ impl Bounds {
             ranks.map(|rank| bounds.at(rank, self.expansion)).collect::<Result<_, _>>()?;
         if let Some(path) = &self.plot {
             let curve = |colour, label: &str, rate: fn(&RankBounds) -> f64| {
-                let marks = rows.iter().map(|row| Mark {
-                    rank: row.rank,
-                    value: rate(row),
-                    interval: None,
-                });
+                let marks = rows.iter().map(|row| Mark::new(row.rank, rate(row)));
                 Curve { label: label.into(), colour, dashed: true, marks: marks.collect() }
             };
             let curves = [
@@ -53,7 +49,7 @@ impl Bounds {
                 curve(2, "D_G (classical)", |row| row.d_g),
             ];
             let frame = Frame::new([q, m, n, k, d], self.interleave.order);
-            plot::save(plot::create(path)?, &plot::svg(&frame, &curves)?)?;
+            plot::save(plot::create(path)?, &plot::svg(frame, &curves)?)?;
         }
         let header = [
             "rank",

@@ -168,10 +168,10 @@ fn svg(rows: &[Compared]) -> Result<String> {
 
         let mark = |row: &&Compared| {
             let [low, value, high] = row.ns_per_word?;
-            Some(Mark { rank: row.point.rank, value, interval: Some([low, high]) })
+            Some(Mark { interval: Some([low, high]), ..Mark::new(row.point.rank, value) })
         };
         let marks = own().filter_map(mark).collect();
         times.push(Curve { label: String::new(), colour, dashed: false, marks });
     }
-    plot::svg_with_times(&report::frame(rows.iter().map(|row| &row.point)), &rates, &times)
+    plot::svg_with_times(report::frame(rows.iter().map(|row| &row.point)), &rates, &times)
 }

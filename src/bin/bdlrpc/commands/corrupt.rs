@@ -25,6 +25,9 @@ pub struct Corrupt {
     errors: Errors,
     #[command(flatten)]
     interleave: Interleave,
+    /// The probability that a word gets its error
+    #[arg(long, value_name = "P", default_value_t = 1.0, allow_negative_numbers = true)]
+    share: f64,
     /// Seed for the errors
     #[arg(long, value_name = "S", default_value_t = 0)]
     seed: u64,
@@ -36,7 +39,8 @@ impl Corrupt {
     pub fn run(self) -> Result<()> {
         let code = files::read_code(&self.code)?;
         let order = self.interleave.order;
-        let channel = self.errors.channel(&code, order, self.rank, self.seed)?;
+        let channel =
+            self.errors.channel(&code, order, self.rank, self.seed)?.with_share(self.share)?;
         let shape = Shape::new(&code, code.n()).in_bundles_of(order);
         let writer = self.files.stream(&code, shape, shape, |words, first_word, writer| {
             channel.corrupt(words, first_word)?;

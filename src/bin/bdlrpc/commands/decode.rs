@@ -63,25 +63,30 @@ impl Decode {
         let extractor = self.messages.then(|| Encoder::new(&code));
         let from = Shape::new(&code, if self.syndromes { code.n() - code.k() } else { code.n() });
         let from = from.in_bundles_of(decoder.interleave());
-        let to = Shape::new(&code, if self.messages { code.k() } else { code.n() });
+        let to =
+            if self.messages { Shape::of_messages(&code) } else { Shape::new(&code, code.n()) };
         let mut report = self.report.as_deref().map(Self::start_report).transpose()?;
 
-        let mut errors = Vec::new();
+        // The errors of syndromes, or the messages of words.
+        let mut results = Vec::new();
+        let mut outcomes = Vec::new();
+        let mut rows = Vec::new();
         let mut total = 0;
         let mut clean = 0;
         let mut failed = 0;
         let mut is_ambiguous = false;
-        let writer = self.files.stream(&code, from, to, |words, first_word, writer| {
-            let outcomes = match superspace.as_slice() {
+        let mut writer = self.files.stream(&code, from, to, |words, first_word, writer| {
+            outcomes.resize(words.len() / from.word_limbs(), Outcome::Clean);
+            if self.syndromes || self.messages {
+                results.resize(outcomes.len() * to.word_limbs(), 0);
+            }
+            match superspace.as_slice() {
                 _ if self.syndromes => {
-                    let mut outcomes = vec![Outcome::Clean; words.len() / from.word_limbs()];
-                    errors.resize(outcomes.len() * to.word_limbs(), 0);
-                    decoder.decode_syndromes(words, &mut errors, &mut outcomes)?;
-                    outcomes
+                    decoder.decode_syndromes(words, &mut results, &mut outcomes)?
                 }
-                [] => decoder.decode(words)?,
-                superspace => decoder.decode_in_superspace(words, superspace)?,
-            };
+                [] => decoder.decode_into(words, &mut outcomes)?,
+                superspace => outcomes = decoder.decode_in_superspace(words, superspace)?,
+            }
             total += outcomes.len() as u64;
             clean += outcomes.iter().filter(|&&outcome| outcome == Outcome::Clean).count() as u64;
             failed += outcomes.iter().filter(|outcome| outcome.is_failure()).count() as u64;
@@ -92,14 +97,18 @@ impl Decode {
                 if report.has_no_reader() && writer.output().has_no_reader() {
                     return Err(io::Error::from(io::ErrorKind::BrokenPipe).into());
                 }
-                let mut rows = (first_word..).zip(outcomes);
-                rows.try_for_each(|(word, outcome)| report.write(row(word, outcome).as_bytes()))?;
+                rows.clear();
+                (first_word..)
+                    .zip(&outcomes)
+                    .for_each(|(word, &outcome)| add_row(word, outcome, &mut rows));
+                report.write(&rows)?;
             }
-            match &extractor {
-                Some(extractor) => writer.write(&extractor.extract(words)?),
-                None => writer.write(if self.syndromes { &errors } else { words }),
+            if let Some(extractor) = &extractor {
+                extractor.extract_into(words, &mut results)?;
             }
+            writer.write(if self.syndromes || self.messages { &results } else { words })
         })?;
+        let is_whole = writer.check_whole()?;
         writer.finish()?;
         report.map(Output::finish).transpose()?;
 
@@ -121,7 +130,7 @@ impl Decode {
                 format_symbols(&code.modulus(), code.modulus().len(), code.q())
             ));
         }
-        Ok(if failed == 0 { Status::Done } else { Status::SomeLost })
+        Ok(if failed == 0 && is_whole { Status::Done } else { Status::SomeLost })
     }
 
     fn start_report(path: &Path) -> Result<Output> {
@@ -133,10 +142,14 @@ impl Decode {
     }
 }
 
-fn row(word: u64, outcome: Outcome) -> String {
-    match outcome {
-        Outcome::Corrected { rank, .. } => format!("{word},corrected,{rank},\n"),
-        Outcome::Failed(reason) => format!("{word},failure,,{reason}\n"),
-        _ => format!("{word},clean,0,\n"),
-    }
+/// It avoids the formatting machinery, which would take longer than decoding does.
+fn add_row(word: u64, outcome: Outcome, rows: &mut Vec<u8>) {
+    let mut digits = itoa::Buffer::new();
+    rows.extend_from_slice(digits.format(word).as_bytes());
+    let parts = match outcome {
+        Outcome::Corrected { rank, .. } => [",corrected,", digits.format(rank), ",\n"],
+        Outcome::Failed(reason) => [",failure,,", reason.name(), "\n"],
+        _ => [",clean,", "0", ",\n"],
+    };
+    parts.iter().for_each(|part| rows.extend_from_slice(part.as_bytes()));
 }

@@ -29,7 +29,7 @@ impl Encode {
         let code = files::read_code(&self.code)?;
         let encoder = Encoder::with_backend(&code, self.machine.backend())?;
         terminal::patiently("preparing the encoder", || encoder.encode(&[]))?;
-        let from = Shape::new(&code, code.k());
+        let from = Shape::of_messages(&code);
         let to = Shape::new(&code, code.n());
         let mut words = Vec::new();
         self.machine.threads.install(|| {

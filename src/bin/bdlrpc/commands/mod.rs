@@ -23,6 +23,7 @@ use crate::files::Uses;
 pub enum Status {
     Done,
     SomeLost,
+    TooSlow,
     Interrupted,
     BadUsage,
 }
@@ -71,7 +72,7 @@ impl Command {
             Self::Corrupt(command) => command.run()?,
             Self::Syndrome(command) => command.run()?,
             Self::Decode(command) => return command.run(),
-            Self::Bench(command) => command.run()?,
+            Self::Bench(command) => return command.run(),
             Self::Simulate(command) => return command.run(),
             Self::Compare(command) => return command.run(),
             Self::Merge(command) => command.run()?,

@@ -70,7 +70,7 @@ impl Simulate {
         );
         files::signature::check_name(self.checkpoint.as_deref(), "json", "plain JSON");
         let code = self.code.load()?;
-        let word_file = |path| Writing::default().create(path, Shape::new(&code, code.n()));
+        let word_file = |path| Writing::default().create(path, &code, Shape::new(&code, code.n()));
         let simulation = self.simulation(&code)?;
         if let Some(word) = self.replay {
             let points = simulation.start().points();

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
 
+use super::shape::Shape;
 use crate::files::{Input, signature};
 use crate::terminal;
 
@@ -17,6 +18,8 @@ pub enum Format {
     Csv,
     Tsv,
     Json,
+    Packed,
+    Bytes,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -40,6 +43,7 @@ impl Format {
             "txt" | "csv" | "tsv" => Some(Self::Text),
             "bin" => Some(Self::Raw),
             "npy" => Some(Self::Npy),
+            "packed" => Some(Self::Packed),
             _ => None,
         }
     }
@@ -60,7 +64,22 @@ impl Format {
     }
 
     pub fn is_binary(self) -> bool {
-        matches!(self, Self::Raw | Self::Npy)
+        matches!(self, Self::Raw | Self::Npy | Self::Packed | Self::Bytes)
+    }
+
+    /// Refuses a format that cannot hold words of this `shape`.
+    pub fn check_fit(self, shape: Shape) -> Result<()> {
+        let q = shape.q;
+        ensure!(q == 2 || !matches!(self, Self::Raw), "raw files need q = 2, not {q}: use text");
+        ensure!(
+            q == 2 || !matches!(self, Self::Packed | Self::Bytes),
+            "packed words and bytes need q = 2, not {q}: use text"
+        );
+        ensure!(
+            self != Self::Bytes || shape.is_message,
+            "the format bytes is only for messages: use it as encode's --input-format, or as the --output-format of decode --messages"
+        );
+        Ok(())
     }
 
     /// Warns if an output's name promises something else.
@@ -75,6 +94,8 @@ impl Format {
             Self::Csv => ("csv", "CSV"),
             Self::Tsv => ("tsv", "TSV"),
             Self::Json => ("json", "JSON"),
+            Self::Packed => ("packed", "packed words"),
+            Self::Bytes => return,
         };
         signature::check_name(path, extension, content);
     }
@@ -83,7 +104,10 @@ impl Format {
     ///
     /// Raw words can be any bytes, so with `is_forced` they are taken as they are.
     pub fn confirm(self, input: &mut Input, is_forced: bool) -> Result<Self> {
-        let is_raw = self == Self::Raw;
+        if self == Self::Bytes {
+            return Ok(self);
+        }
+        let is_raw = matches!(self, Self::Raw | Self::Packed);
         let start = input.unzip(is_raw && !input.name.ends_with(".gz"))?;
         if start.starts_with(b"\x93NUMPY") {
             if !(is_raw && is_forced) {
@@ -103,7 +127,7 @@ impl Format {
         match signature::foreign_format(&start, is_raw) {
             Some(name) if !(is_raw && is_forced) => {
                 bail!(
-                    "{}: it is {name}; words are read from text, raw, .npy and gzip files",
+                    "{}: it is {name}; words are read from text, raw, packed, .npy and gzip files",
                     input.name
                 )
             }

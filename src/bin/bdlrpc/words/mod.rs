@@ -1,9 +1,11 @@
-//! Word files: text, raw and NumPy, read and written a batch at a time.
+//! Word files: text, raw, packed, NumPy and plain bytes, read and written a batch at a time.
 
+mod bytes;
 mod format;
 mod grouped;
 mod npy;
 mod number;
+mod packed;
 mod raw;
 mod reader;
 mod shape;

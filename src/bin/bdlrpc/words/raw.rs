@@ -9,7 +9,7 @@ use crate::files::{Input, Output};
 
 pub struct RawReader {
     input: Input,
-    symbols: usize,
+    shape: Shape,
     word_bytes: usize,
     /// The words before the last read, and up to its end.
     batch: std::ops::Range<u64>,
@@ -17,18 +17,13 @@ pub struct RawReader {
 
 impl RawReader {
     pub fn new(input: Input, shape: Shape) -> Self {
-        Self {
-            input,
-            symbols: shape.symbols,
-            word_bytes: shape.word_limbs() * size_of::<u64>(),
-            batch: 0..0,
-        }
+        Self { input, shape, word_bytes: shape.word_limbs() * size_of::<u64>(), batch: 0..0 }
     }
 }
 
 impl Reader for RawReader {
     fn symbols(&self) -> usize {
-        self.symbols
+        self.shape.symbols
     }
 
     fn read(&mut self, words: &mut [u64]) -> Result<usize> {
@@ -38,9 +33,10 @@ impl Reader for RawReader {
         self.batch = self.batch.end..self.batch.end + count as u64;
         ensure!(
             excess == 0,
-            "{}: the file is truncated, with {excess} of this word's {} bytes",
+            "{}: the file is truncated, with {excess} of this word's {} bytes{}",
             self.locate(count),
-            self.word_bytes
+            self.word_bytes,
+            self.shape.hint()
         );
         words.iter_mut().for_each(|limb| *limb = u64::from_le(*limb));
         Ok(count)

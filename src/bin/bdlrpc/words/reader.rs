@@ -9,7 +9,7 @@ use clap::Args;
 use super::format::{Format, Radix};
 use super::shape::{Reader, Shape};
 use super::text::{Header, TextReader};
-use super::{npy, raw};
+use super::{bytes, npy, packed, raw};
 use crate::files::Input;
 
 /// The options for a word file that is read.
@@ -29,6 +29,7 @@ pub struct Reading {
 pub struct WordReader {
     pub(super) name: String,
     shape: Shape,
+    format: Format,
     reader: Box<dyn Reader>,
 }
 
@@ -48,18 +49,19 @@ impl Reading {
     ) -> Result<WordReader> {
         let mut input = Input::open(path)?;
         let name = input.name.clone();
-        let reader: Box<dyn Reader> = match format
-            .confirm(&mut input, self.input_format.is_some())?
-        {
-            Format::Raw if shape.q > 2 => bail!("raw files need q = 2, not {}: use text", shape.q),
-            Format::Raw if shape.symbols == Shape::ANY_LENGTH => {
-                bail!("{name}: a raw file does not show the length of its rows, so give --n")
+        let format = format.confirm(&mut input, self.input_format.is_some())?;
+        format.check_fit(shape)?;
+        let reader: Box<dyn Reader> = match format {
+            Format::Raw | Format::Packed if shape.symbols == Shape::ANY_LENGTH => {
+                bail!("{name}: such a file does not show the length of its rows, so give --n")
             }
             Format::Raw => Box::new(raw::RawReader::new(input, shape)),
+            Format::Packed => Box::new(packed::PackedReader::new(input, code, shape)),
+            Format::Bytes => Box::new(bytes::BytesReader::new(input, code)),
             Format::Npy => Box::new(npy::NpyReader::new(input, shape)?),
             _ => Box::new(TextReader::new(input, code, shape, self.header, self.input_radix)?),
         };
-        Ok(WordReader { name, shape: Shape { symbols: reader.symbols(), ..shape }, reader })
+        Ok(WordReader { name, shape: Shape { symbols: reader.symbols(), ..shape }, format, reader })
     }
 }
 
@@ -101,6 +103,11 @@ impl WordReader {
 
     /// The error for a `symbol` of a `word` of the last read.
     pub(super) fn too_large(&self, word: usize, symbol: usize) -> anyhow::Error {
-        anyhow!("{}: symbol {symbol} (from 0) {}", self.reader.locate(word), self.shape.too_large())
+        let hint = if self.format == Format::Raw { self.shape.hint() } else { "" };
+        anyhow!(
+            "{}: symbol {symbol} (from 0) {}{hint}",
+            self.reader.locate(word),
+            self.shape.too_large()
+        )
     }
 }

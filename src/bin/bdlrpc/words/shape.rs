@@ -15,6 +15,8 @@ pub struct Shape {
     pub(super) limbs: usize,
     /// The words that must be read together.
     pub(super) bundle: usize,
+    /// Whether they are messages, which may stand for any bytes.
+    pub(super) is_message: bool,
 }
 
 impl Shape {
@@ -22,12 +24,23 @@ impl Shape {
     pub const ANY_LENGTH: usize = 0;
 
     pub fn new(code: &Code, symbols: usize) -> Self {
-        Self { q: code.q(), m: code.m(), symbols, limbs: code.limbs(), bundle: 1 }
+        Self {
+            q: code.q(),
+            m: code.m(),
+            symbols,
+            limbs: code.limbs(),
+            bundle: 1,
+            is_message: false,
+        }
+    }
+
+    pub fn of_messages(code: &Code) -> Self {
+        Self { is_message: true, ..Self::new(code, code.k()) }
     }
 
     /// That of vectors of n digits of the base field.
     pub fn of_digits(code: &Code) -> Self {
-        Self { q: code.q(), m: 1, symbols: code.n(), limbs: 1, bundle: 1 }
+        Self { q: code.q(), m: 1, symbols: code.n(), limbs: 1, bundle: 1, is_message: false }
     }
 
     pub fn in_bundles_of(self, bundle: usize) -> Self {
@@ -42,6 +55,14 @@ impl Shape {
     pub(super) fn holds(self, symbol: &[u64]) -> bool {
         let top = symbol[self.limbs - 1];
         self.q > 2 || top.unbounded_shr((self.m - 64 * (self.limbs - 1)) as u32) == 0
+    }
+
+    /// What to add to an error that suggests that a binary file is of another format.
+    pub(super) fn hint(self) -> &'static str {
+        match self.is_message {
+            true => "; to encode any file, pass --input-format bytes",
+            false => "; for words of n·m bits, pass --input-format packed",
+        }
     }
 
     pub(super) fn too_large(self) -> String {
@@ -65,5 +86,9 @@ pub(super) trait Reader {
 pub(super) trait Writer: Send {
     fn write(&mut self, words: &[u64]) -> Result<()>;
     fn output(&mut self) -> &mut Output;
+    /// Says if what it was given is not the whole that it should be, and returns whether it is.
+    fn check_whole(&mut self) -> Result<bool> {
+        Ok(true)
+    }
     fn finish(self: Box<Self>) -> Result<()>;
 }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use bdlrpc::{Code, Error};
+use bdlrpc_kernels::{LINE, MOST_WORDS};
 use clap::Args;
 
 use super::format::Format;
@@ -11,8 +12,8 @@ use super::{Reading, Shape, WordWriter, Writing};
 use crate::files::Uses;
 use crate::terminal;
 
-/// Limbs in a batch of words: enough to keep every core busy, in a few megabytes.
-const BATCH_LIMBS: usize = 1 << 19;
+/// Limbs in each thread's share of a batch. They stay in its second-level cache from the read to the write.
+const SHARE_LIMBS: usize = 1 << 16;
 
 /// The input and output of a command that maps words to words.
 #[derive(Args)]
@@ -23,7 +24,7 @@ pub struct WordFiles {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
-    /// Format of a file whose name does not end in .txt, .csv, .tsv, .bin or .npy [default: text]
+    /// Format of a file whose name does not end in .txt, .csv, .tsv, .bin, .packed or .npy [default: text]
     #[arg(long)]
     format: Option<Format>,
     #[command(flatten)]
@@ -50,15 +51,24 @@ impl WordFiles {
         mut step: impl FnMut(&mut [u64], u64, &mut WordWriter) -> Result<()>,
     ) -> Result<WordWriter> {
         let (input_format, output_format) = self.formats()?;
-        let mut writer = self.writing.create_as(output_format, self.output.as_deref(), to)?;
+        let mut writer = self.writing.create_as(output_format, self.output.as_deref(), code, to)?;
         let mut reader = self.reading.open_as(input_format, &self.input, code, from)?;
         let name = reader.name.clone();
 
-        let capacity = BATCH_LIMBS.div_ceil(from.word_limbs().max(to.word_limbs()));
-        let capacity = capacity.next_multiple_of(from.bundle);
-        let mut words = vec![0; capacity * from.word_limbs()];
+        let limbs = match rayon::current_num_threads() {
+            1 => SHARE_LIMBS,
+            // Waking the threads costs more than the cache saves.
+            threads => 4 * SHARE_LIMBS * threads.min(8),
+        };
+        let capacity = limbs
+            .div_ceil(from.word_limbs().max(to.word_limbs()))
+            .next_multiple_of(MOST_WORDS * from.bundle);
+        // The system copies several times faster to the start of a cache line.
+        let mut buffer = vec![0; capacity * from.word_limbs() + LINE];
+        let start = buffer.as_ptr().align_offset(LINE);
+        let words = &mut buffer[start..][..capacity * from.word_limbs()];
         for first_word in (0..).step_by(capacity) {
-            let count = reader.read(&mut words)?;
+            let count = reader.read(words)?;
             if first_word == 0 && count == 0 {
                 terminal::note(format_args!("warning: {name} holds no words"));
             }

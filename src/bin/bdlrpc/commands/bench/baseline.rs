@@ -4,6 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use bdlrpc::Rounds;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -15,9 +16,14 @@ use crate::{files, terminal};
 /// Two runs of one binary differ by this much in ways that neither run's turns show, such as where
 /// their buffers lie.
 const LEAST_CHANGE: f64 = 1.05;
+/// Their best turns differ by this much.
+const LEAST_CHANGE_OF_BEST: f64 = 1.1;
 
 /// A point may differ from its counterpart in these, so that backends can be compared.
-const FREE: [&str; 2] = ["group", "backend"];
+const FREE: [&str; 3] = ["group", "backend", "words_fitted"];
+
+/// A best turn that the lower quartile is further from than this was a stroke of luck.
+const WIDEST_GAP: f64 = 1.25;
 
 type Fields = Map<String, Value>;
 
@@ -34,9 +40,12 @@ struct Stored {
 /// The nanoseconds for a word at one point of the baseline.
 #[derive(Clone, Copy)]
 pub struct Earlier {
+    best: f64,
     low: f64,
     median: f64,
     high: f64,
+    /// Whether its turns were too few, or its best one too far from the others, to judge by.
+    is_noisy: bool,
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -44,6 +53,8 @@ pub struct Comparison {
     pub ns_per_word: f64,
     /// Above 1 if this run is faster.
     pub speed_up: f64,
+    /// The same for the best turns, which other programs disturb least.
+    pub best_speed_up: f64,
     /// Whether the difference is beyond the noise.
     pub changed: bool,
 }
@@ -93,6 +104,12 @@ impl Baseline {
                 "note: {name} lacks {points}; for the first it has {mismatch}"
             ));
         }
+        if let noisy @ 1.. = found.iter().flatten().filter(|earlier| earlier.is_noisy).count() {
+            let points = terminal::counted(noisy as u64, "point");
+            terminal::note(format_args!(
+                "warning: {name} is too noisy to judge by at {points}; time it again, with a higher --time"
+            ));
+        }
         if other_backends {
             terminal::note(format_args!("note: some points ran on another backend in {name}"));
         }
@@ -105,7 +122,11 @@ impl Baseline {
 
 /// Says how a `stored` point differs from the `wanted` one, in what must agree.
 fn differences(stored: &Fields, wanted: &Fields) -> Vec<String> {
-    let fixed = wanted.iter().filter(|(field, _)| !FREE.contains(&field.as_str()));
+    // The size of a batch that was fitted to the time depends on the machine's speed.
+    let is_fitted =
+        [stored, wanted].iter().any(|fields| fields.get("words_fitted") == Some(&true.into()));
+    let is_free = |field: &str| FREE.contains(&field) || field == "words" && is_fitted;
+    let fixed = wanted.iter().filter(|(field, _)| !is_free(field));
     let describe = |(field, value): (&String, &Value)| {
         let found = stored.get(field).unwrap_or(&Value::Null);
         let is_same = found == value || found.as_f64().is_some_and(|it| Some(it) == value.as_f64());
@@ -134,8 +155,14 @@ impl Stored {
         if !fields.contains_key("has_rank_limit") {
             add_rank_limit(&mut fields);
         }
-        for field in ["erased", "known"] {
-            fields.entry(field).or_insert(0.into());
+        let usual = [
+            ("erased", 0.into()),
+            ("known", 0.into()),
+            ("share", 1.into()),
+            ("cold", false.into()),
+        ];
+        for (field, value) in usual {
+            fields.entry(field).or_insert(value);
         }
         let time = |field: &str| {
             let time = fields
@@ -149,8 +176,12 @@ impl Stored {
             fields.contains_key("code"),
             "it names no code; an older bdlrpc did not, so time it again"
         );
-        let times =
-            Earlier { low: time("ns_per_word_low")?, median, high: time("ns_per_word_high")? };
+        let low = time("ns_per_word_low")?;
+        let best = time("ns_per_word_best").unwrap_or(low).min(low);
+        let turns = fields.get("turns").and_then(Value::as_u64).unwrap_or(0);
+        let is_flagged = fields.get("noisy") == Some(&true.into());
+        let is_noisy = turns < Rounds::FEWEST.into() || low > WIDEST_GAP * best || is_flagged;
+        let times = Earlier { best, low, median, high: time("ns_per_word_high")?, is_noisy };
         Ok(Self { fields, times })
     }
 }
@@ -165,14 +196,17 @@ fn add_rank_limit(fields: &mut Fields) {
 }
 
 impl Earlier {
-    /// A change counts if the middle halves of the two runs' turns lie clearly apart.
+    /// A change counts if the middle halves of the two runs' turns lie clearly apart, and their best turns too.
     pub fn compare(self, now: &Timing) -> Comparison {
         let is_faster = now.ns_per_word_high * LEAST_CHANGE < self.low;
         let is_slower = self.high * LEAST_CHANGE < now.ns_per_word_low;
+        let best_speed_up = self.best / now.ns_per_word_best;
         Comparison {
             ns_per_word: self.median,
             speed_up: self.median / now.ns_per_word,
-            changed: is_faster || is_slower,
+            best_speed_up,
+            changed: is_faster && best_speed_up > LEAST_CHANGE_OF_BEST
+                || is_slower && best_speed_up * LEAST_CHANGE_OF_BEST < 1.0,
         }
     }
 }

@@ -1,19 +1,23 @@
 //! The job that decodes or encodes a batch.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use bdlrpc::{Channel, Code, Decoder, Encoder, Known, Outcome, planes};
 
-use super::job::{Call, Job, Load, PhaseTime, time};
+use super::job::{Call, Job, Load, PhaseTime, Timer};
 use super::point::{Layout, Operation, Point};
 
 pub struct Batch {
     operation: Operation,
+    timer: Timer,
     code: Code,
     encoder: Encoder,
     decoder: Decoder,
     channel: Channel,
+    /// Received words that take the channel's place, in a cycle.
+    input: Option<Arc<Vec<u64>>>,
     /// The words that the channel has had. With the same errors in each call, a branch predictor
     /// would learn a small batch.
     corrupted: u64,
@@ -32,9 +36,10 @@ impl Batch {
             rank.checked_sub(told.known).context("the rank must include the known directions")?;
         let known = Known::drawn(code, told.erased, told.known, seed)?;
         let order = decoding.limits.interleave.order;
-        let channel =
-            Channel::interleaved(code, order, errors, unknown, seed)?.with_known(&known)?;
-        let decoder = decoding.build(code, backend, Some(unknown), known)?;
+        let channel = Channel::interleaved(code, order, errors, unknown, seed)?
+            .with_known(&known)?
+            .with_share(point.share)?;
+        let decoder = decoding.build(code, backend, point.unknown_rank(), known)?;
         // A channel draws random messages for any field.
         let mut words = vec![0; count * code.n() * code.limbs()];
         Channel::new(code, code.m().min(code.n()) / 2, u64::MAX)?.corrupt(&mut words, 0)?;
@@ -47,6 +52,8 @@ impl Batch {
             encoder: Encoder::with_backend(code, backend)?,
             decoder,
             channel,
+            input: point.input.clone(),
+            timer: point.timer,
             corrupted: 0,
             sent,
             words,
@@ -56,8 +63,18 @@ impl Batch {
     }
 
     fn corrupt(&mut self) -> Result<()> {
-        self.words.copy_from_slice(&self.sent);
-        self.channel.corrupt(&mut self.words, self.corrupted)?;
+        if let Some(input) = &self.input {
+            let limbs = self.code.n() * self.code.limbs();
+            let first = (self.corrupted % (input.len() / limbs) as u64) as usize;
+            let cycle = input[first * limbs..].chunks(limbs).chain(input.chunks(limbs).cycle());
+            self.words
+                .chunks_mut(limbs)
+                .zip(cycle)
+                .for_each(|(word, next)| word.copy_from_slice(next));
+        } else {
+            self.words.copy_from_slice(&self.sent);
+            self.channel.corrupt(&mut self.words, self.corrupted)?;
+        }
         self.corrupted += self.outcomes.len() as u64;
         Ok(())
     }
@@ -65,9 +82,11 @@ impl Batch {
     fn decode(&mut self) -> Result<Duration> {
         self.corrupt()?;
         let Self { code, decoder, words, rows, outcomes, .. } = self;
-        let Some(rows) = rows else { return time(|| decoder.decode_into(words, outcomes)) };
+        let Some(rows) = rows else {
+            return self.timer.time(|| decoder.decode_into(words, outcomes));
+        };
         planes::from_words(code, words, rows)?;
-        let time = time(|| decoder.decode_planes_into(rows, outcomes))?;
+        let time = self.timer.time(|| decoder.decode_planes_into(rows, outcomes))?;
         planes::to_words(code, rows, words)?;
         Ok(time)
     }
@@ -78,12 +97,12 @@ impl Batch {
         let Some(rows) = rows else {
             let messages = encoder.extract(sent)?;
             words.fill(0);
-            return time(|| encoder.encode_into(&messages, words));
+            return self.timer.time(|| encoder.encode_into(&messages, words));
         };
         planes::from_words(code, sent, rows)?;
         let parity = (0..code.n()).filter(|row| !code.message_positions().contains(row));
         parity.for_each(|row| rows[row].fill(0));
-        let time = time(|| encoder.encode_planes(rows))?;
+        let time = self.timer.time(|| encoder.encode_planes(rows))?;
         planes::to_words(code, rows, words)?;
         Ok(time)
     }
@@ -94,7 +113,9 @@ impl Batch {
         let wrong =
             pairs.zip(&self.outcomes).filter(|((word, sent), o)| !o.is_failure() && word != sent);
         let failures = self.outcomes.iter().filter(|outcome| outcome.is_failure()).count();
-        Call { time, failures, miscorrections: wrong.count() }
+        // Nobody knows what was sent for the words of a file.
+        let miscorrections = if self.input.is_some() { 0 } else { wrong.count() };
+        Call { time, failures, miscorrections }
     }
 }
 

@@ -42,8 +42,22 @@ pub trait Job: Send {
     }
 }
 
-pub fn time<E: Into<anyhow::Error>>(call: impl FnOnce() -> Result<(), E>) -> Result<Duration> {
-    let start = Instant::now();
-    call().map_err(Into::into)?;
-    Ok(start.elapsed())
+#[derive(Clone, Copy)]
+pub struct Timer {
+    /// Whether each call starts with empty caches.
+    pub is_cold: bool,
+}
+
+impl Timer {
+    pub fn time<E: Into<anyhow::Error>>(
+        self,
+        call: impl FnOnce() -> Result<(), E>,
+    ) -> Result<Duration> {
+        if self.is_cold {
+            super::caches::sweep();
+        }
+        let start = Instant::now();
+        call().map_err(Into::into)?;
+        Ok(start.elapsed())
+    }
 }

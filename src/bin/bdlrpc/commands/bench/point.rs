@@ -1,9 +1,12 @@
 //! One choice of everything that can be timed.
 
+use std::sync::Arc;
+
 use bdlrpc::{Algorithm, Backend, Code, ErrorModel};
 use clap::ValueEnum;
 use serde::Serialize;
 
+use super::job::Timer;
 use crate::commands::net::EXTRA_FOR_OWN_CODE;
 use crate::known::Drawn;
 use crate::options::{Decoding, Interleave, Limits};
@@ -63,11 +66,18 @@ pub struct Point {
     pub errors: ErrorModel,
     pub rank: usize,
     pub told: Drawn,
+    /// The probability that a word gets its error.
+    pub share: f64,
+    /// Received words, in place of drawn ones.
+    pub input: Option<Arc<Vec<u64>>>,
+    pub timer: Timer,
     pub seed: u64,
     pub decoding: Decoding,
     pub backend: Backend,
     /// The words in a call, unless it is the default.
     pub words: Option<usize>,
+    /// Whether those were lowered from the default, to fit the time.
+    pub is_fitted: bool,
     /// The threads, unless there is one for each core.
     pub threads: Option<usize>,
 }
@@ -88,6 +98,10 @@ impl Point {
             errors: ErrorModel::Uniform,
             rank,
             told: Drawn::default(),
+            share: 1.0,
+            input: None,
+            timer: Timer { is_cold: false },
+            is_fitted: false,
             seed: 0,
             decoding,
             backend,
@@ -100,7 +114,16 @@ impl Point {
         self.code.n() * self.code.limbs() * size_of::<u64>()
     }
 
+    /// The rank of the unknown part of the errors, if it decodes errors that it draws.
+    pub fn unknown_rank(&self) -> Option<usize> {
+        let draws = self.operation == Operation::Decode && self.input.is_none();
+        draws.then(|| self.rank.saturating_sub(self.told.known))
+    }
+
     pub fn words(&self) -> usize {
+        if let (None, Some(input)) = (self.words, &self.input) {
+            return size_of_val(&input[..]) / self.word_bytes();
+        }
         let default = DEFAULT_WORDS.min(DEFAULT_BYTES / self.word_bytes());
         self.words.unwrap_or(default.next_multiple_of(self.decoding.limits.interleave.order))
     }

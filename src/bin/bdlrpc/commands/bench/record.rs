@@ -18,6 +18,8 @@ pub struct Record {
     pub setting: Setting,
     #[serde(flatten)]
     pub timing: Timing,
+    /// The speed in messages that came out right.
+    pub goodput_gbit_per_second: f64,
     #[serde(flatten)]
     pub counts: Counts,
     #[serde(skip_serializing_if = "Phases::is_empty")]
@@ -40,10 +42,11 @@ impl Record {
         let total: Duration = samples.phases().iter().map(|phase| phase.time).sum();
         let total = total.max(Duration::from_nanos(1));
         let shares = samples.phases().iter().map(|it| (it.name, it.time.div_duration_f64(total)));
-        Self {
+        let mut record = Self {
             point: point.label.clone(),
             setting: entrant.setting(),
             timing: samples.timing(load),
+            goodput_gbit_per_second: 0.0,
             counts: samples.counts(),
             phases: Phases(shares.collect()),
             baseline: None,
@@ -51,7 +54,10 @@ impl Record {
                 .map(bdlrpc_kernels::extensions)
                 .unwrap_or_default(),
             machine: machine.clone(),
-        }
+        };
+        record.goodput_gbit_per_second =
+            record.timing.gbit_per_second * (1.0 - record.share_lost());
+        record
     }
 
     /// The share of all words that failed or were miscorrected.

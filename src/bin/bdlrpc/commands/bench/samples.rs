@@ -76,6 +76,10 @@ impl Samples {
         self.copies.push(copy.max(1.0));
     }
 
+    pub fn has_turns(&self) -> bool {
+        !self.copies.is_empty()
+    }
+
     pub fn counts(&self) -> Counts {
         self.counts
     }

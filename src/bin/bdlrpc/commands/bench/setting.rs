@@ -2,7 +2,6 @@
 
 use std::hash::Hasher;
 
-use bdlrpc::Code;
 use serde::Serialize;
 use twox_hash::XxHash3_64;
 
@@ -27,6 +26,10 @@ pub struct Setting {
     pub erased: usize,
     pub known: usize,
     pub errors: &'static str,
+    pub share: f64,
+    /// A hash of the words of `--input`.
+    pub input: Option<String>,
+    pub cold: bool,
     pub interleave: usize,
     pub decoder: &'static str,
     pub expansion: Option<usize>,
@@ -37,6 +40,8 @@ pub struct Setting {
     /// The packets of a generation, in the network layer.
     pub packets: Option<usize>,
     pub words: usize,
+    /// Whether the words were lowered from the default, to fit the time.
+    pub words_fitted: bool,
     pub threads: usize,
     pub backend: &'static str,
 }
@@ -44,8 +49,7 @@ pub struct Setting {
 impl Setting {
     pub fn new(point: &Point, load: Load, threads: usize) -> Self {
         let Point { operation, code, decoding, .. } = point;
-        let true_rank = (*operation == Operation::Decode).then_some(point.rank - point.told.known);
-        let max_rank = decoding.limits.rank_limit(true_rank);
+        let max_rank = decoding.limits.rank_limit(point.unknown_rank());
         Self {
             group: point.group,
             operation: *operation,
@@ -56,11 +60,14 @@ impl Setting {
             k: code.k(),
             d: code.d(),
             family: code.family().name(),
-            code: hash(code),
+            code: hash(code.modulus().into_iter().chain(code.parity_check())),
             rank: point.rank,
             erased: point.told.erased,
             known: point.told.known,
-            errors: point.errors.name(),
+            errors: if point.input.is_some() { "file" } else { point.errors.name() },
+            share: point.share,
+            input: point.input.as_ref().map(|words| hash(words.iter().copied())),
+            cold: point.timer.is_cold,
             interleave: decoding.limits.interleave.order,
             decoder: decoding.decoder.name(),
             expansion: decoding.limits.expansion,
@@ -69,6 +76,7 @@ impl Setting {
             rescue: !decoding.limits.no_rescue,
             packets: operation.is_network().then_some(point.packets),
             words: load.words,
+            words_fitted: point.is_fitted,
             threads,
             backend: load.backend,
         }
@@ -80,9 +88,9 @@ impl Setting {
     }
 }
 
-fn hash(code: &Code) -> String {
+fn hash(limbs: impl Iterator<Item = u64>) -> String {
     let mut hasher = XxHash3_64::new();
-    for limb in code.modulus().into_iter().chain(code.parity_check()) {
+    for limb in limbs {
         hasher.write(&limb.to_le_bytes());
     }
     format!("{:016x}", hasher.finish())

@@ -61,10 +61,15 @@ pub fn heading(group: &[Record]) -> String {
     if !first.group.is_empty() {
         return first.group.into();
     }
-    let parts: [fn(&Setting) -> String; 5] = [
+    let parts: [fn(&Setting) -> String; 6] = [
         |it| name_of(it.operation),
         Setting::sizes,
-        |it| if it.operation.meets_errors() { format!("rank {}", it.rank) } else { String::new() },
+        |it| match it.input {
+            Some(_) => "words from a file".into(),
+            None if it.operation.meets_errors() => format!("rank {}", it.rank),
+            None => String::new(),
+        },
+        |it| conditions(it).trim_start_matches(", ").into(),
         |it| it.backend.into(),
         |it| counted(it.threads as u64, "thread"),
     ];
@@ -85,16 +90,44 @@ pub fn duration(nanoseconds: f64) -> String {
 
 /// At least three significant digits, and no exponent.
 pub fn three_digits(value: f64) -> String {
+    if value == 0.0 {
+        return "0".into();
+    }
     let places = (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize;
     format!("{value:.places$}")
+}
+
+/// What is unusual in a `setting`, with a comma before each part.
+fn conditions(setting: &Setting) -> String {
+    let Setting { erased, known, share, cold, .. } = *setting;
+    let parts = [
+        (known > 0).then(|| format!("{} known", counted(known as u64, "direction"))),
+        (erased > 0).then(|| counted(erased as u64, "erasure")),
+        (share < 1.0).then(|| format!("a share of {share} damaged")),
+        cold.then(|| "cold caches".into()),
+    ];
+    parts.into_iter().flatten().map(|part| format!(", {part}")).collect()
+}
+
+/// A percentile of the time of a call, with a mark if it rests on too few calls.
+fn latency(record: &Record, percentile: u64) -> String {
+    let Timing { latency_p50_ns, latency_p99_ns, .. } = record.timing;
+    let time = duration(if percentile == 50 { latency_p50_ns } else { latency_p99_ns });
+    if has_enough_calls(record, percentile) { time } else { time + "?" }
+}
+
+/// Whether at least three calls were slower than this `percentile`.
+pub fn has_enough_calls(record: &Record, percentile: u64) -> bool {
+    record.counts.calls * (100 - percentile) >= 300
 }
 
 fn summary(record: &Record) -> String {
     let Record { setting, timing, counts, .. } = record;
     let Setting { operation, rank, words, backend, .. } = *setting;
     let Timing { ns_per_word, gbit_per_second, .. } = *timing;
-    let Counts { failures, miscorrections, .. } = *counts;
+    let Counts { calls, total_failures, total_miscorrections, .. } = *counts;
     let errors = match operation {
+        _ if setting.input.is_some() => "; words from a file".into(),
         Operation::Receive => format!("; {}", counted(rank as u64, "corrupt packet")),
         Operation::Decode if setting.errors == ErrorModel::Flips.name() => {
             format!("; {} in each word", counted(rank as u64, "flip"))
@@ -112,17 +145,30 @@ fn summary(record: &Record) -> String {
     };
     let layout = if setting.layout == Layout::Planes { ", on bit planes" } else { "" };
     let mut lines = vec![
-        format!("code      {}{errors}", setting.sizes()),
-        format!("{worker}backend {backend}, {}{layout}", counted(setting.threads as u64, "thread")),
+        format!("code      {}{errors}{}", setting.sizes(), conditions(setting)),
         format!(
-            "speed     {:.0} words/s, {gbit_per_second:.3} Gbit/s of message, {ns_per_word:.1} ns a word ({})",
+            "{worker}backend {backend}, {}{layout}; latency of {}: p50 {}, p99 {}",
+            counted(setting.threads as u64, "thread"),
+            counted(words as u64, "word"),
+            latency(record, 50),
+            latency(record, 99),
+        ),
+        format!(
+            "speed     {:.0} words/s, {gbit_per_second:.3} Gbit/s of message (goodput {:.3}), {ns_per_word:.1} ns a word (spread {})",
             1e9 / ns_per_word,
+            record.goodput_gbit_per_second,
             spread(timing),
         ),
     ];
     if operation.meets_errors() {
-        let miscorrections = counted(miscorrections as u64, "miscorrection");
-        lines.push(format!("failures  {failures} of {words} words, and {miscorrections}"));
+        let miscorrections = match setting.input {
+            Some(_) => "a file does not show miscorrections".into(),
+            None => counted(total_miscorrections, "miscorrection"),
+        };
+        lines.push(format!(
+            "failures  {total_failures} of {} words, and {miscorrections}",
+            calls * words as u64
+        ));
     }
     if !record.phases.is_empty() {
         let shares =
@@ -131,7 +177,10 @@ fn summary(record: &Record) -> String {
     }
     if let Some(baseline) = record.baseline {
         let verdict = if baseline.changed { baseline.verdict() } else { "within the noise" };
-        lines.push(format!("baseline  {:.2} times as fast, which is {verdict}", baseline.speed_up));
+        lines.push(format!(
+            "baseline  {:.2} times as fast at best, which is {verdict}",
+            baseline.best_speed_up
+        ));
     }
     lines.join("\n")
 }
@@ -141,7 +190,7 @@ fn percent(share: f64) -> String {
 }
 
 fn spread(timing: &Timing) -> String {
-    format!("±{}{}", percent(timing.spread / 2.0), if timing.noisy { "!" } else { "" })
+    format!("{}{}", percent(timing.spread), if timing.noisy { "!" } else { "" })
 }
 
 fn tables(records: &[Record], style: &Style) -> Result<()> {
@@ -150,11 +199,14 @@ fn tables(records: &[Record], style: &Style) -> Result<()> {
     for group in groups(records) {
         let mut header = vec!["point", "a word", "spread"];
         header.extend(has_baseline.then_some(["speed-up", "change"]).into_iter().flatten());
-        header.extend(["Gbit/s", "copies", "call p50", "call p99", "lost"]);
+        header.extend(["Gbit/s", "goodput", "copies", "call p50", "call p99", "lost"]);
         terminal::print(format_args!("\n{}", heading(group)))?;
         let rows = group.iter().map(|record| row(record, has_baseline));
         style.print_rows(&header, 1, rows.map(cells))?;
         phase_table(group, style)?;
+    }
+    if records.iter().any(|record| !has_enough_calls(record, 99)) {
+        terminal::print("\nA percentile with ? rests on too few calls.")?;
     }
     if has_baseline {
         let compared = Vec::from_iter(records.iter().filter_map(|record| record.baseline));
@@ -169,16 +221,17 @@ fn row(record: &Record, has_baseline: bool) -> Vec<String> {
     let timing = &record.timing;
     let mut cells = vec![record.point.clone(), duration(timing.ns_per_word), spread(timing)];
     match record.baseline {
-        Some(it) => cells.extend([format!("{:.2}", it.speed_up), it.verdict().into()]),
+        Some(it) => cells.extend([format!("{:.2}", it.best_speed_up), it.verdict().into()]),
         None if has_baseline => cells.extend(["-".into(), "-".into()]),
         None => {}
     }
     let lost = 100.0 * record.share_lost();
     cells.extend([
         three_digits(timing.gbit_per_second),
+        three_digits(record.goodput_gbit_per_second),
         three_digits(timing.copies),
-        duration(timing.latency_p50_ns),
-        duration(timing.latency_p99_ns),
+        latency(record, 50),
+        latency(record, 99),
         match lost {
             0.0 => "0".into(),
             ..0.01 => "<0.01%".into(),

@@ -11,13 +11,14 @@ use bdlrpc::net::{Event, FaultyNetwork, Receiver, Relay, Sender};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
-use super::job::{Call, Job, Load, time};
+use super::job::{Call, Job, Load, Timer};
 use super::point::{Operation, Point};
 
 const RELAY_WINDOW: usize = 4;
 
 pub struct Stream {
     operation: Operation,
+    timer: Timer,
     /// The packets for each generation.
     each: usize,
     words_in_a_generation: usize,
@@ -45,6 +46,7 @@ impl Stream {
         let sent = vec![0; generations * each * sender.packet_size()];
         Ok(Self {
             operation,
+            timer: point.timer,
             each,
             words_in_a_generation,
             sender,
@@ -59,13 +61,13 @@ impl Stream {
     }
 
     fn send(&mut self) -> Result<Duration> {
-        time(|| self.sender.send_all(&self.data, self.each, &mut self.sent).map(drop))
+        self.timer.time(|| self.sender.send_all(&self.data, self.each, &mut self.sent).map(drop))
     }
 
     fn relay(&mut self) -> Result<Duration> {
         let size = self.sender.packet_size();
         let mut pairs = self.sent.chunks_exact(size).zip(self.arrived.chunks_exact_mut(size));
-        time(|| {
+        self.timer.time(|| {
             pairs.try_for_each(|(packet, sum)| {
                 let generation = self.relay.push(packet)?;
                 self.relay.recode(generation, sum)?;
@@ -95,7 +97,7 @@ impl Stream {
                 places.push(start..start + bytes.len());
             }
         };
-        let time = time(|| {
+        let time = self.timer.time(|| {
             receiver.push_all(arrived.chunks_exact(self.sender.packet_size()), drop, &mut deliver);
             receiver.flush(&mut deliver);
             Ok::<_, Infallible>(())

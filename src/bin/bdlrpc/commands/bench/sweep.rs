@@ -1,14 +1,20 @@
 //! The points that the options ask for: every combination of their values.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use anyhow::{Result, ensure};
 use bdlrpc::net::Preset;
 use bdlrpc::{Backend, Code};
+use clap::builder::PossibleValuesParser;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, FromArgMatches};
 
+use super::job::Timer;
 use super::point::{Layout, Operation, Point, name_of};
 use crate::known::Drawn;
-use crate::options::{self, CodeChoice, Decoders, Decoding, Errors, Ranks, choice, names_and};
+use crate::options::{self, CodeChoice, Decoders, Decoding, Errors, Ranks, choice};
+use crate::words::{Reading, Shape};
 use crate::{count, terminal};
 
 const MOST_POINTS: usize = 1000;
@@ -23,6 +29,9 @@ pub const OPTIONS: &[&str] = &[
     "ranks",
     "model",
     "erased",
+    "share",
+    "input",
+    "cold",
     "known",
     "words",
     "threads",
@@ -56,14 +65,25 @@ pub struct Sweep {
     errors: Errors,
     #[command(flatten)]
     told: Drawn,
-    /// Words in a batch [default: 16384, or fewer if they are long]
+    /// The probability that a word gets its error
+    #[arg(long, value_name = "P", default_value_t = 1.0, allow_negative_numbers = true)]
+    share: f64,
+    /// Decode the received words of this file, in place of drawn ones
+    #[arg(long, value_name = "FILE", requires = "file", conflicts_with_all = ["operation", "rank", "ranks", "model", "erased", "known", "share"])]
+    pub input: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+    /// Sweep the caches before each call
+    #[arg(long)]
+    cold: bool,
+    /// Words in a batch [default: all of --input, or 16384, or fewer if they are long or slow]
     #[arg(long, value_name = "W", value_delimiter = ',', value_parser = count::positive)]
     words: Vec<u64>,
     /// Worker threads [default: one for each core]
     #[arg(long, value_name = "N", value_delimiter = ',', value_parser = options::thread_count())]
     threads: Vec<usize>,
     /// Instruction sets to compare; all is every one that this CPU has
-    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "backend", value_parser = names_and("all", Backend::ALL, Backend::name))]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', conflicts_with = "backend", value_parser = PossibleValuesParser::new(["all", "auto"].into_iter().chain(Backend::ALL.iter().map(|it| it.name()))))]
     backends: Vec<String>,
     #[command(flatten)]
     decoders: Decoders,
@@ -86,7 +106,9 @@ impl Sweep {
             Some(preset) => preset.code(),
             None => self.code.load()?,
         };
-        let ranks = self.ranks.clone().map_or(vec![self.rank], |ranks| ranks.0);
+        let input = self.read_input(&code)?;
+        let rank = if input.is_some() { 0 } else { self.rank };
+        let ranks = self.ranks.clone().map_or(vec![rank], |ranks| ranks.0);
         let decoders = self.decoders.or(self.decoding.decoder, code.family());
         let backends = self.backends(backend);
         let words =
@@ -94,7 +116,8 @@ impl Sweep {
 
         let mut points = Vec::new();
         for operation in distinct(&self.operation) {
-            let mut grid = Grid(vec![self.first_point(operation, &code)]);
+            let mut grid =
+                Grid(vec![Point { input: input.clone(), ..self.first_point(operation, &code) }]);
             // An operation gets only the axes that make a difference to it.
             if !operation.is_network() {
                 grid.vary(&self.layout, name_of, |point, layout| point.layout = layout)?;
@@ -128,9 +151,21 @@ impl Sweep {
         Ok(points)
     }
 
+    fn read_input(&self, code: &Code) -> Result<Option<Arc<Vec<u64>>>> {
+        /// Several copies of it are held.
+        const MOST_LIMBS: usize = 1 << 26;
+
+        let Some(path) = &self.input else { return Ok(None) };
+        let shape = Shape::new(code, code.n());
+        let words =
+            self.reading.open(path, code, shape)?.read_all(MOST_LIMBS / shape.word_limbs())?;
+        Ok(Some(Arc::new(words)))
+    }
+
     fn backends(&self, single: Backend) -> Vec<Backend> {
         let named = self.backends.iter().flat_map(|name| match options::backend_named(name) {
             Some(backend) => vec![backend],
+            None if name == "auto" => vec![Backend::best()],
             None => Backend::available().collect(),
         });
         named.chain(self.backends.is_empty().then_some(single)).collect()
@@ -145,9 +180,11 @@ impl Sweep {
         point.packets = preset.map_or(point.packets, Preset::packets);
         point.seed = self.code.drawn.seed;
         point.threads = None;
+        point.timer = Timer { is_cold: self.cold };
         if operation == Operation::Decode {
             point.errors = self.errors.model;
             point.told = self.told;
+            point.share = self.share;
             point.decoding = self.decoding;
         }
         if distinct(&self.operation).len() > 1 {

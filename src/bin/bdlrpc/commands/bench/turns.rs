@@ -1,7 +1,6 @@
 //! Timing all points side by side, in the library's [`Rounds`].
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::hint::black_box;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,12 +9,13 @@ use bdlrpc::Rounds;
 use rayon::ThreadPool;
 
 use super::batch::Batch;
-use super::job::Job;
+use super::caches::Copier;
+use super::job::{Job, Timer};
 use super::point::Point;
 use super::samples::Samples;
 use super::setting::Setting;
 use super::stream::Stream;
-use crate::{options, terminal};
+use crate::{options, signals, terminal};
 
 const MOST_BYTES_IN_A_BATCH: u64 = 2 << 30;
 const MOST_BYTES_IN_A_SWEEP: u64 = 2 << 30;
@@ -43,13 +43,11 @@ fn prepare_job(point: &Point, words: usize) -> Result<Box<dyn Job>> {
 pub struct Field(Vec<Entrant>);
 
 impl Field {
-    pub fn prepare(points: Vec<Point>) -> Result<Self> {
+    /// For a run of about this `time`.
+    pub fn prepare(mut points: Vec<Point>, time: Duration) -> Result<Self> {
         check_memory(&points)?;
         let pools = start_pools(&points)?;
-        let is_sweep = points.len() > 1;
-        if is_sweep {
-            terminal::patiently("sizing up the sweep", || check_time(&points, &pools))?;
-        }
+        terminal::patiently("sizing up the run", || fit_to_time(&mut points, &pools, time))?;
         let enter = |point: Point| {
             let pool = pools[&point.threads].clone();
             let job = pool.install(|| prepare_job(&point, point.words()))?;
@@ -66,17 +64,19 @@ impl Field {
         self.0.iter().map(Entrant::setting).collect()
     }
 
-    /// Runs rounds for about this `time`.
-    pub fn take_turns(&mut self, time: Duration, with_phases: bool) -> Result<()> {
+    /// Runs the `rounds` of a run of this `time`, or those until Ctrl-C.
+    pub fn take_turns(&mut self, rounds: Rounds, time: Duration, with_phases: bool) -> Result<()> {
         let mut copier = Copier::new(self.0.iter().map(|entrant| entrant.job.load().bytes));
         let bar = terminal::progress(PROGRESS_STEPS);
         let start = Instant::now();
-        let rounds = Rounds::new(time);
         let turn = rounds.turn(self.0.len());
         for round in rounds {
             let count = self.0.len() as f64;
             for (index, entrant) in self.0.iter_mut().enumerate() {
                 entrant.take_turn(turn, with_phases, &mut copier)?;
+                if signals::stop_requested() {
+                    return Ok(());
+                }
                 let by_rounds =
                     (f64::from(round) + index as f64 / count) / f64::from(Rounds::FEWEST);
                 let done = start.elapsed().div_duration_f64(time).min(by_rounds);
@@ -102,7 +102,7 @@ impl Entrant {
         pool.install(|| {
             let start = Instant::now();
             samples.add_call(job.call()?);
-            while start.elapsed() < length {
+            while start.elapsed() < length && !signals::stop_requested() {
                 samples.add_call(job.call()?);
             }
             if with_phases {
@@ -111,35 +111,6 @@ impl Entrant {
             samples.end_turn(copier.time(job.load().bytes));
             Ok(())
         })
-    }
-}
-
-/// Times plain copies, as the measure of what memory allows.
-struct Copier {
-    from: Vec<u8>,
-    to: Vec<u8>,
-}
-
-impl Copier {
-    /// Larger copies come from main memory too, so their time is in proportion.
-    const MOST_BYTES: usize = 64 << 20;
-    /// Shorter ones are repeated, or the clock would hide them.
-    const FEWEST_BYTES: usize = 64 << 10;
-
-    fn new(sizes: impl Iterator<Item = usize>) -> Self {
-        let bytes = sizes.max().unwrap_or(0).min(Self::MOST_BYTES);
-        Self { from: vec![1; bytes], to: vec![2; bytes] }
-    }
-
-    /// The nanoseconds for a copy of this number of `bytes`, between buffers that were just used.
-    fn time(&mut self, bytes: usize) -> f64 {
-        let length = bytes.min(Self::MOST_BYTES);
-        let repeats = Self::FEWEST_BYTES.div_ceil(length);
-        let mut copy = || black_box(&mut self.to[..length]).copy_from_slice(&self.from[..length]);
-        copy();
-        let start = Instant::now();
-        (0..repeats).for_each(|_| copy());
-        start.elapsed().as_nanos() as f64 * bytes as f64 / (repeats * length) as f64
     }
 }
 
@@ -175,27 +146,43 @@ fn check_memory(points: &[Point]) -> Result<()> {
     Ok(())
 }
 
-/// Estimates the length of the run from a few words of each point.
-fn check_time(points: &[Point], pools: &Pools) -> Result<()> {
+/// The seconds that a word of a `point` takes, with all that goes into making and checking it.
+fn trial(point: &Point) -> Result<f64> {
     /// Enough to fill the lanes of any backend.
     const TRIAL_BUNDLES: usize = 16;
 
+    let words = point.words().min(TRIAL_BUNDLES * point.decoding.limits.interleave.order);
+    let mut job = prepare_job(&Point { timer: Timer { is_cold: false }, ..point.clone() }, words)?;
+    let start = Instant::now();
+    job.call()?;
+    let first = start.elapsed();
+    job.call()?;
+    Ok(first.min(start.elapsed() - first).as_secs_f64() / job.load().words as f64)
+}
+
+/// Lowers the default batches that are too slow for the `time`, and refuses a sweep that would take too long.
+fn fit_to_time(points: &mut [Point], pools: &Pools, time: Duration) -> Result<()> {
+    /// In seconds. A call is never cut for being shorter than this.
+    const QUICK: f64 = 0.25;
+
+    let is_sweep = points.len() > 1;
+    let turn = time.as_secs_f64() / points.len() as f64 / f64::from(Rounds::FEWEST);
     let mut round = 0.0;
-    for point in points {
-        let trial = || {
-            let words = point.words().min(TRIAL_BUNDLES * point.decoding.limits.interleave.order);
-            let mut job = prepare_job(point, words)?;
-            let start = Instant::now();
-            job.call()?;
-            let first = start.elapsed();
-            job.call()?;
-            let quickest = first.min(start.elapsed() - first).as_secs_f64();
-            anyhow::Ok(quickest * point.words() as f64 / job.load().words as f64)
-        };
-        round += pools[&point.threads].install(trial).context(point.label.clone())?;
+    for point in points.iter_mut().filter(|point| is_sweep || point.words.is_none()) {
+        let word = pools[&point.threads].install(|| trial(point));
+        let word = if is_sweep { word.context(point.label.clone()) } else { word }?;
+        if point.words.is_none()
+            && point.group.is_empty()
+            && word * point.words() as f64 > QUICK.max(turn)
+        {
+            let fitting: usize = 1 << ((turn / word) as usize).max(1).ilog2();
+            point.words = Some(fitting.next_multiple_of(point.decoding.limits.interleave.order));
+            point.is_fitted = true;
+        }
+        round += word * point.words() as f64;
         let needed = round * f64::from(Rounds::FEWEST);
         ensure!(
-            needed <= LONGEST_SWEEP.as_secs_f64(),
+            !is_sweep || needed <= LONGEST_SWEEP.as_secs_f64(),
             "the sweep is too large: it would take {} or more, and the limit is an hour; \
              ask for fewer points or fewer --words",
             terminal::rough_duration(needed)

@@ -37,7 +37,8 @@ impl Info {
     pub fn run(self) -> Result<()> {
         let code = files::read_code(&self.file)?;
         if let Some(path) = &self.parity_check {
-            let mut writer = self.writing.create_as_named(path, Shape::new(&code, code.n()))?;
+            let mut writer =
+                self.writing.create_as_named(path, &code, Shape::new(&code, code.n()))?;
             writer.write(&code.parity_check())?;
             writer.finish()?;
             if files::is_standard(path) {

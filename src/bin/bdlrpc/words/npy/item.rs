@@ -51,6 +51,12 @@ impl ItemType {
         Some(Self { kind, size, is_big_endian })
     }
 
+    pub fn is_native_limb(self) -> bool {
+        self.size == 8
+            && self.kind == Kind::Unsigned
+            && self.is_big_endian == cfg!(target_endian = "big")
+    }
+
     pub fn is_limb(self) -> bool {
         self.size == 8 && self.kind != Kind::Float
     }

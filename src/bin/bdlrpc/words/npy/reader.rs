@@ -102,19 +102,24 @@ impl NpyReader {
         Ok(file)
     }
 
+    /// Reads the `bytes` of the batch in hand, from an array that lies word after word.
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<()> {
+        let read = self.batch.start + (self.input.fill(bytes)? / self.word_bytes()) as u64;
+        let declared = self.declared_words;
+        let name = &self.input.name;
+        ensure!(
+            read == self.batch.end,
+            "{name}: the file is truncated, with {read} of its {declared} words"
+        );
+        Ok(())
+    }
+
     /// Fills `bytes` with the items of `count` words, in the file's order.
     fn fetch(&mut self, count: usize) -> Result<()> {
-        let word_bytes = self.word_bytes();
-        self.bytes.resize(count * word_bytes, 0);
+        self.bytes.resize(count * self.word_bytes(), 0);
         let Some(file) = &mut self.columns else {
-            let read = self.batch.start + (self.input.fill(&mut self.bytes)? / word_bytes) as u64;
-            let declared = self.declared_words;
-            ensure!(
-                read == self.batch.end,
-                "{}: the file is truncated, with {read} of its {declared} words",
-                self.input.name
-            );
-            return Ok(());
+            let mut bytes = std::mem::take(&mut self.bytes);
+            return self.fill(&mut bytes).map(|()| self.bytes = bytes);
         };
         for (column, bytes) in (0..).zip(self.bytes.chunks_mut((count * self.item.size).max(1))) {
             file.seek(SeekFrom::Start(
@@ -137,12 +142,20 @@ impl Reader for NpyReader {
         let count =
             (declared - self.batch.end).min((words.len() / (symbols * limbs)) as u64) as usize;
         self.batch = self.batch.end..self.batch.end + count as u64;
-        self.fetch(count)?;
+        // The usual array needs no conversion.
+        let is_raw = self.columns.is_none() && self.depth == limbs && self.item.is_native_limb();
+        match is_raw {
+            true => self.fill(bytemuck::cast_slice_mut(&mut words[..count * symbols * limbs]))?,
+            false => self.fetch(count)?,
+        }
         ensure!(
             self.batch.end < declared || self.input.read(&mut [0])? == 0,
             "{}: data follows the {declared} words that its header declares",
             self.input.name
         );
+        if is_raw {
+            return Ok(count);
+        }
         for (word, targets) in words.chunks_exact_mut(symbols * limbs).take(count).enumerate() {
             for (symbol, targets) in targets.chunks_exact_mut(limbs).enumerate() {
                 for (limb, target) in targets.iter_mut().enumerate() {

@@ -102,7 +102,10 @@ impl FirstLine {
     /// Whether it has names like c0, c1, c2 in another order.
     pub fn is_shuffled(&self) -> bool {
         let names = Option::<Vec<_>>::from_iter(self.names.iter().map(|name| numbered(name)));
-        names.is_some_and(|names| names.iter().all(|name| name.0 == names[0].0 && !name.0.is_empty()) && !names.is_sorted())
+        names.is_some_and(|names| {
+            names.iter().all(|name| name.0 == names[0].0 && !name.0.is_empty())
+                && !names.is_sorted()
+        })
     }
 
     /// Whether it runs like a, b, c or like c0, c1, c2.
@@ -139,12 +142,12 @@ pub fn declared_delimiter(line: &str) -> Option<u8> {
 }
 
 /// The stem and the number of a name such as c12, or the code of a single letter.
-        fn numbered(name: &str) -> Option<(&str, u32)> {
-            match name.as_bytes() {
-                [letter] => Some(("", u32::from(*letter))),
-                _ => {
-                    let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-                    Some((stem, number.parse::<u16>().ok()?.into()))
-                }
-            }
+fn numbered(name: &str) -> Option<(&str, u32)> {
+    match name.as_bytes() {
+        [letter] => Some(("", u32::from(*letter))),
+        _ => {
+            let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+            Some((stem, number.parse::<u16>().ok()?.into()))
         }
+    }
+}
