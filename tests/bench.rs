@@ -173,3 +173,68 @@ fn a_sweep_too_large_to_finish_is_refused() {
         &["too large", "an hour"],
     );
 }
+
+#[test]
+fn a_gate_fails_only_a_slow_point() {
+    let sandbox = Sandbox::empty();
+    let mut stored = points(&sandbox, "--ranks 1,2");
+    for (point, time) in stored.iter_mut().zip([1e12, 1e-3]) {
+        for field in ["ns_per_word_best", "ns_per_word_low", "ns_per_word", "ns_per_word_high"] {
+            point[field] = json!(time);
+        }
+    }
+    sandbox.write("old.json", json!(stored).to_string());
+    let gate = |ranks: &str| {
+        sandbox.run(&format!("{QUICK} --baseline old.json --fail-below 0.8 --ranks {ranks}"))
+    };
+    assert_eq!(gate("1").status, 0);
+    let slow = gate("1,2");
+    assert_eq!(slow.status, 1);
+    assert!(slow.stderr.contains("rank 2 is too slow") && !slow.stderr.contains("rank 1 is"));
+
+    stored[0]["ns_per_word_best"] = json!(1e11);
+    sandbox.write("old.json", json!(stored).to_string());
+    assert!(gate("1").stderr.contains("too noisy to judge by"));
+    sandbox.refuse("bench --fail-below 0.8", &["--baseline"]);
+    sandbox.refuse("bench --baseline old.json --fail-below 0", &["above 0"]);
+}
+
+#[test]
+fn a_users_own_traffic_is_timed() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 37 --n 32 --k 16 --d 2 -o c.json");
+    sandbox.write("zeros.bin", [0; 100 * 256]);
+    sandbox.succeed("corrupt --code c.json --rank 20 --share 0.3 zeros.bin -o got.bin");
+    let lost = sandbox.bytes("got.bin").chunks(256).filter(|word| *word != [0; 256]).count();
+    for layout in ["words", "planes"] {
+        let line =
+            format!("bench --time 0.001 --code c.json --input got.bin --layout {layout} --json");
+        let point = sandbox.json(&line);
+        assert_eq!([&point["words"], &point["failures"]], [100, lost]);
+        let number = |field: &str| point[field].as_f64().unwrap();
+        let delivered = number("goodput_gbit_per_second") / number("gbit_per_second");
+        assert!((delivered - (1.0 - lost as f64 / 100.0)).abs() < 1e-9);
+    }
+    sandbox.write("empty.bin", []);
+    sandbox.refuse("bench --code c.json --input empty.bin", &["no words"]);
+    sandbox.refuse("bench --input got.bin", &["--code"]);
+
+    let point =
+        sandbox.json(&format!("{QUICK} --rank 20 --share 0.5 --cold --backends auto --json"));
+    assert!((16..48).contains(&point["failures"].as_u64().unwrap()));
+    assert_eq!(point["cold"], true);
+    assert_eq!(point["backend"], Backend::best().name());
+}
+
+#[test]
+fn a_sweep_is_drawn_as_curves() {
+    let sandbox = Sandbox::empty();
+    let table = sandbox.succeed("bench --time 0.001 --words 8,64,512 --threads 1,2 --plot w.svg");
+    assert!(table.contains("rests on too few calls"), "{table}");
+    for text in ["words in a batch", "latency of a call", "1 thread", "2 threads"] {
+        assert!(sandbox.text("w.svg").contains(text), "{text}");
+    }
+    sandbox.succeed(&format!("{QUICK} --ranks 1-3 --backends portable,scalar --plot r.svg"));
+    let by_rank = sandbox.text("r.svg");
+    assert!(by_rank.contains("portable") && !by_rank.contains("latency"));
+}

@@ -188,6 +188,48 @@ fn every_count_around_a_vector_decodes_on_every_backend() {
 }
 
 #[test]
+fn strips_agree_with_words_at_every_length_and_allocate_nothing() {
+    let plain = Code::builder(21, 12, 6, 2);
+    let builders = [
+        plain.clone(),
+        plain.clone().random_alpha(),
+        plain.family(Family::Classical),
+        Code::builder(70, 21, 4, 3).random_alpha(),
+    ];
+    for code in builders.map(|builder| builder.build().unwrap()) {
+        let noise = noise(&code, 1300, 1);
+        let messages = Encoder::new(&code).extract(&noise).unwrap();
+        let codewords = Encoder::new(&code).encode(&messages).unwrap();
+        assert!(
+            syndromes(&code, &codewords[..9 * code.n() * code.limbs()])
+                .iter()
+                .all(|&limb| limb == 0)
+        );
+        for backend in backends() {
+            let mut encoder = Encoder::with_backend(&code, backend).unwrap().workspace();
+            let decoder = Decoder::builder(&code).backend(backend).build().unwrap();
+            for count in (8..=208).step_by(8).chain([520, 1056, 1224]) {
+                let length = count * code.n() * code.limbs();
+                let mut rows = Rows::of(&code, &noise[..length], code.n(), 0);
+                let mut slices = rows.slices();
+                let mut words = vec![0; length];
+                let allocations = allocation_counter::measure(|| {
+                    encoder.encode_planes(&mut slices).unwrap();
+                    encoder
+                        .encode_into(&messages[..length / code.n() * code.k()], &mut words)
+                        .unwrap();
+                });
+                assert_eq!(allocations.count_total, 0);
+                assert!(words == codewords[..length], "{count} words on {backend}");
+                assert!(rows == Rows::of(&code, &words, code.n(), 0), "{count} words on {backend}");
+                let period = if count % 16 == 0 { 1 } else { 20 };
+                assert_decodes_alike(&decoder, &received(&code, count - 3, period, 1), 0);
+            }
+        }
+    }
+}
+
+#[test]
 fn rescued_words_are_corrected_in_their_planes() {
     let plain = Code::builder(61, 20, 10, 3);
     for code in [plain.clone(), plain.random_alpha()].map(|builder| builder.build().unwrap()) {

@@ -30,7 +30,9 @@ mod lanes;
 mod packed;
 mod planes;
 
-pub use arch::{Ahead, Backend, Gfni, Isa, Lane, LaneSet, Task, dispatch, extensions};
+pub use arch::{
+    Ahead, Backend, Gfni, Isa, Lane, LaneSet, Task, carryless_width, dispatch, extensions,
+};
 pub use blocks::{
     Block, Counts, ErrorAdder, Errors, LinearMap, Loader, MOST_WORDS, Window, WindowBasis, Words,
     WordsMut,

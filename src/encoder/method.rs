@@ -13,6 +13,7 @@ pub(super) struct Method {
     pub(super) serves_strips: bool,
 }
 
+#[expect(clippy::large_enum_variant, reason = "an encoder has only one")]
 enum Way {
     /// The product with the generator matrix, which suits any code.
     Dense(BitslicedMatrix),

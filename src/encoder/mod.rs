@@ -12,7 +12,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use bdlrpc_kernels::{Destination, MatrixProduct, PlanesMut};
+use bdlrpc_kernels::{Destination, MatrixProduct, PlanesMut, carryless_width};
 
 use crate::algebra::product;
 use crate::batch::{self, BadSymbol, Pool, Rows};
@@ -52,6 +52,7 @@ struct Prepared {
     backend: Backend,
     parity: OnceLock<Box<dyn MatrixProduct>>,
     method: OnceLock<Arc<Method>>,
+    divides_words: OnceLock<bool>,
     idle: Pool<Box<dyn PlaneEncoder>>,
 }
 
@@ -79,6 +80,7 @@ impl Encoder {
                 parity: OnceLock::new(),
                 backend,
                 method: OnceLock::new(),
+                divides_words: OnceLock::new(),
                 idle: Pool::default(),
             }),
         })
@@ -107,6 +109,9 @@ impl Encoder {
         // Even an empty batch prepares the encoder, so a caller can choose when that happens.
         self.parity();
         let divides = self.divides_words();
+        if divides && count == 0 {
+            self.lend(|_| ());
+        }
         let cut = |range: Range<usize>| {
             let messages = &messages[range.start * message_limbs..range.end * message_limbs];
             (messages, batch::take(&mut words, range.len() * word_limbs))
@@ -125,6 +130,7 @@ impl Encoder {
     /// Prepares everything, and allocates what one thread needs to encode on its own.
     pub fn workspace(&self) -> EncoderWorkspace {
         self.parity();
+        self.divides_words();
         EncoderWorkspace {
             encoder: self.clone(),
             planes: (self.code.q() == 2).then(|| self.plane_encoder()),
@@ -189,12 +195,16 @@ impl Encoder {
     fn divides_words(&self) -> bool {
         /// A longer code's tiles leave the cache, and its division takes long to prepare.
         const LONGEST: usize = 128;
+        /// A carryless multiplier that takes this many limbs at once is faster than the way to planes and back.
+        const WIDE_ENOUGH: usize = 8;
 
-        let code = &self.code;
-        code.q() == 2
-            && code.n() <= LONGEST
-            && std::env::var_os("NODIV").is_none()
-            && (self.method().divides())
+        let Prepared { backend, divides_words, .. } = &*self.prepared;
+        *divides_words.get_or_init(|| {
+            self.code.q() == 2
+                && self.code.n() <= LONGEST
+                && carryless_width(*backend) < WIDE_ENOUGH
+                && self.method().divides()
+        })
     }
 
     fn lend<T>(&self, work: impl FnOnce(&mut Box<dyn PlaneEncoder>) -> T) -> T {

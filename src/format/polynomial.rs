@@ -98,6 +98,10 @@ impl Polynomial {
     }
 
     /// The integer whose base-q digits are the coefficients, for a q from 2 to 256.
+    ///
+    /// # Errors
+    ///
+    /// It fails if a degree is too high or repeated, or if a coefficient is not below q.
     pub fn value(&self, q: usize) -> Result<BigUint, Flaw> {
         let mut digits = [0; HIGHEST_DEGREE as usize + 1];
         for &Term { coefficient, exponent } in &self.terms {

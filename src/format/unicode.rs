@@ -6,6 +6,10 @@ use std::io::{self, Cursor, Read};
 ///
 /// UTF-16 without a mark is known by its first character, which must be ASCII. Whatever is not
 /// valid UTF-16 becomes U+FFFD. Any other stream passes as it is.
+///
+/// # Errors
+///
+/// It fails if the first bytes cannot be read.
 pub fn as_utf8<'a>(mut source: impl Read + Send + 'a) -> io::Result<Box<dyn Read + Send + 'a>> {
     type Order = fn([u8; 2]) -> u16;
 

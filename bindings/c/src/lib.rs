@@ -11,6 +11,7 @@
 mod codes;
 mod decoders;
 mod net;
+mod packed;
 mod planes;
 mod pointers;
 mod rows;

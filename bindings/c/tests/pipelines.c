@@ -1,4 +1,4 @@
-/* Erasures, datagrams, and feedback on the caller's clock. */
+/* Packed bytes, erasures, datagrams, and feedback on the caller's clock. */
 #undef NDEBUG
 #include <assert.h>
 #include <string.h>
@@ -6,6 +6,19 @@
 #include "bdlrpc.h"
 
 #define OK(call) assert((call) == BDLRPC_STATUS_OK)
+
+/* The code's symbols have 32 bits. */
+static void pack_bytes(const BdlrpcCode *code) {
+    uint8_t bytes[] = {1, 2, 3, 4, 5}, back[9] = {0};
+    uint64_t symbols[] = {9, 9, 9};
+    OK(bdlrpc_packed_to_symbols(code, bytes, 5, symbols, 3));
+    assert(symbols[0] == 0x04030201 && symbols[1] == 5 && symbols[2] == 0);
+    OK(bdlrpc_packed_from_symbols(code, symbols, 3, back, 5));
+    assert(memcmp(back, bytes, 5) == 0);
+    assert(bdlrpc_packed_to_symbols(code, bytes, 5, symbols, 1) == BDLRPC_STATUS_BAD_INPUT);
+    assert(bdlrpc_packed_from_symbols(code, symbols, 2, back, 9) == BDLRPC_STATUS_BAD_INPUT);
+    assert(bdlrpc_packed_from_symbols(code, symbols, 3, (uint8_t *)symbols, 5) != BDLRPC_STATUS_OK);
+}
 
 static void fill_in_erasures(const BdlrpcCode *code) {
     size_t positions[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 30, 31};
@@ -64,6 +77,7 @@ static void carry_datagrams(const BdlrpcCode *code) {
 int main(void) {
     BdlrpcCode *code;
     OK(bdlrpc_net_preset("robust", &code));
+    pack_bytes(code);
     fill_in_erasures(code);
     carry_datagrams(code);
     bdlrpc_code_free(code);

@@ -4,6 +4,7 @@
 
 mod codes;
 mod net;
+mod packed;
 mod planes;
 mod research;
 mod threads;
@@ -36,6 +37,8 @@ mod _native {
         FaultyNetwork, PacketError, Receiver, Relay, Sender, default_code, preset,
         single_packet_loss,
     };
+    #[pymodule_export]
+    use super::packed::{packed_from_symbols, packed_to_symbols};
     #[pymodule_export]
     use super::planes::{
         decode_planes, encode_planes, plane_syndromes, planes_from_words, planes_to_words,

@@ -8,7 +8,7 @@ use super::portable::Portable;
 use super::scalar::Scalar;
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512, Gfni256, Gfni512, Pclmul, Vpclmul256, Vpclmul512};
-use super::{Backend, ClmulTask, Isa};
+use super::{Backend, Clmul, ClmulTask, Isa};
 
 /// Work that is generic over the instruction set. It is compiled once for each backend.
 pub trait Task {
@@ -51,6 +51,18 @@ pub(crate) fn dispatch_clmul<T: ClmulTask>(backend: Backend, task: T) -> Option<
         return Some(task.run(Pmull::try_new()?, Neon::try_new()?));
     }
     None
+}
+
+/// The limbs in a register of the carryless multiplier that `backend` uses on this CPU, or 0 if it has none.
+pub fn carryless_width(backend: Backend) -> usize {
+    struct Width;
+    impl ClmulTask for Width {
+        type Output = usize;
+        fn run<C: Clmul>(self, _: C, _: C::Isa) -> usize {
+            C::Isa::WIDTH
+        }
+    }
+    dispatch_clmul(backend, Width).unwrap_or(0)
 }
 
 /// The CPU features that `backend` uses on this CPU, beyond those of the build target, sorted by name.

@@ -21,7 +21,7 @@ mod x86;
 pub use backend::Backend;
 pub(crate) use clmul::{Clmul, ClmulTask, Register};
 pub(crate) use dispatch::dispatch_clmul;
-pub use dispatch::{Task, dispatch, extensions};
+pub use dispatch::{Task, carryless_width, dispatch, extensions};
 pub use gfni::Gfni;
 pub(crate) use isa::{CHUNK, lanes, lanes_mut, load, load_lanes, unrolls};
 pub use isa::{Isa, LaneSet};

@@ -4,6 +4,9 @@ use super::zips::{lane_of, widen};
 use super::{Block, MOST_WORDS};
 use crate::{Isa, LaneSet, Vector, vectorized};
 
+/// The limbs in a cache line.
+const LINE_LIMBS: usize = 8;
+
 /// Words in a buffer, to change.
 pub struct WordsMut<'a> {
     /// The buffer.
@@ -29,14 +32,37 @@ impl<I: Isa> Block<I> {
             lanes[index] = lane_of::<I, u64>(word);
             starts[index] = numbers[word] * stride;
         }
+        let symbol_limbs = self.bytes.div_ceil(8);
+        let mut sources = self.planes.chunks(self.bytes).flat_map(|symbol| symbol.chunks(8));
+        let mut targets = positions.flat_map(|at| at * symbol_limbs..(at + 1) * symbol_limbs);
         vectorized!(self.isa, {
-            for (symbol, position) in self.planes.chunks(self.bytes).zip(positions) {
-                for (limb, planes) in (position * self.bytes.div_ceil(8)..).zip(symbol.chunks(8)) {
+            // Words lie so far apart that their lines evict each other. So each gets a line's worth at a visit.
+            let mut values = [[self.isa.zero(); 8]; LINE_LIMBS];
+            let mut offsets = [0; LINE_LIMBS];
+            loop {
+                let mut filled = 0;
+                while filled < LINE_LIMBS
+                    && let (Some(offset), Some(planes)) = (targets.next(), sources.next())
+                {
                     let groups = widen::<I, 1>(self.isa, planes);
-                    let values: &[u64] =
-                        bytemuck::cast_slice(Vector::registers(groups.as_flattened()));
-                    for index in 0..count {
-                        limbs[starts[index] + limb] = values[lanes[index] % Self::WORDS];
+                    values[filled].copy_from_slice(&Vector::registers(groups.as_flattened())[..8]);
+                    offsets[filled] = offset;
+                    filled += 1;
+                }
+                if filled == 0 {
+                    break;
+                }
+                // A short last round repeats its first limb, which keeps the inner loop's length constant.
+                let first = values[0];
+                values[filled..].fill(first);
+                let first = offsets[0];
+                offsets[filled..].fill(first);
+                let values: &[u64] = bytemuck::cast_slice(values.as_flattened());
+                for index in 0..count {
+                    let word = &mut limbs[starts[index]..][..stride];
+                    for limb in 0..LINE_LIMBS {
+                        word[offsets[limb]] =
+                            values[limb * Self::WORDS + lanes[index] % Self::WORDS];
                     }
                 }
             }

@@ -2,7 +2,7 @@
 
 from importlib.metadata import version
 
-from . import net, planes
+from . import net, packed, planes
 from ._channel import Channel
 from ._code import Code
 from ._decoded import Decoded, Errors, Outcomes
@@ -21,6 +21,7 @@ __all__ = [
     "design",
     "merge",
     "net",
+    "packed",
     "planes",
     "simulate",
 ]

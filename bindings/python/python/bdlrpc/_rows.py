@@ -17,7 +17,7 @@ Rows = Iterable[Any]
 def readable(rows: Rows) -> list[Bytes]:
     if isinstance(rows, bytes | bytearray | memoryview | str) or not isinstance(rows, Iterable):
         raise TypeError(f"rows: expected a buffer for each row, not one {type(rows).__name__}")
-    return [_flat(index, row) for index, row in enumerate(rows)]
+    return [flat(f"rows: row {index} (from 0)", row) for index, row in enumerate(rows)]
 
 
 def writable(rows: Rows) -> list[Bytes]:
@@ -42,8 +42,7 @@ def word_count(words: int | None, rows: list[Bytes], m: int) -> int:
     return 8 * plane_bytes(rows, m) if words is None else natural("words", words)
 
 
-def _flat(index: int, row: Any) -> Bytes:
-    name = f"rows: row {index} (from 0)"
+def flat(name: str, row: Any) -> Bytes:
     try:
         view = memoryview(row)
     except (TypeError, ValueError):

@@ -84,7 +84,7 @@ fn items(text: &str) -> Vec<&str> {
 
 fn without_comment(line: &str) -> &str {
     let is_outside_quotes =
-        |&(place, _): &(usize, &str)| line[..place].matches(['\'', '"']).count() % 2 == 0;
+        |&(place, _): &(usize, &str)| line[..place].matches(['\'', '"']).count().is_multiple_of(2);
     line.match_indices('#')
         .next()
         .filter(is_outside_quotes)
