@@ -216,7 +216,7 @@ fn a_users_own_traffic_is_timed() {
         assert!((delivered - (1.0 - lost as f64 / 100.0)).abs() < 1e-9);
     }
     sandbox.write("empty.bin", []);
-    sandbox.refuse("bench --code c.json --input empty.bin", &["no words"]);
+    sandbox.refuse("bench --code c.json --input empty.bin", &["no rows"]);
     sandbox.refuse("bench --input got.bin", &["--code"]);
 
     let point =

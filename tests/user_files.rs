@@ -91,7 +91,7 @@ fn other_texts_give_their_words_and_name_what_they_skip() {
         ("Unnamed: 0,0,1,2,3\n0,1,2,3,4\n1,5,6,7,8\n", "index"),
         ("\t0\t1\t2\t3\nfirst\t1\t2\t3\t4\nsecond\t5\t6\t7\t8\n", "index"),
         ("a,b,c,d\n1.0,2.0,3.0,4.0\n5.,6.,7.,8.\n", "skipped a header"),
-        ("c3 c2 c1 c0\n1 2 3 4\n5 6 7 8", "out of order"),
+        ("s3 s2 s1 s0\n1 2 3 4\n5 6 7 8", "out of order"),
         ("c0 c1 c2 c3\n1 2 3 4\n5 6 7 8", "skipped a header"),
         ("x[0],x[1],x[2],x[3]\n1,2,3,4\n5,6,7,8", "skipped a header"),
         (",,,\n1,2,3,4\n,,,\n5,6,7,8", "2 rows of empty cells"),

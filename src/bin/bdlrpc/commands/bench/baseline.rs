@@ -22,7 +22,7 @@ const LEAST_CHANGE_OF_BEST: f64 = 1.1;
 /// A point may differ from its counterpart in these, so that backends can be compared.
 const FREE: [&str; 3] = ["group", "backend", "words_fitted"];
 
-/// A best turn that the lower quartile is further from than this was a stroke of luck.
+/// A best turn that the lower quartile is further from than this was a stroke of luck, and counts only this far.
 const WIDEST_GAP: f64 = 1.25;
 
 type Fields = Map<String, Value>;
@@ -181,6 +181,7 @@ impl Stored {
         let turns = fields.get("turns").and_then(Value::as_u64).unwrap_or(0);
         let is_flagged = fields.get("noisy") == Some(&true.into());
         let is_noisy = turns < Rounds::FEWEST.into() || low > WIDEST_GAP * best || is_flagged;
+        let best = best.max(low / WIDEST_GAP);
         let times = Earlier { best, low, median, high: time("ns_per_word_high")?, is_noisy };
         Ok(Self { fields, times })
     }

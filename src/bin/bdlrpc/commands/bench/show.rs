@@ -147,27 +147,26 @@ fn summary(record: &Record) -> String {
     let mut lines = vec![
         format!("code      {}{errors}{}", setting.sizes(), conditions(setting)),
         format!(
-            "{worker}backend {backend}, {}{layout}; latency of {}: p50 {}, p99 {}",
+            "{worker}backend {backend}, {}{layout}; call p50 {}, p99 {}",
             counted(setting.threads as u64, "thread"),
-            counted(words as u64, "word"),
             latency(record, 50),
             latency(record, 99),
         ),
         format!(
-            "speed     {:.0} words/s, {gbit_per_second:.3} Gbit/s of message (goodput {:.3}), {ns_per_word:.1} ns a word (spread {})",
+            "speed     {:.0} words/s, {gbit_per_second:.3} Gbit/s, {ns_per_word:.1} ns a word (spread {})",
             1e9 / ns_per_word,
-            record.goodput_gbit_per_second,
             spread(timing),
         ),
     ];
     if operation.meets_errors() {
         let miscorrections = match setting.input {
-            Some(_) => "a file does not show miscorrections".into(),
+            Some(_) => "unknown miscorrections".into(),
             None => counted(total_miscorrections, "miscorrection"),
         };
         lines.push(format!(
-            "failures  {total_failures} of {} words, and {miscorrections}",
-            calls * words as u64
+            "failures  {total_failures} of {} words, and {miscorrections}; goodput {} Gbit/s",
+            calls * words as u64,
+            three_digits(record.goodput_gbit_per_second),
         ));
     }
     if !record.phases.is_empty() {
