@@ -180,5 +180,8 @@ fn a_share_of_the_words_gets_the_errors_that_all_would() {
     let damaged = Vec::from_iter(pairs.filter(|(word, _)| *word != [0; WORD]));
     assert!((900..1100).contains(&damaged.len()) && damaged.iter().all(|(a, b)| a == b));
     assert!(corrupt(0.0) == sandbox.bytes("zeros.packed"));
-    sandbox.refuse("corrupt --code c.json --rank 2 --share 1.5 zeros.packed", &["share", "between 0 and 1"]);
+    sandbox.refuse(
+        "corrupt --code c.json --rank 2 --share 1.5 zeros.packed",
+        &["share", "between 0 and 1"],
+    );
 }

@@ -52,8 +52,17 @@ struct Prepared {
     backend: Backend,
     parity: OnceLock<Box<dyn MatrixProduct>>,
     method: OnceLock<Arc<Method>>,
-    divides_words: OnceLock<bool>,
+    route: OnceLock<Route>,
     idle: Pool<Box<dyn PlaneEncoder>>,
+}
+
+/// How words get their parity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Route {
+    Product,
+    Planes,
+    /// By way of planes where they fill half a tile, and by the product for fewer words.
+    Either,
 }
 
 impl Encoder {
@@ -80,7 +89,7 @@ impl Encoder {
                 parity: OnceLock::new(),
                 backend,
                 method: OnceLock::new(),
-                divides_words: OnceLock::new(),
+                route: OnceLock::new(),
                 idle: Pool::default(),
             }),
         })
@@ -107,20 +116,19 @@ impl Encoder {
         let word_limbs = self.code.word_limbs();
         let count = self.count(messages, words)?;
         // Even an empty batch prepares the encoder, so a caller can choose when that happens.
-        self.parity();
-        let divides = self.divides_words();
-        if divides && count == 0 {
+        let uses_planes = self.route() != Route::Product;
+        if uses_planes && count == 0 {
             self.lend(|_| ());
         }
         let cut = |range: Range<usize>| {
             let messages = &messages[range.start * message_limbs..range.end * message_limbs];
             (messages, batch::take(&mut words, range.len() * word_limbs))
         };
-        let work = |(messages, words)| match divides {
+        let work = |(messages, words)| match uses_planes {
             true => self.lend(|planes| self.encode_here(Some(planes), messages, words)),
             false => self.encode_here(None, messages, words),
         };
-        Ok(if divides {
+        Ok(if uses_planes {
             batch::spread_tiles(count, cut, work)
         } else {
             batch::spread(count, cut, work)
@@ -129,8 +137,7 @@ impl Encoder {
 
     /// Prepares everything, and allocates what one thread needs to encode on its own.
     pub fn workspace(&self) -> EncoderWorkspace {
-        self.parity();
-        self.divides_words();
+        self.route();
         EncoderWorkspace {
             encoder: self.clone(),
             planes: (self.code.q() == 2).then(|| self.plane_encoder()),
@@ -191,19 +198,22 @@ impl Encoder {
         self.prepared.method.get_or_init(|| Arc::new(Method::new(&self.code)))
     }
 
-    /// Whether a tile of words is encoded faster by way of planes.
-    fn divides_words(&self) -> bool {
+    /// Chooses the fastest route, and prepares it.
+    fn route(&self) -> Route {
         /// A longer code's tiles leave the cache, and its division takes long to prepare.
         const LONGEST: usize = 128;
         /// A carryless multiplier that takes this many limbs at once is faster than the way to planes and back.
         const WIDE_ENOUGH: usize = 8;
 
-        let Prepared { backend, divides_words, .. } = &*self.prepared;
-        *divides_words.get_or_init(|| {
-            self.code.q() == 2
-                && self.code.n() <= LONGEST
-                && carryless_width(*backend) < WIDE_ENOUGH
-                && self.method().divides()
+        *self.prepared.route.get_or_init(|| {
+            let is_binary = self.code.q() == 2;
+            let width = carryless_width(self.prepared.backend);
+            if is_binary && width == 0 {
+                return Route::Planes;
+            }
+            self.parity();
+            let may_pay = is_binary && self.code.n() <= LONGEST && width < WIDE_ENOUGH;
+            if may_pay && self.method().divides() { Route::Either } else { Route::Product }
         })
     }
 
@@ -236,7 +246,8 @@ impl Encoder {
         let message_limbs = self.message_limbs();
         let stride = self.code.word_limbs();
         let positions = &self.code.systematic().parity_positions;
-        let mut planes = planes.filter(|_| self.divides_words());
+        let route = self.route();
+        let mut planes = planes.filter(|_| route != Route::Product);
         let length = planes.as_ref().map_or(BLOCK, |planes| planes.tile_words());
         let blocks = messages.chunks(length * message_limbs).zip(words.chunks_mut(length * stride));
         for (index, (messages, words)) in blocks.enumerate() {
@@ -251,7 +262,7 @@ impl Encoder {
                 }
             }
             match &mut planes {
-                Some(planes) if 2 * words.len() >= length * stride => {
+                Some(planes) if route == Route::Planes || 2 * words.len() >= length * stride => {
                     planes.encode_tile(messages, words)
                 }
                 _ => self.parity().apply(messages, Destination { words, stride, positions }),
