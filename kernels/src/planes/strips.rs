@@ -11,7 +11,7 @@
 //!
 //! For each word that costs several times what a full tile does, so it pays only for a few strips.
 
-use bytemuck::{Pod, Zeroable, cast_slice};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use crate::arch::{lanes, lanes_mut, load_lanes};
 use crate::gf2::PlaneSums;
@@ -23,32 +23,34 @@ pub const STRIP: usize = u32::BITS as usize;
 /// The rows whose masks fill a cache line.
 const LINE_ROWS: usize = 16;
 
+/// A lane for each of those rows.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct MaskLine([u32; LINE_ROWS]);
+struct Line([u32; LINE_ROWS]);
 
-/// A binary matrix with a lane of ones or zeros for each entry, column after column.
+/// A binary matrix with a lane of ones or zeros for each entry.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Masks {
-    lines: Vec<MaskLine>,
-    lines_in_column: usize,
+    /// For each band of [`LINE_ROWS`] rows, a line for each column.
+    lines: Vec<Line>,
+    columns: usize,
 }
 
 impl Masks {
     pub(crate) fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> bool) -> Self {
-        let lines_in_column = rows.div_ceil(LINE_ROWS);
-        let mut lines = vec![MaskLine::zeroed(); columns * lines_in_column];
-        for (column, lines) in lines.chunks_exact_mut(lines_in_column).enumerate() {
-            for row in (0..rows).filter(|&row| entry(row, column)) {
-                lines[row / LINE_ROWS].0[row % LINE_ROWS] = u32::MAX;
+        let mut lines = vec![Line::zeroed(); columns * rows.div_ceil(LINE_ROWS)];
+        for row in 0..rows {
+            for column in (0..columns).filter(|&column| entry(row, column)) {
+                lines[row / LINE_ROWS * columns + column].0[row % LINE_ROWS] = u32::MAX;
             }
         }
-        Self { lines, lines_in_column }
+        Self { lines, columns }
     }
 
+    /// The band that holds a `row`.
     #[inline(always)]
-    fn columns(&self) -> impl Iterator<Item = &[MaskLine]> {
-        self.lines.chunks_exact(self.lines_in_column)
+    fn band(&self, row: usize) -> &[Line] {
+        &self.lines[row / LINE_ROWS * self.columns..][..self.columns]
     }
 }
 
@@ -59,7 +61,12 @@ pub struct Strips<I>(pub I);
 
 impl<I: Isa> Strips<I> {
     /// The most strips that are faster than a tile.
-    pub const MOST: usize = 3 * Vector::<I>::BITS / 512;
+    pub const MOST: usize = match Vector::<I>::BITS {
+        ..256 => 0,
+        256..512 => 1,
+        512..1024 => 4,
+        _ => 6,
+    };
 
     const LANES: usize = 2 * I::WIDTH;
 
@@ -70,45 +77,38 @@ impl<I: Isa> Strips<I> {
         if end <= first + Self::MOST { first..end } else { first..first }
     }
 
-    /// The matrix times `input`, for `N` registers of rows from the register `first` on.
+    /// Adds `N` bands of the matrix times `input` to `output`, from the row `first` on.
     #[inline(always)]
-    fn product<const N: usize>(
+    fn add_bands<const N: usize>(
         self,
         masks: &Masks,
         first: usize,
         input: &[u32],
-    ) -> [I::Register; N] {
-        let Self(isa) = self;
-        let mut sums = [isa.zero(); N];
-        for (column, &plane) in masks.columns().zip(input) {
-            let column = &cast_slice::<_, I::Register>(column)[first..][..N];
-            let plane = isa.splat(plane);
-            for index in 0..N {
-                sums[index] = isa.xor(sums[index], isa.and(plane, column[index]));
-            }
-        }
-        sums
-    }
-
-    /// Goes on from the row `done`, `N` registers at a time. Returns where it stopped.
-    #[inline(always)]
-    fn apply_from<const N: usize>(
-        self,
-        masks: &Masks,
-        input: &[u32],
         output: &mut [u32],
-        mut done: usize,
-    ) -> usize {
-        while let Some(rows) = output.get_mut(done..done + N * Self::LANES) {
-            let sums = self.product::<N>(masks, done / Self::LANES, input);
-            for index in 0..N {
-                let rows = &mut rows[index * Self::LANES..][..Self::LANES];
-                let sum = self.0.xor(sums[index], load_lanes::<I, u32>(rows));
-                rows.copy_from_slice(lanes(&sum));
-            }
-            done += N * Self::LANES;
+    ) {
+        let Self(isa) = self;
+        let mut bands = [&[][..]; N];
+        for (index, band) in bands.iter_mut().enumerate() {
+            *band = &masks.band(first + index * LINE_ROWS)[..input.len()];
         }
-        done
+        let mut sums = [Line::zeroed(); N];
+        for column in 0..input.len() {
+            let plane = isa.splat(input[column]);
+            for index in 0..N {
+                let sums = cast_slice_mut::<_, I::Register>(&mut sums[index..=index]);
+                let masks = cast_slice::<_, I::Register>(&bands[index][column..=column]);
+                for part in 0..LINE_ROWS / Self::LANES {
+                    sums[part] = isa.xor(sums[part], isa.and(plane, masks[part]));
+                }
+            }
+        }
+        let Some(whole) = output.get_mut(first..first + N * LINE_ROWS) else {
+            return self.add(&mut output[first..], cast_slice(&sums));
+        };
+        for (rows, &sum) in whole.chunks_exact_mut(Self::LANES).zip(cast_slice(&sums)) {
+            let sum = isa.xor(sum, load_lanes::<I, u32>(rows));
+            rows.copy_from_slice(lanes(&sum));
+        }
     }
 
     /// The first lanes of `planes`, and zeros if they end too soon.
@@ -146,12 +146,13 @@ impl<I: Isa> PlaneSums for Strips<I> {
     #[inline(always)]
     fn apply(&mut self, matrix: &BitMatrix, input: &[u32], output: &mut [u32], _: usize) {
         let masks = matrix.masks();
-        let mut done = self.apply_from::<4>(masks, input, output, 0);
-        done = self.apply_from::<2>(masks, input, output, done);
-        done = self.apply_from::<1>(masks, input, output, done);
+        let mut done = 0;
+        while done + LINE_ROWS < output.len() {
+            self.add_bands::<2>(masks, done, input, output);
+            done += 2 * LINE_ROWS;
+        }
         if done < output.len() {
-            let [sum] = self.product::<1>(masks, done / Self::LANES, input);
-            self.add(&mut output[done..], lanes(&sum));
+            self.add_bands::<1>(masks, done, input, output);
         }
     }
 
@@ -160,19 +161,17 @@ impl<I: Isa> PlaneSums for Strips<I> {
         let Self(isa) = *self;
         let stride = output.len() / matrix.rows();
         for first in (0..stride).step_by(Self::LANES) {
-            for band in 0..matrix.rows().div_ceil(BAND) {
-                let mut sums = [isa.zero(); BAND];
-                for (bit, column) in matrix.masks().columns().enumerate() {
+            for row in (0..matrix.rows()).step_by(SHARING) {
+                let mut sums = [isa.zero(); SHARING];
+                for (bit, line) in matrix.masks().band(row).iter().enumerate() {
                     let planes = self.load(&input[bit * stride + first..]);
-                    let masks = &cast_slice::<_, u32>(column)[band * BAND..][..BAND];
-                    for index in 0..BAND {
+                    let masks = &line.0[row % LINE_ROWS..][..SHARING];
+                    for index in 0..SHARING {
                         sums[index] =
                             isa.xor(sums[index], isa.and(planes, isa.splat(masks[index])));
                     }
                 }
-                for (planes, sum) in
-                    output[band * BAND * stride..].chunks_exact_mut(stride).zip(&sums)
-                {
+                for (planes, sum) in output[row * stride..].chunks_exact_mut(stride).zip(&sums) {
                     match planes.get_mut(first..first + Self::LANES) {
                         Some(whole) => whole.copy_from_slice(lanes(sum)),
                         None => planes[first..].copy_from_slice(&lanes(sum)[..stride - first]),
@@ -184,7 +183,7 @@ impl<I: Isa> PlaneSums for Strips<I> {
 }
 
 /// The planes of an output that share each load of an input.
-const BAND: usize = 8;
+const SHARING: usize = 8;
 
 impl<I: Isa> Vector<I> {
     /// One `strip` of the tile's plane.

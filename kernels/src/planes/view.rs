@@ -5,6 +5,7 @@
 //! make a slice of a share when it is needed.
 
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::STRIP;
@@ -13,8 +14,8 @@ use crate::gf2::LINE;
 use crate::lanes::PARTS;
 use crate::{Isa, Vector, vectorized};
 
-/// Room for the addresses of the rows of any code, which fits on the stack.
-pub struct RowTable([*mut u8; 1024]);
+/// Room for the addresses of the rows of any code, which fits on the stack. Clearing it would slow a small call.
+pub struct RowTable([MaybeUninit<*mut u8>; 1024]);
 
 // SAFETY: the addresses are used only through a view, which borrows the table and the rows.
 unsafe impl Send for RowTable {}
@@ -22,8 +23,9 @@ unsafe impl Send for RowTable {}
 unsafe impl Sync for RowTable {}
 
 impl Default for RowTable {
+    #[inline]
     fn default() -> Self {
-        Self([std::ptr::null_mut(); _])
+        Self([const { MaybeUninit::uninit() }; _])
     }
 }
 
@@ -51,11 +53,12 @@ impl RowTable {
         let mut row_bytes = None;
         for row in rows {
             assert_eq!(row.len(), *row_bytes.get_or_insert(row.len()));
-            self.0[count] = row.cast();
+            self.0[count].write(row.cast());
             count += 1;
         }
         let plane_bytes = row_bytes.unwrap_or(0) / degree;
-        let rows = &self.0[..count];
+        // SAFETY: the loop wrote the first `count` addresses.
+        let rows = unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), count) };
         Planes { rows, degree, plane_bytes, skipped: 0, bytes: plane_bytes, borrow: PhantomData }
     }
 }
@@ -174,24 +177,40 @@ impl<'a> Planes<'a> {
     fn visit_strip(self, rows: &[usize], strip: usize, mut visit: impl FnMut(usize, *mut [u8])) {
         let first = strip * STRIP / 8;
         assert!(first < self.bytes);
+        let fours = rows.len() / 4 * 4;
         by_constant!(
             LENGTH = (self.bytes - first).min(STRIP / 8),
             [1, 2, 3, 4],
             true,
             {
-                for (index, &row) in rows.iter().enumerate() {
-                    let row = self.rows[row].wrapping_add(self.skipped + first);
-                    for bit in 0..self.degree {
-                        let start = row.wrapping_add(bit * self.plane_bytes);
-                        visit(
-                            bit * rows.len() + index,
-                            std::ptr::slice_from_raw_parts_mut(start, LENGTH),
-                        );
-                    }
+                for index in (0..fours).step_by(4) {
+                    self.visit_rows::<4, LENGTH>(rows, index, first, &mut visit);
+                }
+                for index in fours..rows.len() {
+                    self.visit_rows::<1, LENGTH>(rows, index, first, &mut visit);
                 }
             },
             unreachable!("the strip has a byte")
         )
+    }
+
+    /// [`Self::visit_strip`] for `N` of the `rows` from an `index` on, and `LENGTH` bytes from the `first` on.
+    #[inline(always)]
+    fn visit_rows<const N: usize, const LENGTH: usize>(
+        self,
+        rows: &[usize],
+        index: usize,
+        first: usize,
+        visit: &mut impl FnMut(usize, *mut [u8]),
+    ) {
+        let starts: [_; N] = std::array::from_fn(|offset| self.rows[rows[index + offset]]);
+        for bit in 0..self.degree {
+            for (offset, start) in starts.into_iter().enumerate() {
+                let start = start.wrapping_add(self.skipped + first + bit * self.plane_bytes);
+                let bytes = std::ptr::slice_from_raw_parts_mut(start, LENGTH);
+                visit(bit * rows.len() + index + offset, bytes);
+            }
+        }
     }
 
     /// [`Self::load`] for a `strip`. Bits past the share are zero.
