@@ -132,7 +132,7 @@ fn loss_curves() -> Result<Vec<Curve>> {
         });
     }
     let points = rates.map(|rate| point(rate, at_most(15, 18, is_corrected(rate)))).into();
-    let label = "Reed-Solomon in each, 18 packets".into();
+    let label = "Reed-Solomon, 18 packets".into();
     curves.push(Curve { label, colour: OTHER_RIVAL, is_rival: true, points });
     Ok(curves)
 }

@@ -59,6 +59,18 @@
 // The stream's length, or `BDLRPC_UNKNOWN` until a checksum has confirmed it.
 #define BDLRPC_COUNT_LENGTH 9
 
+// If it follows, the streams that it has met and so far recovered nothing of.
+#define BDLRPC_COUNT_UNRECOVERED_STREAMS 10
+
+// If it follows, the streams that came again after their turn, and were skipped.
+#define BDLRPC_COUNT_REPEATED_STREAMS 11
+
+// Send a live stream.
+#define BDLRPC_LIVE 1
+
+// Send a live stream of whole datagrams.
+#define BDLRPC_DATAGRAMS 2
+
 // How a call went. Later releases may add values.
 typedef enum BdlrpcStatus {
   // It worked. Single words may still have failed.
@@ -111,7 +123,23 @@ typedef struct BdlrpcSizes {
   size_t limbs;
 } BdlrpcSizes;
 
-// Gets the next stretch of a stream: `length` bytes from `offset`.
+// What all errors of a batch may have, besides an unknown part. Set what is not known to zeros.
+typedef struct BdlrpcKnown {
+  // Positions, from 0, whose symbols are unknown.
+  const size_t *erasures;
+  // The number of those positions.
+  size_t erasures_length;
+  // Vectors of n digits of the base field, back to back, along which an error may lie.
+  const uint8_t *locations;
+  // The number of those digits.
+  size_t locations_length;
+  // Symbols that may lie in an error's support.
+  const uint64_t *directions;
+  // The number of their limbs.
+  size_t directions_length;
+} BdlrpcKnown;
+
+// Gets the next stretch of a stream: `length` bytes from `offset`. Each datagram is a stretch of its own.
 //
 // `bytes` is valid during the call, and null if the stretch is lost. The length of a lost end may
 // be `BDLRPC_UNKNOWN`. The function must not throw, nor use the receiver.
@@ -233,6 +261,16 @@ enum BdlrpcStatus bdlrpc_decoder_new_interleaved(const struct BdlrpcCode *code,
                                                  size_t order,
                                                  struct BdlrpcDecoder **out);
 
+// `bdlrpc_decoder_new_interleaved` with something `known` of the errors, unless that is null.
+//
+// `max_rank` and the outcomes then count only the unknown part, so a word of outcome 0 may have changed.
+enum BdlrpcStatus bdlrpc_decoder_new_known(const struct BdlrpcCode *code,
+                                           const char *algorithm,
+                                           size_t max_rank,
+                                           size_t order,
+                                           const struct BdlrpcKnown *known,
+                                           struct BdlrpcDecoder **out);
+
 // Corrects a batch of words in place, on all cores if it is large.
 //
 // Each word's outcome is the rank of the error removed, 0 if it was clean, or `BDLRPC_FAILED`.
@@ -296,6 +334,18 @@ enum BdlrpcStatus bdlrpc_receiver_tick(struct BdlrpcReceiver *receiver,
                                        BdlrpcDeliver deliver,
                                        void *context);
 
+// Gives the microseconds from `now_us` until a tick has something to do, or `BDLRPC_UNKNOWN` for never.
+enum BdlrpcStatus bdlrpc_receiver_until_tick(const struct BdlrpcReceiver *receiver,
+                                             uint64_t now_us,
+                                             uint64_t *out);
+
+// `bdlrpc_receiver_tick` at a time in microseconds on your own clock, or at `BDLRPC_UNKNOWN` on the
+// system's. Keep to one clock for each receiver.
+enum BdlrpcStatus bdlrpc_receiver_tick_at(struct BdlrpcReceiver *receiver,
+                                          uint64_t now_us,
+                                          BdlrpcDeliver deliver,
+                                          void *context);
+
 // Stops waiting for the generations that a receiver holds, as on a timeout.
 enum BdlrpcStatus bdlrpc_receiver_flush(struct BdlrpcReceiver *receiver,
                                         BdlrpcDeliver deliver,
@@ -318,6 +368,9 @@ enum BdlrpcStatus bdlrpc_relay_new(size_t window, uint64_t seed, struct BdlrpcRe
 // Gives a relay a packet.
 enum BdlrpcStatus bdlrpc_relay_push(struct BdlrpcRelay *relay, const uint8_t *packet, size_t size);
 
+// Gives the `rank` of the generation that was pushed last, and whether that packet `was_new`.
+enum BdlrpcStatus bdlrpc_relay_state(const struct BdlrpcRelay *relay, size_t *rank, bool *was_new);
+
 // Writes a random sum of the packets of the generation that was pushed last, and gives its size.
 enum BdlrpcStatus bdlrpc_relay_recode(struct BdlrpcRelay *relay,
                                       uint8_t *packet,
@@ -338,7 +391,7 @@ enum BdlrpcStatus bdlrpc_receiver_count(const struct BdlrpcReceiver *receiver,
                                         uint32_t which,
                                         uint64_t *out);
 
-// Gives the `count` of generations that a receiver holds, and the progress of up to `capacity`.
+// Gives the `count` of generations that a receiver holds or has wholly lost, and the progress of up to `capacity`.
 enum BdlrpcStatus bdlrpc_receiver_progress(const struct BdlrpcReceiver *receiver,
                                            struct BdlrpcProgress *out,
                                            size_t capacity,
@@ -358,6 +411,17 @@ enum BdlrpcStatus bdlrpc_sender_new(const struct BdlrpcCode *code,
 enum BdlrpcStatus bdlrpc_sender_new_live(const struct BdlrpcCode *code,
                                          uint64_t stream,
                                          size_t packet_size,
+                                         struct BdlrpcSender **out);
+
+// `bdlrpc_sender_new` with more choices. It can emit for its last `window` generations.
+//
+// `flags` is 0, `BDLRPC_LIVE` or `BDLRPC_DATAGRAMS`.
+enum BdlrpcStatus bdlrpc_sender_new_with(const struct BdlrpcCode *code,
+                                         uint64_t stream,
+                                         uint64_t length,
+                                         size_t packet_size,
+                                         size_t window,
+                                         uint32_t flags,
                                          struct BdlrpcSender **out);
 
 // Gives a sender's state.
@@ -384,6 +448,18 @@ enum BdlrpcStatus bdlrpc_sender_close(struct BdlrpcSender *sender,
                                       size_t length,
                                       size_t *taken);
 
+// Loads as many as fit of `count` datagrams of these `sizes`, and gives how many it has `taken`.
+enum BdlrpcStatus bdlrpc_sender_load_datagrams(struct BdlrpcSender *sender,
+                                               const uint8_t *const *datagrams,
+                                               const size_t *sizes,
+                                               size_t count,
+                                               size_t *taken);
+
+// Gives the packets to send for the loaded generation, if a full one gets `each`.
+enum BdlrpcStatus bdlrpc_sender_share_of(const struct BdlrpcSender *sender,
+                                         size_t each,
+                                         size_t *out);
+
 // Gives the number of the loaded generation, or `BDLRPC_UNKNOWN` if there is none yet.
 enum BdlrpcStatus bdlrpc_sender_generation(const struct BdlrpcSender *sender, uint64_t *out);
 
@@ -404,8 +480,32 @@ enum BdlrpcStatus bdlrpc_sender_emit(struct BdlrpcSender *sender,
                                      size_t capacity,
                                      size_t *size);
 
+// `bdlrpc_sender_emit` for any `generation` of its window.
+enum BdlrpcStatus bdlrpc_sender_emit_for(struct BdlrpcSender *sender,
+                                         uint64_t generation,
+                                         uint8_t *packet,
+                                         size_t capacity,
+                                         size_t *size);
+
 // Frees a sender.
 void bdlrpc_sender_free(struct BdlrpcSender *sender);
+
+// Fills the `symbols` of a binary code from `bytes`, and from zeros once those end.
+//
+// In the bytes, the symbols lie back to back in m bits each, lowest bit first. A call that succeeds
+// allocates nothing.
+enum BdlrpcStatus bdlrpc_packed_to_symbols(const struct BdlrpcCode *code,
+                                           const uint8_t *bytes,
+                                           size_t bytes_length,
+                                           uint64_t *symbols,
+                                           size_t symbols_length);
+
+// Fills `bytes` from the first bits of `symbols`, which must reach the last byte.
+enum BdlrpcStatus bdlrpc_packed_from_symbols(const struct BdlrpcCode *code,
+                                             const uint64_t *symbols,
+                                             size_t symbols_length,
+                                             uint8_t *bytes,
+                                             size_t bytes_length);
 
 // Makes codewords of n rows of bit planes, in place.
 //

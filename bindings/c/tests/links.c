@@ -64,7 +64,8 @@ int main(void) {
     pass(sender, receiver, K - 3, &heard);
     OK(bdlrpc_receiver_progress(receiver, &progress, 1, &held));
     OK(bdlrpc_sender_generation(sender, &generation));
-    assert(held == 1 && progress.needed == 3 && progress.generation == 1 && generation == 1);
+    // The other is generation 0, which is wholly lost.
+    assert(held == 2 && progress.needed == 3 && progress.generation == 1 && generation == 1);
     pass(sender, receiver, 3, &heard);
     assert(heard.length == 0);
     OK(bdlrpc_receiver_tick(receiver, deliver, &heard));

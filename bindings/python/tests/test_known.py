@@ -15,18 +15,24 @@ def test_erasures_locations_and_directions_are_filled_in_after_pickling():
     words = SENT ^ (location * np.uint64(0x1234567))
     words[:, 4:10] = 0
     words[:, 20:] ^= np.uint64(0xABCDEF)
-    decoder = Decoder(CODE, erasures=range(4, 10), known_locations=[location], known_directions=[0xABCDEF])
+    decoder = Decoder(
+        CODE, erasures=range(4, 10), known_locations=[location], known_directions=[0xABCDEF]
+    )
     decoded = pickle.loads(pickle.dumps(decoder)).decode(words)
     assert (decoded.words == SENT).all() and (decoded.rank == 0).all()
 
 
 def test_too_many_erasures_fail_and_bad_ones_are_refused():
     assert set(Decoder(CODE, erasures=range(17)).decode(SENT).reason) == {"ambiguous-erasures"}
-    for known in [{"erasures": [32]}, {"known_locations": [[1] * 31]}, {"known_locations": [2] * 32}]:
+    for known in [
+        {"erasures": [32]},
+        {"known_locations": [[1] * 31]},
+        {"known_locations": [2] * 32},
+    ]:
         with pytest.raises(ValueError, match="erased|location"):
             Decoder(CODE, **known)
 
 
 def test_simulate_tells_its_decoder():
     [row] = bdlrpc.simulate(CODE, 1, erased=8, words=200)
-    assert row["erased"] == 8 and row["failures"] < 5
+    assert row["run"]["erased"] == 8 and row["failures"] < 5

@@ -47,10 +47,14 @@ def join(limbs: ArrayLike) -> int:
 
 def integers(name: str, values: Any) -> NDArray[Any]:
     """An array of non-negative integers, or of objects that are still to be checked."""
-    array = None if isinstance(values, list | tuple) and not _are_arrays(values) else np.asarray(values)
+    array = (
+        None if isinstance(values, list | tuple) and not _are_arrays(values) else np.asarray(values)
+    )
     # NumPy makes floats of signed integers beside ones above 2^63, in a list or in a table's columns.
     if array is None or not (array.dtype.kind in "iu" or isinstance(values, np.ndarray)):
-        array = np.asarray(values, dtype=object)
+        # A table must convert each column by itself, or it goes by way of those floats.
+        is_table = hasattr(values, "columns") and hasattr(values, "astype")
+        array = np.asarray(values.astype(object) if is_table else values, dtype=object)
     if array.dtype.kind not in "iuO":
         raise TypeError(f"{name}: expected integers, not {array.dtype}")
     if array.dtype.kind == "i" and array.size:

@@ -355,7 +355,12 @@ def channel(
     it, or else a number of `sums` for each generation.
     """
     network = _native.FaultyNetwork(
-        natural("hops", hops), loss, natural("corrupt", corrupt), ber, natural("seed", seed), optional("sums", sums)
+        natural("hops", hops),
+        loss,
+        natural("corrupt", corrupt),
+        ber,
+        natural("seed", seed),
+        optional("sums", sums),
     )
     for packet in packets:
         yield from network.push(_view(packet).tobytes())
