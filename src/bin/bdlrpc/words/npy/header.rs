@@ -1,7 +1,7 @@
 //! The header of a NumPy file: a signature, a version, a length, and a Python dictionary.
 //!
-//! The crates that read it refuse what Python 2 and other writers put there, such as `3L` and `=u8`, which
-//! NumPy reads. The dictionary has three keys, and their values are simple.
+//! The crates `npyz` and `ndarray-npy` refuse what Python 2 and other writers put there, such as `3L` and `=u8`,
+//! which NumPy reads. The dictionary has three keys, and their values are simple.
 
 use anyhow::{Context, Result, bail, ensure};
 
