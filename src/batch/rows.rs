@@ -37,7 +37,7 @@ impl<'a> Rows<'a> {
         rows: &[impl AsRef<[u8]>],
         work: impl FnOnce(Planes<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.check(&mut rows.iter().map(|row| row.as_ref().len()))?;
+        self.check(rows.iter().map(|row| row.as_ref().len()))?;
         work(RowTable::default().view(rows.iter().map(AsRef::as_ref), self.code.m()))
     }
 
@@ -47,11 +47,11 @@ impl<'a> Rows<'a> {
         rows: &mut [impl AsMut<[u8]>],
         work: impl FnOnce(PlanesMut<'_>) -> Result<T>,
     ) -> Result<T> {
-        self.check(&mut rows.iter_mut().map(|row| row.as_mut().len()))?;
+        self.check(rows.iter_mut().map(|row| row.as_mut().len()))?;
         work(RowTable::default().view_mut(rows.iter_mut().map(AsMut::as_mut), self.code.m()))
     }
 
-    fn check(self, lengths: &mut dyn ExactSizeIterator<Item = usize>) -> Result<()> {
+    fn check(self, mut lengths: impl ExactSizeIterator<Item = usize>) -> Result<()> {
         let count = lengths.len();
         let Self { code, name, words, .. } = self;
         let m = code.m();

@@ -49,7 +49,8 @@ pub(super) fn insert_into_echelon(
     members(sum.coding).for_each(|source| sum.add_if(true, echelon[source]));
     if let Some(pivot) = members(sum.coding).next() {
         let pivot_bit = 1 << pivot;
-        echelon.iter_mut().for_each(|row| row.add_if(row.coding & pivot_bit != 0, sum));
+        // A later row starts after the pivot, so it cannot have it.
+        echelon[..pivot].iter_mut().for_each(|row| row.add_if(row.coding & pivot_bit != 0, sum));
         echelon[pivot] = sum;
     }
     sum

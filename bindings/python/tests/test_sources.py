@@ -19,6 +19,13 @@ def test_tables_and_views_are_taken_as_arrays():
         assert (CODE.decode(words).words == SENT).all()
 
 
+def test_decoding_changes_no_source():
+    received = CODE.corrupt(SENT, rank=1)
+    for words in [pd.DataFrame(received), received.copy(), np.asfortranarray(received)]:
+        assert (CODE.decode(words).words != received).any()
+        assert (np.asarray(words) == received).all()
+
+
 def test_columns_of_both_signs_lose_no_digit():
     table = pd.DataFrame({"a": [2**62 + 1], "b": [2**64 - 1], "c": [1], "d": [2]})
     assert CODE.encode(table)[0, :4].tolist() == [2**62 + 1, 2**64 - 1, 1, 2]

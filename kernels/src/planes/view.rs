@@ -36,7 +36,7 @@ impl RowTable {
         rows: impl Iterator<Item = &'a [u8]>,
         degree: usize,
     ) -> Planes<'a> {
-        self.fill(&mut rows.map(|row| std::ptr::from_ref(row).cast_mut()), degree)
+        self.fill(rows.map(|row| std::ptr::from_ref(row).cast_mut()), degree)
     }
 
     /// [`Self::view`], to change.
@@ -45,10 +45,10 @@ impl RowTable {
         rows: impl Iterator<Item = &'a mut [u8]>,
         degree: usize,
     ) -> PlanesMut<'a> {
-        PlanesMut(self.fill(&mut rows.map(std::ptr::from_mut), degree))
+        PlanesMut(self.fill(rows.map(std::ptr::from_mut), degree))
     }
 
-    fn fill(&mut self, rows: &mut dyn Iterator<Item = *mut [u8]>, degree: usize) -> Planes<'_> {
+    fn fill(&mut self, rows: impl Iterator<Item = *mut [u8]>, degree: usize) -> Planes<'_> {
         let mut count = 0;
         let mut row_bytes = None;
         for row in rows {

@@ -76,6 +76,8 @@ class Batch:
     limbs: int
     #: Whether a symbol came as an axis of limbs, and not as one integer.
     limb_axis: bool
+    #: Whether `flat` is a copy that the caller never sees.
+    is_copy: bool = False
 
     @classmethod
     def read(cls, name: str, values: Any, length: int, field: Field) -> "Batch":
@@ -96,7 +98,8 @@ class Batch:
             flat = split(name, array.flat, width)
         else:
             flat = np.require(array, np.uint64, ["C", "A"]).reshape(-1)
-        return cls(flat, shape, limbs, limb_axis)
+        is_copy = flat.size > 0 and not np.may_share_memory(array, flat)
+        return cls(flat, shape, limbs, limb_axis, is_copy)
 
     def empty(self, length: int) -> Limbs:
         """Room for as many words of `length` symbols."""

@@ -86,14 +86,15 @@ def decode_words(
     code: CodeLike, decoder: _native.Decoder, words: ArrayLike, inplace: bool
 ) -> Decoded:
     batch = Batch.read("words", words, code.n, code)
-    if not inplace:
+    if inplace:
+        shared = isinstance(words, np.ndarray) and (
+            words.size == 0 or np.may_share_memory(words, batch.flat)
+        )
+        if not (shared and batch.flat.flags.writeable):
+            raise ValueError("words: inplace needs a writable, contiguous uint64 array of limbs")
+    elif not batch.is_copy:
         flat = batch.empty(code.n)
         return result(code, batch, flat, decoder.decode(flat, batch.flat, None))
-    shared = isinstance(words, np.ndarray) and (
-        words.size == 0 or np.may_share_memory(words, batch.flat)
-    )
-    if not (shared and batch.flat.flags.writeable):
-        raise ValueError("words: inplace needs a writable, contiguous uint64 array of limbs")
     return result(code, batch, batch.flat, decoder.decode(batch.flat, None, None))
 
 
