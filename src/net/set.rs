@@ -31,9 +31,10 @@ pub(super) struct Combination {
 }
 
 impl Combination {
-    /// It has no branch, because the condition is as good as random.
-    fn add_if(&mut self, condition: bool, other: Self) {
-        let mask = Set::from(condition).wrapping_neg();
+    /// Adds `other` if `factor` is 1, and not if it is 0. With a `bool` the compiler would branch, on a
+    /// condition that is as good as random.
+    fn add_times(&mut self, factor: Set, other: Self) {
+        let mask = factor.wrapping_neg();
         self.coding ^= other.coding & mask;
         self.packets ^= other.packets & mask;
     }
@@ -46,11 +47,10 @@ pub(super) fn insert_into_echelon(
     echelon: &mut [Combination],
     mut sum: Combination,
 ) -> Combination {
-    members(sum.coding).for_each(|source| sum.add_if(true, echelon[source]));
+    members(sum.coding).for_each(|source| sum.add_times(1, echelon[source]));
     if let Some(pivot) = members(sum.coding).next() {
-        let pivot_bit = 1 << pivot;
         // A later row starts after the pivot, so it cannot have it.
-        echelon[..pivot].iter_mut().for_each(|row| row.add_if(row.coding & pivot_bit != 0, sum));
+        echelon[..pivot].iter_mut().for_each(|row| row.add_times(row.coding >> pivot & 1, sum));
         echelon[pivot] = sum;
     }
     sum
