@@ -347,3 +347,22 @@ fn bad_rows_are_refused_and_left_alone() {
     }
     assert_eq!(rows, good);
 }
+
+#[test]
+fn words_encode_alike_in_whole_tiles_and_one_by_one() {
+    // The widest tile has 1,024 words. The remainders lie on both sides of half a tile.
+    for (m, d, count) in [(37, 2, 2048 + 100), (61, 2, 1024 + 700), (127, 3, 1024)] {
+        let code = Code::builder(m, 32, 16, d).build().unwrap();
+        let encoder = Encoder::new(&code);
+        let messages = encoder.extract(&noise(&code, count, 1)).unwrap();
+        let singly = messages.chunks(code.k() * code.limbs());
+        let expected: Vec<_> =
+            singly.flat_map(|message| encoder.encode(message).unwrap()).collect();
+        for backend in backends() {
+            let mut words = vec![0; expected.len()];
+            let mut workspace = Encoder::with_backend(&code, backend).unwrap().workspace();
+            workspace.encode_into(&messages, &mut words).unwrap();
+            assert!(words == expected, "m = {m} on {backend}");
+        }
+    }
+}

@@ -200,11 +200,6 @@ impl Encoder {
 
     /// Chooses the fastest route, and prepares it.
     fn route(&self) -> Route {
-        /// A longer code's tiles leave the cache, and its division takes long to prepare.
-        const LONGEST: usize = 128;
-        /// A carryless multiplier that takes this many limbs at once is faster than the way to planes and back.
-        const WIDE_ENOUGH: usize = 8;
-
         *self.prepared.route.get_or_init(|| {
             let is_binary = self.code.q() == 2;
             let width = carryless_width(self.prepared.backend);
@@ -212,7 +207,7 @@ impl Encoder {
                 return Route::Planes;
             }
             self.parity();
-            let may_pay = is_binary && self.code.n() <= LONGEST && width < WIDE_ENOUGH;
+            let may_pay = is_binary && division_may_pay(&self.code, width);
             if may_pay && self.method().divides() { Route::Either } else { Route::Product }
         })
     }
@@ -282,6 +277,23 @@ impl Encoder {
     fn message_limbs(&self) -> usize {
         self.code.k() * self.code.limbs()
     }
+}
+
+/// Whether turning words into planes to divide them can beat a carryless multiplier of `width` limbs.
+fn division_may_pay(code: &Code, width: usize) -> bool {
+    /// A longer code's tiles leave the cache, and its division takes long to prepare.
+    const LONGEST: usize = 128;
+    /// Only a multiplier of this many limbs is ever the faster way for a short code.
+    const WIDEST: usize = 8;
+    /// Division costs in proportion to m·d, and the multiplier to the square of a symbol's limbs.
+    /// The widest one catches up at about this ratio.
+    const BREAK_EVEN: usize = 160;
+
+    let limbs = code.limbs();
+    // A shorter message is turned into planes symbol by symbol.
+    let fills_a_register = code.k() * limbs >= WIDEST;
+    let beats_the_widest = fills_a_register && code.m() * code.d() <= BREAK_EVEN * limbs * limbs;
+    code.n() <= LONGEST && (width < WIDEST || beats_the_widest)
 }
 
 impl fmt::Debug for Encoder {
