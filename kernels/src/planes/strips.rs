@@ -65,7 +65,7 @@ impl<I: Isa> Strips<I> {
         ..256 => 0,
         256..512 => 1,
         512..1024 => 4,
-        _ => 6,
+        _ => 5,
     };
 
     const LANES: usize = 2 * I::WIDTH;
