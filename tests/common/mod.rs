@@ -20,9 +20,8 @@ pub fn backends() -> Vec<Backend> {
     Backend::available().collect()
 }
 
-/// The same `cases` on every run. Outside CI it takes only their first third, to be quick.
+/// The same `cases` on every run.
 pub fn seeded(cases: u32) -> Config {
-    let cases = if std::env::var_os("CI").is_some() { cases } else { cases.div_ceil(3) };
     let fixed =
         Config { rng_seed: RngSeed::Fixed(2504), failure_persistence: None, ..Config::default() };
     // The usual variable overrides the count, for long runs by hand and short ones under emulation.

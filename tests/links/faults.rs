@@ -69,20 +69,10 @@ pub fn mix(packets: &mut Packets, random: &mut SmallRng) {
     for target in (0..count).chain((0..count).rev()) {
         let mut sum = std::mem::take(&mut packets[target]);
         for other in packets.iter().filter(|other| !other.is_empty() && random.random()) {
-            add(&mut sum[HEADER..], &other[HEADER..]);
+            sum[HEADER..].iter_mut().zip(&other[HEADER..]).for_each(|(sum, byte)| *sum ^= byte);
         }
         packets[target] = sum;
     }
-}
-
-/// Takes 16 bytes at a time, because a test build does not vectorise loops.
-fn add(sum: &mut [u8], other: &[u8]) {
-    let (blocks, rest) = sum.as_chunks_mut();
-    let (other_blocks, other_rest) = other.as_chunks();
-    for (block, other) in blocks.iter_mut().zip(other_blocks) {
-        *block = (u128::from_ne_bytes(*block) ^ u128::from_ne_bytes(*other)).to_ne_bytes();
-    }
-    rest.iter_mut().zip(other_rest).for_each(|(sum, byte)| *sum ^= byte);
 }
 
 pub fn spoil(packets: &mut Packets, count: usize, random: &mut SmallRng) {
