@@ -283,14 +283,14 @@ impl Encoder {
 fn division_may_pay(code: &Code, width: usize) -> bool {
     /// A longer code's tiles leave the cache, and its division takes long to prepare.
     const LONGEST: usize = 128;
-    /// Only a multiplier of this many limbs is ever the faster way for a short code.
+    /// The limbs that the widest multiplier takes at once. Division beats every narrower one.
     const WIDEST: usize = 8;
     /// Division costs in proportion to m·d, and the multiplier to the square of a symbol's limbs.
     /// The widest one catches up at about this ratio.
     const BREAK_EVEN: usize = 160;
 
     let limbs = code.limbs();
-    // A shorter message is turned into planes symbol by symbol.
+    // A message that fills no register is turned into planes symbol by symbol, which is slow.
     let fills_a_register = code.k() * limbs >= WIDEST;
     let beats_the_widest = fills_a_register && code.m() * code.d() <= BREAK_EVEN * limbs * limbs;
     code.n() <= LONGEST && (width < WIDEST || beats_the_widest)
