@@ -64,13 +64,11 @@ pub use decoder::{
 };
 pub use encoder::{Encoder, EncoderWorkspace};
 pub use error::{Error, Result};
-#[cfg(feature = "unstable-text")]
 #[doc(hidden)]
 pub use format::{Flaw, Polynomial, as_utf8, is_hex, is_missing_value};
 pub use known::Known;
 pub use simulation::{
     Compared, Comparison, Point, Results, Sampling, Simulation, SimulationBuilder,
 };
-#[cfg(feature = "unstable-phase-timing")]
 #[doc(hidden)]
 pub use timing::{Rounds, Sorted, Turns};

@@ -30,7 +30,6 @@ impl Rounds {
     }
 
     /// Starts no round after the time, however few there have been.
-    #[cfg(feature = "unstable-phase-timing")]
     pub fn strict(self) -> Self {
         Self { most_overrun: 1, ..self }
     }
@@ -82,7 +81,6 @@ impl Turns {
     }
 
     /// All calls.
-    #[cfg(feature = "unstable-phase-timing")]
     pub fn calls(&self) -> Sorted {
         Sorted::new(&self.calls)
     }

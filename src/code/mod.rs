@@ -133,7 +133,6 @@ impl Code {
     }
 
     /// The symbol x^`exponent`.
-    #[cfg(feature = "unstable-text")]
     #[doc(hidden)]
     pub fn power_of_x(&self, exponent: u32) -> Vec<u64> {
         let field = self.field();

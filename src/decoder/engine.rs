@@ -83,7 +83,6 @@ pub(super) trait Engine: Send + Sync {
     }
 
     /// Decodes, and returns the name and the time of each phase, if the engine has any.
-    #[cfg(feature = "unstable-phase-timing")]
     fn time_phases(&mut self, _: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
         Vec::new()
     }

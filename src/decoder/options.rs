@@ -120,7 +120,6 @@ impl DecoderBuilder {
     }
 
     /// [`Self::plain`] with the reference form of the rescue.
-    #[cfg(feature = "unstable-plain-rescue")]
     #[doc(hidden)]
     pub fn plain_with_rescue(self) -> Self {
         Self { path: Path { plain: true, plain_rescue: true, ..self.path }, ..self }

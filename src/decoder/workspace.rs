@@ -61,7 +61,6 @@ impl Workspace {
     }
 
     /// Decodes `words`, and returns the name and the time of each phase.
-    #[cfg(feature = "unstable-phase-timing")]
     #[doc(hidden)]
     pub fn time_phases(&mut self, words: &mut [u64]) -> Vec<(&'static str, std::time::Duration)> {
         let outcomes = &mut vec![Outcome::Clean; words.len() / self.code.word_limbs()];

@@ -6,7 +6,6 @@ mod unicode;
 use std::io::Read;
 
 pub use polynomial::{Flaw, Polynomial};
-#[cfg(feature = "unstable-text")]
 pub use polynomial::{is_hex, is_missing_value};
 pub use unicode::as_utf8;
 

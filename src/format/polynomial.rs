@@ -18,7 +18,6 @@ pub enum Flaw {
 #[derive(Clone)]
 pub struct Polynomial {
     /// The variable's name.
-    #[cfg_attr(not(feature = "unstable-text"), expect(dead_code))]
     pub variable: String,
     terms: Vec<Term>,
 }
@@ -91,7 +90,6 @@ impl Polynomial {
     }
 
     /// Its exponent, if it is a power of the variable.
-    #[cfg(feature = "unstable-text")]
     pub fn as_power(&self) -> Option<u32> {
         let [Term { coefficient: 1, exponent }] = self.terms[..] else { return None };
         Some(exponent)

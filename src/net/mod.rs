@@ -54,18 +54,18 @@ pub use relay::Relay;
 pub use sender::{Sender, SenderBuilder};
 pub use wire::{GenerationId, MAX_PACKET_SIZE, Rejection, find_packet};
 
-use rand::TryRng;
-use rand::rngs::SysRng;
-
 use crate::{Code, Result};
 
 /// A number from the system's random source, for a stream's identifier or a relay's seed.
 ///
+/// Bare WebAssembly has no such source, and so lacks this function.
+///
 /// # Panics
 ///
 /// If the system has no such source.
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 pub fn random_seed() -> u64 {
-    SysRng.try_next_u64().expect("the system has a random source")
+    rand::TryRng::try_next_u64(&mut rand::rngs::SysRng).expect("the system has a random source")
 }
 
 /// The share of generations that one corrupt packet defeats, after recoding and with no extra packets.

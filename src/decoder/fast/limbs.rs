@@ -143,7 +143,6 @@ impl<I: Isa> Engine for LimbDecoder<I> {
         exact
     }
 
-    #[cfg(feature = "unstable-phase-timing")]
     fn time_phases(&mut self, batch: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
         self.middle.phases.clock.start();
         // A bad symbol fails its word, and does not spoil the times.

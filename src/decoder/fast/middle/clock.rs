@@ -37,7 +37,6 @@ impl Clock {
     }
 }
 
-#[cfg(feature = "unstable-phase-timing")]
 impl Clock {
     pub(in crate::decoder::fast) fn start(&mut self) {
         *self = Self { last_lap: Some(Instant::now()), ..Self::default() };

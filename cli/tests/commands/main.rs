@@ -1,0 +1,14 @@
+//! The tests of the command, which run it as a user would.
+
+mod bench;
+mod bytes;
+mod command_line;
+mod comparisons;
+mod live_commands;
+mod network_commands;
+mod own_files;
+mod research_commands;
+mod sandbox;
+#[cfg(unix)]
+mod shell;
+mod user_files;
