@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use bdlrpc::Code;
-use bdlrpc::net::{self, Event, FaultyNetwork, Preset, Receiver, Relay, Sender};
+use bdlrpc::net::{Event, FaultyNetwork, Preset, Receiver, Relay, Sender};
 use criterion::measurement::WallTime;
 use criterion::{BatchSize, BenchmarkGroup, Criterion, Throughput};
 use rlnc_rand::rngs::SmallRng;
@@ -155,6 +155,6 @@ fn main() {
     for preset in Preset::ALL {
         Workload::new(preset.code(), preset.packets()).time(&mut criterion, preset.name());
     }
-    Workload::new(net::default_code(), 40).time(&mut criterion, "default-code");
+    Workload::new(bdlrpc::net::Preset::Robust.code(), 40).time(&mut criterion, "default-code");
     criterion.final_summary();
 }

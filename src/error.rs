@@ -57,7 +57,7 @@ pub enum Error {
     },
 
     /// A file has a format version that this release does not know.
-    #[error("unknown {what} version {version}: this release reads version 1")]
+    #[error("unknown {what} version {version}: it needs a later release")]
     #[non_exhaustive]
     Version {
         /// The kind of file.
@@ -167,4 +167,8 @@ pub(crate) fn by_name<T: Copy>(
         let names: Vec<_> = values.iter().map(|&value| name_of(value)).collect();
         Error::parameter(parameter, format!("{name:?} is not one of {}", names.join(", ")))
     })
+}
+
+pub(crate) fn too_large(name: &'static str, subject: &str) -> Error {
+    Error::parameter(name, format!("{subject} is too large for the field"))
 }

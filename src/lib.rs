@@ -60,12 +60,12 @@ pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian
 pub use channel::{Channel, ErrorModel};
 pub use code::{Code, CodeBuilder, Family};
 pub use decoder::{
-    Algorithm, Decoder, DecoderBuilder, Failure, Outcome, PlaneWorkspace, Workspace,
+    Algorithm, Decoder, DecoderBuilder, Failure, Outcome, PlaneWorkspace, RankLimit, Workspace,
 };
 pub use encoder::{Encoder, EncoderWorkspace};
 pub use error::{Error, Result};
 #[doc(hidden)]
-pub use format::{Flaw, Polynomial, as_utf8, is_hex, is_missing_value};
+pub use format::{Flaw, Polynomial, is_hex, is_missing_value};
 pub use known::Known;
 pub use simulation::{
     Compared, Comparison, Point, Results, Sampling, Simulation, SimulationBuilder,

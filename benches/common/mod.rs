@@ -17,7 +17,7 @@ pub const WORDS: usize = 16_384;
 
 /// A decoder for a workload, and words for it. The work does not depend on the codeword, so it is 0.
 pub fn prepare([m, n, k, d, rank]: [usize; 5], count: usize) -> (DecoderBuilder, Vec<u64>) {
-    let code = Code::builder(m, n, k, d).build().unwrap();
+    let code = Code::builder(m, n, k, d).alpha_x().build().unwrap();
     let mut words = vec![0; count * n * code.limbs()];
     Channel::new(&code, rank, 1).unwrap().corrupt(&mut words, 0).unwrap();
     (Decoder::builder(&code).max_rank(rank), words)

@@ -25,6 +25,10 @@ pub struct Given {
 }
 
 impl Given {
+    pub fn erasures(&self) -> &[usize] {
+        self.erasures.as_ref().map_or(&[], |positions| &positions.0)
+    }
+
     pub fn read(&self, code: &Code) -> Result<Known> {
         /// Far more than can be independent.
         const MOST_LOCATIONS: usize = 4096;
@@ -37,7 +41,7 @@ impl Given {
             digits.extend(symbols.into_iter().map(|digit| digit as u8));
         }
         Ok(Known::new()
-            .erasures(self.erasures.iter().flat_map(|positions| positions.0.iter().copied()))
+            .erasures(self.erasures().iter().copied())
             .locations(&digits)
             .directions(&symbols_of(&self.known_directions, code, "--known-directions")?))
     }

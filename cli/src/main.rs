@@ -2,7 +2,6 @@
 
 #![forbid(unsafe_code)]
 
-mod columns;
 mod commands;
 mod count;
 mod files;
@@ -50,6 +49,7 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<Status> {
+    signals::catch_as_init();
     let result = match Arguments::try_parse() {
         Ok(Arguments { command }) => command.uses().check().and_then(|()| command.run()),
         Err(message) => show(&message),

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use anyhow::{Context, Result};
-use bdlrpc::{Algorithm, Backend, Channel, Code, CodeBuilder, Decoder, ErrorModel, Family, Known};
+use anyhow::{Context, Result, bail};
+use bdlrpc::{
+    Algorithm, Backend, Channel, Code, CodeBuilder, Decoder, Error, ErrorModel, Family, Known,
+    RankLimit,
+};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
@@ -23,16 +26,20 @@ pub struct CodeChoice {
 }
 
 impl CodeChoice {
-    pub fn load(&self) -> Result<Code> {
-        match &self.file {
-            Some(path) => files::read_code(path),
-            None => draw(self.drawn.builder()?),
-        }
+    /// The code for a measurement with such `errors`.
+    pub fn load(&self, errors: &Errors) -> Result<Code> {
+        let Some(path) = &self.file else {
+            let DrawnCode { sizes, family, ref alpha, .. } = self.drawn;
+            let builder = self.drawn.builder_for(sizes)?;
+            let is_open = alpha.is_none() && family != Some(Family::Classical);
+            return draw(if is_open { errors.with_usual_alpha(builder) } else { builder });
+        };
+        files::read_code(path)
     }
 }
 
 pub fn draw(builder: CodeBuilder) -> Result<Code> {
-    Ok(terminal::patiently("drawing the code", || builder.build())?)
+    Ok(terminal::with_spinner("drawing the code", || builder.build())?)
 }
 
 #[derive(Args)]
@@ -43,7 +50,7 @@ pub struct DrawnCode {
     #[arg(long, value_parser = choice(Family::ALL, Family::name))]
     pub family: Option<Family>,
     /// Element of degree m whose powers span the entries of H, or `random` to draw one that
-    /// withstands flipped bits [default: x]
+    /// withstands flipped bits [default: the paper's x for uniform errors, and random for flips]
     #[arg(long, value_name = "ELEMENT|random")]
     alpha: Option<Alpha>,
     /// Seed for all that is drawn
@@ -52,10 +59,6 @@ pub struct DrawnCode {
 }
 
 impl DrawnCode {
-    pub fn builder(&self) -> Result<CodeBuilder> {
-        self.builder_for(self.sizes)
-    }
-
     pub fn builder_for(&self, sizes: Sizes) -> Result<CodeBuilder> {
         let builder = sizes.builder().family(self.family.unwrap_or_default()).seed(self.seed);
         Alpha::apply(self.alpha.as_ref(), builder, self.sizes.q)
@@ -107,6 +110,11 @@ pub struct Errors {
 }
 
 impl Errors {
+    /// Uniform errors are measured at the paper's α = x. Flips defeat that, so they get a drawn α.
+    pub fn with_usual_alpha(&self, builder: CodeBuilder) -> CodeBuilder {
+        if self.model == ErrorModel::Uniform { builder.alpha_x() } else { builder }
+    }
+
     pub fn channel(&self, code: &Code, order: usize, rank: usize, seed: u64) -> Result<Channel> {
         Ok(Channel::interleaved(code, order, self.model, rank, seed)?)
     }
@@ -161,8 +169,8 @@ pub struct Limits {
     #[arg(long, value_name = "T")]
     pub expansion: Option<usize>,
     /// Fail a word whose error has a higher rank [default: the true rank if the command draws the
-    /// errors, else none]
-    #[arg(long, value_name = "R|none")]
+    /// errors, else safe, which noise is unlikely to pass]
+    #[arg(long, value_name = "R|safe|none")]
     pub max_rank: Option<RankLimit>,
     /// Skip the last stage of auto, which solves directly for words that failed
     #[arg(long)]
@@ -171,23 +179,10 @@ pub struct Limits {
     pub interleave: Interleave,
 }
 
-/// A highest rank, or `none`.
-#[derive(Clone, Copy)]
-pub struct RankLimit(pub Option<usize>);
-
-impl FromStr for RankLimit {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let rank = (text != "none").then(|| text.parse()).transpose();
-        rank.map(Self).map_err(|_| "write a whole number, or none")
-    }
-}
-
 impl Limits {
     /// The rank limit, which defaults to `injected_rank`.
-    pub fn rank_limit(&self, injected_rank: Option<usize>) -> Option<usize> {
-        self.max_rank.map_or(injected_rank, |limit| limit.0)
+    pub fn rank_limit(&self, injected_rank: Option<usize>) -> RankLimit {
+        self.max_rank.or(injected_rank.map(RankLimit::AtMost)).unwrap_or_default()
     }
 }
 
@@ -202,9 +197,15 @@ impl Decoding {
     ) -> Result<Decoder> {
         let Self { decoder, limits } = *self;
         let builder = Decoder::builder(code).algorithm(decoder).expansion(limits.expansion);
-        let builder = builder.max_rank(limits.rank_limit(injected_rank)).rescue(!limits.no_rescue);
+        let builder =
+            builder.rank_limit(limits.rank_limit(injected_rank)).rescue(!limits.no_rescue);
         let builder = builder.interleave(limits.interleave.order).backend(backend).known(known);
-        Ok(terminal::patiently("preparing the decoder", || builder.build())?)
+        match terminal::with_spinner("preparing the decoder", || builder.build()) {
+            Err(Error::Parameter { name: "rank limit", reason, .. }) => {
+                bail!("{reason}: pass --max-rank 0")
+            }
+            built => Ok(built?),
+        }
     }
 }
 
@@ -339,4 +340,13 @@ pub fn choice<T: Copy + Send + Sync>(
     PossibleValuesParser::new(values.iter().map(|&value| name(value))).try_map(move |chosen| {
         values.iter().copied().find(|&value| name(value) == chosen).ok_or("unknown name")
     })
+}
+
+/// What a measurement says of its code's α, since that is not what `code new` draws by default.
+pub fn alpha_label(code: &Code) -> &'static str {
+    match code.family() {
+        Family::Classical => "classical",
+        _ if code.support()[code.limbs()..].starts_with(&code.power_of_x(1)) => "α = x",
+        _ => "α ≠ x",
+    }
 }

@@ -7,7 +7,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::files::{Output, signature};
+use crate::files::Output;
 
 /// From Okabe and Ito's palette, which colour-blind readers can tell apart.
 pub const COLOURS: [RGBColor; 7] = [
@@ -90,8 +90,7 @@ impl Frame {
 }
 
 pub fn create(path: &Path) -> Result<Output> {
-    signature::check_name(Some(path), "svg", "an SVG image");
-    Output::create(Some(path))
+    Output::create_as(Some(path), "svg")
 }
 
 /// Writes a plot. A closed pipe is no error here, since the command has other output to finish.

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use bdlrpc::{ErrorModel, Point, Results, Sampling};
+use anyhow::Result;
+use bdlrpc::{Algorithm, ErrorModel, Family, Point, Results, Sampling};
 use clap::Args;
+use serde_json::Value;
 
 use crate::files::{self, Output, Uses};
 use crate::plot::{self, Curve, Frame, Mark};
-use crate::table::Style;
-use crate::{columns, terminal};
+use crate::table::{Column, Style};
+use crate::terminal;
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -21,24 +22,6 @@ pub struct Report {
     #[arg(long, value_name = "SVG")]
     pub plot: Option<PathBuf>,
 }
-
-/// Scripts may count on the places of these columns, so others come after them.
-const FIRST_COLUMNS: &[&str] = &[
-    "decoder",
-    "rank",
-    "words",
-    "failures",
-    "miscorrections",
-    "support_misses",
-    "rate",
-    "low",
-    "high",
-    "bound",
-    "ns_per_word",
-    "backend",
-    "rescued",
-    "max_rank",
-];
 
 impl Report {
     pub fn uses(&self) -> Uses {
@@ -54,7 +37,7 @@ impl Report {
         let points = results.points();
         // A closed pipe must not cost the plot, nor a full disk the figures.
         let printed = self.print(results);
-        columns::note_sampling(points.iter());
+        note_sampling(points.iter());
         if let Some(file) = plot {
             plot::save(file, &plot::svg(frame(points.iter()), &curves(points))?)?;
         }
@@ -62,26 +45,76 @@ impl Report {
     }
 
     fn print(&self, results: &Results) -> Result<()> {
-        if self.style.json {
-            return terminal::print(results.to_json().trim_end());
-        }
         let points = results.points();
-        let later: &[&[&str]] = match points[0].sampling() {
-            _ if self.style.csv => {
-                &[&["expansion", "family"], columns::SETTING, columns::ESTIMATES]
-            }
-            Sampling::Plain => &[&["t"]],
-            _ => &[&["t"], columns::ESTIMATES],
-        };
-        let header = [FIRST_COLUMNS, &later.concat(), columns::told(&points[0])].concat();
-        let row = |point| header.iter().map(|name| columns::cell(point, name)).collect();
-        self.style.print_rows(&header, 2, points.iter().map(row))
+        let counts = ["decoder", "rank", "words", "failures", "miscorrections", "support_misses"];
+        let mut columns = Vec::from(counts.map(Column::of));
+        columns.extend(RATE);
+        columns.extend([Column::of("bound"), Column::of("ns_per_word").fixed(1)]);
+        columns.extend(["backend", "rescued", "max_rank", "t"].map(Column::of));
+        if points[0].sampling() != Sampling::Plain {
+            columns.extend(MISS_RATE);
+        }
+        if points[0].erased() + points[0].known() > 0 {
+            columns.extend(["erased", "known"].map(Column::of));
+        }
+        let objects: Vec<Value> = serde_json::from_str(&results.to_json())?;
+        let rows = points.iter().zip(objects).map(|(point, object)| self.row(point, object));
+        self.style.print(&Vec::from_iter(rows), &columns, 2)
+    }
+
+    /// The JSON `object` of a `point`, as a row of a table. CSV leaves out the lists, and the objects within it.
+    pub fn row(&self, point: &Point, mut object: Value) -> Value {
+        if self.style.is_aligned() {
+            object["t"] = expansion(point).into();
+            object["max_rank"] = point.rank_limit().to_string().into();
+        } else if self.style.csv
+            && let Some(fields) = object.as_object_mut()
+        {
+            fields.retain(|_, value| !value.is_array() && !value.is_object());
+        }
+        object
     }
 }
 
+pub const RATE: [Column; 3] = [
+    Column::of("failure_rate").headed("rate"),
+    Column::of("failure_rate_low").headed("low"),
+    Column::of("failure_rate_high").headed("high"),
+];
+const MISS_RATE: [Column; 3] = [
+    Column::of("support_miss_rate").headed("miss_rate"),
+    Column::of("support_miss_rate_low").headed("miss_low"),
+    Column::of("support_miss_rate_high").headed("miss_high"),
+];
+
 pub fn read_results(path: &Path) -> Result<Results> {
-    let (name, content) = files::read_whole(path)?;
-    Results::from_json(content).context(name)
+    files::read_json(path, |content| Ok(Results::from_json(content)?))
+}
+
+/// The t that a point's decoder takes, if it takes any.
+fn expansion(point: &Point) -> Option<String> {
+    let [.., d] = point.sizes();
+    match point.decoder.parse().ok()? {
+        Algorithm::Auto if point.family() != Some(Family::Classical) || d == 2 => {
+            Some("any".into())
+        }
+        algorithm => (!algorithm.suits(Family::Classical)).then(|| point.expansion.to_string()),
+    }
+}
+
+/// Says so if the rates of some `points` are estimates.
+pub fn note_sampling<'a>(points: impl Iterator<Item = &'a Point>) {
+    let mut points = points.filter(|point| point.sampling() == Sampling::Importance).peekable();
+    if points.peek().is_none() {
+        return;
+    }
+    let aims = BTreeSet::from_iter(points.flat_map(Point::aims).map(String::as_str));
+    let aims = if aims.is_empty() { "nothing".into() } else { Vec::from_iter(aims).join(", ") };
+    terminal::note(format_args!(
+        "note: the rates are estimates and no proof, and the counts are of words that were drawn to fail. \
+         The sampler aimed at {aims}. It meets any other cause of failure only by chance, which the \
+         intervals do not show."
+    ));
 }
 
 /// The frame for one or more `points` of one run, which says what their decoders were told.
@@ -92,16 +125,15 @@ pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Frame {
     if first.errors() == ErrorModel::Flips {
         frame.axis = "flipped bits";
     }
-    let limit = match columns::rank_limit(first) {
+    let limit = match first.rank_limit() {
         _ if points.iter().all(|point| point.max_rank == point.rank - point.known()) => {
             "the true rank".into()
         }
         _ if points.iter().any(|point| point.max_rank != first.max_rank) => "various".into(),
-        Some(limit) => limit.to_string(),
-        None => "none".into(),
+        limit => limit.to_string(),
     };
     frame.notes.push(format!("Rank limit: {limit}"));
-    if !columns::told(first).is_empty() {
+    if first.erased() + first.known() > 0 {
         frame.notes.push(format!("{} erased, {} known", first.erased(), first.known()));
     }
     if first.sampling() == Sampling::Importance {
@@ -117,7 +149,7 @@ pub fn measured_curve(points: &[&Point], colour: usize) -> Curve {
         Some(Mark { interval, ..Mark::new(point.rank, point.failure_rate()?) })
     };
     let name = &points[0].decoder;
-    let takes_one = name != "auto" && columns::expansion(points[0]).is_some();
+    let takes_one = name != "auto" && expansion(points[0]).is_some();
     let expansions = BTreeSet::from_iter(points.iter().map(|point| point.expansion));
     let label = match Vec::from_iter(expansions)[..] {
         [only] if takes_one => format!("{name}, t = {only}"),

@@ -11,12 +11,12 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
 
-const POLL: Duration = Duration::from_millis(20);
 /// Some programs signal both a process and its group, which must count as one request.
 const ECHO: Duration = Duration::from_millis(500);
 
-/// The signal that has come and is not dealt with, or 0. Its first use starts the watch.
+/// The latest signal, or 0. Its first use starts the watch.
 static PENDING: LazyLock<Arc<AtomicUsize>> = LazyLock::new(start_watch);
 static IS_DEFERRED: AtomicBool = AtomicBool::new(false);
 static WAS_REQUESTED: AtomicBool = AtomicBool::new(false);
@@ -26,6 +26,13 @@ static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 pub fn defer() {
     IS_DEFERRED.store(true, Ordering::SeqCst);
     LazyLock::force(&PENDING);
+}
+
+/// Process 1, as in a container, gets no signal that it does not catch.
+pub fn catch_as_init() {
+    if std::process::id() == 1 {
+        LazyLock::force(&PENDING);
+    }
 }
 
 pub fn stop_requested() -> bool {
@@ -58,34 +65,38 @@ fn end(signal: c_int) -> ! {
     // The lock is kept, so that no further draft is made.
     let drafts = drafts();
     drafts.iter().for_each(|path| _ = std::fs::remove_file(path));
-    let _ = signal_hook::low_level::emulate_default_handler(signal);
+    // The system spares process 1 every default action, and the emulation would then crash.
+    if std::process::id() != 1 {
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
+    }
     std::process::exit(128 + signal)
 }
 
 fn start_watch() -> Arc<AtomicUsize> {
     let pending = Arc::new(AtomicUsize::new(0));
-    for signal in signals_to_catch() {
-        // A signal that cannot be caught still ends the process.
-        let _ = signal_hook::flag::register_usize(signal, pending.clone(), signal as usize);
-    }
-    std::thread::spawn(|| {
-        let mut first = None;
-        loop {
-            std::thread::sleep(POLL);
-            obey_pending();
-            if !IS_DEFERRED.load(Ordering::SeqCst) {
-                continue;
-            }
-            match PENDING.swap(0, Ordering::SeqCst) {
-                0 => {}
-                signal if first.get_or_insert_with(Instant::now).elapsed() > ECHO => {
-                    end(signal as c_int)
-                }
-                _ => WAS_REQUESTED.store(true, Ordering::SeqCst),
-            }
-        }
-    });
+    // A signal that cannot be caught, perhaps for want of a thread, still ends the process.
+    let _ = watch(&pending);
     pending
+}
+
+fn watch(pending: &Arc<AtomicUsize>) -> io::Result<()> {
+    let mut signals = Signals::new([0; 0])?;
+    let handle = signals.handle();
+    std::thread::Builder::new().spawn(move || {
+        let mut first = None;
+        for signal in signals.forever() {
+            if !IS_DEFERRED.load(Ordering::SeqCst)
+                || first.get_or_insert_with(Instant::now).elapsed() > ECHO
+            {
+                end(signal);
+            }
+            WAS_REQUESTED.store(true, Ordering::SeqCst);
+        }
+    })?;
+    signals_to_catch().into_iter().try_for_each(|signal| {
+        signal_hook::flag::register_usize(signal, pending.clone(), signal as usize)?;
+        handle.add_signal(signal)
+    })
 }
 
 /// Only Linux tells safe code which signals are ignored. Elsewhere hang-ups are left alone, for `nohup`.

@@ -32,13 +32,14 @@ pub fn progress(length: u64) -> ProgressBar {
 }
 
 /// Does `work`, and says what it is `doing` if that takes more than a second.
-pub fn patiently<T>(doing: &str, work: impl FnOnce() -> T) -> T {
+pub fn with_spinner<T>(doing: &str, work: impl FnOnce() -> T) -> T {
     const SILENCE: Duration = Duration::from_secs(1);
     const FRAME: Duration = Duration::from_millis(100);
 
     let (busy, ended) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || {
+        // Without a thread to spare, the work is done in silence.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let lasts = |time| ended.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
             if !lasts(SILENCE) {
                 return;

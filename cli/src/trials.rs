@@ -5,9 +5,9 @@ use std::time::Duration;
 use bdlrpc::{Code, Sampling, Simulation, SimulationBuilder};
 use clap::Args;
 
-use crate::count::count;
+use crate::count::{count, seconds};
 use crate::known::Drawn;
-use crate::options::{Errors, Limits, Machine, RankLimit, Ranks, choice};
+use crate::options::{Errors, Limits, Machine, Ranks, choice};
 
 #[derive(Args)]
 pub struct Trials {
@@ -15,7 +15,7 @@ pub struct Trials {
     #[arg(long)]
     ranks: Option<Ranks>,
     #[command(flatten)]
-    errors: Errors,
+    pub errors: Errors,
     #[command(flatten)]
     told: Drawn,
     /// How errors are chosen; importance aims at known causes of failure, and estimates any rate
@@ -28,7 +28,7 @@ pub struct Trials {
     #[arg(long, value_name = "F", value_parser = count::<u64>)]
     failures: Option<u64>,
     /// End the run after this many seconds
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time: Option<Duration>,
 }
 
@@ -45,7 +45,7 @@ impl Trials {
             ranks.iter_mut().for_each(|rank| *rank += self.told.known);
             ranks.retain(|&rank| rank <= code.m().min(code.n()));
         }
-        let builder = Simulation::builder(code, ranks)
+        Simulation::builder(code, ranks)
             .expansion(limits.expansion)
             .rescue(!limits.no_rescue)
             .interleave(limits.interleave.order)
@@ -57,16 +57,7 @@ impl Trials {
             .seed(seed)
             .words(self.words)
             .failures(self.failures)
-            .time(self.time);
-        match limits.max_rank {
-            None => builder,
-            Some(RankLimit(None)) => builder.without_rank_limit(),
-            Some(RankLimit(limit)) => builder.max_rank(limit),
-        }
+            .time(self.time)
+            .rank_limit(limits.max_rank)
     }
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.filter(|time| !time.is_zero()).ok_or("write a positive number of seconds")
 }

@@ -15,9 +15,9 @@ impl Order {
         in_range("interleaving order", order, 1..=64).map(Self)
     }
 
-    /// With a number of further `members` that the caller does not see. The limit is only for callers.
-    pub(crate) fn extended(self, members: usize) -> Self {
-        Self(self.0 + members)
+    /// [`Self::new`] without the limit, which is only for callers.
+    pub(crate) fn unchecked(order: usize) -> Self {
+        Self(order)
     }
 
     /// The words in a bundle.

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// Looks for the BD-LRPC codes with the shortest words that meet a bound on the failure rate.
 ///
 /// It lists only sizes at which all but about one in a million drawn codes
-/// [earn that bound](crate::Code::earns_bounds).
+/// [earn that bound](crate::Code::earns_bounds), and whose [safe rank](crate::Code::safe_rank) reaches the rank.
 ///
 /// ```
 /// let designs = bdlrpc::DesignSearch::new(4, 1e-6).min_rate(0.5).run()?;
@@ -150,7 +150,7 @@ impl DesignSearch {
                 let first = phase.best_known(t as i32);
                 let meets = |bounds: &Bounds| {
                     let second = bounds.avoids(phase.r, *degrees.start() as i32);
-                    second.and(first).complement() <= self.failure_rate
+                    second.and(first).complement() <= self.failure_rate && bounds.is_safe(self.rank)
                 };
                 if meets(&sized(most)) {
                     best = degrees.clone().map(sized).find(meets).map(|bounds| (bounds, t));

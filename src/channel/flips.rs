@@ -1,7 +1,6 @@
 //! Errors that flip single bits.
 
 use crate::Code;
-use crate::algebra::XorBasis;
 use crate::algebra::bits::flip;
 use crate::random::Stream;
 
@@ -28,16 +27,6 @@ pub(super) fn add_errors(
 
 /// The rank of each of `errors`.
 pub(super) fn ranks(code: &Code, errors: &[u64]) -> Vec<usize> {
-    let mut basis = XorBasis::new(code.m(), code.m(), 0);
-    let mut scratch = vec![0; code.limbs()];
-    let rank = |error: &[u64]| {
-        basis.clear();
-        let symbols = error.chunks_exact(code.limbs());
-        for symbol in symbols.filter(|symbol| symbol.iter().any(|&limb| limb != 0)) {
-            scratch.copy_from_slice(symbol);
-            basis.insert(&mut scratch, &mut []);
-        }
-        basis.dimension()
-    };
+    let rank = |error: &[u64]| code.field().rank(error.chunks_exact(code.limbs()), code.m());
     errors.chunks_exact(code.word_limbs()).map(rank).collect()
 }

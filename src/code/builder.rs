@@ -4,11 +4,11 @@ use std::collections::hash_map::{Entry, HashMap};
 
 use num_bigint::BigUint;
 
-use super::infer::{Entries, HIGHEST_D, Support};
+use super::infer::{Entries, HIGHEST_D, Support, entry_too_large};
 use super::{CheckMatrix, Code, Family, draw};
 use crate::algebra::field::{BaseField, Element, Field, integer, modulus};
 use crate::algebra::linear::{self, Basis};
-use crate::error::in_range;
+use crate::error::{in_range, too_large};
 use crate::random::{Purpose, Seed};
 use crate::{Error, Result};
 
@@ -37,11 +37,19 @@ pub struct CodeBuilder {
     seed: u64,
     pub(super) base_modulus: Option<BigUint>,
     pub(super) modulus: Option<BigUint>,
-    pub(super) alpha: Option<BigUint>,
-    draws_alpha: bool,
+    pub(super) alpha: Alpha,
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
     infers_support: bool,
+}
+
+/// Where the α of a BD-LRPC code comes from.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Alpha {
+    Default,
+    Drawn,
+    X,
+    Given(BigUint),
 }
 
 impl CodeBuilder {
@@ -56,8 +64,7 @@ impl CodeBuilder {
             seed: 0,
             base_modulus: None,
             modulus: None,
-            alpha: None,
-            draws_alpha: false,
+            alpha: Alpha::Default,
             support: None,
             parity_check: None,
             infers_support: false,
@@ -91,16 +98,22 @@ impl CodeBuilder {
         Self { modulus: Some(integer(limbs)), ..self }
     }
 
-    /// For a BD-LRPC code, any element of degree m. The default is x, which decodes fastest
-    /// but does not [withstand flipped bits](Code::withstands_flips).
+    /// For a BD-LRPC code, any element of degree m. By default it is [drawn](Self::random_alpha), or
+    /// found from a [given](Self::parity_check) H.
     pub fn alpha(self, limbs: &[u64]) -> Self {
-        Self { alpha: Some(integer(limbs)), draws_alpha: false, ..self }
+        Self { alpha: Alpha::Given(integer(limbs)), ..self }
+    }
+
+    /// For a BD-LRPC code, takes the paper's α = x. That decodes fastest, but does not
+    /// [withstand flipped bits](Code::withstands_flips).
+    pub fn alpha_x(self) -> Self {
+        Self { alpha: Alpha::X, ..self }
     }
 
     /// For a BD-LRPC code, draws α from the seed, so that the code
-    /// [withstands flipped bits](Code::withstands_flips).
+    /// [withstands flipped bits](Code::withstands_flips). A drawn code does so by default.
     pub fn random_alpha(self) -> Self {
-        Self { alpha: None, draws_alpha: true, ..self }
+        Self { alpha: Alpha::Drawn, ..self }
     }
 
     /// Makes the code a classical one whose support has these d symbols as a basis.
@@ -150,7 +163,7 @@ impl CodeBuilder {
     }
 
     fn with_inferred_support(self, field: &Field) -> Result<Self> {
-        let is_open = !self.draws_alpha && self.support.is_none();
+        let is_open = self.alpha != Alpha::Drawn && self.support.is_none();
         let reason =
             "it can be found only from a given H, and with no drawn alpha or given support";
         let symbols = self.parity_check.as_ref().filter(|_| is_open);
@@ -163,14 +176,16 @@ impl CodeBuilder {
         let entries = Entries::new(field, symbols, self.n)?;
         let Support { family, basis } = match self.family {
             Family::Classical => entries.classical(),
-            _ if self.alpha.is_some() => entries.among(self.powers_of_alpha(field, self.m)?)?,
+            _ if self.alpha != Alpha::Default => {
+                entries.among(self.powers_of_alpha(field, self.m)?)?
+            }
             _ => entries.span(),
         };
         let found = Self { d: basis.len(), infers_support: false, ..self };
         found.check_d()?;
         Ok(match family {
             Family::Classical => found.support(&field.symbols(&basis)),
-            _ => Self { alpha: Some(field.integer(&basis[1])), ..found },
+            _ => Self { alpha: Alpha::Given(field.integer(&basis[1])), ..found },
         })
     }
 
@@ -205,9 +220,11 @@ impl CodeBuilder {
 
     pub(super) fn build_over(self, field: Field) -> Result<Code> {
         let mut stream = Seed::new(Purpose::Code, self.seed).stream();
-        let has_alpha = self.draws_alpha || self.alpha.is_some();
+        let has_alpha = self.alpha != Alpha::Default;
+        let draws_alpha = self.alpha == Alpha::Drawn
+            || !has_alpha && self.family == Family::BoundedDegree && self.parity_check.is_none();
         let support = match (self.family, has_alpha, &self.support) {
-            (Family::BoundedDegree, _, None) if self.draws_alpha => {
+            (Family::BoundedDegree, _, None) if draws_alpha => {
                 let stream = &mut Seed::new(Purpose::Alpha, self.seed).stream();
                 draw::powers_of_alpha(&field, self.d, stream)?
             }
@@ -231,14 +248,15 @@ impl CodeBuilder {
                 let extended = self.extend(&checks.field, &basis, symbols)?;
                 Code::new(CheckMatrix { extended, ..checks })
             }
-            None => draw::code(checks, self.n, self.k, self.draws_alpha, &mut stream),
+            None => draw::code(checks, self.n, self.k, draws_alpha, &mut stream),
         }
     }
 
     fn powers_of_alpha(&self, field: &Field, count: usize) -> Result<Vec<Element>> {
         let alpha = match &self.alpha {
-            Some(alpha) => field.element(alpha).ok_or_else(|| too_large("alpha", "it"))?,
-            None => field.monomial(1),
+            Alpha::Given(alpha) => field.element(alpha).ok_or_else(|| too_large("alpha", "it"))?,
+            Alpha::Default => self.found_alpha(field).unwrap_or(field.monomial(1)),
+            _ => field.monomial(1),
         };
         let mut powers = field.powers(&alpha, self.m);
         let degree = linear::span(&field.base, powers.clone()).len();
@@ -249,6 +267,14 @@ impl CodeBuilder {
         }
         powers.truncate(count);
         Ok(powers)
+    }
+
+    /// The α whose first d powers span the entries of the given H, if there is one.
+    fn found_alpha(&self, field: &Field) -> Option<Element> {
+        let symbols =
+            self.parity_check.as_ref().filter(|it| it.len().is_multiple_of(field.limbs()))?;
+        let Support { family, mut basis } = Entries::new(field, symbols, self.n).ok()?.span();
+        (family == Family::BoundedDegree && basis.len() == self.d).then(|| basis.swap_remove(1))
     }
 
     /// H_ext, from the symbols of H.
@@ -286,12 +312,4 @@ fn read_symbols(
 ) -> Result<Vec<Element>> {
     crate::batch::expect_length(name, symbols.len(), count * field.limbs())?;
     field.read(symbols).ok_or_else(|| too_large(name, "an entry"))
-}
-
-pub(super) fn too_large(name: &'static str, subject: &str) -> Error {
-    Error::parameter(name, format!("{subject} is too large for the field"))
-}
-
-pub(super) fn entry_too_large(row: usize, column: usize) -> Error {
-    too_large("H", &format!("the entry at row {row}, column {column} (from 0)"))
 }

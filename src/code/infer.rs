@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use super::Family;
-use super::builder::entry_too_large;
 use crate::algebra::field::{Element, Field};
 use crate::algebra::linear::{self, Basis};
+use crate::error::too_large;
 use crate::{Error, Result};
 
 pub(super) const HIGHEST_D: usize = 16;
@@ -117,4 +117,8 @@ impl<'a> Entries<'a> {
         Some(field.powers(&alpha, field.degree()))
             .filter(|powers| Basis::new(base, powers).is_some())
     }
+}
+
+pub(super) fn entry_too_large(row: usize, column: usize) -> Error {
+    too_large("H", &format!("the entry at row {row}, column {column} (from 0)"))
 }

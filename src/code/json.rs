@@ -7,9 +7,10 @@ use num_bigint::BigUint;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::builder::too_large;
+use super::builder::Alpha;
 use super::{Code, Family};
 use crate::algebra::field::Field;
+use crate::error::too_large;
 use crate::format::{Flaw, Polynomial};
 use crate::{Error, Result};
 
@@ -42,7 +43,7 @@ struct File<'a> {
 }
 
 impl Code {
-    /// Reads and checks a code file. It may be UTF-8 or UTF-16, and `#` comments are ignored.
+    /// Reads and checks a code file. It is UTF-8, and `#` comments are ignored.
     ///
     /// # Errors
     ///
@@ -50,7 +51,7 @@ impl Code {
     /// release. A code that the file defines wrongly fails as in
     /// [`CodeBuilder::build`](crate::CodeBuilder::build).
     pub fn from_json(content: impl AsRef<[u8]>) -> Result<Self> {
-        let text = without_comments(&crate::format::text(content.as_ref()));
+        let text = without_comments(&crate::format::text(WHAT, content.as_ref())?);
         let header: Header = serde_json::from_str(&text).map_err(invalid)?;
         if header.format != FORMAT {
             return Err(invalid(format!("its format is {:?}, not {FORMAT:?}", header.format)));
@@ -115,7 +116,9 @@ impl File<'_> {
         builder.modulus = Some(element(self.modulus, q, "modulus")?);
         builder.base_modulus =
             self.base_modulus.map(|raw| element(raw, prime, "base_modulus")).transpose()?;
-        builder.alpha = self.alpha.map(|raw| element(raw, q, "alpha")).transpose()?;
+        if let Some(raw) = self.alpha {
+            builder.alpha = Alpha::Given(element(raw, q, "alpha")?);
+        }
         let field = builder.field()?;
         if field.base.modulus().is_some() && self.base_modulus.is_none() {
             return Err(invalid(format!("q = {q} is not prime, so it needs `base_modulus`")));

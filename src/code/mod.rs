@@ -16,6 +16,8 @@ mod systematic;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use num_bigint::BigUint;
+
 pub(crate) use alpha_basis::AlphaBasis;
 pub(crate) use binary_form::BinaryForm;
 pub use builder::CodeBuilder;
@@ -29,8 +31,9 @@ pub(crate) use systematic::{Systematic, parity_matrix};
 
 use crate::algebra::field::{Element, Field};
 use crate::algebra::linear::Basis;
+use crate::batch::Order;
 use crate::random::{Purpose, Seed};
-use crate::{Error, Result};
+use crate::{Bounds, Error, Result};
 
 /// An LRPC code of length n and dimension k over GF(q^m), given by its parity-check matrix H.
 ///
@@ -136,12 +139,29 @@ impl Code {
     #[doc(hidden)]
     pub fn power_of_x(&self, exponent: u32) -> Vec<u64> {
         let field = self.field();
-        let mut power = field.monomial(0);
-        for bit in (0..u32::BITS - exponent.leading_zeros()).rev() {
-            power = field.multiply(&power, &power);
-            power = field.multiply(&field.monomial((exponent >> bit & 1) as usize), &power);
+        field.symbols(&[field.power(&field.monomial(1), &exponent.into())])
+    }
+
+    /// Whether the powers of x are all the nonzero symbols.
+    ///
+    /// It looks only at the prime factors of q^m − 1 below 2^20, and at their cofactor. The others
+    /// change the answer for fewer than one modulus in 100,000.
+    #[doc(hidden)]
+    pub fn is_x_primitive(&self) -> bool {
+        let field = self.field();
+        let order = BigUint::from(self.q()).pow(self.m() as u32) - 1u8;
+        let mut rest = order.clone();
+        let mut factors = Vec::new();
+        for prime in 2..1u32 << rest.bits().div_ceil(2).min(20) {
+            while &rest % prime == BigUint::ZERO {
+                rest /= prime;
+                factors.push(prime.into());
+            }
         }
-        field.symbols(&[power])
+        factors.extend((rest.bits() > 1).then_some(rest));
+        factors.iter().all(|it: &BigUint| {
+            field.power(&field.monomial(1), &(&order / it)) != field.monomial(0)
+        })
     }
 
     /// The field's modulus with its leading term, as the limbs of an integer.
@@ -192,7 +212,7 @@ impl Code {
 
     /// Whether flipped bits are decoded about as well as uniform errors. It is `None` for q > 2.
     ///
-    /// With α = x they are not, and a [drawn α](CodeBuilder::random_alpha) cures that. The test
+    /// With α = x they are not, and the default, a [drawn α](CodeBuilder::random_alpha), cures that. The test
     /// counts the sets of two or three bits whose products with the code's support are dependent,
     /// and for a BD-LRPC code the pairs of symbols that H does not tell apart.
     pub fn withstands_flips(&self) -> Option<bool> {
@@ -213,6 +233,14 @@ impl Code {
         let redundancy = self.redundancy();
         let expansions = 1..=if self.family() == Family::Classical { 1 } else { m };
         expansions.map(|t| (t * redundancy / (d + t - 1)).min(m / (d + t))).max().unwrap_or(0)
+    }
+
+    /// The default [rank limit](crate::RankLimit::Safe) of a word with nothing known.
+    ///
+    /// It is the highest rank whose errors, with all lower ones, fill at most 2^−b of the syndromes. b is 32, or
+    /// a third of a syndrome's bits if that is less. So noise passes as corrected at most that often.
+    pub fn safe_rank(&self) -> usize {
+        Bounds::of(self, Order::ONE).safe_rank(0, 0).unwrap_or(0)
     }
 
     /// A hash of all that defines the code, the same in every release.
@@ -312,13 +340,14 @@ impl Code {
     }
 }
 
+/// Codes are equal if they have the same field, family and H. H does not tell α from α + 1.
 impl PartialEq for Code {
     fn eq(&self, other: &Self) -> bool {
         let identity = |code: &Self| {
             let base_modulus = code.field().base.modulus().cloned();
-            (code.q(), base_modulus, code.modulus(), code.family(), code.support())
+            (code.q(), base_modulus, code.modulus(), code.family(), code.n(), code.d())
         };
-        identity(self) == identity(other) && self.checks().extended == other.checks().extended
+        identity(self) == identity(other) && self.checks().rows(0).eq(other.checks().rows(0))
     }
 }
 

@@ -1,7 +1,10 @@
 //! The boundary between the batch API and the code that decodes.
 
+use std::time::Duration;
+
 use bdlrpc_kernels::{Planes, PlanesMut};
 
+use super::Strategy;
 use crate::batch::{self, BadSymbol, Order};
 use crate::{Code, Error, Outcome, Result};
 
@@ -29,23 +32,40 @@ impl<'a> Batch<'a> {
 
     /// Checks the lengths of the caller's syndromes, errors and outcomes, and clears the errors.
     pub(super) fn of_syndromes(
-        engine: &dyn Engine,
-        code: &Code,
-        order: Order,
+        strategy: &Strategy,
         syndromes: &'a [u64],
         errors: &'a mut [u64],
         outcomes: &'a mut [Outcome],
     ) -> Result<Self> {
-        if !engine.takes_syndromes() {
+        let code = strategy.code();
+        if strategy.known_locations() > 0 {
             let reason = "with erasures or known locations, a decoder needs the words";
             return Err(Error::parameter("syndromes", reason));
         }
         let count = batch::count("syndromes", syndromes.len(), code.syndrome_limbs())?;
-        order.check(count as u64)?;
+        strategy.order.check(count as u64)?;
         batch::expect_length("outcomes", outcomes.len(), count)?;
         batch::expect_length("errors", errors.len(), count * code.word_limbs())?;
         errors.fill(0);
         Ok(Self { syndromes: Some(syndromes), words: errors, outcomes })
+    }
+
+    /// Runs `decode` on each part of this `length` in words, and returns the first bad symbol of all.
+    pub(super) fn in_parts(
+        self,
+        code: &Code,
+        length: usize,
+        mut decode: impl FnMut(Batch<'_>) -> Result<(), BadSymbol>,
+    ) -> Result<(), BadSymbol> {
+        let limbs = code.syndrome_limbs();
+        let parts =
+            self.words.chunks_mut(length * code.word_limbs()).zip(self.outcomes.chunks_mut(length));
+        let results = (0..).step_by(length).zip(parts).map(|(first, (words, outcomes))| {
+            let syndromes =
+                self.syndromes.map(|all| &all[first * limbs..][..outcomes.len() * limbs]);
+            decode(Batch { syndromes, words, outcomes }).map_err(|bad| bad.after(first))
+        });
+        results.fold(Ok(()), Result::and)
     }
 
     /// What the caller gave for one `word`: its syndrome, or else itself.
@@ -71,24 +91,24 @@ pub(super) trait Engine: Send + Sync {
     /// the result then names the first such symbol.
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol>;
 
-    /// For each bundle of words that are errors, whether its last candidate is its support.
-    ///
-    /// An engine that works with something known has no such candidate.
-    fn exact_supports(&mut self, _: Batch<'_>) -> Vec<bool> {
-        Vec::new()
-    }
-
-    fn takes_syndromes(&self) -> bool {
-        true
-    }
-
-    /// Decodes, and returns the name and the time of each phase, if the engine has any.
-    fn time_phases(&mut self, _: Batch<'_>) -> Vec<(&'static str, std::time::Duration)> {
-        Vec::new()
+    /// The view inside it. An engine that works with something known has none.
+    fn probe(&mut self) -> Option<&mut dyn Probe> {
+        None
     }
 
     /// Another engine, for another thread.
     fn fork(&self) -> Box<dyn Engine>;
+}
+
+/// All that measurements see of an engine's inside.
+pub(super) trait Probe {
+    /// For each bundle of words that are errors, whether its last candidate is its support.
+    fn exact_supports(&mut self, errors: Batch<'_>) -> Vec<bool>;
+
+    /// Decodes, and returns the name and the time of each phase, if the engine has any.
+    fn time_phases(&mut self, _: Batch<'_>) -> Vec<(&'static str, Duration)> {
+        Vec::new()
+    }
 }
 
 impl Clone for Box<dyn Engine> {

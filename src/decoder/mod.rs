@@ -1,15 +1,17 @@
 //! The batch decoding API.
 
 mod algorithm;
+mod assembly;
 mod direct;
 mod engine;
 mod fast;
 mod known;
+mod limit;
 mod options;
 mod outcome;
-mod plan;
 mod planes;
 mod reference;
+mod safe_bundles;
 mod strategy;
 mod superspace;
 mod unsliced;
@@ -23,9 +25,9 @@ use bdlrpc_kernels::{Destination, MatrixProduct};
 
 pub use algorithm::Algorithm;
 use engine::{Batch, Engine};
+pub use limit::RankLimit;
 pub use options::DecoderBuilder;
 pub use outcome::{Failure, Outcome};
-pub(crate) use plan::Plan;
 pub use planes::PlaneWorkspace;
 use reference::Plain;
 pub(crate) use strategy::{Step, Strategy};
@@ -41,8 +43,8 @@ const MOST_UNKNOWNS: usize = 8192;
 
 /// Decodes batches of words, on the current [`rayon`] pool when they are large.
 ///
-/// A word is reported as corrected only if it is then a codeword, and a word that fails is left
-/// as it was. Its result does not depend on the backend, the threads or the words outside
+/// A word is reported as corrected only if it is then a codeword and its error is within the
+/// [rank limit](RankLimit). A word that fails is left as it was. Its result does not depend on the backend, the threads or the words outside
 /// its [bundle](DecoderBuilder::interleave).
 ///
 /// ```
@@ -60,12 +62,7 @@ const MOST_UNKNOWNS: usize = 8192;
 /// ```
 pub struct Decoder {
     code: Code,
-    algorithm: Algorithm,
-    expansion: usize,
     strategy: Strategy,
-    backend: Option<Backend>,
-    /// Whether something is known of the errors.
-    is_told: bool,
     /// The engine that the working ones are copied from.
     engine: Box<dyn Engine>,
     /// H, for callers who want syndromes.
@@ -92,12 +89,12 @@ impl Decoder {
 
     /// The algorithm that it runs.
     pub fn algorithm(&self) -> Algorithm {
-        self.algorithm
+        self.strategy.algorithm()
     }
 
     /// The expansion t, given or by default. [`Algorithm::Auto`] tries others too.
     pub fn expansion(&self) -> usize {
-        self.expansion
+        self.strategy.expansion
     }
 
     /// The words that it decodes together: see [`DecoderBuilder::interleave`].
@@ -109,12 +106,12 @@ impl Decoder {
     ///
     /// An odd q always takes the plain code. So does q = 2^e > 2 if em > 256 or en > 1024.
     pub fn backend(&self) -> Option<Backend> {
-        self.backend
+        self.strategy.backend
     }
 
     /// The name of that backend, or `reference`.
     pub fn path(&self) -> &'static str {
-        path(self.backend)
+        self.strategy.path()
     }
 
     /// Corrects `words` in place, and returns an outcome for each.
@@ -202,21 +199,18 @@ impl Decoder {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let order = self.strategy.order;
-        let engine = &*self.engine;
-        Ok(self
-            .spread(Batch::of_syndromes(engine, &self.code, order, syndromes, errors, outcomes)?)?)
+        Ok(self.spread(Batch::of_syndromes(&self.strategy, syndromes, errors, outcomes)?)?)
     }
 
     /// Corrects `words` whose errors have their symbols in the span of the symbols of `superspace`.
     ///
     /// This solves H·e = s directly, whatever the algorithm. A word fails unless there is exactly
-    /// one solution and it is within the rank limit.
+    /// one solution and it is within the rank limit. A superspace that is itself safe needs no other default limit.
     ///
     /// # Errors
     ///
     /// Those of [`Self::decode`]. [`Error::Parameter`] if a symbol of `superspace` is not in the
-    /// field, if n times its dimension exceeds 8192, or if the decoder is interleaved or has been told something.
+    /// field, if n times its dimension exceeds 8192, or if the decoder is interleaved or knows something of the errors.
     pub fn decode_in_superspace(
         &self,
         words: &mut [u64],
@@ -227,7 +221,7 @@ impl Decoder {
         if self.strategy.order.is_interleaved() {
             return Err(refuse("a direct solve takes each word alone, not interleaved".into()));
         }
-        if self.is_told {
+        if self.strategy.known.is_some() {
             return Err(refuse("a direct solve takes no erasures, locations or directions".into()));
         }
         batch::count("superspace", superspace.len(), self.code.limbs())?;
@@ -244,29 +238,27 @@ impl Decoder {
         let mut outcomes = vec![Outcome::Clean; words.len() / self.code.word_limbs()];
         let batch = Batch::of_words(&self.code, self.strategy.order, words, &mut outcomes)?;
         let basis = field.symbols(&basis);
+        let mut strategy = self.strategy.clone();
+        if strategy.max_rank.is_none() && strategy.safe_rank(strategy.order, dimension).is_some() {
+            strategy.highest_rank = usize::MAX;
+        }
         // In a binary form, the system would have e² times the unknowns.
-        match self.backend.filter(|_| self.code.q() == 2) {
-            Some(_) => {
-                superspace::decode(&self.code, &self.strategy, self.checks(), &basis, batch)?
-            }
-            None => Plain::new(&self.code, &self.strategy).decode_within(batch, &basis)?,
+        match self.strategy.backend.filter(|_| self.code.q() == 2) {
+            Some(_) => superspace::decode(&self.code, &strategy, self.checks(), &basis, batch)?,
+            None => Plain::new(&self.code, &strategy).decode_within(batch, &basis)?,
         }
         Ok(outcomes)
     }
 
     /// Allocates what one thread needs to decode on its own.
     pub fn workspace(&self) -> Workspace {
-        Workspace {
-            code: self.code.clone(),
-            order: self.strategy.order,
-            engine: self.engine.fork(),
-        }
+        Workspace { strategy: self.strategy.clone(), engine: self.engine.fork() }
     }
 
     /// H, ready to multiply words.
     fn checks(&self) -> &dyn MatrixProduct {
-        let Self { code, backend, .. } = self;
-        let backend = backend.unwrap_or_else(Backend::best);
+        let code = &self.code;
+        let backend = self.strategy.options.backend;
         &**self
             .checks
             .get_or_init(|| product::prepare(code.field(), &code.parity_check(), code.n(), backend))
@@ -285,22 +277,18 @@ impl Decoder {
     }
 
     /// Fills the words of `batch` from `received`, and decodes them on this thread.
-    fn copy_and_decode(&self, received: &[u64], batch: Batch<'_>) -> Result<(), BadSymbol> {
+    fn copy_and_decode(&self, mut received: &[u64], batch: Batch<'_>) -> Result<(), BadSymbol> {
         /// A block is still in the second-level cache when it is decoded.
         const BLOCK_LIMBS: usize = 1 << 16;
 
-        let limbs = self.code.word_limbs();
-        let block = BLOCK_LIMBS.div_ceil(limbs).next_multiple_of(self.strategy.order.get());
-        let mut checked = Ok(());
-        for (index, outcomes) in batch.outcomes.chunks_mut(block).enumerate() {
-            let first = index * block;
-            let place = first * limbs..(first + outcomes.len()) * limbs;
-            let words = &mut batch.words[place.clone()];
-            words.copy_from_slice(&received[place]);
-            let decoded = self.decode_here(Batch { syndromes: None, words, outcomes });
-            checked = checked.and(decoded.map_err(|bad| bad.after(first)));
-        }
-        checked
+        let block =
+            BLOCK_LIMBS.div_ceil(self.code.word_limbs()).next_multiple_of(self.interleave());
+        batch.in_parts(&self.code, block, |part| {
+            let (own, later) = received.split_at(part.words.len());
+            part.words.copy_from_slice(own);
+            received = later;
+            self.decode_here(part)
+        })
     }
 
     /// Decodes well-formed words on this thread.
@@ -311,14 +299,16 @@ impl Decoder {
 
     /// Whether it has one second phase, whose candidates [`Self::exact_supports`] judges.
     pub(crate) fn has_one_candidate(&self) -> bool {
-        self.algorithm != Algorithm::Auto && !self.is_told
+        self.strategy.algorithm() != Algorithm::Auto && self.strategy.known.is_none()
     }
 
     /// For each bundle of `errors`, whether the second phase returns exactly its support.
     pub(crate) fn exact_supports(&self, errors: &mut [u64]) -> Vec<bool> {
         let outcomes = &mut vec![Outcome::Clean; errors.len() / self.code.word_limbs()];
         let batch = Batch { syndromes: None, words: errors, outcomes };
-        self.with_engine(|engine| engine.exact_supports(batch))
+        self.with_engine(|engine| {
+            engine.probe().map_or(Vec::new(), |probe| probe.exact_supports(batch))
+        })
     }
 
     fn decode_here(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
@@ -330,18 +320,14 @@ impl Decoder {
     }
 }
 
-fn path(backend: Option<Backend>) -> &'static str {
-    backend.map_or("reference", Backend::name)
-}
-
 impl fmt::Debug for Decoder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Decoder")
             .field("code", &self.code)
-            .field("algorithm", &self.algorithm)
-            .field("expansion", &self.expansion)
+            .field("algorithm", &self.strategy.algorithm())
+            .field("expansion", &self.strategy.expansion)
             .field("interleave", &self.strategy.order.get())
-            .field("backend", &self.backend)
+            .field("backend", &self.strategy.backend)
             .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,6 @@
 //! The choices that make a decoder.
 
-use super::plan::Choices;
-use super::{Algorithm, Decoder, Plan};
+use super::{Algorithm, Decoder, RankLimit, Strategy};
 use crate::batch::Order;
 use crate::error::in_range;
 use crate::{Backend, Code, Error, Known, Result};
@@ -19,19 +18,13 @@ use crate::{Backend, Code, Error, Known, Result};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct DecoderBuilder {
-    code: Code,
-    algorithm: Algorithm,
-    expansion: Option<usize>,
-    max_rank: Option<usize>,
-    order: usize,
-    backend: Option<Backend>,
-    known: Known,
-    path: Path,
-}
-
-/// The choices that any code takes alike.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Path {
+    pub(super) code: Code,
+    pub(super) algorithm: Algorithm,
+    pub(super) expansion: Option<usize>,
+    pub(super) limit: RankLimit,
+    pub(super) order: usize,
+    pub(super) backend: Backend,
+    pub(super) known: Known,
     pub(super) rescue: bool,
     pub(super) plain: bool,
     /// Whether the plain code runs the rescue too, which only tests ask for.
@@ -44,11 +37,13 @@ impl DecoderBuilder {
             code: code.clone(),
             algorithm: Algorithm::default(),
             expansion: None,
-            max_rank: None,
+            limit: RankLimit::Safe,
             order: 1,
-            backend: None,
+            backend: Backend::best(),
             known: Known::new(),
-            path: Path { rescue: true, plain: false, plain_rescue: false },
+            rescue: true,
+            plain: false,
+            plain_rescue: false,
         }
     }
 
@@ -59,16 +54,21 @@ impl DecoderBuilder {
 
     /// The paper's t, from 1 to 256.
     ///
-    /// With a rank limit r, the default is ⌈r(d−1)/(n−k−r)⌉ + 1, lowered (not below 1) while
+    /// With a [given](Self::max_rank) rank limit r, the default is ⌈r(d−1)/(n−k−r)⌉ + 1, lowered (not below 1) while
     /// (d+t)r > m. Without one it is 2. An [interleaved](Self::interleave) decoder takes the t, up to
     /// that one, with the lowest bound on its failure rate.
     pub fn expansion(self, expansion: impl Into<Option<usize>>) -> Self {
         Self { expansion: expansion.into(), ..self }
     }
 
-    /// Makes a word whose error has a higher rank a failure.
+    /// Makes a word whose error has a higher rank a failure. The default is [`RankLimit::Safe`].
     pub fn max_rank(self, max_rank: impl Into<Option<usize>>) -> Self {
-        Self { max_rank: max_rank.into(), ..self }
+        self.rank_limit(max_rank.into().map_or(RankLimit::Safe, RankLimit::AtMost))
+    }
+
+    /// [`Self::max_rank`] for any kind of limit, such as none at all.
+    pub fn rank_limit(self, limit: RankLimit) -> Self {
+        Self { limit, ..self }
     }
 
     /// Decodes each `order` consecutive words together, as a *bundle* whose errors share a support.
@@ -103,26 +103,26 @@ impl DecoderBuilder {
 
     /// The default is the widest one that the CPU has.
     pub fn backend(self, backend: impl Into<Option<Backend>>) -> Self {
-        Self { backend: backend.into(), ..self }
+        Self { backend: backend.into().unwrap_or_else(Backend::best), ..self }
     }
 
     /// Whether [`Algorithm::Auto`] solves directly for the words on which every expansion fails.
     ///
     /// It does by default, on the SIMD path, for q = 2 and d(n−k) > n. It accepts only an
-    /// error within the rank limit, or without one within [`Code::decoding_radius`].
+    /// error within the rank limit, and unless that is given, within [`Code::decoding_radius`].
     pub fn rescue(self, rescue: bool) -> Self {
-        Self { path: Path { rescue, ..self.path }, ..self }
+        Self { rescue, ..self }
     }
 
     /// Runs any algorithm in the plain reference code, as an odd q always does. It has no rescue.
     pub fn plain(self, plain: bool) -> Self {
-        Self { path: Path { plain, ..self.path }, ..self }
+        Self { plain, ..self }
     }
 
     /// [`Self::plain`] with the reference form of the rescue.
     #[doc(hidden)]
     pub fn plain_with_rescue(self) -> Self {
-        Self { path: Path { plain: true, plain_rescue: true, ..self.path }, ..self }
+        Self { plain: true, plain_rescue: true, ..self }
     }
 
     /// Checks the options and prepares the decoder.
@@ -131,15 +131,22 @@ impl DecoderBuilder {
     ///
     /// [`Error::BackendUnavailable`] if the CPU lacks the backend. [`Error::Parameter`] if the
     /// expansion or the interleaving order is out of range, if the algorithm does not
-    /// [suit](Algorithm::suits) the code, or if what is [known](Self::known) does not fit it.
+    /// [suit](Algorithm::suits) the code, or if what is [known](Self::known) does not fit it. What is
+    /// known may also leave too few checks to notice a further error. The caller must then vouch that
+    /// there is none, with a rank limit of 0.
     pub fn build(self) -> Result<Decoder> {
-        self.plan().map(Plan::build)
+        let strategy = self.strategy()?;
+        if strategy.known_locations() == strategy.code().redundancy()
+            && strategy.max_rank != Some(0)
+        {
+            return Err(too_few_checks());
+        }
+        Ok(strategy.build())
     }
 
-    /// The part of [`Self::build`] that can fail, which takes little time and memory.
-    pub(crate) fn plan(self) -> Result<Plan> {
-        let Self { code, algorithm, max_rank, .. } = self;
-        let backend = self.backend.unwrap_or_else(Backend::best);
+    /// Checks the options and settles the defaults, which takes little time and memory.
+    pub(crate) fn strategy(self) -> Result<Strategy> {
+        let Self { ref code, algorithm, backend, .. } = self;
         if !backend.is_available() {
             return Err(Error::BackendUnavailable(backend));
         }
@@ -147,10 +154,24 @@ impl DecoderBuilder {
             let reason = format!("{algorithm} needs alpha, and this is a classical code");
             return Err(Error::parameter("decoder", reason));
         }
-        let order = Order::new(self.order)?;
-        let expansion = self.expansion.map(|it| in_range("expansion", it, 1..=256)).transpose()?;
-        let known = self.known.bases(&code)?;
-        let choices = Choices { algorithm, expansion, max_rank, order, backend, path: self.path };
-        Ok(Plan::new(code, choices, known))
+        Order::new(self.order)?;
+        self.expansion.map(|it| in_range("expansion", it, 1..=256)).transpose()?;
+        let known = self.known.bases(code)?;
+        let strategy = Strategy::new(self, known);
+        // More locations than checks are ambiguous, which fails every word.
+        let may_correct = strategy.known_locations() <= strategy.code().redundancy();
+        if may_correct
+            && strategy.options.limit == RankLimit::Safe
+            && strategy.safe_rank(strategy.order, 0).is_none()
+        {
+            return Err(too_few_checks());
+        }
+        Ok(strategy)
     }
+}
+
+fn too_few_checks() -> Error {
+    let reason = "what is erased or known leaves too few checks to notice any other error; \
+                  a rank limit of 0 vouches that there is none";
+    Error::parameter("rank limit", reason)
 }

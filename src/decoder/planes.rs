@@ -73,10 +73,10 @@ impl Decoder {
         let Self { code, strategy, .. } = self;
         let order = strategy.order;
         // Planes need q = 2, so no call reaches the engine of another code.
-        let backend = self.backend.filter(|_| code.q() == 2);
+        let backend = self.strategy.backend.filter(|_| code.q() == 2);
         let converter = backend.unwrap_or(Backend::Scalar);
         let engine = match backend {
-            Some(backend) if !order.is_interleaved() && !self.is_told => {
+            Some(backend) if !order.is_interleaved() && self.strategy.known.is_none() => {
                 fast::plane_engine(code, strategy, backend)
             }
             _ => Box::new(Unsliced::new(code, order, converter, self.engine.fork())),

@@ -7,8 +7,11 @@
 //!
 //! The classical steps are not nested. Their walk starts at the first and only goes on.
 
+use super::{DecoderBuilder, RankLimit};
+use crate::algebra::field::Element;
 use crate::batch::Order;
-use crate::{Algorithm, Code, Failure, Family};
+use crate::known::Bases;
+use crate::{Algorithm, Backend, Bounds, Code, Failure, Family};
 
 /// With this many more generators than dimensions, an expansion is complete 15 times in 16.
 const SPARE_GENERATORS: usize = 4;
@@ -73,10 +76,19 @@ pub(crate) struct RescueLimits {
     pub(super) max_dimension: usize,
 }
 
+/// A decoder's options with every default settled, and the steps that follow from them.
 #[derive(Clone, Debug)]
 pub(crate) struct Strategy {
+    pub(super) options: DecoderBuilder,
+    pub(crate) known: Option<Bases>,
+    /// The backend is missing for the plain code.
+    pub(super) backend: Option<Backend>,
+    pub(crate) expansion: usize,
     pub(crate) steps: Vec<Step>,
+    /// The rank limit that the caller gave, which steers the steps.
     pub(crate) max_rank: Option<usize>,
+    /// The highest rank that is accepted: that limit, the safe rank, or `usize::MAX`.
+    pub(crate) highest_rank: usize,
     pub(crate) order: Order,
     /// For the words that no step decodes.
     pub(crate) rescue: Option<RescueLimits>,
@@ -89,13 +101,68 @@ pub(crate) struct Strategy {
 }
 
 impl Strategy {
-    pub(super) fn new(
-        code: &Code,
-        algorithm: Algorithm,
-        expansion: usize,
-        max_rank: Option<usize>,
-        order: Order,
-    ) -> Self {
+    /// For `options` that suit their code and the CPU.
+    pub(super) fn new(options: DecoderBuilder, known: Option<Bases>) -> Self {
+        let DecoderBuilder { ref code, algorithm, limit, .. } = options;
+        let order = Order::unchecked(options.order);
+        let max_rank = limit.given();
+        let for_rank = |rank| Bounds::of(code, order).default_expansion(rank);
+        let is_vectorised = algorithm != Algorithm::Reference
+            && !options.plain
+            && (code.q() == 2 || code.binary_form().is_some());
+        let mut strategy = Self {
+            known,
+            backend: is_vectorised.then_some(options.backend),
+            expansion: options.expansion.or_else(|| max_rank.map(for_rank)).unwrap_or(2),
+            steps: Vec::new(),
+            max_rank,
+            highest_rank: max_rank.unwrap_or(usize::MAX),
+            order,
+            rescue: None,
+            scale: 1,
+            likely: Vec::new(),
+            start: 0,
+            options,
+        };
+        if limit == RankLimit::Safe {
+            strategy.highest_rank = strategy.safe_rank(order, 0).unwrap_or(0);
+        }
+        strategy.choose_steps();
+        strategy.rescue = strategy.rescue_limits();
+        strategy
+    }
+
+    /// The caller's code. The fast decoder may work on another form of it.
+    pub(crate) fn code(&self) -> &Code {
+        &self.options.code
+    }
+
+    pub(crate) fn algorithm(&self) -> Algorithm {
+        self.options.algorithm
+    }
+
+    /// The name of the backend, or `reference`.
+    pub(crate) fn path(&self) -> &'static str {
+        self.backend.map_or("reference", Backend::name)
+    }
+
+    pub(super) fn known_locations(&self) -> usize {
+        self.known.as_ref().map_or(0, |known| known.locations.vectors.len())
+    }
+
+    pub(super) fn known_directions(&self) -> &[Element] {
+        self.known.as_ref().map_or(&[], |known| &known.directions)
+    }
+
+    /// The safe rank of some `words` together, beside what is known and a number of further `directions`.
+    pub(super) fn safe_rank(&self, words: Order, directions: usize) -> Option<usize> {
+        let directions = self.known_directions().len() + directions;
+        Bounds::of(self.code(), words).safe_rank(self.known_locations(), directions)
+    }
+
+    fn choose_steps(&mut self) {
+        let Self { expansion, max_rank, order, .. } = *self;
+        let DecoderBuilder { ref code, algorithm, .. } = self.options;
         let m = code.m();
         let d = code.d();
         let redundancy = order.get() * code.redundancy();
@@ -133,26 +200,31 @@ impl Strategy {
             _ => vec![Step::ClassicalIfComplete, Step::Grown],
         };
         likely.iter_mut().for_each(|step| *step = (steps.len() - 1).min(*step));
-        let start = likely[max_rank.unwrap_or(0).min(m)];
-        Self { steps, max_rank, order, rescue: None, scale: 1, likely, start }
+        self.start = likely[max_rank.unwrap_or(0).min(m)];
+        self.steps = steps;
+        self.likely = likely;
     }
 
-    /// Adds the rescue, unless H_ext has no spare rows: then no larger space gives one solution.
-    pub(super) fn with_rescue(self, code: &Code) -> Self {
+    /// There is no rescue if H_ext has no spare rows, since no larger space then gives one solution.
+    fn rescue_limits(&self) -> Option<RescueLimits> {
         /// Bounds the work on a word, and the memory of a thread.
         const MOST_UNKNOWNS: usize = 2048;
 
+        let DecoderBuilder { ref code, algorithm, rescue, plain_rescue, .. } = self.options;
+        let is_wanted = rescue && algorithm == Algorithm::Auto && !self.order.is_interleaved();
+        let has_code = code.q() == 2 && (self.backend.is_some() || plain_rescue);
         let most_equations = code.redundancy() * code.m();
         let limits = RescueLimits {
-            max_rank: self.max_rank.unwrap_or_else(|| code.decoding_radius()),
+            max_rank: self.max_rank.unwrap_or(code.decoding_radius().min(self.highest_rank)),
             max_dimension: most_equations.min(MOST_UNKNOWNS) / code.n(),
         };
-        Self { rescue: (code.d() * code.redundancy() > code.n()).then_some(limits), ..self }
+        (is_wanted && has_code && code.d() * code.redundancy() > code.n()).then_some(limits)
     }
 
     /// The same strategy for the code's binary form, whose dimensions are `scale` times as high.
     pub(super) fn scaled(self, scale: usize) -> Self {
-        Self { max_rank: self.max_rank.map(|rank| rank.saturating_mul(scale)), scale, ..self }
+        let max_rank = self.max_rank.map(|rank| rank.saturating_mul(scale));
+        Self { max_rank, highest_rank: self.highest_rank.saturating_mul(scale), scale, ..self }
     }
 
     /// The highest expansion of any step.
@@ -169,7 +241,7 @@ impl Strategy {
 
     /// The dimension up to which a syndrome space of `dimension` may grow.
     ///
-    /// Without a rank limit, it is that of the lowest rank that could explain the syndrome.
+    /// Without a given rank limit, it is that of the lowest rank that could explain the syndrome.
     pub(super) fn growth_limit(&self, d: usize, dimension: usize) -> usize {
         d.saturating_mul(self.max_rank.unwrap_or(self.lowest_rank(d, dimension)))
     }
@@ -194,11 +266,7 @@ impl Strategy {
 
     /// Passes a rank that is within the limit.
     pub(super) fn allow(&self, rank: usize) -> Result<usize, Failure> {
-        if self.max_rank.is_some_and(|limit| rank > limit) {
-            Err(Failure::RankTooHigh)
-        } else {
-            Ok(rank)
-        }
+        if rank > self.highest_rank { Err(Failure::RankTooHigh) } else { Ok(rank) }
     }
 
     /// Notes the rank of a recent error: the next words are probably alike.

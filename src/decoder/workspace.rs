@@ -2,9 +2,9 @@
 
 use std::fmt;
 
+use super::Strategy;
 use super::engine::{Batch, Engine};
-use crate::batch::Order;
-use crate::{Code, Outcome, Result};
+use crate::{Outcome, Result};
 
 /// A decoder for one thread. On the SIMD path its calls allocate nothing, unless it is
 /// [told something](crate::DecoderBuilder::known).
@@ -23,8 +23,7 @@ use crate::{Code, Outcome, Result};
 /// # Ok::<(), bdlrpc::Error>(())
 /// ```
 pub struct Workspace {
-    pub(super) code: Code,
-    pub(super) order: Order,
+    pub(super) strategy: Strategy,
     pub(super) engine: Box<dyn Engine>,
 }
 
@@ -35,7 +34,12 @@ impl Workspace {
     ///
     /// It fails as that method does.
     pub fn decode_into(&mut self, words: &mut [u64], outcomes: &mut [Outcome]) -> Result<()> {
-        Ok(self.engine.decode(Batch::of_words(&self.code, self.order, words, outcomes)?)?)
+        Ok(self.engine.decode(Batch::of_words(
+            self.strategy.code(),
+            self.strategy.order,
+            words,
+            outcomes,
+        )?)?)
     }
 
     /// [`Decoder::decode_syndromes`](crate::Decoder::decode_syndromes) on this thread.
@@ -49,27 +53,20 @@ impl Workspace {
         errors: &mut [u64],
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let batch = Batch::of_syndromes(
-            &*self.engine,
-            &self.code,
-            self.order,
-            syndromes,
-            errors,
-            outcomes,
-        )?;
-        Ok(self.engine.decode(batch)?)
+        Ok(self.engine.decode(Batch::of_syndromes(&self.strategy, syndromes, errors, outcomes)?)?)
     }
 
     /// Decodes `words`, and returns the name and the time of each phase.
     #[doc(hidden)]
     pub fn time_phases(&mut self, words: &mut [u64]) -> Vec<(&'static str, std::time::Duration)> {
-        let outcomes = &mut vec![Outcome::Clean; words.len() / self.code.word_limbs()];
-        self.engine.time_phases(Batch { syndromes: None, words, outcomes })
+        let outcomes = &mut vec![Outcome::Clean; words.len() / self.strategy.code().word_limbs()];
+        let batch = Batch { syndromes: None, words, outcomes };
+        self.engine.probe().map_or(Vec::new(), |probe| probe.time_phases(batch))
     }
 }
 
 impl fmt::Debug for Workspace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Workspace").field("code", &self.code).finish_non_exhaustive()
+        f.debug_struct("Workspace").field("code", self.strategy.code()).finish_non_exhaustive()
     }
 }

@@ -17,7 +17,7 @@ const MOST_BYTES: usize = 16 << 20;
 /// ```
 /// use bdlrpc::net::{self, FaultyNetwork, Sender};
 ///
-/// let code = net::default_code();
+/// let code = net::Preset::Robust.code();
 /// let mut sender = Sender::builder(&code, 7).build()?;
 /// sender.load(b"hello")?;
 /// let mut packet = vec![0; sender.packet_size()];

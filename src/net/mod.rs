@@ -48,7 +48,7 @@ mod terms;
 mod wire;
 
 pub use faults::FaultyNetwork;
-pub use preset::{Preset, default_code};
+pub use preset::Preset;
 pub use receiver::{Event, Pace, Progress, Receiver, ReceiverBuilder, Stats};
 pub use relay::Relay;
 pub use sender::{Sender, SenderBuilder};

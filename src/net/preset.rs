@@ -19,15 +19,14 @@ use crate::{Code, CodeBuilder, Error, Result};
 #[non_exhaustive]
 pub enum Preset {
     /// Rate 1/2, for links that flip bits: m = 32, n = 32, k = 16, d = 3, and a drawn α.
-    ///
-    /// It is the default preset, but [`default_code`] is another code.
     #[default]
     Robust,
     /// Rate 57/64, for a few corrupt packets in a generation: m = 43, d = 12, and a drawn α.
     Bulk,
 }
 
-static DEFAULT: LazyLock<Code> = LazyLock::new(|| built(Code::builder(32, 32, 16, 3)));
+/// The code of the packets that release 1 sent by default.
+static FIRST: LazyLock<Code> = LazyLock::new(|| built(Code::builder(32, 32, 16, 3).alpha_x()));
 static ROBUST: LazyLock<Code> =
     LazyLock::new(|| built(Code::builder(32, 32, 16, 3).random_alpha().seed(2)));
 static BULK: LazyLock<Code> =
@@ -37,17 +36,9 @@ fn built(builder: CodeBuilder) -> Code {
     builder.build().expect("such codes exist")
 }
 
-/// The code with m = 32, n = 32, k = 16 and d = 3 that seed 0 draws. Its α is x.
-///
-/// It is not the code of [`Preset::default()`]. That one has the same sizes and a drawn α, so it
-/// withstands flipped bits too.
-pub fn default_code() -> Code {
-    DEFAULT.clone()
-}
-
 /// Every built-in code. Each is drawn when it is first reached.
 pub(super) fn built_in_codes() -> impl Iterator<Item = &'static Code> {
-    [&DEFAULT, &ROBUST, &BULK].into_iter().map(|code| &**code)
+    [&ROBUST, &BULK, &FIRST].into_iter().map(|code| &**code)
 }
 
 impl Preset {

@@ -20,7 +20,7 @@ use crate::{Error, Result};
 /// ```
 /// use bdlrpc::net::{self, Relay, Sender};
 ///
-/// let code = net::default_code();
+/// let code = net::Preset::Robust.code();
 /// let mut sender = Sender::builder(&code, 7).build()?;
 /// sender.load(b"hello")?;
 /// let mut packet = vec![0; sender.packet_size()];
@@ -156,15 +156,6 @@ impl Relay {
         store.payloads.sum(members(packets), payload);
         members(deviations).for_each(|index| add_bytes(payload, store.deviations.row(index)));
         Ok(generation.packet_size())
-    }
-
-    /// Another name for [`Self::recode`].
-    ///
-    /// # Errors
-    ///
-    /// Those of that method.
-    pub fn remix(&mut self, generation: GenerationId, packet: &mut [u8]) -> Result<usize> {
-        self.recode(generation, packet)
     }
 
     /// Forgets every generation, but keeps its memory.

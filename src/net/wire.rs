@@ -59,7 +59,7 @@ pub enum Rejection {
 /// ```
 /// use bdlrpc::net::{self, Relay, Sender};
 ///
-/// let code = net::default_code();
+/// let code = net::Preset::Robust.code();
 /// let mut sender = Sender::builder(&code, 7).build()?;
 /// sender.load(b"hello")?;
 /// let mut packet = vec![0; sender.packet_size()];

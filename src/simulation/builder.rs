@@ -5,13 +5,15 @@ use std::time::Duration;
 use super::bound::Bound;
 use super::comparison::TIMING_SHARE;
 use super::importance::{self, aims};
+use super::run::LATEST_VERSION;
 use super::stage::Outline;
 use super::weights::{Sum, Weights};
 use super::{Comparison, MOST_WORDS, Point, Results, Run, Sampling, Simulation};
 use crate::batch::Order;
-use crate::decoder::Plan;
+use crate::decoder::Strategy;
 use crate::{
-    Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Known, Result,
+    Algorithm, Backend, Bounds, Channel, Code, Decoder, Error, ErrorModel, Family, Known,
+    RankLimit, Result,
 };
 
 /// Builds a [`Simulation`].
@@ -34,7 +36,8 @@ pub struct SimulationBuilder {
     expansion: Option<usize>,
     /// Whether the expansion defaults to the best one, and not to the paper's.
     is_comparison: bool,
-    limit: RankLimit,
+    /// The default is the rank of the errors.
+    limit: Option<RankLimit>,
     backend: Option<Backend>,
     rescue: bool,
     errors: ErrorModel,
@@ -51,13 +54,6 @@ pub struct SimulationBuilder {
     keep_failed: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum RankLimit {
-    OfTheErrors,
-    Given(usize),
-    None,
-}
-
 /// The words at each point when nothing else ends a run.
 const DEFAULT_WORDS: u64 = 100_000;
 
@@ -69,7 +65,7 @@ impl SimulationBuilder {
             decoders: None,
             expansion: None,
             is_comparison: false,
-            limit: RankLimit::OfTheErrors,
+            limit: None,
             backend: None,
             rescue: true,
             errors: ErrorModel::default(),
@@ -99,12 +95,17 @@ impl SimulationBuilder {
 
     /// The decoders' rank limit. The default is the rank of the errors.
     pub fn max_rank(self, max_rank: impl Into<Option<usize>>) -> Self {
-        Self { limit: max_rank.into().map_or(RankLimit::OfTheErrors, RankLimit::Given), ..self }
+        Self { limit: max_rank.into().map(RankLimit::AtMost), ..self }
     }
 
-    /// Gives the decoders no rank limit, as [`Decoder::new`] has none.
+    /// [`Self::max_rank`] for any kind of limit, such as the safe one of [`Decoder::new`].
+    pub fn rank_limit(self, limit: impl Into<Option<RankLimit>>) -> Self {
+        Self { limit: limit.into(), ..self }
+    }
+
+    /// Gives the decoders no rank limit.
     pub fn without_rank_limit(self) -> Self {
-        Self { limit: RankLimit::None, ..self }
+        self.rank_limit(RankLimit::None)
     }
 
     /// Also erases this many positions of every word, and tells the decoders which: see [`Known::drawn`].
@@ -208,6 +209,7 @@ impl SimulationBuilder {
             interleave: self.order,
             seed: self.seed,
             rescue: self.rescue,
+            safe_limit: self.limit == Some(RankLimit::Safe),
             shard_count,
             max_words: self.max_words.or(unlimited.then_some(default_words)),
             max_failures: self.max_failures,
@@ -219,13 +221,13 @@ impl SimulationBuilder {
             let unknown = rank - self.known;
             let channel = Channel::interleaved(code, self.order, self.errors, unknown, self.seed)?;
             let channel = channel.with_known(&known)?;
-            let mut plans = Vec::new();
+            let mut strategies = Vec::new();
             for &algorithm in self.algorithms() {
-                let plan = self.plan(algorithm, unknown, order, &known)?;
-                points.push(self.point(&plan, rank, &run)?);
-                plans.push(plan);
+                let strategy = self.strategy(algorithm, unknown, order, &known)?;
+                points.push(self.point(&strategy, rank, &run)?);
+                strategies.push(strategy);
             }
-            outlines.push(Outline { rank, channel, plans });
+            outlines.push(Outline { rank, channel, strategies });
         }
         let start = Results { points };
         let max_time = self.max_time;
@@ -282,18 +284,20 @@ impl SimulationBuilder {
         self.decoders.as_deref().unwrap_or(&[Algorithm::Auto])
     }
 
-    fn plan(&self, algorithm: Algorithm, rank: usize, order: Order, known: &Known) -> Result<Plan> {
-        let max_rank = match self.limit {
-            RankLimit::OfTheErrors => Some(rank),
-            RankLimit::Given(limit) => Some(limit),
-            RankLimit::None => None,
-        };
+    fn strategy(
+        &self,
+        algorithm: Algorithm,
+        rank: usize,
+        order: Order,
+        known: &Known,
+    ) -> Result<Strategy> {
+        let limit = self.limit.unwrap_or(RankLimit::AtMost(rank));
         let takes_best = self.is_comparison && !algorithm.suits(Family::Classical);
         let best = || Bounds::of(&self.code, order).best_expansion(algorithm, rank);
-        let builder = Decoder::builder(&self.code).algorithm(algorithm).max_rank(max_rank);
+        let builder = Decoder::builder(&self.code).algorithm(algorithm).rank_limit(limit);
         let builder = builder.expansion(self.expansion.or_else(|| takes_best.then(best)));
         let builder = builder.known(known.clone());
-        builder.rescue(self.rescue).interleave(self.order).backend(self.backend).plan()
+        builder.rescue(self.rescue).interleave(self.order).backend(self.backend).strategy()
     }
 
     fn check(&self) -> Result<()> {
@@ -347,25 +351,27 @@ impl SimulationBuilder {
         }
     }
 
-    fn point(&self, plan: &Plan, rank: usize, run: &Run) -> Result<Point> {
-        let Plan { code, algorithm, expansion, strategy, .. } = plan;
+    fn point(&self, strategy: &Strategy, rank: usize, run: &Run) -> Result<Point> {
+        let code = strategy.code();
+        let algorithm = strategy.algorithm();
+        let expansion = strategy.expansion;
         let all_bounds = Bounds::of(code, strategy.order);
-        let bounds = all_bounds.at(rank, *expansion)?;
+        let bounds = all_bounds.at(rank, expansion)?;
         let bounded_degree = code.family() == Family::BoundedDegree;
         let bound = match algorithm {
             Algorithm::Auto if bounded_degree => {
                 all_bounds.least_d_new(rank, strategy.max_expansion())
             }
-            _ => Bound::of(*algorithm, code.family()).value(&bounds),
+            _ => Bound::of(algorithm, code.family()).value(&bounds),
         };
         // Under a loose limit, growth can spoil a syndrome space that was already complete.
-        let limit_suits = strategy.max_rank.is_none_or(|limit| match algorithm {
-            Algorithm::ClassicalExpanded => limit == rank,
-            _ => limit >= rank,
-        });
-        let uniform = self.errors == ErrorModel::Uniform && plan.known.is_none();
+        let limit_suits = match strategy.max_rank {
+            Some(limit) if algorithm == Algorithm::ClassicalExpanded => limit == rank,
+            _ => strategy.highest_rank >= rank,
+        };
+        let uniform = self.errors == ErrorModel::Uniform && strategy.known.is_none();
         let weights = || Weights {
-            aims: aims::names(plan, rank),
+            aims: aims::names(strategy, rank),
             highest: importance::highest_weight(code, rank, self.order),
             lost: Sum::default(),
             support_misses: Sum::default(),
@@ -373,8 +379,8 @@ impl SimulationBuilder {
         Ok(Point {
             decoder: algorithm.name().into(),
             rank,
-            expansion: *expansion,
-            max_rank: strategy.max_rank.unwrap_or(usize::MAX),
+            expansion,
+            max_rank: strategy.highest_rank,
             words: 0,
             failures: 0,
             miscorrections: 0,
@@ -383,11 +389,11 @@ impl SimulationBuilder {
             bound: (uniform && limit_suits && code.earns_bounds()).then_some(bound),
             ceiling: (uniform && bounded_degree).then_some(bounds.pt_max.complement()),
             decode_seconds: 0.0,
-            backend: plan.path().into(),
+            backend: strategy.path().into(),
             failed_words: Vec::new(),
             family: Some(code.family()),
             weights: (self.sampling == Sampling::Importance).then(weights),
-            version: run.version(),
+            version: LATEST_VERSION,
             run: run.clone(),
             shards: [self.shard % self.shard_count].into(),
         })

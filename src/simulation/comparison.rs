@@ -120,8 +120,8 @@ fn time_side_by_side(
     mut watch: impl FnMut() -> ControlFlow<()>,
 ) -> Vec<[f64; 3]> {
     let mut jobs = Vec::new();
-    for Outline { channel, plans, .. } in outlines {
-        jobs.extend(plans.iter().map(|plan| Job::new(plan.clone().build(), channel)));
+    for Outline { channel, strategies, .. } in outlines {
+        jobs.extend(strategies.iter().map(|strategy| Job::new(strategy.clone().build(), channel)));
     }
     let rounds = Rounds::new(time);
     let turn = rounds.turn(jobs.len());

@@ -131,10 +131,11 @@ impl Simulation {
     pub fn errors(&self, point: &Point, words: &[u64]) -> Result<Vec<u64>> {
         let unknown = || results::different("ranks or decoders");
         let outline = self.outlines.iter().find(|it| it.rank == point.rank).ok_or_else(unknown)?;
-        let plan = outline.plans.iter().find(|plan| plan.algorithm.name() == point.decoder);
-        let plan = plan.ok_or_else(unknown)?;
+        let strategy =
+            outline.strategies.iter().find(|strategy| strategy.algorithm().name() == point.decoder);
+        let strategy = strategy.ok_or_else(unknown)?;
         let sampler = (self.run.sampling == Sampling::Importance)
-            .then(|| Sampler::new(plan, point.rank, self.run.seed));
+            .then(|| Sampler::new(strategy, point.rank, self.run.seed));
         let bundle_limbs = self.run.interleave * self.code.word_limbs();
         let mut errors = vec![0; words.len() * bundle_limbs];
         for (bundle, word) in errors.chunks_exact_mut(bundle_limbs).zip(words) {
@@ -175,7 +176,7 @@ impl Simulation {
         let ranks = self.outlines.len();
         let longest_visit = self.max_time.map_or(Duration::MAX, |time| time / (4 * ranks as u32));
         let mut round_words = vec![rayon::current_num_threads() as u64 * self.order(); ranks];
-        let width = self.outlines[0].plans.len();
+        let width = self.outlines[0].strategies.len();
         while let Some(index) = self.least_visited(&results.points, width) {
             let places = index * width..(index + 1) * width;
             let arrival = Instant::now();

@@ -10,7 +10,7 @@ use super::run::{Run, first_that_holds};
 use super::weights::Weights;
 use super::{fields, interval};
 use crate::batch::Order;
-use crate::{Algorithm, Error, ErrorModel, Family, Result, Sampling};
+use crate::{Algorithm, Error, ErrorModel, Family, RankLimit, Result, Sampling};
 
 /// The counts of one decoder at one rank.
 ///
@@ -79,10 +79,16 @@ pub struct Point {
 pub(super) struct Row<'a> {
     #[serde(flatten)]
     pub(super) point: &'a Point,
-    pub(super) sampling: &'static str,
+    /// The fields of the run again, so that a flat table has them.
+    #[serde(flatten)]
+    pub(super) run: &'a Run,
     pub(super) failure_rate: Option<f64>,
+    pub(super) failure_rate_low: f64,
+    pub(super) failure_rate_high: f64,
     pub(super) interval: [f64; 2],
     pub(super) support_miss_rate: Option<f64>,
+    pub(super) support_miss_rate_low: f64,
+    pub(super) support_miss_rate_high: f64,
     pub(super) support_miss_interval: [f64; 2],
     pub(super) ns_per_word: Option<f64>,
 }
@@ -155,6 +161,15 @@ impl Point {
         self.family.or((self.errors() == ErrorModel::Uniform).then_some(by_ceiling))
     }
 
+    /// The kind of the decoder's rank limit.
+    pub fn rank_limit(&self) -> RankLimit {
+        match self.max_rank {
+            _ if self.run.safe_limit => RankLimit::Safe,
+            usize::MAX => RankLimit::None,
+            rank => RankLimit::AtMost(rank),
+        }
+    }
+
     /// The seed of the errors.
     pub fn seed(&self) -> u64 {
         self.run.seed
@@ -196,13 +211,20 @@ impl Point {
     }
 
     pub(super) fn row(&self) -> Row<'_> {
+        let interval @ [failure_rate_low, failure_rate_high] = self.interval();
+        let support_miss_interval @ [support_miss_rate_low, support_miss_rate_high] =
+            self.support_miss_interval();
         Row {
             point: self,
-            sampling: self.sampling().name(),
+            run: &self.run,
             failure_rate: self.failure_rate(),
-            interval: self.interval(),
+            failure_rate_low,
+            failure_rate_high,
+            interval,
             support_miss_rate: self.support_miss_rate(),
-            support_miss_interval: self.support_miss_interval(),
+            support_miss_rate_low,
+            support_miss_rate_high,
+            support_miss_interval,
             ns_per_word: self.ns_per_word(),
         }
     }

@@ -112,7 +112,7 @@ impl Results {
         format!("[\n{}\n]\n", self.points.iter().map(row).collect::<Vec<_>>().join(",\n"))
     }
 
-    /// Reads and checks what [`Self::to_json`] wrote, in UTF-8 or UTF-16.
+    /// Reads and checks what [`Self::to_json`] wrote in any release, as UTF-8.
     ///
     /// # Errors
     ///
@@ -125,13 +125,15 @@ impl Results {
             version: u64,
         }
         let is_unknown = |header: &&Header| !(1..=LATEST_VERSION).contains(&header.version);
-        let text = &crate::format::text(content.as_ref());
+        let text = &crate::format::text(WHAT, content.as_ref())?;
         let invalid = |error| Error::format(WHAT, error);
         let headers: Vec<Header> = serde_json::from_str(text).map_err(invalid)?;
         if let Some(&Header { version }) = headers.iter().find(is_unknown) {
             return Err(Error::Version { what: WHAT, version });
         }
-        let points: Vec<Point> = serde_json::from_str(text).map_err(invalid)?;
+        let mut points: Vec<Point> = serde_json::from_str(text).map_err(invalid)?;
+        // Version 2 only adds fields, whose defaults are what version 1 meant.
+        points.iter_mut().for_each(|point| point.version = LATEST_VERSION);
         let first = points.first().ok_or_else(|| Error::format(WHAT, "it has no points"))?;
         let mut first_of_rank = HashMap::new();
         let mut seen = HashSet::new();
@@ -139,8 +141,6 @@ impl Results {
             let peer = *first_of_rank.entry(point.rank).or_insert(point);
             let reason = if !point.is_possible() {
                 "has impossible counts"
-            } else if point.version != point.run.version() {
-                &format!("is of a kind that version {} does not hold", point.version)
             } else if point.run.difference(&first.run).is_some()
                 || point.run != peer.run
                 || point.shards != peer.shards

@@ -31,18 +31,15 @@ pub(super) struct Run {
     pub(super) known: usize,
     pub(super) seed: u64,
     pub(super) rescue: bool,
+    /// Whether each point's rank limit is the safe rank, which unlike a given one steers no decoder.
+    #[serde(default)]
+    pub(super) safe_limit: bool,
     pub(super) shard_count: u64,
     pub(super) max_words: Option<u64>,
     pub(super) max_failures: Option<u64>,
 }
 
 impl Run {
-    /// The version of its file. A reader of version 1 would take other counts for plain ones.
-    pub(super) fn version(&self) -> u64 {
-        let is_plain = self.sampling == Sampling::Plain && self.erased == 0 && self.known == 0;
-        if is_plain { 1 } else { LATEST_VERSION }
-    }
-
     /// Names the first thing that forbids showing two runs together, even at different ranks.
     pub(super) fn difference(&self, other: &Self) -> Option<&'static str> {
         first_that_holds([
@@ -52,6 +49,7 @@ impl Run {
             ("interleaving order", self.interleave != other.interleave),
             ("erased positions", self.erased != other.erased),
             ("known directions", self.known != other.known),
+            ("rank limit", self.safe_limit != other.safe_limit),
             ("seed", self.seed != other.seed),
             ("decoders", self.rescue != other.rescue),
         ])

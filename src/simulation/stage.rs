@@ -2,7 +2,7 @@
 
 use super::importance::Sampler;
 use super::tally::{Tally, tally};
-use crate::decoder::Plan;
+use crate::decoder::Strategy;
 use crate::{Channel, Decoder, Sampling};
 
 /// All that defines the points of one rank. It takes little memory.
@@ -10,7 +10,7 @@ use crate::{Channel, Decoder, Sampling};
 pub(super) struct Outline {
     pub(super) rank: usize,
     pub(super) channel: Channel,
-    pub(super) plans: Vec<Plan>,
+    pub(super) strategies: Vec<Strategy>,
 }
 
 /// An [`Outline`] that is ready to run.
@@ -38,11 +38,11 @@ pub(super) struct Buffers {
 
 impl<'a> Stage<'a> {
     pub(super) fn new(outline: &'a Outline, sampling: Sampling, seed: u64) -> Self {
-        let aimed = outline.plans.iter().filter(|_| sampling == Sampling::Importance);
+        let aimed = outline.strategies.iter().filter(|_| sampling == Sampling::Importance);
         Self {
             outline,
-            decoders: outline.plans.iter().cloned().map(Plan::build).collect(),
-            samplers: aimed.map(|plan| Sampler::new(plan, outline.rank, seed)).collect(),
+            decoders: outline.strategies.iter().cloned().map(Strategy::build).collect(),
+            samplers: aimed.map(|strategy| Sampler::new(strategy, outline.rank, seed)).collect(),
         }
     }
 

@@ -13,17 +13,17 @@ fn assert_refused<T: std::fmt::Debug>(result: Result<T, Error>, cause: &str) {
 
 #[test]
 fn impossible_codes_are_refused_with_their_cause() {
-    let small = || Code::builder(4, 4, 2, 2);
+    let small = || Code::builder(4, 4, 2, 2).alpha_x();
     let cases: [(CodeBuilder, &str); 19] = [
-        (Code::builder(1, 8, 4, 2), "invalid m"),
-        (Code::builder(257, 8, 4, 2), "invalid m"),
-        (Code::builder(37, 1025, 4, 2), "invalid n"),
-        (Code::builder(37, 8, 0, 2), "invalid k"),
-        (Code::builder(37, 8, 8, 2), "invalid k"),
-        (Code::builder(37, 32, 17, 2), "d(n−k) ≥ n"),
-        (Code::builder(37, 32, 16, usize::MAX), "between 2 and 16"),
-        (Code::builder(3, 8, 4, 4), "exceeds m"),
-        (Code::builder(37, 3, 1, 4), "cannot span"),
+        (Code::builder(1, 8, 4, 2).alpha_x(), "invalid m"),
+        (Code::builder(257, 8, 4, 2).alpha_x(), "invalid m"),
+        (Code::builder(37, 1025, 4, 2).alpha_x(), "invalid n"),
+        (Code::builder(37, 8, 0, 2).alpha_x(), "invalid k"),
+        (Code::builder(37, 8, 8, 2).alpha_x(), "invalid k"),
+        (Code::builder(37, 32, 17, 2).alpha_x(), "d(n−k) ≥ n"),
+        (Code::builder(37, 32, 16, usize::MAX).alpha_x(), "between 2 and 16"),
+        (Code::builder(3, 8, 4, 4).alpha_x(), "exceeds m"),
+        (Code::builder(37, 3, 1, 4).alpha_x(), "cannot span"),
         (small().q(6), "power of a prime"),
         (small().q(257), "invalid q"),
         (small().modulus(&[0b10101]), "reducible"),
@@ -48,7 +48,7 @@ fn every_small_feasible_code_can_be_drawn() {
         (2..=5).flat_map(|m| (2..=7).flat_map(move |n| (2..=m.min(n)).map(move |d| (m, n, d))))
     {
         for k in (1..n).filter(|k| d * (n - k) >= n) {
-            assert!(Code::builder(m, n, k, d).build().unwrap().has_maximal_row_span());
+            assert!(Code::builder(m, n, k, d).alpha_x().build().unwrap().has_maximal_row_span());
         }
     }
 }
@@ -93,7 +93,7 @@ fn damaged_code_files_are_refused_with_their_cause() {
 
 #[test]
 fn json_integers_keep_all_their_digits() {
-    let code = Code::builder(127, 4, 2, 2).build().unwrap();
+    let code = Code::builder(127, 4, 2, 2).alpha_x().build().unwrap();
     let json = code
         .to_json()
         .replace("\"0x80000000000000000000000000000003\"", &((1u128 << 127) + 3).to_string());
@@ -160,7 +160,7 @@ fn dependent_products_are_a_failure_and_never_a_guess() {
 #[test]
 fn a_workspace_allocates_nothing() {
     for (m, n, k, d) in [(37, 32, 16, 2), (130, 24, 12, 4)] {
-        let code = Code::builder(m, n, k, d).build().unwrap();
+        let code = Code::builder(m, n, k, d).alpha_x().build().unwrap();
         let mut received = codewords(&code, 1200, 1);
         for (part, rank) in received.chunks_mut(50 * n * code.limbs()).zip((0..12).cycle()) {
             Channel::new(&code, rank, 1).unwrap().corrupt(part, 0).unwrap();
@@ -177,7 +177,7 @@ fn a_workspace_allocates_nothing() {
 
 #[test]
 fn errors_have_exactly_the_rank_asked_for_however_the_stream_is_cut() {
-    let code = Code::builder(9, 12, 6, 2).build().unwrap();
+    let code = Code::builder(9, 12, 6, 2).alpha_x().build().unwrap();
     for rank in 0..=9 {
         let channel = Channel::new(&code, rank, 4).unwrap();
         let (mut whole, mut cut) = (vec![0; 100 * 12], vec![0; 100 * 12]);
@@ -207,9 +207,9 @@ const _: () = {
 #[test]
 fn syndromes_are_zero_for_codewords_and_decode_to_the_errors() {
     for builder in [
-        Code::builder(70, 12, 6, 2),
+        Code::builder(70, 12, 6, 2).alpha_x(),
         Code::builder(37, 16, 8, 2).family(bdlrpc::Family::Classical),
-        Code::builder(13, 12, 6, 2).q(9),
+        Code::builder(13, 12, 6, 2).alpha_x().q(9),
     ] {
         let code = builder.build().unwrap();
         let decoder = Decoder::new(&code);

@@ -39,14 +39,14 @@ fn codes() -> Vec<Code> {
         (32, 27, 2),
         (256, 32, 3),
     ] {
-        let builder = Code::builder(m, 10, 5, d).q(q).seed(m as u64);
+        let builder = Code::builder(m, 10, 5, d).alpha_x().q(q).seed(m as u64);
         codes.push(builder.clone().build().unwrap());
         codes.push(builder.clone().family(Family::Classical).build().unwrap());
         codes.extend((m < 12).then(|| builder.random_alpha().build().unwrap()));
     }
     // This modulus is x^13 + x^4 + x^3 + x + 1, so α lies in the subfield GF(2^13).
     let modulus = [13, 4, 3, 1, 0].map(|exponent| 1 << (2 * exponent)).iter().sum();
-    codes.push(Code::builder(13, 10, 5, 3).q(4).modulus(&[modulus]).build().unwrap());
+    codes.push(Code::builder(13, 10, 5, 3).alpha_x().q(4).modulus(&[modulus]).build().unwrap());
     codes
 }
 
@@ -93,7 +93,7 @@ fn syndromes_give_the_errors_that_words_do() {
 
 #[test]
 fn a_long_batch_names_its_first_oversized_symbol_and_allocates_nothing() {
-    let code = Code::builder(35, 10, 5, 2).q(4).build().unwrap();
+    let code = Code::builder(35, 10, 5, 2).alpha_x().q(4).build().unwrap();
     let mut received = received(&code, 1, 2, 7).repeat(200);
     let decoder = Decoder::new(&code);
     let mut outcomes = vec![Outcome::Clean; 1400];
@@ -117,7 +117,7 @@ fn a_long_batch_names_its_first_oversized_symbol_and_allocates_nothing() {
 #[test]
 fn codes_whose_binary_form_is_too_large_take_the_plain_code() {
     for (m, n) in [(33, 10), (8, 130)] {
-        let code = Code::builder(m, n, n / 2, 2).q(256).build().unwrap();
+        let code = Code::builder(m, n, n / 2, 2).alpha_x().q(256).build().unwrap();
         assert_eq!(Decoder::new(&code).backend(), None);
     }
 }

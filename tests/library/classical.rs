@@ -33,7 +33,8 @@ fn shifts_reach_past_the_classical_radius() {
 #[test]
 fn at_d_2_shifts_tie_with_successive_intersections() {
     let deviations = |m: usize, rank: usize| {
-        let ours = lost(&Code::builder(m, 32, 16, 2).build().unwrap(), rank, Successive, 50_000);
+        let ours =
+            lost(&Code::builder(m, 32, 16, 2).alpha_x().build().unwrap(), rank, Successive, 50_000);
         let theirs = lost(&classical([m, 32, 16, 2]), rank, ClassicalShifted, 50_000);
         assert!(theirs > 500.0, "{theirs}");
         (ours - theirs) / (ours + theirs).sqrt()

@@ -27,7 +27,7 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn paper_code() -> Code {
-    Code::builder(37, 32, 16, 2).seed(1).build().unwrap()
+    Code::builder(37, 32, 16, 2).alpha_x().seed(1).build().unwrap()
 }
 
 pub fn vectors() -> PathBuf {
@@ -81,4 +81,9 @@ pub fn syndromes(code: &Code, words: &[u64]) -> Vec<u64> {
         }
     }
     syndromes
+}
+
+/// The code that release 1 sent packets with by default.
+pub fn first_code() -> Code {
+    Code::builder(32, 32, 16, 3).alpha_x().build().unwrap()
 }

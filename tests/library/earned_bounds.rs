@@ -15,9 +15,10 @@ fn measured(code: &Code, rank: usize, order: usize) -> (Point, f64) {
 
 #[test]
 fn drawn_codes_that_fail_more_often_than_the_bound_get_none() {
-    for (builder, order) in
-        [(Code::builder(145, 22, 13, 3).seed(2023), 2), (Code::builder(43, 21, 1, 5), 1)]
-    {
+    for (builder, order) in [
+        (Code::builder(145, 22, 13, 3).alpha_x().seed(2023), 2),
+        (Code::builder(43, 21, 1, 5).alpha_x(), 1),
+    ] {
         let code = builder.build().unwrap();
         let (point, d_new) = measured(&code, 4, order);
         assert!(point.interval()[0] > d_new, "{point:?}");
@@ -43,13 +44,13 @@ fn double_circulant_codes_get_a_bound_only_if_they_keep_to_it() {
         over += usize::from(is_over);
     }
     assert!(over > 5, "{over}");
-    assert!(Code::builder(61, 30, 15, 3).build().unwrap().earns_bounds());
+    assert!(Code::builder(61, 30, 15, 3).alpha_x().build().unwrap().earns_bounds());
 }
 
 #[test]
 fn layers_with_one_row_space_do_not_earn_it_although_every_sum_has_full_rank() {
     // H_2 is H_0 with its rows mixed as by a product with x modulo x^15 + x + 1.
-    let sizes = Code::builder(61, 30, 15, 3);
+    let sizes = Code::builder(61, 30, 15, 3).alpha_x();
     let with_seed = |seed| {
         let drawn = sizes.clone().seed(seed).build().unwrap().parity_check();
         let low = |row: usize, column: usize| drawn[row * 30 + column] & 1;
@@ -79,7 +80,7 @@ fn the_codes_of_a_design_earn_its_bound() {
         let designs = search.max_n(64).run().unwrap();
         assert!(designs.len() > 4);
         for design in designs.iter().filter(|design| design.d <= 6) {
-            let sizes = Code::builder(design.m, design.n, design.k, design.d);
+            let sizes = Code::builder(design.m, design.n, design.k, design.d).alpha_x();
             let earns = |seed| sizes.clone().seed(seed).build().unwrap().earns_bounds();
             assert!([0, 1, 2023].into_iter().all(earns), "{design:?}");
         }
@@ -88,7 +89,7 @@ fn the_codes_of_a_design_earn_its_bound() {
 
 #[test]
 fn the_bound_of_auto_is_the_least_over_t() {
-    let code = Code::builder(86, 158, 79, 2).build().unwrap();
+    let code = Code::builder(86, 158, 79, 2).alpha_x().build().unwrap();
     let results = Simulation::builder(&code, [7]).words(1).build().unwrap().run();
     let at = |t| Bounds::new(2, 86, 158, 79, 2).unwrap().at(7, t).unwrap().d_new;
     assert!(at(1) < at(2) / 60.0);

@@ -46,7 +46,7 @@ fn case() -> impl Strategy<Value = Case> {
     (sizes, batch, any::<u64>()).prop_filter_map("no such code", |(sizes, batch, seed)| {
         let (m, redundancy, d, rank, draws_alpha) = sizes;
         let (words, unusual, directions, slack) = batch;
-        let builder = Code::builder(m, 2 * redundancy, redundancy, d).seed(seed);
+        let builder = Code::builder(m, 2 * redundancy, redundancy, d).alpha_x().seed(seed);
         let code = if draws_alpha { builder.random_alpha() } else { builder }.build().ok()?;
         let rank = rank.min((redundancy - 3) / d).min((m - 3) / (2 * d - 1)).max(1);
         let max_rank = (slack < 2).then_some(rank + slack);

@@ -2,7 +2,9 @@
 
 use std::ops::ControlFlow;
 
-use bdlrpc::{Algorithm, Channel, Code, Decoder, ErrorModel, Family, Results, Simulation};
+use bdlrpc::{
+    Algorithm, Channel, Code, Decoder, ErrorModel, Family, RankLimit, Results, Simulation,
+};
 use twox_hash::XxHash3_64;
 
 fn lost(code: &Code, flips: usize, words: u64) -> u64 {
@@ -25,7 +27,7 @@ fn a_drawn_alpha_loses_at_most_one_word_in_a_thousand() {
 
 #[test]
 fn codes_that_lose_flips_say_so() {
-    let builder = || Code::builder(37, 32, 16, 2).seed(1);
+    let builder = || Code::builder(37, 32, 16, 2).alpha_x().seed(1);
     // Columns 0 to 9 of this H agree at z = 0, so flips in two of them hide a direction.
     let tall = Code::builder(37, 32, 8, 2).random_alpha().build().unwrap();
     let alpha = tall.support()[1];
@@ -53,8 +55,8 @@ fn codes_that_lose_flips_say_so() {
 
 #[test]
 fn an_alpha_can_be_drawn_in_the_smallest_fields() {
-    for (m, d) in (2..=12).flat_map(|m| (2..=m.min(5)).map(move |d| (m, d))) {
-        let code = Code::builder(m, 8, 4, d).random_alpha().build().unwrap();
+    for (m, d) in (2..=40).flat_map(|m| (2..=m.min(16)).map(move |d| (m, d))) {
+        let code = Code::builder(m, 16, 8, d).random_alpha().build().unwrap();
         assert_eq!(Code::from_json(code.to_json()).unwrap(), code);
     }
 }
@@ -76,7 +78,7 @@ fn given_syndromes_are_decoded_in_the_basis_of_alpha() {
 
 #[test]
 fn flips_are_distinct_and_reach_every_bit() {
-    let code = Code::builder(67, 4, 2, 2).build().unwrap();
+    let code = Code::builder(67, 4, 2, 2).alpha_x().build().unwrap();
     let mut words = vec![0u64; 2000 * 8];
     Channel::with_model(&code, ErrorModel::Flips, 4, 1).unwrap().corrupt(&mut words, 0).unwrap();
     let mut union = [0; 8];
@@ -99,7 +101,7 @@ fn flips_that_share_a_direction_are_no_support_misses() {
 
 #[test]
 fn runs_with_different_errors_neither_merge_nor_resume() {
-    let code = Code::builder(37, 32, 16, 2).build().unwrap();
+    let code = Code::builder(37, 32, 16, 2).alpha_x().build().unwrap();
     let shard = |errors, index| {
         Simulation::builder(&code, [2]).errors(errors).words(100).shard(index, 2).build().unwrap()
     };
@@ -130,9 +132,9 @@ fn a_shard_of_release_1_merges_with_a_new_one() {
 #[test]
 fn seeds_draw_the_same_alphas_and_flips() {
     let builders = [
-        Code::builder(37, 32, 16, 2),
-        Code::builder(18, 20, 10, 3).seed(1),
-        Code::builder(130, 24, 12, 4).seed(2),
+        Code::builder(37, 32, 16, 2).alpha_x(),
+        Code::builder(18, 20, 10, 3).alpha_x().seed(1),
+        Code::builder(130, 24, 12, 4).alpha_x().seed(2),
     ];
     let hashes = builders.map(|builder| {
         let code = builder.random_alpha().build().unwrap();
@@ -145,4 +147,14 @@ fn seeds_draw_the_same_alphas_and_flips() {
         XxHash3_64::oneshot(&limbs.iter().flat_map(|limb| limb.to_le_bytes()).collect::<Vec<_>>())
     });
     assert_eq!(hashes, [1806013908874978774, 1547727770316646623, 5329645704558390083]);
+}
+
+#[test]
+fn the_default_code_neither_loses_nor_miscorrects_flips() {
+    let code = Code::builder(37, 32, 16, 2).build().unwrap();
+    assert_eq!(code, Code::builder(37, 32, 16, 2).random_alpha().build().unwrap());
+    let run =
+        Simulation::builder(&code, [2, 13]).errors(ErrorModel::Flips).rank_limit(RankLimit::Safe);
+    let results = run.words(20_000).build().unwrap().run();
+    assert_eq!((results.points()[0].lost(), results.points()[1].miscorrections), (0, 0));
 }

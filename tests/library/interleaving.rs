@@ -35,7 +35,7 @@ fn code() -> impl Strategy<Value = Code> {
         "no such code",
         |(m, n, rate, d, kind, seed)| {
             let k = 1 + (rate * (n - n.div_ceil(d)) as f64) as usize;
-            let builder = Code::builder(m, n, k, d).seed(seed);
+            let builder = Code::builder(m, n, k, d).alpha_x().seed(seed);
             match kind {
                 0 => builder.family(Family::Classical).build().ok(),
                 1 => builder.alpha(&[seed >> (64 - m.min(64))]).build().ok(),
@@ -125,7 +125,7 @@ proptest! {
 
 #[test]
 fn each_word_keeps_its_own_rank() {
-    let code = Code::builder(61, 32, 16, 2).build().unwrap();
+    let code = Code::builder(61, 32, 16, 2).alpha_x().build().unwrap();
     let mut words = errors(&code, 4, 12, 1);
     let support = words[..32].to_vec();
     words[32..96].fill(0);
@@ -138,7 +138,7 @@ fn each_word_keeps_its_own_rank() {
 #[test]
 fn bundles_reach_ranks_that_words_do_not() {
     for ([m, n, k, d], rank, order) in [([61, 32, 16, 2], 15, 4), ([127, 64, 48, 4], 20, 8)] {
-        let code = Code::builder(m, n, k, d).build().unwrap();
+        let code = Code::builder(m, n, k, d).alpha_x().build().unwrap();
         let run = Simulation::builder(&code, [rank]);
         assert_eq!(simulated(run.clone().words(100)).lost(), 100);
         assert!(
@@ -160,7 +160,7 @@ fn the_bound_holds_and_is_close() {
         ([61, 24, 16, 3], 7, 3, 1),
         ([90, 24, 16, 3], 10, 3, 2),
     ] {
-        let code = Code::builder(m, n, k, d).build().unwrap();
+        let code = Code::builder(m, n, k, d).alpha_x().build().unwrap();
         let run = Simulation::builder(&code, [rank]).decoders([Algorithm::Successive]).expansion(t);
         let point = simulated(run.interleave(order).words(30_000 * order as u64));
         let bounds = Bounds::new(2, m, n, k, d).unwrap().interleave(order).unwrap();
@@ -179,7 +179,7 @@ fn designs_for_bundles_are_shorter_and_meet_their_target() {
     let alone = search.clone().run().unwrap().remove(0);
     let design = search.interleave(4).run().unwrap().remove(0);
     assert!(design.m * design.n < alone.m * alone.n);
-    let code = Code::builder(design.m, design.n, design.k, design.d).build().unwrap();
+    let code = Code::builder(design.m, design.n, design.k, design.d).alpha_x().build().unwrap();
     let point = simulated(Simulation::builder(&code, [12]).interleave(4).words(40_000));
     assert!(point.interval()[0] <= 1e-3, "{point:?}");
 }

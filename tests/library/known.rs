@@ -75,7 +75,7 @@ impl Trial {
 }
 
 fn code(d: usize) -> Code {
-    Code::builder(61, 32, 16, d).build().unwrap()
+    Code::builder(61, 32, 16, d).alpha_x().build().unwrap()
 }
 
 #[test]
@@ -138,9 +138,9 @@ fn planes_get_what_words_get() {
 #[test]
 fn other_fields_fill_in_erasures() {
     for builder in [
-        Code::builder(13, 12, 6, 3).q(3),
-        Code::builder(15, 12, 6, 3).q(4),
-        Code::builder(131, 12, 6, 3),
+        Code::builder(13, 12, 6, 3).alpha_x().q(3),
+        Code::builder(15, 12, 6, 3).alpha_x().q(4),
+        Code::builder(131, 12, 6, 3).alpha_x(),
     ] {
         let code = builder.build().unwrap();
         let sent = codewords(&code, 20, 1);
@@ -172,7 +172,7 @@ fn an_ambiguous_result_is_a_failure() {
 
 #[test]
 fn whatever_is_accepted_of_noise_is_a_codeword() {
-    let code = Code::builder(11, 12, 4, 2).build().unwrap();
+    let code = Code::builder(11, 12, 4, 2).alpha_x().build().unwrap();
     let mut accepted = 0;
     for (erasures, directions) in [(1, 0), (5, 0), (7, 0), (8, 0), (0, 5), (2, 2)] {
         let known = Known::drawn(&code, erasures, directions, 1).unwrap();

@@ -19,6 +19,7 @@ mod planes;
 mod properties;
 mod rare_failures;
 mod rescue;
+mod safe_rank;
 mod simulation;
 mod stability;
 mod vectors;

@@ -8,6 +8,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, RngExt, SeedableRng};
 
 use crate::common;
+use crate::common::first_code;
 
 type Packets = Vec<Vec<u8>>;
 
@@ -34,7 +35,7 @@ fn send_with(builder: SenderBuilder, mut data: &[u8], count: usize) -> Packets {
 }
 
 fn send(data: &[u8], extra: usize) -> Packets {
-    send_with(Sender::builder(&net::default_code(), 1).length(data.len() as u64), data, 32 + extra)
+    send_with(Sender::builder(&first_code(), 1).length(data.len() as u64), data, 32 + extra)
 }
 
 fn through(mut network: FaultyNetwork, packets: &Packets) -> Packets {
@@ -67,7 +68,7 @@ fn losses_with(mut receiver: Receiver, packets: &Packets, data: &[u8]) -> Vec<(u
 }
 
 fn receiver() -> Receiver {
-    Receiver::builder(&net::default_code()).build().unwrap()
+    Receiver::builder(&first_code()).build().unwrap()
 }
 
 fn losses(packets: &Packets, data: &[u8]) -> Vec<(u64, Option<u64>)> {
@@ -78,8 +79,7 @@ fn losses(packets: &Packets, data: &[u8]) -> Vec<(u64, Option<u64>)> {
 fn streams_of_every_awkward_length_survive_a_faulty_network() {
     for length in [0, 1, CAPACITY - 1, CAPACITY, CAPACITY + 1, 40 * CAPACITY] {
         for stated in [Some(length as u64), None] {
-            let (data, builder) =
-                (data(length), Sender::builder(&net::default_code(), 1).length(stated));
+            let (data, builder) = (data(length), Sender::builder(&first_code(), 1).length(stated));
             let packets =
                 through(FaultyNetwork::new(3, 0.05, 4, 1).unwrap(), &send_with(builder, &data, 56));
             assert!(packets.iter().all(|packet| packet.len() == 1452));
@@ -91,12 +91,12 @@ fn streams_of_every_awkward_length_survive_a_faulty_network() {
 #[test]
 fn other_codes_and_packet_sizes_work() {
     let codes = [
-        (Code::builder(37, 32, 16, 2), 341),
+        (Code::builder(37, 32, 16, 2).alpha_x(), 341),
         (Code::builder(64, 24, 12, 4).alpha(&[0x1234_5678_9abc_def1]), 999),
         (Code::builder(67, 128, 96, 5).family(Family::Classical), 1452),
-        (Code::builder(128, 9, 3, 3), 9000),
-        (Code::builder(129, 20, 10, 3), 1452),
-        (Code::builder(256, 20, 10, 3), 2100),
+        (Code::builder(128, 9, 3, 3).alpha_x(), 9000),
+        (Code::builder(129, 20, 10, 3).alpha_x(), 1452),
+        (Code::builder(256, 20, 10, 3).alpha_x(), 2100),
     ];
     for (code, size) in codes {
         let (code, data) = (code.build().unwrap(), data(100_000));
@@ -153,7 +153,7 @@ fn faults_that_are_nothing_like_noise_are_repaired_after_mixing() {
         let mut relay = Relay::new(1, 1).unwrap();
         for packet in &mut packets {
             let generation = relay.push(packet).unwrap();
-            relay.remix(generation, packet).unwrap();
+            relay.recode(generation, packet).unwrap();
         }
         assert_eq!(losses(&packets, &data), [], "fault {kind}");
     }
@@ -164,13 +164,13 @@ fn order_duplicates_and_strangers_do_not_matter() {
     let (data, other) = (data(20 * CAPACITY), data(20 * CAPACITY + 1));
     let mut packets = [send(&data, 2), send(&data, 0)].concat();
     let stranger =
-        send_with(Sender::builder(&net::default_code(), 2).length(data.len() as u64), &other, 9);
+        send_with(Sender::builder(&first_code(), 2).length(data.len() as u64), &other, 9);
     packets.extend_from_slice(&stranger[..90]);
     packets.shuffle(&mut SmallRng::seed_from_u64(1));
     assert_eq!(losses(&packets, &data), []);
 
-    let other_code = Code::builder(32, 32, 16, 3).seed(1).build().unwrap();
-    let mut choosy = Receiver::builder(&net::default_code()).stream(1).build().unwrap();
+    let other_code = Code::builder(32, 32, 16, 3).alpha_x().seed(1).build().unwrap();
+    let mut choosy = Receiver::builder(&first_code()).stream(1).build().unwrap();
     assert_eq!(choosy.push(&stranger[0], |_| {}), Err(Rejection::OtherStream));
     assert_eq!(
         choosy.push(&send_with(Sender::builder(&other_code, 1), &[], 1)[0], |_| {}),
@@ -188,7 +188,7 @@ fn a_lost_generation_is_reported_and_the_others_delivered() {
     let expected = [(at(1), Some(at(2))), (at(3), Some(at(5))), (at(49), Some(at(50) + 7))];
     assert_eq!(losses(&packets, &data), expected);
 
-    let unknown = send_with(Sender::builder(&net::default_code(), 1), &data, 32);
+    let unknown = send_with(Sender::builder(&first_code(), 1), &data, 32);
     assert_eq!(losses(&unknown[..64].to_vec(), &data), [(at(2), None)]);
     assert_eq!(losses(&Vec::new(), &data), [(0, None)]);
 }
@@ -206,7 +206,7 @@ fn no_number_of_corrupt_packets_gives_a_wrong_byte() {
 
 #[test]
 fn steady_state_allocates_nothing_and_strays_cannot_grow_the_memory() {
-    let (code, data) = (net::default_code(), data(120 * CAPACITY));
+    let (code, data) = (first_code(), data(120 * CAPACITY));
     let mut sender = Sender::builder(&code, 1).build().unwrap();
     let (mut relay, mut receiver) =
         (Relay::new(2, 1).unwrap(), Receiver::builder(&code).window(3).build().unwrap());
@@ -223,7 +223,7 @@ fn steady_state_allocates_nothing_and_strays_cannot_grow_the_memory() {
                     _ => {}
                 }
                 let generation = relay.push(&packet).unwrap();
-                relay.remix(generation, &mut packet).unwrap();
+                relay.recode(generation, &mut packet).unwrap();
                 receiver
                     .push(&packet, |event| {
                         delivered += usize::from(matches!(event, Event::Data { .. }))
@@ -239,13 +239,15 @@ fn steady_state_allocates_nothing_and_strays_cannot_grow_the_memory() {
 
 #[test]
 fn misuse_is_refused_with_its_cause() {
-    let code = net::default_code();
+    let code = first_code();
     let mut sender = Sender::builder(&code, 1).length(10).build().unwrap();
     let errors = [
         (Sender::builder(&code, 1).packet_size(299).build().unwrap_err(), "between 300 and"),
         (Sender::builder(&code, 1).length(u64::MAX).build().unwrap_err(), "length"),
         (
-            Receiver::builder(&Code::builder(9, 130, 65, 2).build().unwrap()).build().unwrap_err(),
+            Receiver::builder(&Code::builder(9, 130, 65, 2).alpha_x().build().unwrap())
+                .build()
+                .unwrap_err(),
             "n ≤ 128",
         ),
         (FaultyNetwork::new(1, f64::NAN, 0, 0).unwrap_err(), "loss"),
@@ -264,7 +266,7 @@ proptest! {
     #[test]
     fn the_parser_survives_any_damage(seed in any::<u64>()) {
         let (random, data) = (&mut SmallRng::seed_from_u64(seed), data(9000));
-        let code = net::default_code();
+        let code = first_code();
         let mut packets = send_with(Sender::builder(&code, 1).packet_size(300).length(9000), &data, 36);
         for _ in 0..random.random_range(0..60) {
             let index = random.random_range(0..packets.len());
@@ -291,7 +293,7 @@ proptest! {
         while let place = net::find_packet(rest) && let Some(packet) = rest.get(place.clone()) {
             receiver.push(packet, &mut check).ok();
             if let Ok(generation) = relay.push(packet) {
-                prop_assert_eq!(relay.remix(generation, &mut buffer), Ok(packet.len()));
+                prop_assert_eq!(relay.recode(generation, &mut buffer), Ok(packet.len()));
             }
             rest = &rest[place.end..];
         }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use bdlrpc::{Algorithm, Code, Decoder, Family, Outcome, planes};
+use bdlrpc::{Algorithm, Code, Decoder, Family, Outcome, RankLimit, planes};
 use num_bigint::BigUint;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::SplitMix64;
@@ -31,18 +31,18 @@ fn settings() -> Vec<Setting> {
     };
     let classical = |m, n, k, d| Code::builder(m, n, k, d).family(Family::Classical);
     vec![
-        setting("paper", Code::builder(37, 32, 16, 2), 1, 10),
+        setting("paper", Code::builder(37, 32, 16, 2).alpha_x(), 1, 10),
         setting("drawn", Code::builder(37, 32, 16, 2).random_alpha(), 1, 10),
-        setting("small", Code::builder(32, 32, 16, 3), 1, 7),
-        setting("tight", Code::builder(23, 20, 10, 3), 1, 5),
-        setting("deep", Code::builder(61, 32, 16, 5), 1, 7),
-        setting("full-limb", Code::builder(64, 21, 10, 4), 1, 5),
-        setting("two-limbs", Code::builder(89, 40, 19, 3), 1, 12),
-        setting("three-limbs", Code::builder(131, 24, 12, 3), 1, 8),
+        setting("small", Code::builder(32, 32, 16, 3).alpha_x(), 1, 7),
+        setting("tight", Code::builder(23, 20, 10, 3).alpha_x(), 1, 5),
+        setting("deep", Code::builder(61, 32, 16, 5).alpha_x(), 1, 7),
+        setting("full-limb", Code::builder(64, 21, 10, 4).alpha_x(), 1, 5),
+        setting("two-limbs", Code::builder(89, 40, 19, 3).alpha_x(), 1, 12),
+        setting("three-limbs", Code::builder(131, 24, 12, 3).alpha_x(), 1, 8),
         setting("classical", classical(67, 32, 16, 2), 1, 10),
         setting("classical-short", classical(31, 30, 15, 3), 1, 6),
-        setting("bundles", Code::builder(61, 32, 16, 2), 3, 20),
-        setting("q4", Code::builder(20, 16, 8, 2).q(4), 1, 5),
+        setting("bundles", Code::builder(61, 32, 16, 2).alpha_x(), 3, 20),
+        setting("q4", Code::builder(20, 16, 8, 2).alpha_x().q(4), 1, 5),
     ]
 }
 
@@ -165,7 +165,9 @@ fn check(errors: Errors) {
                 let case = format!("{name} {errors:?} {algorithm} {max_rank:?}");
                 let expected = known.remove(&*case).unwrap();
                 for backend in common::backends() {
-                    let builder = Decoder::builder(code).algorithm(algorithm).max_rank(max_rank);
+                    let builder = Decoder::builder(code)
+                        .algorithm(algorithm)
+                        .rank_limit(max_rank.map_or(RankLimit::None, RankLimit::AtMost));
                     let decoder = builder.interleave(interleave).backend(backend).build().unwrap();
                     for (path, answer) in
                         answers(&decoder, &received, &syndromes).iter().enumerate()

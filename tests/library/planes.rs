@@ -66,7 +66,7 @@ fn code() -> impl Strategy<Value = Code> {
     let parameters = (m, n, 0.0..1.0, d, 0..4, any::<u64>());
     parameters.prop_filter_map("no such code", |(m, n, rate, d, kind, seed)| {
         let k = 1 + (rate * (n - n.div_ceil(d)) as f64) as usize;
-        let builder = Code::builder(m, n, k, d).seed(seed);
+        let builder = Code::builder(m, n, k, d).alpha_x().seed(seed);
         match kind {
             0 => builder.family(Family::Classical).build().ok(),
             1 => builder.random_alpha().build().ok(),
@@ -175,7 +175,7 @@ proptest! {
 
 #[test]
 fn every_count_around_a_vector_decodes_on_every_backend() {
-    let code = Code::builder(21, 12, 6, 2).build().unwrap();
+    let code = Code::builder(21, 12, 6, 2).alpha_x().build().unwrap();
     for backend in backends() {
         let decoder = Decoder::builder(&code).backend(backend).build().unwrap();
         for (count, period) in SIZES.into_iter().flat_map(|count| [(count, 1), (count, 50)]) {
@@ -188,7 +188,7 @@ fn every_count_around_a_vector_decodes_on_every_backend() {
 
 #[test]
 fn strips_agree_with_words_at_every_length_and_allocate_nothing() {
-    let plain = Code::builder(21, 12, 6, 2);
+    let plain = Code::builder(21, 12, 6, 2).alpha_x();
     let builders = [
         plain.clone(),
         plain.clone().random_alpha(),
@@ -230,7 +230,7 @@ fn strips_agree_with_words_at_every_length_and_allocate_nothing() {
 
 #[test]
 fn rescued_words_are_corrected_in_their_planes() {
-    let plain = Code::builder(61, 20, 10, 3);
+    let plain = Code::builder(61, 20, 10, 3).alpha_x();
     for code in [plain.clone(), plain.random_alpha()].map(|builder| builder.build().unwrap()) {
         for period in [1, 40] {
             let mut words = codewords(&code, 600 * period, 1);
@@ -268,7 +268,8 @@ fn codes_with_sparse_checks_encode() {
 
 #[test]
 fn a_plane_workspace_allocates_nothing() {
-    let builders = [Code::builder(37, 32, 16, 2), Code::builder(130, 24, 12, 4).random_alpha()];
+    let builders =
+        [Code::builder(37, 32, 16, 2).alpha_x(), Code::builder(130, 24, 12, 4).random_alpha()];
     for code in builders.map(|builder| builder.build().unwrap()) {
         let words = [received(&code, 1100, 1, 1), received(&code, 3000, 60, 2)].concat();
         for backend in backends() {
@@ -331,7 +332,7 @@ fn bad_rows_are_refused_and_left_alone() {
     }
 
     let mut rows = good.clone();
-    let ternary = Decoder::new(&Code::builder(37, 32, 16, 2).q(3).build().unwrap());
+    let ternary = Decoder::new(&Code::builder(37, 32, 16, 2).alpha_x().q(3).build().unwrap());
     let others = [
         (decoder.decode_planes(&mut rows, 17).map(drop), "room for 16 words, not 17"),
         (decoder.decode_planes(&mut rows, usize::MAX).map(drop), "room for 16 words"),
@@ -351,7 +352,7 @@ fn bad_rows_are_refused_and_left_alone() {
 fn words_encode_alike_in_whole_tiles_and_one_by_one() {
     // The widest tile has 1,024 words. The remainders lie on both sides of half a tile.
     for (m, d, count) in [(37, 2, 2048 + 100), (61, 2, 1024 + 700), (127, 3, 1024)] {
-        let code = Code::builder(m, 32, 16, d).build().unwrap();
+        let code = Code::builder(m, 32, 16, d).alpha_x().build().unwrap();
         let encoder = Encoder::new(&code);
         let messages = encoder.extract(&noise(&code, count, 1)).unwrap();
         let singly = messages.chunks(code.k() * code.limbs());

@@ -17,7 +17,7 @@ fn code() -> impl Strategy<Value = Code> {
     let parameters = (m, 2..=40usize, 0.0..1.0, d, alpha, any::<u64>());
     parameters.prop_filter_map("no such code", |(m, n, rate, d, alpha, seed)| {
         let k = 1 + (rate * (n - n.div_ceil(d)) as f64) as usize;
-        let builder = Code::builder(m, n, k, d).seed(seed);
+        let builder = Code::builder(m, n, k, d).alpha_x().seed(seed);
         let Some(mut alpha) = alpha else { return builder.build().ok() };
         alpha[(m - 1) / 64] &= u64::MAX >> (63 - (m - 1) % 64);
         builder.alpha(&alpha[..m.div_ceil(64)]).build().ok()
@@ -280,7 +280,7 @@ fn large_ranks_equal_the_reference() {
     for (m, n, k, d, ranks) in
         [(256, 300, 140, 2, [63, 65, 78, 3]), (200, 130, 30, 3, [21, 22, 37, 70])]
     {
-        let code = Code::builder(m, n, k, d).build().unwrap();
+        let code = Code::builder(m, n, k, d).alpha_x().build().unwrap();
         let sent = codewords(&code, ranks.len(), 1);
         let mut received = sent.clone();
         for (word, rank) in received.chunks_mut(n * code.limbs()).zip(ranks) {

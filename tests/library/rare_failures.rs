@@ -110,7 +110,7 @@ fn no_failure_gives_no_more_than_the_plain_draws_can_prove() {
 
 #[test]
 fn what_it_cannot_sample_and_damaged_weights_are_refused() {
-    let ternary = Code::builder(13, 12, 6, 2).q(3).build().unwrap();
+    let ternary = Code::builder(13, 12, 6, 2).alpha_x().q(3).build().unwrap();
     let flips = aimed(&common::paper_code(), 2, 9).errors(ErrorModel::Flips);
     for (run, cause) in [(aimed(&ternary, 2, 9), "q = 2"), (flips, "uniform errors")] {
         assert!(run.build().unwrap_err().to_string().contains(cause));

@@ -60,7 +60,7 @@ fn errors_around_the_reach_are_rescued_as_in_plain_code() {
         let sizes = [[10, 5, 4], [12, 4, 3], [9, 3, 2], [8, 2, 5]];
         sizes.map(|size| (m, size, (m / (size[2] + 1)).min(6) + m % 2))
     }) {
-        let Ok(code) = Code::builder(m, n, k, d).seed(m as u64).build() else { continue };
+        let Ok(code) = Code::builder(m, n, k, d).alpha_x().seed(m as u64).build() else { continue };
         let builder = Decoder::builder(&code).max_rank(rank + m % 3 / 2 * 4);
         let received = hard_words(&builder, &code, rank, 24);
         let expected = decoded(builder.clone().plain_with_rescue(), &received);
@@ -72,7 +72,7 @@ fn errors_around_the_reach_are_rescued_as_in_plain_code() {
 
 #[test]
 fn a_batch_that_needs_the_rescue_throughout_allocates_nothing() {
-    let code = Code::builder(31, 14, 7, 4).build().unwrap();
+    let code = Code::builder(31, 14, 7, 4).alpha_x().build().unwrap();
     for backend in backends() {
         let builder = Decoder::builder(&code).backend(backend);
         let mut words = hard_words(&builder, &code, 3, 500).repeat(4);

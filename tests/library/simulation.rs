@@ -24,7 +24,7 @@ fn counts(results: &Results) -> Vec<([u64; 5], Vec<u64>)> {
 }
 
 fn small_run() -> SimulationBuilder {
-    let code = Code::builder(23, 14, 7, 3).build().unwrap();
+    let code = Code::builder(23, 14, 7, 3).alpha_x().build().unwrap();
     Simulation::builder(&code, [2, 3, 5])
         .decoders(RIVALS)
         .seed(5)
@@ -37,7 +37,7 @@ fn failure_rates_keep_to_the_bounds_and_come_close_to_them() {
     for (q, m, n, rank, words) in
         [(2, 37, 16, 3, 100_000), (3, 18, 12, 3, 2500), (4, 13, 8, 2, 2500)]
     {
-        let code = Code::builder(m, n, n / 2, 2).q(q).build().unwrap();
+        let code = Code::builder(m, n, n / 2, 2).alpha_x().q(q).build().unwrap();
         let decoders = [Algorithm::Successive, Algorithm::FranchLi, Algorithm::Classical];
         let results =
             run(Simulation::builder(&code, [rank]).decoders(decoders).expansion(2).words(words));
@@ -76,7 +76,7 @@ fn the_papers_code_fails_as_often_as_expected() {
 #[test]
 fn the_rescue_breaks_the_ceiling() {
     for (n, d, rank, factor) in [(20, 4, 3, 30.0), (24, 4, 5, 30.0), (20, 3, 4, 10.0)] {
-        let code = Code::builder(61, n, n / 2, d).seed(2).build().unwrap();
+        let code = Code::builder(61, n, n / 2, d).alpha_x().seed(2).build().unwrap();
         assert!(code.is_rescuable());
         let builder = Simulation::builder(&code, [rank]).words(40_000);
         let [with, without] =
@@ -88,7 +88,7 @@ fn the_rescue_breaks_the_ceiling() {
 
 #[test]
 fn the_rescue_also_helps_when_the_field_is_tight() {
-    let code = Code::builder(19, 24, 4, 2).build().unwrap();
+    let code = Code::builder(19, 24, 4, 2).alpha_x().build().unwrap();
     let point = &run(Simulation::builder(&code, [6]).words(3000)).points()[0].clone();
     assert!(point.rescued > 10 * point.lost() && point.rescued > 300, "{point:?}");
 }
@@ -109,7 +109,7 @@ fn counts_do_not_depend_on_threads_or_backends() {
 
 #[test]
 fn support_misses_are_those_that_the_reference_sees() {
-    let code = Code::builder(11, 12, 6, 2).build().unwrap();
+    let code = Code::builder(11, 12, 6, 2).alpha_x().build().unwrap();
     let builder =
         Simulation::builder(&code, 0..=4).decoders([Algorithm::Successive, Algorithm::Reference]);
     for builder in [builder.clone(), builder.max_rank(2)] {
@@ -149,7 +149,7 @@ fn shards_add_up_to_the_whole_and_only_they_merge() {
     assert_eq!(merged.missing_shards(), 1);
 
     let other_code =
-        Simulation::builder(&Code::builder(23, 14, 7, 3).seed(1).build().unwrap(), [2]);
+        Simulation::builder(&Code::builder(23, 14, 7, 3).alpha_x().seed(1).build().unwrap(), [2]);
     let strangers = [
         (shard(small_run(), 0), "twice"),
         (shard(small_run().seed(6), 2), "seed"),

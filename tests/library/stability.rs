@@ -5,8 +5,9 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use bdlrpc::net::{self, Event, Receiver, Sender};
-use bdlrpc::{Algorithm, Channel, Code, Family, Results, Simulation};
+use crate::common::first_code;
+use bdlrpc::net::{Event, Receiver, find_packet};
+use bdlrpc::{Algorithm, Channel, Code, Family, Results, Sampling, Simulation};
 use twox_hash::XxHash3_64;
 
 fn stored(name: &str) -> Vec<u8> {
@@ -16,10 +17,10 @@ fn stored(name: &str) -> Vec<u8> {
 #[test]
 fn seeds_draw_the_same_codes_and_errors() {
     let builders = [
-        Code::builder(37, 32, 16, 2),
-        Code::builder(61, 20, 10, 3).seed(1),
+        Code::builder(37, 32, 16, 2).alpha_x(),
+        Code::builder(61, 20, 10, 3).alpha_x().seed(1),
         Code::builder(130, 70, 35, 4).family(Family::Classical).seed(u64::MAX),
-        Code::builder(13, 12, 6, 2).q(9).seed(2),
+        Code::builder(13, 12, 6, 2).alpha_x().q(9).seed(2),
     ];
     let hashes = builders.map(|builder| {
         let code = builder.build().unwrap();
@@ -47,9 +48,8 @@ fn a_version_1_checkpoint_resumes() {
 }
 
 #[test]
-fn version_1_packets_are_read_and_written_alike() {
-    let (packets, code, data) =
-        (stored("packets-v1.pkt"), net::default_code(), stored("code-v1.json"));
+fn version_1_packets_are_read() {
+    let (packets, code, data) = (stored("packets-v1.pkt"), first_code(), stored("code-v1.json"));
     let (mut receiver, mut received) = (Receiver::builder(&code).build().unwrap(), Vec::new());
     let mut keep = |event: Event| {
         if let Event::Data { bytes, .. } = event {
@@ -60,14 +60,43 @@ fn version_1_packets_are_read_and_written_alike() {
     packets.chunks(300).skip(5).for_each(|packet| receiver.push(packet, &mut keep).unwrap());
     receiver.finish(keep);
     assert_eq!(received, data);
+}
 
-    let stream = u64::from_le_bytes(packets[12..20].try_into().unwrap());
-    let mut sender =
-        Sender::builder(&code, stream).length(data.len() as u64).packet_size(300).build().unwrap();
-    sender.load(&data).unwrap();
-    for expected in packets.chunks(300) {
-        let mut packet = [0; 300];
-        sender.emit(&mut packet).unwrap();
-        assert_eq!(packet, expected);
+/// What a receiver for the presets makes of stored packets, of which it misses every eighth.
+fn received(name: &str) -> Vec<Vec<u8>> {
+    let (mut receiver, mut pieces) = (Receiver::for_presets().build().unwrap(), Vec::new());
+    let mut keep = |event: Event| match event {
+        Event::Data { bytes, .. } => pieces.push(bytes.to_vec()),
+        other => panic!("{name}: {other:?}"),
+    };
+    let mut rest = &stored(name)[..];
+    for index in 1.. {
+        let Some(packet) = rest.split_off(..find_packet(rest).end).filter(|it| !it.is_empty())
+        else {
+            break;
+        };
+        if index % 8 != 0 {
+            receiver.push(packet, &mut keep).unwrap();
+        }
+    }
+    receiver.finish(keep);
+    pieces
+}
+
+#[test]
+fn version_1_packets_without_a_length_and_datagrams_are_read() {
+    assert_eq!(received("packets-v1-no-length.pkt").concat(), stored("code-v1.json").repeat(8));
+    assert_eq!(received("packets-v3.pkt"), [&b"one"[..], b"", b"three"]);
+}
+
+#[test]
+fn version_2_results_open_and_are_written_again() {
+    for (name, sampling, erased) in
+        [("importance", Sampling::Importance, 0), ("erased", Sampling::Plain, 2)]
+    {
+        let results = Results::from_json(stored(&format!("results-v2-{name}.json"))).unwrap();
+        let point = &results.points()[0];
+        assert_eq!((point.words, point.sampling(), point.erased()), (500, sampling, erased));
+        assert_eq!(Results::from_json(results.to_json()), Ok(results));
     }
 }

@@ -14,7 +14,7 @@ int main(void) {
     BdlrpcCode *code = NULL;
     BdlrpcDecoder *decoder = NULL;
     bool error = bdlrpc_code_draw(37, N, K, 2, 1, &code)
-        || bdlrpc_decoder_new(code, NULL, SIZE_MAX, &decoder)
+        || bdlrpc_decoder_new(code, NULL, BDLRPC_SAFE_RANK, &decoder)
         || bdlrpc_encode(code, messages, WORDS * K, words, WORDS * N)
         || bdlrpc_corrupt(code, 5, 42, words, WORDS * N)
         || bdlrpc_decode(decoder, words, WORDS * N, outcomes, WORDS)

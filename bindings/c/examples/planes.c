@@ -16,7 +16,7 @@ int main(void) {
     BdlrpcCode *code = NULL;
     BdlrpcDecoder *decoder = NULL;
     bool error = bdlrpc_code_draw_random_alpha(M, N, K, 2, 1, &code)
-        || bdlrpc_decoder_new(code, NULL, SIZE_MAX, &decoder)
+        || bdlrpc_decoder_new(code, NULL, BDLRPC_SAFE_RANK, &decoder)
         || bdlrpc_code_message_positions(code, positions, K);
     for (size_t i = 0; i < K && !error; i++) memset(rows[positions[i]], 'a' + i, ROW_BYTES);
     error = error || bdlrpc_encode_planes(code, rows, N, ROW_BYTES);

@@ -1,7 +1,10 @@
 //! Codes, and batches of words. A length counts elements of its buffer, not bytes or words.
 
 use std::ffi::c_char;
+use std::fs::File;
+use std::io::Read;
 
+use encoding_rs_io::DecodeReaderBytes;
 use library::{Channel, Code, Encoder, ErrorModel};
 
 use crate::pointers::{check_apart, create, free, one, one_mut, slice, slice_mut, text};
@@ -30,7 +33,8 @@ impl From<Code> for BdlrpcCode {
     }
 }
 
-/// Draws a BD-LRPC code over GF(2^m). A seed gives the same code as `bdlrpc code new` does.
+/// Draws a BD-LRPC code over GF(2^m) that withstands flipped bits. A seed gives the same code as
+/// `bdlrpc code new` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_code_draw(
     m: usize,
@@ -44,7 +48,22 @@ pub unsafe extern "C" fn bdlrpc_code_draw(
     guard(|| unsafe { create(out, || Ok(Code::builder(m, n, k, d).seed(seed).build()?.into())) })
 }
 
-/// `bdlrpc_code_draw` with an alpha from the seed too, so that the code withstands flipped bits.
+/// `bdlrpc_code_draw` with the paper's alpha = x, which decodes faster but does not withstand flipped bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_code_draw_alpha_x(
+    m: usize,
+    n: usize,
+    k: usize,
+    d: usize,
+    seed: u64,
+    out: *mut *mut BdlrpcCode,
+) -> BdlrpcStatus {
+    let builder = Code::builder(m, n, k, d).alpha_x().seed(seed);
+    // SAFETY: the crate's contract covers `out`.
+    guard(|| unsafe { create(out, || Ok(builder.build()?.into())) })
+}
+
+/// `bdlrpc_code_draw`, with its choice of alpha spelled out.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_code_draw_random_alpha(
     m: usize,
@@ -69,7 +88,7 @@ pub unsafe extern "C" fn bdlrpc_code_from_json(
     guard(|| unsafe { create(out, || Ok(Code::from_json(text("json", json)?)?.into())) })
 }
 
-/// Reads a code file.
+/// Reads a code file, in UTF-8 or in UTF-16 with a byte-order mark.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_code_load(
     path: *const c_char,
@@ -78,7 +97,10 @@ pub unsafe extern "C" fn bdlrpc_code_load(
     let load = |path: &str| -> Result<_> {
         let failure =
             |status, cause: &dyn std::error::Error| Failure(status, format!("{path}: {cause}"));
-        let bytes = std::fs::read(path).map_err(|error| failure(BdlrpcStatus::Io, &error))?;
+        let mut bytes = Vec::new();
+        let read =
+            File::open(path).and_then(|file| DecodeReaderBytes::new(file).read_to_end(&mut bytes));
+        read.map_err(|error| failure(BdlrpcStatus::Io, &error))?;
         Ok(Code::from_json(bytes).map_err(|error| failure(BdlrpcStatus::BadInput, &error))?.into())
     };
     // SAFETY: the crate's contract covers both pointers.
@@ -123,6 +145,20 @@ pub unsafe extern "C" fn bdlrpc_code_message_positions(
         // SAFETY: the crate's contract covers the buffer.
         let positions = unsafe { slice_mut("positions", positions, positions_length) }?;
         positions.copy_from_slice(code.message_positions());
+        Ok(())
+    })
+}
+
+/// Gives the rank limit that `BDLRPC_SAFE_RANK` stands for, for a word with nothing known.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_code_safe_rank(
+    code: *const BdlrpcCode,
+    out: *mut usize,
+) -> BdlrpcStatus {
+    guard(|| {
+        // SAFETY: the crate's contract covers both pointers.
+        let (code, out) = unsafe { (one("code", code)?, one_mut("out", out)?) };
+        *out = code.code.safe_rank();
         Ok(())
     })
 }

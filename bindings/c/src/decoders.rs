@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use library::{Algorithm, Decoder, Known, Outcome};
+use library::{Algorithm, Decoder, Known, Outcome, RankLimit};
 
 use crate::codes::BdlrpcCode;
 use crate::pointers::{check_apart, create, free, one, slice, slice_mut, text};
@@ -15,7 +15,7 @@ pub struct BdlrpcDecoder(pub(crate) Decoder);
 pub const BDLRPC_FAILED: i32 = -1;
 
 /// Makes a decoder. `algorithm` is a name such as "successive", or null for "auto". An error above
-/// `max_rank` is a failure; `SIZE_MAX` sets no limit.
+/// `max_rank` is a failure. Unless you know a limit, pass `BDLRPC_SAFE_RANK`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_decoder_new(
     code: *const BdlrpcCode,
@@ -23,22 +23,8 @@ pub unsafe extern "C" fn bdlrpc_decoder_new(
     max_rank: usize,
     out: *mut *mut BdlrpcDecoder,
 ) -> BdlrpcStatus {
-    // SAFETY: the contract is the same.
-    unsafe { bdlrpc_decoder_new_interleaved(code, algorithm, max_rank, 1, out) }
-}
-
-/// `bdlrpc_decoder_new` for batches in which each `order` consecutive words, from 1 to 64, have
-/// errors with one support. It decodes those together, which reaches far higher ranks.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_decoder_new_interleaved(
-    code: *const BdlrpcCode,
-    algorithm: *const c_char,
-    max_rank: usize,
-    order: usize,
-    out: *mut *mut BdlrpcDecoder,
-) -> BdlrpcStatus {
     // SAFETY: the contract is the same, and `known` may be null.
-    unsafe { bdlrpc_decoder_new_known(code, algorithm, max_rank, order, std::ptr::null(), out) }
+    unsafe { bdlrpc_decoder_new_known(code, algorithm, max_rank, 1, std::ptr::null(), out) }
 }
 
 /// What all errors of a batch may have, besides an unknown part. Set what is not known to zeros.
@@ -74,7 +60,8 @@ unsafe fn read_known(known: *const BdlrpcKnown) -> Result<Known> {
     Ok(Known::new().erasures(erasures.iter().copied()).locations(locations).directions(directions))
 }
 
-/// `bdlrpc_decoder_new_interleaved` with something `known` of the errors, unless that is null.
+/// `bdlrpc_decoder_new` with something `known` of the errors, unless that is null. The errors of each
+/// `order` consecutive words, from 1 to 64, have one support, and are decoded together.
 ///
 /// `max_rank` and the outcomes then count only the unknown part, so a word of outcome 0 may have changed.
 #[unsafe(no_mangle)]
@@ -88,7 +75,11 @@ pub unsafe extern "C" fn bdlrpc_decoder_new_known(
 ) -> BdlrpcStatus {
     let build = |code: &BdlrpcCode, name: &str| -> Result<_> {
         let builder = Decoder::builder(&code.code).algorithm(name.parse::<Algorithm>()?);
-        let builder = builder.max_rank((max_rank != usize::MAX).then_some(max_rank));
+        let builder = builder.rank_limit(match max_rank {
+            usize::MAX => RankLimit::Safe,
+            rank if rank == usize::MAX - 1 => RankLimit::None,
+            rank => RankLimit::AtMost(rank),
+        });
         // SAFETY: the crate's contract covers `known`.
         let known = unsafe { read_known(known) }?;
         Ok(BdlrpcDecoder(builder.interleave(order).known(known).build()?))

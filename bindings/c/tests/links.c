@@ -56,7 +56,7 @@ int main(void) {
     OK(bdlrpc_net_preset("robust", &code));
     OK(bdlrpc_net_single_packet_loss(code, &loss));
     assert(loss == 0);
-    OK(bdlrpc_sender_new_live(code, 1, 0, &sender));
+    OK(bdlrpc_sender_new(code, 1, BDLRPC_UNKNOWN, 0, &sender));
     OK(bdlrpc_receiver_new_with(NULL, NULL, 8, 0, BDLRPC_FOLLOW | BDLRPC_EAGER, &receiver));
 
     OK(bdlrpc_sender_flush(sender, (const uint8_t *)"lost", 4, &taken));
@@ -68,7 +68,7 @@ int main(void) {
     assert(held == 2 && progress.needed == 3 && progress.generation == 1 && generation == 1);
     pass(sender, receiver, 3, &heard);
     assert(heard.length == 0);
-    OK(bdlrpc_receiver_tick(receiver, deliver, &heard));
+    OK(bdlrpc_receiver_tick_at(receiver, BDLRPC_UNKNOWN, deliver, &heard));
     assert(heard.lost == 4 && heard.length == 3 && memcmp(heard.data, "end", 3) == 0);
     assert(count(receiver, BDLRPC_COUNT_LENGTH) == 7 && count(receiver, BDLRPC_COUNT_PACKETS) == K);
     bdlrpc_sender_free(sender);

@@ -42,7 +42,7 @@ static void packets(const BdlrpcCode *code) {
     size_t size;
     int losses = 0;
     bool finished;
-    assert(!bdlrpc_net_default_code(&other) && !bdlrpc_receiver_new(other, 1, &receiver));
+    assert(!bdlrpc_net_preset("robust", &other) && !bdlrpc_receiver_new(other, 1, &receiver));
     assert(!bdlrpc_sender_new(code, 1, BDLRPC_UNKNOWN, 0, &sender));
     assert(!bdlrpc_sender_load(sender, NULL, 0, &size) && !bdlrpc_sender_state(sender, &state));
     REFUSED(bdlrpc_sender_emit(sender, packet, 99, &size), BAD_LENGTH, "packet");

@@ -1,4 +1,4 @@
-/* Packed bytes, erasures, datagrams, and feedback on the caller's clock. */
+/* Packed bytes, erasures, noise, datagrams, and feedback on the caller's clock. */
 #undef NDEBUG
 #include <assert.h>
 #include <string.h>
@@ -26,12 +26,34 @@ static void fill_in_erasures(const BdlrpcCode *code) {
     BdlrpcDecoder *decoder;
     uint64_t word[32] = {11, 222, 3333, 44444, 555555, 6, 77, 888, 9999, 12345}, zeros[32] = {0};
     int32_t outcome;
-    OK(bdlrpc_decoder_new_known(code, NULL, SIZE_MAX, 1, &known, &decoder));
+    OK(bdlrpc_decoder_new_known(code, NULL, BDLRPC_SAFE_RANK, 1, &known, &decoder));
     OK(bdlrpc_decode(decoder, word, 32, &outcome, 1));
     assert(outcome == 0 && memcmp(word, zeros, sizeof word) == 0);
     bdlrpc_decoder_free(decoder);
     positions[0] = 32;
-    assert(bdlrpc_decoder_new_known(code, NULL, SIZE_MAX, 1, &known, &decoder) == BDLRPC_STATUS_BAD_INPUT);
+    assert(bdlrpc_decoder_new_known(code, NULL, BDLRPC_SAFE_RANK, 1, &known, &decoder) == BDLRPC_STATUS_BAD_INPUT);
+}
+
+/* At m = 24, nearly a third of all noise has an error of rank 8. */
+static int corrected_noise(size_t max_rank) {
+    enum { WORDS = 64 };
+    static uint64_t words[WORDS * 32];
+    int32_t outcomes[WORDS];
+    BdlrpcCode *code;
+    BdlrpcDecoder *decoder;
+    size_t safe_rank;
+    int corrected = 0;
+    OK(bdlrpc_code_draw(24, 32, 16, 2, 1, &code));
+    OK(bdlrpc_code_safe_rank(code, &safe_rank));
+    assert(safe_rank == 7);
+    memset(words, 0, sizeof words);
+    OK(bdlrpc_corrupt(code, 24, 1, words, WORDS * 32));
+    OK(bdlrpc_decoder_new(code, NULL, max_rank, &decoder));
+    OK(bdlrpc_decode(decoder, words, WORDS * 32, outcomes, WORDS));
+    for (int word = 0; word < WORDS; word++) corrected += outcomes[word] != BDLRPC_FAILED;
+    bdlrpc_decoder_free(decoder);
+    bdlrpc_code_free(code);
+    return corrected;
 }
 
 /* Appends a digit for the length of each stretch. */
@@ -80,6 +102,7 @@ int main(void) {
     pack_bytes(code);
     fill_in_erasures(code);
     carry_datagrams(code);
+    assert(corrected_noise(BDLRPC_SAFE_RANK) == 0 && corrected_noise(BDLRPC_NO_RANK_LIMIT) > 5);
     bdlrpc_code_free(code);
     return 0;
 }

@@ -26,13 +26,13 @@ int main(void) {
     BdlrpcCode *code, *plain;
     BdlrpcDecoder *decoder;
     bool withstands;
-    OK(bdlrpc_code_draw(M, N, K, 2, 1, &plain));
+    OK(bdlrpc_code_draw_alpha_x(M, N, K, 2, 1, &plain));
     OK(bdlrpc_code_withstands_flips(plain, &withstands));
     assert(!withstands);
-    OK(bdlrpc_code_draw_random_alpha(M, N, K, 2, 1, &code));
+    OK(bdlrpc_code_draw(M, N, K, 2, 1, &code));
     OK(bdlrpc_code_withstands_flips(code, &withstands));
     assert(withstands);
-    OK(bdlrpc_decoder_new(code, NULL, SIZE_MAX, &decoder));
+    OK(bdlrpc_decoder_new(code, NULL, BDLRPC_SAFE_RANK, &decoder));
 
     OK(bdlrpc_flip_bits(code, 1, 5, words + N, (WORDS - 1) * N));
     OK(bdlrpc_planes_from_words(code, words, WORDS * N, rows, N, ROW));
@@ -71,7 +71,7 @@ int main(void) {
 
     /* Bundles of four words, at a rank that no word reaches alone. */
     BdlrpcDecoder *bundled;
-    OK(bdlrpc_decoder_new_interleaved(code, NULL, SIZE_MAX, 4, &bundled));
+    OK(bdlrpc_decoder_new_known(code, NULL, BDLRPC_SAFE_RANK, 4, NULL, &bundled));
     memset(words, 0, sizeof words);
     OK(bdlrpc_corrupt_interleaved(code, 4, 10, 1, words, 8 * N));
     OK(bdlrpc_planes_from_words(code, words, WORDS * N, rows, N, ROW));

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use bdlrpc::{Channel, Encoder, Failure, Family, Outcome};
+use bdlrpc::{Channel, Encoder, Failure, Family, Outcome, RankLimit};
 use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
@@ -25,7 +25,6 @@ struct Definition {
     base_modulus: Option<u64>,
     modulus: Option<Vec<u64>>,
     alpha: Option<Vec<u64>>,
-    random_alpha: bool,
     infer_support: bool,
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
@@ -78,9 +77,6 @@ impl Code {
         }
         if let Some(alpha) = &definition.alpha {
             builder = builder.alpha(alpha);
-        }
-        if definition.random_alpha {
-            builder = builder.random_alpha();
         }
         if let Some(support) = &definition.support {
             builder = builder.support(support);
@@ -156,6 +152,14 @@ impl Code {
         self.code.decoding_radius()
     }
 
+    fn safe_rank(&self) -> usize {
+        self.code.safe_rank()
+    }
+
+    fn equals(&self, other: &Self) -> bool {
+        self.code == other.code
+    }
+
     fn encode(
         &self,
         py: Python<'_>,
@@ -206,11 +210,18 @@ pub struct Decoder {
 #[pyo3(from_item_all)]
 pub struct Decoding {
     pub expansion: Option<usize>,
-    pub max_rank: Option<usize>,
+    /// A number, `safe` or `none`.
+    pub max_rank: Option<String>,
     pub rescue: bool,
     pub interleave: usize,
     pub backend: String,
     pub threads: Option<usize>,
+}
+
+impl Decoding {
+    pub fn rank_limit(&self) -> PyResult<Option<RankLimit>> {
+        self.max_rank.as_deref().map(str::parse).transpose().map_err(value_error)
+    }
 }
 
 /// What is known of every word's error.
@@ -255,8 +266,10 @@ impl Decoder {
     ) -> PyResult<Self> {
         let builder =
             bdlrpc::Decoder::builder(&code.code).algorithm(algorithm.parse().map_err(value_error)?);
-        let builder =
-            builder.expansion(options.expansion).max_rank(options.max_rank).rescue(options.rescue);
+        let builder = builder
+            .expansion(options.expansion)
+            .rank_limit(options.rank_limit()?.unwrap_or_default())
+            .rescue(options.rescue);
         let builder = builder.interleave(options.interleave).backend(backend(&options.backend)?);
         let known = known.map(|Known { erasures, known_locations, known_directions }| {
             bdlrpc::Known::new()

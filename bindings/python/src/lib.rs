@@ -34,8 +34,7 @@ mod _native {
     use super::codes::{Code, Decoder};
     #[pymodule_export]
     use super::net::{
-        FaultyNetwork, PacketError, Receiver, Relay, Sender, default_code, preset,
-        single_packet_loss,
+        FaultyNetwork, PacketError, Receiver, Relay, Sender, preset, single_packet_loss,
     };
     #[pymodule_export]
     use super::packed::{packed_from_symbols, packed_to_symbols};

@@ -49,7 +49,6 @@ pub struct Plan {
     sampling: String,
     erased: usize,
     known: usize,
-    has_rank_limit: bool,
     seed: u64,
     words: Option<u64>,
     failures: Option<u64>,
@@ -74,9 +73,9 @@ impl Plan {
     }
 
     fn builder(&self, code: &bdlrpc::Code, options: &Decoding) -> PyResult<SimulationBuilder> {
-        let mut builder = Simulation::builder(code, self.ranks.iter().copied())
+        let builder = Simulation::builder(code, self.ranks.iter().copied())
             .expansion(options.expansion)
-            .max_rank(options.max_rank)
+            .rank_limit(options.rank_limit()?)
             .rescue(options.rescue)
             .interleave(options.interleave)
             .backend(backend(&options.backend)?)
@@ -90,9 +89,7 @@ impl Plan {
             .time(self.time()?)
             .shard(self.shard.0, self.shard.1)
             .keep_failed(self.keep_failed);
-        if !self.has_rank_limit {
-            builder = builder.without_rank_limit();
-        }
+
         let Some(names) = &self.decoders else { return Ok(builder) };
         let suits = |it: &&Algorithm| **it != Algorithm::Reference && it.suits(code.family());
         let named = |name: &String| match name.as_str() {
@@ -110,7 +107,9 @@ fn run_until_interrupted<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce(&dyn Fn() -> ControlFlow<()>) -> bdlrpc::Result<T> + Send,
 ) -> PyResult<T> {
-    let pool = threads::pool(py, threads)?;
+    // A long run would hold a thread of the shared pool, and a few would hold them all.
+    let all = || threads::pool(py, None).map(|shared| shared.current_num_threads().min(1024));
+    let pool = threads::pool(py, Some(threads.map_or_else(all, Ok)?))?;
     let stop = &AtomicBool::new(false);
     let flow = || match stop.load(Ordering::Relaxed) {
         true => ControlFlow::Break(()),

@@ -8,7 +8,7 @@ use clap::Args;
 
 use crate::options::{Interleave, Ranks, Sizes};
 use crate::plot::{self, Curve, Frame, Mark};
-use crate::table::{Cell, Style, json_array};
+use crate::table::{Column, Style};
 
 /// Evaluate the paper's formulas at each rank
 #[derive(Args)]
@@ -51,32 +51,10 @@ impl Bounds {
             let frame = Frame::new([q, m, n, k, d], self.interleave.order);
             plot::save(plot::create(path)?, &plot::svg(frame, &curves)?)?;
         }
-        let header = [
-            "rank",
-            "expansion",
-            "p1",
-            "pt",
-            "pt_lower",
-            "pt_max",
-            "d_new",
-            "d_fl",
-            "d_g",
-            "classical_miss_estimate",
-        ];
-        self.style.print(
-            || json_array(rows.iter().map(RankBounds::to_json)),
-            header,
-            1,
-            rows.iter().map(cells),
-        )
+        let mut columns = Vec::from(["rank", "expansion"].map(Column::of));
+        columns.extend(["p1", "pt", "pt_lower", "pt_max"].map(|field| Column::of(field).fixed(5)));
+        columns.extend(["d_new", "d_fl", "d_g", "classical_miss_estimate"].map(Column::of));
+        let objects = rows.iter().map(|row| row.to_json().parse());
+        self.style.print(&objects.collect::<Result<Vec<_>, _>>()?, &columns, 1)
     }
-}
-
-fn cells(row: &RankBounds) -> [Cell; 10] {
-    let success = [Some(row.p1), row.pt, Some(row.pt_lower), Some(row.pt_max)];
-    let [p1, pt, lower, highest] = success.map(|p| Cell::Fixed(p.map(|p| p.value()), 5));
-    let failures = [row.d_new, row.d_fl, row.d_g, row.classical_miss_estimate];
-    let [new, franch_li, classical, estimate] = failures.map(|it| Cell::Scientific(Some(it)));
-    let [rank, expansion] = [row.rank, row.expansion].map(Cell::from);
-    [rank, expansion, p1, pt, lower, highest, new, franch_li, classical, estimate]
 }

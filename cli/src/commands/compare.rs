@@ -10,9 +10,9 @@ use super::Status;
 use crate::options::{self, Alpha, Decoders, Limits, Machine, Sizes};
 use crate::plot::{self, Curve, Mark};
 use crate::report::{self, Report};
-use crate::table::{Cell, json_array};
+use crate::table::Column;
 use crate::trials::Trials;
-use crate::{columns, signals, terminal};
+use crate::{signals, terminal};
 
 const PROGRESS_STEPS: f64 = 1000.0;
 
@@ -28,7 +28,7 @@ pub struct Compare {
     decoders: Decoders,
     #[command(flatten, next_help_heading = "Codes")]
     sizes: Sizes,
-    /// The alpha of the BD-LRPC code, or `random` to draw one that withstands flipped bits [default: x]
+    /// The alpha of the BD-LRPC code, or `random` to draw one that withstands flipped bits [default: the paper's x for uniform errors, and random for flips]
     #[arg(long, value_name = "ELEMENT|random")]
     alpha: Option<Alpha>,
     /// Seed for the codes and the errors
@@ -46,6 +46,7 @@ impl Compare {
     pub fn run(self) -> Result<Status> {
         let sized = self.sizes.builder().seed(self.seed);
         let classical = options::draw(sized.clone().family(Family::Classical))?;
+        let sized = self.trials.errors.with_usual_alpha(sized);
         let bounded_degree =
             options::draw(Alpha::apply(self.alpha.as_ref(), sized, self.sizes.q)?)?;
         let mut builder =
@@ -54,7 +55,7 @@ impl Compare {
             builder = builder.decoders(decoders);
         }
         let comparison =
-            terminal::patiently("testing the codes", || builder.compare_with(&classical))?;
+            terminal::with_spinner("testing the codes", || builder.compare_with(&classical))?;
         let plot = self.report.open_plot()?;
 
         signals::defer();
@@ -67,8 +68,8 @@ impl Compare {
             }))
         })?;
         // A closed pipe must not cost the plot.
-        let printed = self.print(&rows);
-        columns::note_sampling(rows.iter().map(|row| &row.point));
+        let printed = self.print(&rows, options::alpha_label(&bounded_degree));
+        report::note_sampling(rows.iter().map(|row| &row.point));
         if let Some(file) = plot {
             plot::save(file, &svg(&rows)?)?;
         }
@@ -76,50 +77,26 @@ impl Compare {
         Ok(if signals::stop_requested() { Status::Interrupted } else { Status::Done })
     }
 
-    fn print(&self, rows: &[Compared]) -> Result<()> {
-        const KEYS: &[&str] = &["family", "decoder", "rank"];
-        const RATES: &[&str] = &["max_rank", "rate", "low", "high", "words"];
-        const COUNTS: &[&str] = &["failures", "miscorrections", "support_misses", "rescued"];
-
-        let style = &self.report.style;
-        if style.json {
-            let object = |row: &Compared| {
-                let command = serde_json::Value::from(self.repeating(&row.point));
-                row.to_json().replacen('{', &format!("{{\"command\":{command},"), 1)
-            };
-            return terminal::print(json_array(rows.iter().map(object)));
-        }
+    fn print(&self, rows: &[Compared], alpha: &str) -> Result<()> {
         let first = &rows[0].point;
-        let mut header = [KEYS, &["t"], RATES, &["ns_per_word"]].concat();
-        if style.csv {
-            header[KEYS.len()] = "expansion";
-            header.extend(["ns_per_word_low", "ns_per_word_high"]);
-            let rest = [COUNTS, &["bound", "backend"], columns::SETTING, columns::ESTIMATES];
-            header.extend(rest.concat());
-            header.extend(columns::told(first));
-            header.push("command");
-        } else {
-            header.extend(["ns_low", "ns_high"]);
+        if self.report.style.is_aligned() {
             let title = report::frame([first].into_iter()).title;
-            let sampling = first.sampling();
             let Point { backend, .. } = first;
-            let errors = first.errors();
-            let seed = self.seed;
+            let (errors, sampling, seed) = (first.errors(), first.sampling(), self.seed);
             let setting = format!("{errors} errors, {sampling} sampling, seed {seed}, {backend}");
-            terminal::print(format_args!("{title}\n{setting}\n"))?;
+            terminal::print(format_args!("{title}, {alpha}\n{setting}\n"))?;
         }
-        let cell = |row: &Compared, name: &str| {
-            let time = |index: usize| Cell::Fixed(row.ns_per_word.map(|times| times[index]), 1);
-            match name {
-                "ns_per_word_low" | "ns_low" => time(0),
-                "ns_per_word" => time(1),
-                "ns_per_word_high" | "ns_high" => time(2),
-                "command" => Cell::Name(self.repeating(&row.point)),
-                _ => columns::cell(&row.point, name),
-            }
+        let time = |field, heading| Column::of(field).headed(heading).fixed(1);
+        let mut columns = Vec::from(["family", "decoder", "rank", "t", "max_rank"].map(Column::of));
+        columns.extend(report::RATE);
+        columns.extend([Column::of("words"), Column::of("ns_per_word").fixed(1)]);
+        columns.extend([time("ns_per_word_low", "ns_low"), time("ns_per_word_high", "ns_high")]);
+        let object = |row: &Compared| {
+            let mut object = self.report.row(&row.point, row.to_json().parse()?);
+            object["command"] = self.repeating(&row.point).into();
+            Ok(object)
         };
-        let cells = |row| header.iter().map(|name| cell(row, name)).collect();
-        style.print_rows(&header, KEYS.len(), rows.iter().map(cells))
+        self.report.style.print(&rows.iter().map(object).collect::<Result<Vec<_>>>()?, &columns, 3)
     }
 
     /// The command that gives the counts of a `point` again.
@@ -127,7 +104,7 @@ impl Compare {
         let Sizes { q, m, n, k, d } = self.sizes;
         let Point { decoder, rank, expansion, words, .. } = point;
         let family = point.family().unwrap_or_default();
-        let limit = columns::rank_limit(point).map_or("none".into(), |limit| limit.to_string());
+        let limit = point.rank_limit();
         let alpha = self.alpha.as_ref().filter(|_| family == Family::BoundedDegree);
         let unusual = [
             alpha.map(|alpha| format!("--alpha {}", alpha.as_option(q))),

@@ -62,7 +62,7 @@ impl Decode {
         let superspace = known::symbols_of(&self.superspace, &code, "--superspace")?;
         let extractor = self.messages.then(|| Encoder::new(&code));
         let from = Shape::new(&code, if self.syndromes { code.n() - code.k() } else { code.n() });
-        let from = from.in_bundles_of(decoder.interleave());
+        let from = from.in_bundles_of(decoder.interleave()).with_erasures(self.known.erasures());
         let to =
             if self.messages { Shape::of_messages(&code) } else { Shape::new(&code, code.n()) };
         let mut report = self.report.as_deref().map(Self::start_report).transpose()?;
@@ -106,9 +106,17 @@ impl Decode {
             if let Some(extractor) = &extractor {
                 extractor.extract_into(words, &mut results)?;
             }
-            writer.write(if self.syndromes || self.messages { &results } else { words })
+            writer.write_decoded(
+                if self.syndromes || self.messages { &results } else { words },
+                &outcomes,
+            )
         })?;
-        let is_whole = writer.check_whole()?;
+        // A file of bytes has a checksum, which outranks the outcomes of its words.
+        let checked = writer.check_whole()?;
+        let is_whole = checked.unwrap_or(failed == 0);
+        if !is_whole && (checked.is_some() || self.files.replaces_input()) {
+            writer.output().mark_partial();
+        }
         writer.finish()?;
         report.map(Output::finish).transpose()?;
 
@@ -124,18 +132,17 @@ impl Decode {
                 "note: several codewords differ only at these erasures and locations, so none can be chosen. More than n − k = {} always do that.",
                 code.n() - code.k()
             ));
-        } else if failed > 0 && 10 * failed >= 9 * total {
+        } else if !is_whole && failed > 0 && 10 * failed >= 9 * total {
             terminal::note(format_args!(
                 "note: nearly every word failed. Unless their errors are beyond this code's reach, check that they were made with this code and its modulus, {}, and that --format and --input-radix fit the file.",
                 format_symbols(&code.modulus(), code.modulus().len(), code.q())
             ));
         }
-        Ok(if failed == 0 && is_whole { Status::Done } else { Status::SomeLost })
+        Ok(if is_whole { Status::Done } else { Status::SomeLost })
     }
 
     fn start_report(path: &Path) -> Result<Output> {
-        files::signature::check_name(Some(path), "csv", "CSV");
-        let mut report = Output::create(Some(path))?;
+        let mut report = Output::create_as(Some(path), "csv")?;
         report.outlast_reader();
         report.write(b"word,outcome,rank,reason\n")?;
         Ok(report)

@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::count::count;
 use crate::options::Interleave;
-use crate::table::{Cell, Style, json_array};
+use crate::table::{Column, Style};
 
 /// List the codes with the shortest words that meet a failure rate, one for each d
 #[derive(Args)]
@@ -16,7 +16,7 @@ pub struct Design {
     #[arg(long, value_name = "R")]
     rank: usize,
     /// The highest bound on the failure rate, such as 1e-9 or 2^-64
-    #[arg(long, value_name = "P", visible_alias = "target", value_parser = parse_rate)]
+    #[arg(long, value_name = "P", value_parser = parse_rate)]
     failure_rate: f64,
     /// The lowest k/n [default: the highest that each d allows]
     #[arg(long, value_name = "RATE", value_parser = parse_rate)]
@@ -41,22 +41,16 @@ impl Design {
         let search =
             DesignSearch::new(self.rank, self.failure_rate).q(self.q).min_rate(self.min_rate);
         let search = search.max_m(self.max_m).max_n(self.max_n).interleave(self.interleave.order);
-        let designs = crate::terminal::patiently("searching", || search.run())?;
+        let designs = crate::terminal::with_spinner("searching", || search.run())?;
         ensure!(
             !designs.is_empty(),
             "no code meets these limits: allow a higher m, n or failure rate, or a lower rate"
         );
-        let rows = designs.iter().map(|design| {
-            let [m, n, k, d, t] =
-                [design.m, design.n, design.k, design.d, design.expansion].map(Cell::from);
-            let [new, franch_li, classical] =
-                [design.d_new, design.d_fl, design.d_g].map(|d| Cell::Scientific(Some(d)));
-            [m, n, k, d, t, Cell::Fixed(Some(design.rate), 3), new, franch_li, classical]
-        });
-        let objects: Vec<_> =
-            designs.iter().map(serde_json::to_string).collect::<Result<_, _>>()?;
-        let header = ["m", "n", "k", "d", "expansion", "rate", "d_new", "d_fl", "d_g"];
-        self.style.print(|| json_array(objects.into_iter()), header, 4, rows)
+        let mut columns = Vec::from(["m", "n", "k", "d", "expansion"].map(Column::of));
+        columns.push(Column::of("rate").fixed(3));
+        columns.extend(["d_new", "d_fl", "d_g"].map(Column::of));
+        let objects: Vec<_> = designs.iter().map(serde_json::to_value).collect::<Result<_, _>>()?;
+        self.style.print(&objects, &columns, 4)
     }
 }
 

@@ -28,7 +28,7 @@ impl Encode {
     pub fn run(self) -> Result<()> {
         let code = files::read_code(&self.code)?;
         let encoder = Encoder::with_backend(&code, self.machine.backend())?;
-        terminal::patiently("preparing the encoder", || encoder.encode(&[]))?;
+        terminal::with_spinner("preparing the encoder", || encoder.encode(&[]))?;
         let from = Shape::of_messages(&code);
         let to = Shape::new(&code, code.n());
         let mut words = Vec::new();

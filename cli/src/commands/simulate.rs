@@ -12,7 +12,7 @@ use clap::Args;
 use super::Status;
 use crate::count::count;
 use crate::files::{self, Lock, Output, Uses};
-use crate::options::{CodeChoice, Decoders, Decoding, Machine};
+use crate::options::{self, CodeChoice, Decoders, Decoding, Machine};
 use crate::report::{Report, read_results};
 use crate::trials::Trials;
 use crate::words::{Shape, WordWriter, Writing};
@@ -68,8 +68,8 @@ impl Simulate {
             !self.checkpoint.as_deref().is_some_and(files::is_standard),
             "--checkpoint needs a file that it can read back, not -"
         );
-        files::signature::check_name(self.checkpoint.as_deref(), "json", "plain JSON");
-        let code = self.code.load()?;
+        files::names::check(self.checkpoint.as_deref(), "json")?;
+        let code = self.code.load(&self.trials.errors)?;
         let word_file = |path| Writing::default().create(path, &code, Shape::new(&code, code.n()));
         let simulation = self.simulation(&code)?;
         if let Some(word) = self.replay {
@@ -82,6 +82,12 @@ impl Simulate {
         let dump = self.dump.as_deref().map(|path| word_file(Some(path))).transpose()?;
         let plot = self.report.open_plot()?;
         let (results, saved) = self.machine.threads.install(|| self.watch(&simulation))?;
+        if self.report.style.is_aligned() && self.code.file.is_none() {
+            terminal::note(format_args!(
+                "the code that was drawn: {}",
+                options::alpha_label(&code)
+            ));
+        }
         let shown = self.report.show(&results, plot);
         let dumped = dump.map_or(Ok(()), |dump| {
             results.points().iter().for_each(|point| self.note_gap_in_dump(point));
@@ -99,7 +105,7 @@ impl Simulate {
             .decoders(self.decoders.or(decoder, code.family()))
             .shard(self.shard.0, self.shard.1)
             .keep_failed(if self.dump.is_some() { self.dump_limit } else { 0 });
-        Ok(terminal::patiently("testing the code", || builder.build())?)
+        Ok(terminal::with_spinner("testing the code", || builder.build())?)
     }
 
     /// Runs with a progress bar and checkpoints. A checkpoint that cannot be saved ends the run.

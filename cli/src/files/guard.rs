@@ -142,3 +142,9 @@ impl Use {
         format!("{} needs a file of its own: {file} is {} too", self.name, other.name)
     }
 }
+
+/// Whether an `output` is the regular file that is the `input`.
+pub fn is_same(input: &Path, output: &Path) -> bool {
+    let read = Identity::of(input, Handle::stdin);
+    matches!(read, Some(Identity::File(_))) && read == Identity::of(output, Handle::stdout)
+}

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io::{self, Cursor, IsTerminal, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 
-use super::{gzip, signature};
+use super::names;
 use crate::terminal;
 
 /// Above the size of the largest code's file. It stops a wrong name from filling the memory.
@@ -18,6 +20,7 @@ pub struct Input {
     pub name: String,
     /// Whether a read can wait for a writer, which it cannot in a regular file.
     pub may_pause: bool,
+    is_gzip: bool,
     pub reader: Box<dyn Read + Send>,
 }
 
@@ -33,6 +36,7 @@ impl Input {
             return Ok(Self {
                 name: "standard input".into(),
                 may_pause: !is_redirected_from_file(),
+                is_gzip: false,
                 reader,
             });
         }
@@ -42,49 +46,41 @@ impl Input {
         Ok(Self {
             name,
             may_pause: length.is_none(),
+            is_gzip: false,
             reader: Box::new(terminal::byte_progress(length).wrap_read(file)),
         })
     }
 
-    /// The same stream as UTF-8 without a byte-order mark, if it was UTF-8 or UTF-16.
-    pub fn decoded(self) -> Result<Self> {
-        let reader = bdlrpc::as_utf8(self.reader).context(format!("cannot read {}", self.name))?;
-        Ok(Self { reader, ..self })
+    /// [`Self::open`] for a file that is compressed if its name says so.
+    pub fn open_compressed(path: &Path) -> Result<Self> {
+        let mut input = Self::open(path)?;
+        input.is_gzip = names::is_gzip(path);
+        if input.is_gzip {
+            input.reader = Box::new(MultiGzDecoder::new(input.reader));
+        }
+        Ok(input)
+    }
+
+    /// The same stream without a byte-order mark, and as UTF-8 if the mark is that of UTF-16.
+    pub fn decoded(self) -> Self {
+        let reader =
+            DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(self.reader);
+        Self { reader: Box::new(reader), ..self }
     }
 
     /// Its first bytes, which will be read again.
-    fn peek(&mut self) -> Result<Vec<u8>> {
-        const LENGTH: usize = 4096;
+    pub fn peek(&mut self) -> Result<Vec<u8>> {
+        /// More than the longest header that NumPy reads.
+        const LENGTH: usize = 1 << 14;
 
         let mut start = vec![0; LENGTH];
         let count = self.fill(&mut start)?;
         start.truncate(count);
-        let rest = self.take_reader();
+        let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
         let again = Cursor::new(start.clone());
         // A terminal that has ended would wait for more.
         self.reader = if count < LENGTH { Box::new(again) } else { Box::new(again.chain(rest)) };
         Ok(start)
-    }
-
-    /// Unpacks it for as long as it is gzip, and returns its first bytes then.
-    ///
-    /// If it `may_be_anything`, the signature alone is not proof enough.
-    pub fn unzip(&mut self, may_be_anything: bool) -> Result<Vec<u8>> {
-        /// A download may compress a compressed file, but a file can also unpack to itself.
-        const MOST_LAYERS: usize = 4;
-
-        for _ in 0..MOST_LAYERS {
-            let start = self.peek()?;
-            if !gzip::has_signature(&start) || may_be_anything && !gzip::inflates(&start) {
-                return Ok(start);
-            }
-            self.reader = Box::new(gzip::Members::new(self.take_reader()));
-        }
-        bail!("{}: it is compressed {MOST_LAYERS} times or more", self.name)
-    }
-
-    fn take_reader(&mut self) -> Box<dyn Read + Send> {
-        std::mem::replace(&mut self.reader, Box::new(io::empty()))
     }
 
     /// Reads what has come, which is nothing only at the end. Returns the bytes read.
@@ -92,9 +88,15 @@ impl Input {
         loop {
             match self.reader.read(buffer) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.with_context(|| format!("cannot read {}", self.name)),
+                result => return result.with_context(|| self.failure()),
             }
         }
+    }
+
+    fn failure(&self) -> String {
+        let how =
+            if self.is_gzip { " as gzip, which must be whole and have no padding" } else { "" };
+        format!("cannot read {}{how}", self.name)
     }
 
     /// Reads until `buffer` is full or the stream ends. Returns the bytes read.
@@ -113,15 +115,20 @@ fn is_redirected_from_file() -> bool {
     cfg!(unix) && Path::new("/dev/stdin").is_file()
 }
 
-/// The name and the whole content of a JSON file, which may be compressed with gzip.
-pub fn read_whole(path: &Path) -> Result<(String, Vec<u8>)> {
-    let mut input = Input::open(path)?;
-    if let Some(format) = signature::foreign_format(&input.unzip(false)?, false) {
-        bail!("{}: it is {format}, not JSON", input.name);
-    }
-    let Input { name, reader, .. } = input;
+/// Gives `parse` the whole of a JSON file, as UTF-8. Errors name the file.
+pub fn read_json<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+    let mut input = Input::open_compressed(path)?.decoded();
     let mut bytes = Vec::new();
-    reader.take(LARGEST_TEXT).read_to_end(&mut bytes).context(format!("cannot read {name}"))?;
-    ensure!(bytes.len() < LARGEST_TEXT as usize, "{name}: it is too large for this kind of file");
-    Ok((name, bytes))
+    input
+        .reader
+        .by_ref()
+        .take(LARGEST_TEXT)
+        .read_to_end(&mut bytes)
+        .with_context(|| input.failure())?;
+    ensure!(
+        bytes.len() < LARGEST_TEXT as usize,
+        "{}: it is too large for this kind of file",
+        input.name
+    );
+    parse(&bytes).context(input.name).map_err(|error| names::with_hint(error, &bytes))
 }

@@ -1,20 +1,19 @@
 //! Opening what the commands read, and safely replacing what they write.
 
 mod guard;
-mod gzip;
 mod input;
 mod lock;
+pub mod names;
 mod output;
-pub mod signature;
 mod staging;
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use bdlrpc::Code;
 
-pub use guard::Uses;
-pub use input::{Input, read_whole};
+pub use guard::{Uses, is_same};
+pub use input::{Input, read_json};
 pub use lock::Lock;
 pub use output::Output;
 pub use staging::{commit, discard};
@@ -30,6 +29,7 @@ pub fn is_regular(path: &Path) -> bool {
 }
 
 pub fn read_code(path: &Path) -> Result<Code> {
-    let (name, content) = read_whole(path)?;
-    crate::terminal::patiently("checking the code", || Code::from_json(content)).context(name)
+    read_json(path, |content| {
+        Ok(crate::terminal::with_spinner("checking the code", || Code::from_json(content))?)
+    })
 }

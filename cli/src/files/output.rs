@@ -5,15 +5,19 @@ use std::io::{self, BufWriter, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use flate2::write::GzEncoder;
 use tempfile::TempPath;
 
+use super::names;
 use super::staging::Finished;
-use crate::signals;
+use crate::{signals, terminal};
 
 /// A file, a device or standard output. Dropping it unfinished leaves an existing file as it was.
 pub struct Output {
     name: String,
     sink: Sink,
+    /// What compresses the bytes on their way to the sink.
+    gzip: Option<GzEncoder<Vec<u8>>>,
     is_terminal: bool,
     /// Whether to go on when the reader of a pipe has left, and whether it has.
     outlasts_reader: bool,
@@ -31,6 +35,7 @@ impl Output {
         let new = |name, sink, is_terminal| Self {
             name,
             sink,
+            gzip: None,
             is_terminal,
             outlasts_reader: false,
             has_no_reader: false,
@@ -45,14 +50,27 @@ impl Output {
         Ok(new(name, sink, is_terminal))
     }
 
-    /// [`Self::create`] for data that would garble a terminal.
-    pub fn create_binary(path: Option<&Path>) -> Result<Self> {
-        let output = Self::create(path)?;
+    /// [`Self::create`] for a file that is compressed if its name says so.
+    pub fn create_compressed(path: Option<&Path>) -> Result<Self> {
+        let gzip = path
+            .is_some_and(names::is_gzip)
+            .then(|| GzEncoder::new(Vec::new(), Default::default()));
+        Ok(Self { gzip, ..Self::create(path)? })
+    }
+
+    /// [`Self::create_compressed`] for the one format with this `extension`, which the name must allow.
+    pub fn create_as(path: Option<&Path>, extension: &str) -> Result<Self> {
+        names::check(path, extension)?;
+        Self::create_compressed(path)
+    }
+
+    /// Refuses a terminal, for data that would garble it.
+    pub fn binary(self) -> Result<Self> {
         ensure!(
-            !output.is_terminal,
+            !self.is_terminal,
             "the output is binary, and would garble the terminal: name a file with -o, or use a pipe"
         );
-        Ok(output)
+        Ok(self)
     }
 
     /// Discards what follows once a pipe is closed, for a command that has another output to finish.
@@ -75,9 +93,9 @@ impl Output {
         }
     }
 
-    /// Writes a whole file, and puts it in its place at once.
+    /// Writes a whole JSON file, and puts it in its place at once.
     pub fn save(path: Option<&Path>, text: &str) -> Result<()> {
-        let mut output = Self::create(path)?;
+        let mut output = Self::create_as(path, "json")?;
         output.write(text.as_bytes())?;
         let finished = output.close()?;
         signals::obey_pending();
@@ -86,10 +104,17 @@ impl Output {
 
     /// Whether [`Self::rewrite_start`] can work.
     pub fn is_file(&self) -> bool {
-        matches!(self.sink, Sink::Draft { .. })
+        matches!(self.sink, Sink::Draft { .. }) && self.gzip.is_none()
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let Some(gzip) = &mut self.gzip else { return self.write_to_sink(bytes) };
+        gzip.write_all(bytes)?;
+        let compressed = std::mem::take(gzip.get_mut());
+        self.write_to_sink(&compressed)
+    }
+
+    fn write_to_sink(&mut self, bytes: &[u8]) -> Result<()> {
         let written = match &mut self.sink {
             Sink::Stream(stream) => stream.write_all(bytes),
             Sink::Draft { file, .. } => file.write_all(bytes),
@@ -124,17 +149,21 @@ impl Output {
         skipped.with_context(|| format!("cannot write {}", self.name))
     }
 
-    /// If finishing would replace a file with content, chooses a free name beside it and returns that.
-    pub fn spare_existing(&mut self) -> Option<PathBuf> {
-        let Sink::Draft { target, .. } = &mut self.sink else { return None };
-        fs::metadata(&target).ok().filter(|about| about.len() > 0)?;
+    /// Gives a damaged file a free name such as `NAME.partial`, so that nobody takes it for a whole one.
+    pub fn mark_partial(&mut self) {
+        let Sink::Draft { target, .. } = &mut self.sink else { return };
         let beside = |number: u64| {
             let mut name = target.clone().into_os_string();
             name.push(if number == 1 { ".partial".into() } else { format!(".partial-{number}") });
             PathBuf::from(name)
         };
-        *target = (1..).map(beside).find(|path| fs::symlink_metadata(path).is_err())?;
-        Some(target.clone())
+        let is_free = |path: &PathBuf| fs::symlink_metadata(path).is_err();
+        *target = (1..).map(beside).find(is_free).expect("a folder has finitely many files");
+        terminal::note(format_args!(
+            "the damaged result goes to {}, and not to {}",
+            target.display(),
+            self.name
+        ));
     }
 
     /// A file takes its place once the command has finished all others too.
@@ -144,11 +173,12 @@ impl Output {
     }
 
     fn close(mut self) -> Result<Option<Finished>> {
-        self.write_now(&[])?;
+        let rest = self.gzip.take().map(GzEncoder::finish).transpose()?;
+        self.write_now(&rest.unwrap_or_default())?;
         let Self { name, sink: Sink::Draft { mut file, draft, target }, .. } = self else {
             return Ok(None);
         };
-        let synced = file.flush().and_then(|()| file.get_ref().sync_all());
+        let synced = file.flush().and_then(|()| sync(file.get_ref()));
         synced.with_context(|| format!("cannot write {name}"))?;
         Ok(Some(Finished { name, draft, target }))
     }
@@ -182,6 +212,14 @@ impl Sink {
         }
         Ok((Self::Draft { file: BufWriter::new(file), draft, target }, false))
     }
+}
+
+/// Some file systems cannot promise that a `file` is on the disk, which is no reason to write none.
+fn sync(file: &File) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, Unsupported};
+    file.sync_all().or_else(|it| {
+        if matches!(it.kind(), InvalidInput | Unsupported) { Ok(()) } else { Err(it) }
+    })
 }
 
 /// Gives a `file` the owner, group and mode of the one that it replaces, as far as that is allowed.

@@ -1,5 +1,7 @@
 //! Finished drafts wait here, so that a command replaces no file until it has written them all.
 
+use std::fs::File;
+use std::io;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
@@ -23,7 +25,14 @@ impl Finished {
     }
 
     pub(super) fn replace_target(self) -> Result<()> {
-        self.draft.persist(self.target).with_context(|| format!("cannot write {}", self.name))
+        let Err(refused) = self.draft.persist(&self.target) else { return Ok(()) };
+        let mut draft = refused.path;
+        // A file that is mounted, as in a container, can be written but not replaced.
+        let copy = || io::copy(&mut File::open(&draft)?, &mut File::create(&self.target)?);
+        copy().map(drop).with_context(|| {
+            draft.disable_cleanup(true);
+            format!("cannot write {}, so the result stays in {}", self.name, draft.display())
+        })
     }
 }
 

@@ -69,6 +69,7 @@ fn diagnose(text: &[u8]) -> Flaw {
         str::from_utf8(text).is_ok_and(|text| text.parse::<f64>().is_ok_and(f64::is_finite));
     let is_hex = text.iter().all(u8::is_ascii_hexdigit);
     Flaw::Malformed(match text {
+        [b'#', ..] => "is a spreadsheet's error",
         [b'-', b'0'..=b'9', ..] => "is negative",
         _ if is_float && is_hex => {
             "is in floating-point form: write the whole integer, or pass --input-radix 16 if it is hex"
@@ -156,7 +157,7 @@ pub fn join(symbols: &[u64], limbs: usize, radix: Radix, separator: &str) -> Str
     text
 }
 
-fn integer(limbs: &[u64]) -> BigUint {
+pub fn integer(limbs: &[u64]) -> BigUint {
     limbs.iter().rfold(BigUint::ZERO, |high, &limb| (high << 64) + limb)
 }
 

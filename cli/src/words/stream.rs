@@ -7,9 +7,10 @@ use bdlrpc::{Code, Error};
 use bdlrpc_kernels::{LINE, MOST_WORDS};
 use clap::Args;
 
+use super::doubt::Doubt;
 use super::format::Format;
 use super::{Reading, Shape, WordWriter, Writing};
-use crate::files::Uses;
+use crate::files::{self, Uses};
 use crate::terminal;
 
 /// Limbs in each thread's share of a batch. They stay in its second-level cache from the read to the write.
@@ -24,7 +25,7 @@ pub struct WordFiles {
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
-    /// Format of a file whose name does not end in .txt, .csv, .tsv, .bin, .packed or .npy [default: text]
+    /// Format of a file whose name does not end in .txt, .csv, .tsv, .json, .bin, .packed or .npy [default: text]
     #[arg(long)]
     format: Option<Format>,
     #[command(flatten)]
@@ -40,17 +41,22 @@ impl WordFiles {
         Uses::transforming(Some(&self.input), [output]).reading("the code", [code])
     }
 
+    pub fn replaces_input(&self) -> bool {
+        self.output.as_ref().is_some_and(|output| files::is_same(&self.input, output))
+    }
+
     /// Streams batches through `step`, which gets the number of its first word and a writer.
     ///
     /// Returns the writer, for the caller to finish.
     pub fn stream(
         &self,
         code: &Code,
-        from: Shape,
+        mut from: Shape,
         to: Shape,
         mut step: impl FnMut(&mut [u64], u64, &mut WordWriter) -> Result<()>,
     ) -> Result<WordWriter> {
         let (input_format, output_format) = self.formats()?;
+        from.is_salvaged = output_format == Format::Bytes;
         let mut writer = self.writing.create_as(output_format, self.output.as_deref(), code, to)?;
         let mut reader = self.reading.open_as(input_format, &self.input, code, from)?;
         let name = reader.name.clone();
@@ -68,9 +74,14 @@ impl WordFiles {
         let start = buffer.as_ptr().align_offset(LINE);
         let words = &mut buffer[start..][..capacity * from.word_limbs()];
         for first_word in (0..).step_by(capacity) {
-            let count = reader.read(words)?;
+            let mut count = reader.read(words)?;
             if first_word == 0 && count == 0 {
-                terminal::note(format_args!("warning: {name} holds no words"));
+                Doubt::Empty.raise(&self.reading.accept, format_args!("{name} holds no words"))?;
+            }
+            if from.is_salvaged {
+                let end = count.next_multiple_of(from.bundle);
+                words[count * from.word_limbs()..end * from.word_limbs()].fill(0);
+                count = end;
             }
             ensure!(
                 count.is_multiple_of(from.bundle),
@@ -97,11 +108,13 @@ impl WordFiles {
                 && self.format.is_some_and(|format| !format.is_binary());
             forced.or(named.filter(|_| !is_refined)).or(self.format).unwrap_or(Format::Text)
         };
-        let input = choose(self.reading.input_format, Format::of_input_name(&self.input));
+        let input = choose(self.reading.input_format, Format::of_name(&self.input));
         let output =
             choose(self.writing.output_format, self.output.as_deref().and_then(Format::of_name));
         ensure!(
-            self.format.is_none_or(|format| format == input || format == output),
+            self.format.is_none_or(|it| it == input
+                || it == output
+                || !it.is_binary() && !input.is_binary()),
             "--format contradicts the names of both files: use --input-format or --output-format"
         );
         Ok((input, output))

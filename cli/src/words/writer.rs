@@ -6,10 +6,13 @@ use anyhow::{Result, ensure};
 use bdlrpc::Code;
 use clap::Args;
 
+use super::binary::{BinaryWriter, Packing};
+use super::bytes::BytesWriter;
 use super::format::{Format, Radix};
-use super::shape::{Shape, Writer};
-use super::{bytes, npy, packed, raw, text};
-use crate::files::Output;
+use super::npy::NpyWriter;
+use super::shape::{Shape, WordWriter};
+use super::text::TextWriter;
+use crate::files::{Output, names};
 
 /// The options for a word file that is written.
 #[derive(Args, Clone, Copy, Default)]
@@ -22,22 +25,11 @@ pub struct Writing {
     output_radix: Option<Radix>,
 }
 
-pub struct WordWriter(Box<dyn Writer>);
-
 impl Writing {
     /// The options decide its format, or else its name does.
     pub fn create(self, path: Option<&Path>, code: &Code, shape: Shape) -> Result<WordWriter> {
         let format = self.output_format.or(path.and_then(Format::of_name)).unwrap_or(Format::Text);
         self.create_as(format, path, code, shape)
-    }
-
-    /// [`Self::create`] where a name such as `h.csv` gets what it says.
-    pub fn create_as_named(self, path: &Path, code: &Code, shape: Shape) -> Result<WordWriter> {
-        Self { output_format: self.output_format.or(Format::of_table_name(path)), ..self }.create(
-            Some(path),
-            code,
-            shape,
-        )
     }
 
     pub(super) fn create_as(
@@ -49,46 +41,24 @@ impl Writing {
     ) -> Result<WordWriter> {
         let radix = self.output_radix;
         let q = shape.q;
-        ensure!(
-            !matches!(format, Format::Raw | Format::Npy) || q == 2,
-            "raw and NumPy files need q = 2, not {q}: use text"
-        );
+        ensure!(format != Format::Npy || q == 2, "NumPy files need q = 2, not {q}: use text");
         format.check_fit(shape)?;
         ensure!(!format.is_binary() || radix.is_none(), "--output-radix needs an output in text");
-        format.check_name(path);
-        Ok(WordWriter(match format {
-            Format::Raw => Box::new(raw::RawWriter(Output::create_binary(path)?)),
-            Format::Packed => {
-                Box::new(packed::PackedWriter::new(Output::create_binary(path)?, code, shape))
+        if format == Format::Bytes {
+            // The user's own file may be text, or compressed already.
+            return Ok(Box::new(BytesWriter::new(Output::create(path)?, code)));
+        }
+        if self.output_format.is_none() && path.and_then(Format::of_name).is_none() {
+            names::check(path, "txt, .csv, .tsv, .json, .bin, .packed or .npy")?;
+        }
+        let output = Output::create_compressed(path)?;
+        Ok(match format {
+            Format::Raw | Format::Packed => {
+                let packing = (format == Format::Packed).then(|| Packing::new(code, shape));
+                Box::new(BinaryWriter { output: output.binary()?, shape, packing })
             }
-            // The user's own file may be text.
-            Format::Bytes => Box::new(bytes::BytesWriter::new(Output::create(path)?, code)),
-            Format::Npy => Box::new(npy::NpyWriter::new(Output::create_binary(path)?, shape)?),
-            _ => Box::new(text::TextWriter::new(
-                Output::create(path)?,
-                shape,
-                format,
-                radix.unwrap_or(Radix::usual(q)),
-            )),
-        }))
-    }
-}
-
-impl WordWriter {
-    pub fn output(&mut self) -> &mut Output {
-        self.0.output()
-    }
-
-    pub fn write(&mut self, words: &[u64]) -> Result<()> {
-        self.0.write(words)
-    }
-
-    /// Says if the messages of a file of bytes are not whole, and returns whether all is well.
-    pub fn check_whole(&mut self) -> Result<bool> {
-        self.0.check_whole()
-    }
-
-    pub fn finish(self) -> Result<()> {
-        self.0.finish()
+            Format::Npy => Box::new(NpyWriter::new(output.binary()?, shape)?),
+            _ => Box::new(TextWriter::new(output, shape, format, radix.unwrap_or(Radix::usual(q)))),
+        })
     }
 }

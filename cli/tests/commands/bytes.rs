@@ -80,7 +80,7 @@ fn a_wrong_file_never_has_exit_status_0() {
         sandbox.pipe(&format!("{ENCODE} --output-format packed"), &random_bytes(1400)).stdout;
     let words = Vec::from_iter(sent.chunks(WORD));
     let other_codeword = [0; WORD];
-    let mut damaged = vec![Vec::new(), [&sent[..], &sent].concat()];
+    let mut damaged = vec![[&sent[..], &sent].concat()];
     for index in 0..words.len() {
         let (before, after) = (&words[..index], &words[index + 1..]);
         damaged.push([before, after].concat().concat());
@@ -130,5 +130,86 @@ fn a_share_of_the_words_gets_the_errors_that_all_would() {
     sandbox.refuse(
         "corrupt --code c.json --rank 2 --share 1.5 zeros.packed",
         &["share", "between 0 and 1"],
+    );
+}
+
+#[test]
+fn a_file_comes_back_whatever_its_first_bytes() {
+    // At m = 64, raw words start with the file's own bytes too.
+    for m in [37, 64] {
+        let sandbox = with_code(&format!("--m {m} --n 32 --k 16 --d 2"));
+        let starts: [&[u8]; 7] = [
+            b"\x1f\x8b\x08\0",
+            b"\x89PNG\r\n\x1a\n",
+            b"%PDF-1.7\n",
+            b"PK\x03\x04",
+            b"\x93NUMPY\x01\0",
+            b"\xff\xfe",
+            &[b'a'; 999],
+        ];
+        for (start, words) in
+            starts.iter().flat_map(|start| [(start, "w.packed"), (start, "w.bin")])
+        {
+            let file = [start, &random_bytes(100)[..]].concat();
+            sandbox.write("file.gz", &file);
+            sandbox.succeed(&format!("{ENCODE} file.gz -o {words}"));
+            sandbox.succeed(&format!("{DECODE} {words} -o copy.gz"));
+            assert!(sandbox.bytes("copy.gz") == file, "{start:?}");
+        }
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_padded_or_shifted_gives_what_it_holds() {
+    let sandbox = with_code("--m 37 --n 32 --k 16 --d 2");
+    let file = random_bytes(300_000);
+    for (format, word) in [("packed", WORD), ("raw", 256)] {
+        let sent = sandbox.pipe(&format!("{ENCODE} --output-format {format}"), &file).stdout;
+        let decode = |words: &[&[u8]], name: &str| {
+            sandbox
+                .pipe(
+                    &format!("{DECODE} --threads 1 --input-format {format} -o {name}"),
+                    &words.concat(),
+                )
+                .status
+        };
+        for padding in [&[0; 77][..], b"\n", &[0; 2_000_000], &[0xff; 4096], &random_bytes(5000)] {
+            assert!(decode(&[&sent, padding], "whole") == 0 && sandbox.bytes("whole") == file);
+        }
+        assert!(
+            decode(&[&sent[..sent.len() - 60]], "whole") == 0 && sandbox.bytes("whole") == file
+        );
+        let (before, after) = sent.split_at(3600 * word + 50);
+        let damaged = [
+            [&before[..3600 * word], &[], &[]],
+            [before, &[], &[]],
+            [before, &after[1..], &[]],
+            [before, b"?", after],
+        ];
+        for (index, words) in damaged.iter().enumerate() {
+            let name = format!("{format}{index}");
+            assert!(decode(words, &name) == 1 && !sandbox.path(&name).exists());
+            assert!(sandbox.bytes(&format!("{name}.partial")).starts_with(&file[..3600 * 74]));
+        }
+    }
+}
+
+#[test]
+fn a_file_may_hold_what_looks_like_its_own_end() {
+    let sandbox = with_code("--m 37 --n 32 --k 16 --d 2");
+    let inner = sandbox.pipe(&format!("{ENCODE} --output-format packed"), b"inner").stdout;
+    let file = [&inner[..74], &[0; 1_000_000], b"more"].concat();
+    let sent = sandbox.pipe(&format!("{ENCODE} --output-format packed"), &file).stdout;
+    let back = sandbox.pipe(&format!("{DECODE} --threads 1 --input-format packed"), &sent);
+    assert!(back.status == 0 && back.stdout == file);
+}
+
+#[test]
+fn a_packed_file_of_release_3_comes_back() {
+    let sandbox = with_code("--m 37 --n 32 --k 16 --d 2 --seed 1 --alpha x");
+    sandbox.write("old.packed", include_bytes!("../../../tests/stored/bytes-release-3.packed"));
+    assert_eq!(
+        sandbox.succeed(&format!("{DECODE} old.packed")),
+        include_str!("../../../tests/stored/code-v1.json")
     );
 }

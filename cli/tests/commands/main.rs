@@ -4,6 +4,7 @@ mod bench;
 mod bytes;
 mod command_line;
 mod comparisons;
+mod defaults;
 mod live_commands;
 mod network_commands;
 mod own_files;

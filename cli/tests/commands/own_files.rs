@@ -48,12 +48,16 @@ fn every_kind_of_matrix_comes_back_from_every_format() {
     ] {
         sandbox.succeed(&format!("code new --n 16 --k 7 {field} {kind} -o code.json"));
         let original = Code::from_json(sandbox.bytes("code.json")).unwrap();
+        let modulus = sandbox.text("code.json").parse::<serde_json::Value>().unwrap()["modulus"]
+            .as_str()
+            .unwrap()
+            .to_owned();
         for file in files {
             sandbox.succeed(&format!("code info code.json --parity-check {file}"));
             let length = if file.ends_with("bin") { "--n 16" } else { "" };
-            let found = Code::from_json(
-                sandbox.succeed(&format!("code new {field} {length} --parity-check {file}")),
-            )
+            let found = Code::from_json(sandbox.succeed(&format!(
+                "code new {field} {length} --modulus {modulus} --parity-check {file}"
+            )))
             .unwrap();
             assert_eq!(
                 (found.d(), found.family()),
@@ -68,7 +72,8 @@ fn every_kind_of_matrix_comes_back_from_every_format() {
 #[test]
 fn a_matrix_may_have_a_header_an_index_or_matlabs_brackets() {
     let sandbox = Sandbox::empty();
-    let load = |text: &str| sandbox.pipe("code new --m 11 --parity-check -", text.as_bytes());
+    let load =
+        |text: &str| sandbox.pipe("code new --modulus 0x805 --parity-check -", text.as_bytes());
     let expected = load("1 2 0 3\n3 0 1 1").stdout;
     assert!(!expected.is_empty());
     for text in [
@@ -86,28 +91,30 @@ fn a_matrix_may_have_a_header_an_index_or_matlabs_brackets() {
 fn an_unfit_matrix_is_refused_with_the_entry_or_the_property() {
     let sandbox = Sandbox::empty();
     for (text, options, cause) in [
-        ("1 2 0 3\n3 0 1 1", "", "--m or --modulus"),
-        ("1 2 0 3\n3 0 1", "--m 11", "line 2"),
-        ("1 2 0 3\n3 0 2048 1", "--m 11", "line 2: symbol 2"),
-        ("1 2 0 3\n3 0 4 1", "--m 11 --d 2", "row 1, column 2"),
-        ("1 2 0 3\n3 0 0x100000 1", "--m 37 --alpha x", "row 1, column 2"),
-        ("1 2 0 3\n3 0 0x100000 1", "--m 37 --family bd", "row 1, column 2"),
-        ("1 2 1 3\n3 0 3 1", "--m 11", "unique-decoding"),
-        ("1 2 0 3\n3 0 1 1\n2 2 1 2", "--m 11", "dependent"),
-        ("1 2 0 3 1\n3 0 1 1 2", "--m 11", "d(n−k) ≥ n"),
-        ("1 3\n2 0\n0 1\n3 1", "--m 11", "transposed"),
-        ("1 2 0 3\n3 0 1 1", "--m 11 --k 1", "k is 2"),
-        ("", "--m 11", "no rows"),
+        ("1 2 0 3\n3 0 1 1", "", "--modulus"),
+        ("1 2 0 3\n3 0 1", "--modulus 0x805", "line 2"),
+        ("1 2 0 3\n3 0 2048 1", "--modulus 0x805", "line 2: symbol 2"),
+        ("1 2 0 3\n3 0 4 1", "--modulus 0x805 --d 2", "row 1, column 2"),
+        ("1 2 0 3\n3 0 0x100000 1", "--modulus 0x2000000053 --alpha x", "row 1, column 2"),
+        ("1 2 0 3\n3 0 0x100000 1", "--modulus 0x2000000053 --family bd", "row 1, column 2"),
+        ("1 2 1 3\n3 0 3 1", "--modulus 0x805", "unique-decoding"),
+        ("1 2 0 3\n3 0 1 1\n2 2 1 2", "--modulus 0x805", "dependent"),
+        ("1 2 0 3 1\n3 0 1 1 2", "--modulus 0x805", "d(n−k) ≥ n"),
+        ("1 3\n2 0\n0 1\n3 1", "--modulus 0x805", "transposed"),
+        ("1 2 0 3\n3 0 1 1", "--modulus 0x805 --k 1", "k is 2"),
+        ("", "--modulus 0x805", "no rows"),
     ] {
         sandbox.write("h", text);
         sandbox.refuse(&format!("code new --parity-check h {options}"), &[cause]);
     }
-    sandbox.succeed("code new --m 37 --n 32 --k 16 --d 2 -o code.json");
+    sandbox.succeed("code new --m 37 --n 32 --k 16 --d 2 --alpha x -o code.json");
     let h = sandbox.succeed("code info code.json --parity-check -");
-    let slipped =
-        sandbox.pipe("code new --m 37 --parity-check -", ["0x3", &h[2..]].concat().as_bytes());
+    let slipped = sandbox.pipe(
+        "code new --modulus 0x2000000053 --parity-check -",
+        ["0x3", &h[2..]].concat().as_bytes(),
+    );
     assert!(
-        slipped.stderr.contains("row 0, column 0 (from 0) is like no other"),
+        slipped.status == 2 && slipped.stderr.contains("row 0, column 0 (from 0) is like no other"),
         "{}",
         slipped.stderr
     );
@@ -121,7 +128,7 @@ const COMMANDS: [&str; 14] = [
     "corrupt --rank 1 --code <code.json <*sent.txt -o >*out >stdout",
     "syndrome --code <code.json <*sent.txt -o >*out >stdout",
     "decode --code <code.json <*sent.txt --known-locations <locations -o >*out --report >report >stdout",
-    "code new --m 37 --parity-check <h -o >out >stdout",
+    "code new --modulus 0x2000000053 --parity-check <h -o >out >stdout",
     "code info <code.json --parity-check >out >stdout",
     "bench --words 64 --time 0.01 --code <code.json --baseline <baseline --plot >out >stdout",
     "simulate --ranks 1 --words 9 --code <code.json --checkpoint >kept --dump >out --plot >report >stdout",

@@ -185,7 +185,7 @@ fn the_commands_take_alphas_flips_and_layouts() {
     let sandbox = Sandbox::empty();
     let sizes = "--m 37 --n 32 --k 16 --d 2";
     sandbox.succeed(&format!("code new {sizes} --alpha random --seed 3 -o drawn.json"));
-    sandbox.succeed(&format!("code new {sizes} -o plain.json"));
+    sandbox.succeed(&format!("code new {sizes} --alpha x -o plain.json"));
     assert!(sandbox.succeed("code info drawn.json").contains("withstands flips   yes"));
     assert!(sandbox.succeed("code info plain.json").contains("withstands flips   no; "));
 
@@ -203,8 +203,11 @@ fn the_commands_take_alphas_flips_and_layouts() {
     let bench = "bench --json --rank 2 --errors flips --words 2000";
     let failures =
         |options: &str| sandbox.json(&format!("{bench} {options}"))["failures"].as_u64().unwrap();
-    assert!(failures("--alpha 0x2") > 100 && failures("--layout planes") == failures(""));
-    assert!(failures("--layout planes --alpha random") <= 2);
+    assert!(
+        failures("--alpha x") > 100
+            && failures("--layout planes --alpha x") == failures("--alpha 0x2")
+    );
+    assert!(failures("--layout planes") <= 2);
     assert_eq!(
         sandbox.json("bench --json --operation encode --layout planes")["operation"],
         "encode"

@@ -52,7 +52,9 @@ fn the_collected_files_give_their_words() {
         "matlab-one-line.txt",
     ] {
         sandbox.write(name, input(name));
-        for finished in [encode(&sandbox, name, ""), encode(&sandbox, "", input(name))] {
+        let is_text = !name.ends_with("npy") && !name.ends_with("gz");
+        let piped = is_text.then(|| encode(&sandbox, "", input(name)));
+        for finished in piped.into_iter().chain([encode(&sandbox, name, "")]) {
             assert!(finished.stdout == clean, "{name}: {}", finished.stderr);
             assert_eq!(finished.stderr.is_empty(), name != "pandas-index.csv", "{name}");
         }
@@ -60,16 +62,13 @@ fn the_collected_files_give_their_words() {
     let third = encode(&sandbox, "", input("polynomials-one-word.csv")).stdout;
     assert_eq!(third, clean.split_inclusive(|&byte| byte == b'\n').nth(2).unwrap());
 
-    let doubtful = encode(&sandbox, "", input("pandas-header.csv"));
-    assert!(
-        doubtful.stdout.ends_with(&clean)
-            && doubtful.stdout.starts_with(b"0x0 0x1 ")
-            && doubtful.stderr.contains("--header")
-    );
+    assert_refused(encode(&sandbox, "", input("pandas-header.csv")), "--header");
     assert_eq!(encode(&sandbox, "--header yes", input("pandas-header.csv")).stdout, clean);
     assert_eq!(encode(&sandbox, "--header no", input("pandas-header.csv")).stderr, "");
 
-    assert_refused(encode(&sandbox, "", input("spreadsheet-error.csv")), "line 2: #N/A");
+    assert_refused(encode(&sandbox, "", input("spreadsheet-error.csv")), "spreadsheet");
+    assert_refused(encode(&sandbox, "", input("plain.npy")), "--input-format npy");
+    assert_refused(encode(&sandbox, "", input("clean.txt.gz")), "ends in .gz");
     assert_refused(encode(&sandbox, "", input("bare-hex.txt")), "--input-radix 16");
     let in_decimal = ["255 171 ".repeat(8), "16 32 ".repeat(8)].join("\n");
     assert_eq!(
@@ -88,7 +87,6 @@ fn other_texts_give_their_words_and_name_what_they_skip() {
         ("Unnamed: 0,0,1,2,3\n0,1,2,3,4\n1,5,6,7,8\n", "index"),
         ("\t0\t1\t2\t3\nfirst\t1\t2\t3\t4\nsecond\t5\t6\t7\t8\n", "index"),
         ("a,b,c,d\n1.0,2.0,3.0,4.0\n5.,6.,7.,8.\n", "skipped a header"),
-        ("s3 s2 s1 s0\n1 2 3 4\n5 6 7 8", "out of order"),
         ("c0 c1 c2 c3\n1 2 3 4\n5 6 7 8", "skipped a header"),
         ("x[0],x[1],x[2],x[3]\n1,2,3,4\n5,6,7,8", "skipped a header"),
         (",,,\n1,2,3,4\n,,,\n5,6,7,8", "2 rows of empty cells"),
@@ -122,7 +120,7 @@ fn doubtful_texts_are_refused() {
     let sandbox = Sandbox::with_vectors("tiny");
     for (text, cause) in [
         ("#REF!,2,3,4", "spreadsheet"),
-        ("1;2;3;4\n#WERT!;6;7;8", "line 2: #WERT!"),
+        ("1;2;3;4\n#WERT!;6;7;8", "line 2: symbol 0"),
         ("1,2,3,#DIV/0!", "spreadsheet"),
         ("1 2 3 1.37439E+11", "lost digits"),
         ("1;2;3;1.000", "floating-point"),
@@ -138,7 +136,8 @@ fn doubtful_texts_are_refused() {
         ("a,b,c,d,e\n0,1,2,3,4", "found 5"),
         ("array([[1, 2, 3, 4], ..., [5, 6, 7, 8]])", "left out"),
         ("PK\x03\x04", ".xlsx"),
-        ("MATLAB 5.0 MAT-file", ".mat"),
+        ("s3 s2 s1 s0\n1 2 3 4", "out of order"),
+        ("1\0 \02\0 \03\0 \04\0", "byte-order mark"),
     ] {
         assert_refused(encode(&sandbox, "", text), cause);
     }
@@ -162,11 +161,9 @@ fn arrays_of_any_type_and_order_give_their_words() {
             "(2, 4)",
             [1., 5., 2., 6., 3., 7., 4., 8.].into_iter().flat_map(f32::to_le_bytes),
         ),
-        gzip(&npy("<i8", "False", "(2, 4)", raw.clone())),
+        npy("<i8", "False", "(2, 4)", raw.clone()),
     ] {
-        for options in ["", "--format raw --output-format text"] {
-            assert_eq!(encode(&sandbox, options, &array).stdout, expected);
-        }
+        assert_eq!(encode(&sandbox, "--input-format npy", &array).stdout, expected);
     }
     sandbox.write("raw.bin.gz", gzip(&raw));
     assert_eq!(encode(&sandbox, "raw.bin.gz", "").stdout, expected);
@@ -182,9 +179,12 @@ fn arrays_of_any_type_and_order_give_their_words() {
         ),
         (npy("|O", "False", "(4,)", []), "|O"),
         (npy("<u8", "True", "(18446744073709551615, 4)", []), "truncated"),
-        (gzip(b"1 2 3 4\n")[..15].to_vec(), "cannot read"),
+        (npy("<i8", "False", "(4,)", [255; 32]), "negative"),
+        (npy("<u8", "False", "(4L,)", [0; 32]), "numpy.save"),
+        (npy("<u8", "False", &"(".repeat(99), []), "damaged"),
+        (npy("<f2", "False", "(4,)", [0; 8]), "uint64"),
     ] {
-        assert_refused(encode(&sandbox, "", array), cause);
+        assert_refused(encode(&sandbox, "--input-format npy", array), cause);
     }
 
     let paper = Sandbox::with_vectors("paper");
@@ -198,7 +198,8 @@ fn wide_and_long_arrays_keep_their_layout() {
     sandbox.succeed("code new --m 70 --n 6 --k 3 --d 2 -o code.json");
     let limbs =
         |values: &mut dyn Iterator<Item = u64>| Vec::from_iter(values.flat_map(u64::to_le_bytes));
-    let single = encode(&sandbox, "", npy("<u8", "False", "(3, 2)", limbs(&mut (1..=6))));
+    let single =
+        encode(&sandbox, "--input-format npy", npy("<u8", "False", "(3, 2)", limbs(&mut (1..=6))));
     let in_text =
         encode(&sandbox, "", "0x20000000000000001 0x40000000000000003 0x60000000000000005");
     assert!(single.status == 0 && single.stdout == in_text.stdout);
@@ -209,7 +210,12 @@ fn wide_and_long_arrays_keep_their_layout() {
     let by_columns =
         limbs(&mut (0..300_000).map(|i| value(i % 50_000, i / 50_000 % 3, i / 150_000)));
     let [expected, found] = [("False", by_rows), ("True", by_columns)].map(|(order, data)| {
-        encode(&sandbox, "--output-format raw", npy("<u8", order, "(50000, 3, 2)", data)).stdout
+        encode(
+            &sandbox,
+            "--input-format npy --output-format raw",
+            npy("<u8", order, "(50000, 3, 2)", data),
+        )
+        .stdout
     });
     assert!(found == expected && found.len() == 50_000 * 96);
 }
@@ -233,18 +239,7 @@ fn each_output_format_is_what_it_says_and_reads_back() {
         assert_eq!(String::from_utf8_lossy(&written), expected);
         assert_eq!(encode(&sandbox, "", written).stdout, sent);
     }
-    assert_eq!(encode(&sandbox, "--output-format json", "").stdout, b"[]\n");
-    for line in [
-        "encode --code code.json messages.txt -o a.csv",
-        "encode --code code.json messages.txt -o a.json",
-        "encode --code code.json messages.txt -o a.txt.gz",
-        "bounds --plot a.png",
-        "simulate --ranks 1 --words 9 --plot a.pdf",
-        "decode --code code.json sent.txt --report a.json",
-    ] {
-        assert!(sandbox.run(line).stderr.contains("despite its name"), "{line}");
-    }
-    assert_eq!(encode(&sandbox, "messages.txt -o a.csv --output-format csv", "").stderr, "");
+    assert_eq!(encode(&sandbox, "--output-format json --accept empty", "").stdout, b"[]\n");
 }
 
 #[test]
@@ -255,8 +250,9 @@ fn syndromes_decode_to_the_errors() {
         ("0 ".repeat(sandbox.text("sent.txt").lines().next().unwrap().split(' ').count()) + "\n")
             .repeat(sandbox.text("sent.txt").lines().count()),
     );
-    let [errors, received] = ["zeros", "sent.txt"]
-        .map(|words| sandbox.run(&format!("corrupt --code code.json --rank 2 {words}")).stdout);
+    let [errors, received] = ["zeros", "sent.txt"].map(|words| {
+        sandbox.run(&format!("corrupt --code code.json --rank 2 --seed 1 {words}")).stdout
+    });
     let syndromes = sandbox.pipe("syndrome --code code.json", &received).stdout;
     assert!(
         !errors.is_empty()
@@ -299,19 +295,19 @@ fn tables_and_arrays_from_public_reports_give_their_words() {
         "sep-line.csv",
         "quoted-header.csv",
     ];
-    let others = [
-        "padded.bin.gz",
-        "padded.txt.gz",
-        "long-shape.npy",
-        "native-order.npy",
-        "page-header.npy",
-        "magma.txt",
-    ];
+    let others = ["page-header.npy", "magma.txt"];
     for name in tables.iter().chain(&others) {
         sandbox.write(name, input(name));
         let finished = encode(&sandbox, name, "");
         assert!(finished.stdout == clean, "{name}: {}", finished.stderr);
         assert_eq!(finished.stderr.contains("skipped"), tables.contains(name), "{name}");
+    }
+    for name in ["padded.bin.gz", "padded.txt.gz", "long-shape.npy", "native-order.npy"] {
+        sandbox.write(name, input(name));
+        assert_refused(
+            encode(&sandbox, name, ""),
+            if name.ends_with("gz") { "padding" } else { "numpy.save" },
+        );
     }
     for name in ["thousands.csv", "decimal-commas.csv"] {
         assert_refused(encode(&sandbox, "", input(name)), "expected 16 symbols, found 8");
@@ -374,54 +370,30 @@ fn powers_of_magmas_generator_are_reduced() {
 }
 
 #[test]
-fn symbols_that_a_spreadsheet_has_rounded_get_a_warning() {
+fn symbols_that_a_spreadsheet_has_rounded_are_refused() {
     let sandbox = Sandbox::empty();
     sandbox.succeed("code new --m 61 --n 8 --k 4 --d 2 -o code.json");
     let exact = Vec::from_iter((1..=8).map(|index| 123_456_789_123_456_789 * index + 7u64));
-    for (unit, is_warned) in [(1, false), (10_000, true)] {
+    for (unit, options, status) in [(1, "", 0), (10_000, "", 2), (10_000, "--accept rounded", 0)] {
         let symbols = Vec::from_iter(exact.iter().map(|symbol| (symbol / unit * unit).to_string()));
         let finished =
-            encode(&sandbox, "", symbols[..4].join(",") + "\n" + &symbols[4..].join(","));
-        assert_eq!((finished.status, finished.stderr.contains("15 digits")), (0, is_warned));
+            encode(&sandbox, options, symbols[..4].join(",") + "\n" + &symbols[4..].join(","));
+        assert_eq!((finished.status, finished.stderr.contains("15 digits")), (status, status == 2));
     }
 }
 
 #[test]
-fn compressed_bytes_are_never_taken_for_words() {
+fn a_name_decides_what_is_unpacked_and_a_text_is_no_raw_file() {
     let sandbox = Sandbox::empty();
     sandbox.succeed("code new --m 64 --n 2 --k 1 --d 2 -o code.json");
-    let raw = "--format raw --output-format text";
     let words = [1, 2].map(u64::to_le_bytes).concat();
-    let padded = |bytes: &[u8], byte| [bytes, &vec![byte; 512 - bytes.len()]].concat();
-    let members = [gzip(&words[..8]), gzip(&words[8..])].concat();
-    for content in [padded(&members, 0), gzip(&gzip(&words))] {
-        assert_eq!(encode(&sandbox, raw, content).stdout, encode(&sandbox, raw, &words).stdout);
-    }
-    assert_refused(encode(&sandbox, raw, padded(&gzip(&words), 7)), "cannot read");
-    assert_refused(encode(&sandbox, raw, padded(b"\x28\xb5\x2f\xfd", 7)), "zstd");
-    assert_refused(encode(&sandbox, raw, padded(b"BZh11AY&SY", 7)), "bzip2");
-    assert!(encode(&sandbox, raw, "1234567\n".repeat(8)).stderr.contains("looks like text"));
-}
-
-#[test]
-fn numpys_other_names_of_types_are_read() {
-    let sandbox = Sandbox::with_vectors("tiny");
-    let expected = encode(&sandbox, "", "1 0 1 1").stdout;
-    for (kind, one) in [
-        ("uint16", &[1, 0][..]),
-        (">H", &[0, 1]),
-        ("|b1", &[1]),
-        ("<f2", &[0, 0x3c]),
-        ("|u2", &[1, 0]),
-    ] {
-        let data = [one, &vec![0; one.len()], one, one].concat();
-        assert_eq!(
-            encode(&sandbox, "", npy(kind, "False", "(4L,)", data)).stdout,
-            expected,
-            "{kind}"
-        );
-    }
-    assert_refused(encode(&sandbox, "", npy("|O", "False", "(4,)", [])), "savetxt");
+    sandbox.write("members.bin.gz", [gzip(&words[..8]), gzip(&words[8..])].concat());
+    assert_eq!(encode(&sandbox, "members.bin.gz", "").stdout, encode(&sandbox, "", "1\n2").stdout);
+    sandbox.write("cut.bin.gz", &gzip(&words)[..15]);
+    assert_refused(encode(&sandbox, "cut.bin.gz", ""), "as gzip");
+    sandbox.write("text.bin", "1234567\n".repeat(8));
+    assert_refused(encode(&sandbox, "text.bin", ""), "text throughout");
+    assert_eq!(encode(&sandbox, "text.bin --input-format raw", "").status, 0);
 }
 
 #[cfg(unix)]
@@ -513,8 +485,9 @@ fn damaged_files_are_read_or_refused_within_bounds() {
         "long-shape.npy",
         "padded.txt.gz",
     ];
-    let mut cases =
-        Vec::from(words.map(|name| (input(name), "encode --threads 1 --code code.json damaged")));
+    let mut cases = Vec::from(words.map(|name| {
+        (input(name), &*format!("encode --threads 1 --code code.json damaged.{name}").leak())
+    }));
     for sizes in ["--m 11", "--q 9 --m 5", "--m 70 --family classical"] {
         cases.push((
             sandbox.run(&format!("code new {sizes} --n 6 --k 3 --d 2")).stdout,
@@ -523,12 +496,12 @@ fn damaged_files_are_read_or_refused_within_bounds() {
     }
     sandbox.succeed("code new --m 11 --n 8 --k 4 --d 3 --alpha random -o small.json");
     for format in ["csv", "json", "npy"] {
-        let h =
-            sandbox.run(&format!("code info small.json --parity-check - --format {format}")).stdout;
-        cases.push((h, "code new --m 11 --parity-check damaged"));
+        let h = sandbox
+            .run(&format!("code info small.json --parity-check - --output-format {format}"))
+            .stdout;
+        cases.push((h, format!("code new --modulus 0x805 --parity-check damaged.{format}").leak()));
     }
-    let utf16 = String::from_utf8(input("title-rows.csv"))
-        .unwrap()
+    let utf16 = ("\u{feff}".to_owned() + str::from_utf8(&input("title-rows.csv")).unwrap())
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
@@ -551,7 +524,7 @@ fn damaged_files_are_read_or_refused_within_bounds() {
         if line.starts_with("net") {
             mend_header(&mut bytes, random);
         }
-        sandbox.write("damaged", &bytes);
+        sandbox.write(line.split(' ').find(|word| word.starts_with("damaged")).unwrap(), &bytes);
         let script = format!("ulimit -t 20; ulimit -d 500000; exec \"$0\" {line}");
         let mut shell = std::process::Command::new("sh");
         let output = shell

@@ -77,7 +77,7 @@ impl Field {
         let x = ring.monomial(1);
         let mut frobenius = x.clone();
         for _ in 0..m / 2 {
-            frobenius = ring.power(&frobenius, q);
+            frobenius = ring.power(&frobenius, &q.into());
             ring.inverse(&ring.subtract(&frobenius, &x))?;
         }
         Some(ring)
@@ -188,11 +188,33 @@ impl Field {
         sum
     }
 
-    fn power(&self, a: &[u8], exponent: usize) -> Element {
-        (0..exponent.ilog2()).rfold(a.to_vec(), |power, bit| {
+    pub(crate) fn power(&self, a: &[u8], exponent: &BigUint) -> Element {
+        (0..exponent.bits()).rfold(self.monomial(0), |power, bit| {
             let square = self.multiply(&power, &power);
-            if exponent >> bit & 1 == 1 { self.multiply(&square, a) } else { square }
+            if exponent.bit(bit) { self.multiply(a, &square) } else { square }
         })
+    }
+
+    /// The dimension of the span of some `symbols`, which is at `most` that. For q = 2 it allocates nothing.
+    pub(crate) fn rank<'a>(&self, symbols: impl Iterator<Item = &'a [u64]>, most: usize) -> usize {
+        if self.q() > 2 {
+            let elements = symbols.filter_map(|symbol| self.read_one(symbol));
+            return super::linear::span(&self.base, elements.collect()).len();
+        }
+        // Each row of the basis stands at its lowest bit.
+        let mut basis = [None::<[u64; 4]>; 256];
+        let is_independent = |symbol: &&[u64]| {
+            let mut rest = [0; 4];
+            super::bits::add(&mut rest, symbol);
+            while let Some(limb) = rest.iter().position(|&limb| limb != 0) {
+                match &mut basis[64 * limb + rest[limb].trailing_zeros() as usize] {
+                    Some(row) => super::bits::add(&mut rest, row),
+                    free => return free.replace(rest).is_none(),
+                }
+            }
+            false
+        };
+        symbols.filter(is_independent).take(most).count()
     }
 
     /// 1, a, a², … : `count` of them.

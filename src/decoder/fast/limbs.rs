@@ -12,7 +12,7 @@ use super::middle::{Corrections, Fresh, Ledger, Middle};
 use super::reader::Reader;
 use crate::algebra::bits::members;
 use crate::batch::{BadSymbol, Order};
-use crate::decoder::engine::{Batch, Engine};
+use crate::decoder::engine::{Batch, Engine, Probe};
 use crate::decoder::strategy::Strategy;
 use crate::{Code, Failure, Outcome};
 
@@ -129,6 +129,16 @@ impl<I: Isa> Engine for LimbDecoder<I> {
         checked
     }
 
+    fn probe(&mut self) -> Option<&mut dyn Probe> {
+        Some(self)
+    }
+
+    fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+}
+
+impl<I: Isa> Probe for LimbDecoder<I> {
     fn exact_supports(&mut self, mut batch: Batch<'_>) -> Vec<bool> {
         let isa = self.middle.syndromes_mut().isa();
         let mut comparison =
@@ -148,9 +158,5 @@ impl<I: Isa> Engine for LimbDecoder<I> {
         // A bad symbol fails its word, and does not spoil the times.
         let _ = self.decode(batch);
         std::mem::take(&mut self.middle.phases.clock).totals()
-    }
-
-    fn fork(&self) -> Box<dyn Engine> {
-        Box::new(self.clone())
     }
 }

@@ -18,7 +18,7 @@ use super::{UnknownRank, in_parts};
 use crate::algebra::field::Element;
 use crate::algebra::{linear, product};
 use crate::batch::{BadSymbol, Order};
-use crate::decoder::Plan;
+use crate::decoder::Strategy;
 use crate::decoder::engine::{Batch, Engine};
 use crate::{Code, Outcome};
 
@@ -47,8 +47,8 @@ struct Fixed {
 }
 
 impl WithDirections {
-    pub(in crate::decoder) fn new(plan: &Plan, directions: &[Element]) -> Self {
-        let code = &plan.code;
+    pub(in crate::decoder) fn new(strategy: &Strategy, directions: &[Element]) -> Self {
+        let code = strategy.code();
         let field = code.field();
         let support = code.checks().support.iter();
         let products = support.flat_map(|g| directions.iter().map(|it| field.multiply(g, it)));
@@ -57,15 +57,20 @@ impl WithDirections {
         products.resize(members * code.syndrome_limbs(), 0);
         let fixed = Fixed {
             code: code.clone(),
-            order: plan.strategy.order,
-            unknown: UnknownRank::new(plan),
+            order: strategy.order,
+            unknown: UnknownRank::new(strategy),
             products,
-            checks: product::prepare(field, &code.parity_check(), code.n(), plan.any_backend()),
+            checks: product::prepare(
+                field,
+                &code.parity_check(),
+                code.n(),
+                strategy.options.backend,
+            ),
             positions: (0..code.redundancy()).collect(),
         };
         Self {
             fixed: Arc::new(fixed),
-            inner: plan.with_further_members(members, directions.len()).engine(),
+            inner: strategy.with_further_members(members).engine(),
             syndromes: Vec::new(),
             dirty: Vec::new(),
             extended: Vec::new(),

@@ -24,7 +24,7 @@ use super::{UnknownRank, in_parts};
 use crate::algebra::product;
 use crate::batch::{BadSymbol, Order};
 use crate::code::Locations;
-use crate::decoder::Plan;
+use crate::decoder::Strategy;
 use crate::decoder::engine::{Batch, Engine};
 use crate::{Code, Failure, Outcome};
 
@@ -72,7 +72,7 @@ struct Encoding {
 
 impl Encoding {
     /// For the `rebased` code. Returns `None` unless the `kept` symbols determine the others.
-    fn new(plan: &Plan, rebased: &Code, kept: usize, rows: usize) -> Option<Self> {
+    fn new(strategy: &Strategy, rebased: &Code, kept: usize, rows: usize) -> Option<Self> {
         let systematic = rebased.systematic();
         if systematic.message_positions.iter().any(|&position| position >= kept) {
             return None;
@@ -81,37 +81,41 @@ impl Encoding {
         Some(Self {
             message_positions: systematic.message_positions.clone(),
             parity_positions: systematic.parity_positions[..rows].to_vec(),
-            parity: product::prepare(rebased.field(), entries, rebased.k(), plan.any_backend()),
+            parity: product::prepare(
+                rebased.field(),
+                entries,
+                rebased.k(),
+                strategy.options.backend,
+            ),
         })
     }
 }
 
 impl WithLocations {
-    pub(in crate::decoder) fn new(plan: &Plan, locations: &Locations) -> Self {
-        let engine = Self::with_code(plan, locations, locations.puncture(&plan.code));
+    pub(in crate::decoder) fn new(strategy: &Strategy, locations: &Locations) -> Self {
+        let engine = Self::with_code(strategy, locations, locations.puncture(strategy.code()));
         let Fixed { is_punctured, unknown, .. } = &*engine.fixed;
         let needs_fallback = *is_punctured
             && unknown.known_directions() > 0
-            && locations.vectors.len() < plan.code.decoding_radius();
+            && locations.vectors.len() < strategy.code().decoding_radius();
         Self {
-            fallback: needs_fallback.then(|| Box::new(Self::with_code(plan, locations, None))),
+            fallback: needs_fallback.then(|| Box::new(Self::with_code(strategy, locations, None))),
             ..engine
         }
     }
 
-    fn with_code(plan: &Plan, locations: &Locations, punctured: Option<Code>) -> Self {
-        let code = &plan.code;
+    fn with_code(strategy: &Strategy, locations: &Locations, punctured: Option<Code>) -> Self {
+        let code = strategy.code();
         let count = locations.vectors.len();
         let rebased = locations.rebase(code);
         let is_punctured = punctured.is_some();
         let rows = if is_punctured { count } else { code.redundancy() };
-        let encoding = Encoding::new(plan, &rebased, locations.kept.len(), rows);
+        let encoding = Encoding::new(strategy, &rebased, locations.kept.len(), rows);
         let inner = match punctured {
             _ if encoding.is_none() => None,
-            Some(punctured) => Some(plan.without_locations(&punctured, 0)),
-            None => {
-                (count < code.decoding_radius()).then(|| plan.without_locations(&rebased, count))
-            }
+            Some(punctured) => Some(strategy.without_locations(&punctured, 0)),
+            None => (count < code.decoding_radius())
+                .then(|| strategy.without_locations(&rebased, count)),
         };
         let mut spills = Vec::new();
         for (location, vector) in locations.vectors.iter().enumerate() {
@@ -121,8 +125,8 @@ impl WithLocations {
         }
         let fixed = Fixed {
             code: code.clone(),
-            order: plan.strategy.order,
-            unknown: UnknownRank::new(plan),
+            order: strategy.order,
+            unknown: UnknownRank::new(strategy),
             locations: locations.clone(),
             spills,
             is_punctured,
@@ -130,7 +134,7 @@ impl WithLocations {
         };
         Self {
             fixed: Arc::new(fixed),
-            inner: inner.map(|plan| plan.engine()),
+            inner: inner.map(|strategy| strategy.engine()),
             kept: Vec::new(),
             messages: Vec::new(),
             encoded: Vec::new(),
@@ -316,10 +320,6 @@ impl Engine for WithLocations {
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol> {
         let fixed = self.fixed.clone();
         in_parts(&fixed.code, fixed.order, batch, |part| self.decode_part(&fixed, part))
-    }
-
-    fn takes_syndromes(&self) -> bool {
-        false
     }
 
     fn fork(&self) -> Box<dyn Engine> {

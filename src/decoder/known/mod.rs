@@ -13,10 +13,8 @@ mod locations;
 pub(super) use directions::WithDirections;
 pub(super) use locations::WithLocations;
 
-use super::Plan;
+use super::Strategy;
 use super::engine::Batch;
-use crate::algebra::field::Element;
-use crate::algebra::linear;
 use crate::batch::{self, BadSymbol, Order};
 use crate::{Code, Failure, Outcome};
 
@@ -34,53 +32,47 @@ fn in_parts(
 
     let length = (PART_LIMBS / code.word_limbs()).next_multiple_of(FEWEST_WORDS).max(FEWEST_WORDS);
     let length = length.next_multiple_of(order.get());
-    let mut checked = Ok(());
-    let words = batch.words.chunks_mut(length * code.word_limbs());
-    for (index, (words, outcomes)) in words.zip(batch.outcomes.chunks_mut(length)).enumerate() {
-        let first = index * length;
-        let limbs = code.syndrome_limbs();
-        let syndromes = batch.syndromes.map(|all| &all[first * limbs..][..outcomes.len() * limbs]);
-        let part = Batch { syndromes, words, outcomes };
+    batch.in_parts(code, length, |part| {
         part.outcomes.fill(Outcome::Clean);
-        if batch::check_symbols(code.field(), syndromes.unwrap_or(part.words), code.n()).is_err() {
-            for word in 0..part.outcomes.len() {
-                if let Err(bad) = part.check(code, word) {
-                    part.outcomes[word] = Outcome::Failed(Failure::SymbolTooLarge);
-                    checked = checked.and(Err(bad.after(first)));
-                }
+        let checked =
+            batch::check_symbols(code.field(), part.syndromes.unwrap_or(part.words), code.n());
+        for word in (0..part.outcomes.len()).take_while(|_| checked.is_err()) {
+            if part.check(code, word).is_err() {
+                part.outcomes[word] = Outcome::Failed(Failure::SymbolTooLarge);
             }
         }
+        let first_bad = checked
+            .or_else(|_| (0..part.outcomes.len()).try_for_each(|word| part.check(code, word)));
         decode(part);
-    }
-    checked
+        first_bad
+    })
 }
 
 /// Measures and limits the part of an error that is not known.
 struct UnknownRank {
     code: Code,
-    directions: Vec<Element>,
+    directions: Vec<u64>,
     limit: usize,
 }
 
 impl UnknownRank {
-    fn new(plan: &Plan) -> Self {
+    fn new(strategy: &Strategy) -> Self {
         Self {
-            code: plan.code.clone(),
-            directions: plan.known.iter().flat_map(|known| known.directions.clone()).collect(),
-            limit: plan.strategy.max_rank.unwrap_or(usize::MAX),
+            code: strategy.code().clone(),
+            directions: strategy.code().field().symbols(strategy.known_directions()),
+            limit: strategy.highest_rank,
         }
     }
 
     fn known_directions(&self) -> usize {
-        self.directions.len()
+        self.directions.len() / self.code.limbs()
     }
 
     /// The dimensions that the symbols of an `error` add to the known directions.
     fn of(&self, error: &[u64]) -> usize {
-        let field = self.code.field();
-        let mut together = field.read(error).expect("an error's symbols are in the field");
-        together.extend_from_slice(&self.directions);
-        linear::span(&field.base, together).len() - self.directions.len()
+        let limbs = self.code.limbs();
+        let symbols = self.directions.chunks(limbs).chain(error.chunks(limbs));
+        self.code.field().rank(symbols, self.code.m()) - self.known_directions()
     }
 
     fn outcome(&self, rank: usize, space_dimension: usize, rescued: bool) -> Outcome {

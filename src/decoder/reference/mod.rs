@@ -8,7 +8,7 @@ mod rescue;
 
 use std::sync::Arc;
 
-use super::engine::{Batch, Engine};
+use super::engine::{Batch, Engine, Probe};
 use super::strategy::{Next, Step, Strategy};
 use crate::algebra::field::{Element, is_zero};
 use crate::batch::BadSymbol;
@@ -185,6 +185,16 @@ impl Engine for Plain {
         self.correct(batch, Self::walk)
     }
 
+    fn probe(&mut self) -> Option<&mut dyn Probe> {
+        Some(self)
+    }
+
+    fn fork(&self) -> Box<dyn Engine> {
+        Box::new(self.clone())
+    }
+}
+
+impl Probe for Plain {
     fn exact_supports(&mut self, batch: Batch<'_>) -> Vec<bool> {
         let order = self.strategy.order.get();
         let bundles = batch.words.chunks_exact(order * self.code.word_limbs());
@@ -196,9 +206,5 @@ impl Engine for Plain {
             self.reference.span(candidate) == self.reference.span(errors)
         };
         bundles.map(is_exact).collect()
-    }
-
-    fn fork(&self) -> Box<dyn Engine> {
-        Box::new(self.clone())
     }
 }

@@ -38,7 +38,7 @@ pub enum Pace {
 /// ```
 /// use bdlrpc::net::{self, Receiver};
 ///
-/// let receiver = Receiver::builder(&net::default_code()).stream(7).window(8).build()?;
+/// let receiver = Receiver::builder(&net::Preset::Robust.code()).stream(7).window(8).build()?;
 /// assert!(!receiver.is_finished());
 /// # Ok::<(), bdlrpc::Error>(())
 /// ```
@@ -122,8 +122,9 @@ impl ReceiverBuilder {
     pub fn build(self) -> Result<Receiver> {
         in_range("window", self.options.window, 1..=4096)?;
         let own = self.code.as_ref().map(Profile::new).transpose()?;
-        let takes_built_in =
-            self.code.is_none_or(|code| built_in_codes().any(|known| *known == code));
+        let takes_built_in = self.code.is_none_or(|code| {
+            built_in_codes().any(|known| known.fingerprint() == code.fingerprint())
+        });
         Ok(Receiver::new(self.options, own, takes_built_in))
     }
 }

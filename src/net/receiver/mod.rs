@@ -48,7 +48,7 @@ type Deliver<'a> = &'a mut dyn FnMut(Event<'_>);
 /// ```
 /// use bdlrpc::net::{self, Event, Receiver, Sender};
 ///
-/// let code = net::default_code();
+/// let code = net::Preset::Robust.code();
 /// let mut sender = Sender::builder(&code, 7).build()?;
 /// sender.load(b"hello")?;
 /// let mut packet = vec![0; sender.packet_size()];
@@ -79,7 +79,7 @@ pub struct Receiver {
 impl Receiver {
     /// Starts a receiver for packets that were sent with `code`.
     ///
-    /// If that is a [`Preset`](super::Preset) or the [default code](super::default_code), it takes
+    /// If that is a [`Preset`](super::Preset), it takes
     /// all of those.
     pub fn builder(code: &Code) -> ReceiverBuilder {
         ReceiverBuilder::new(Some(code))

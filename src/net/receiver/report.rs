@@ -6,7 +6,7 @@
 /// use bdlrpc::net::{self, Event, Receiver};
 ///
 /// let mut lost_from = None;
-/// Receiver::builder(&net::default_code()).build()?.finish(|event| {
+/// Receiver::builder(&net::Preset::Robust.code()).build()?.finish(|event| {
 ///     if let Event::Lost { start, .. } = event {
 ///         lost_from = Some(start);
 ///     }

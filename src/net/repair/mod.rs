@@ -29,7 +29,7 @@ use super::message::is_intact;
 use super::set::{Set, to_digits};
 use super::store::Store;
 use crate::random::{Purpose, Seed};
-use crate::{Code, Decoder, Family, Known};
+use crate::{Code, Decoder, DecoderBuilder, Family, Known, RankLimit};
 use exposed::Exposed;
 use locate::{Location, SyndromeSpace};
 use own_errors::{Counts, OwnErrors};
@@ -229,7 +229,9 @@ impl<const L: usize> Repairer<L> {
             return None;
         }
         let expected = std::mem::take(&mut self.expects_own_errors);
-        let own = self.own.get_or_insert_with(|| OwnErrors::new(&Decoder::new(&self.code)));
+        let own = self
+            .own
+            .get_or_insert_with(|| OwnErrors::new(&unlimited(Decoder::builder(&self.code))));
         let counts = own.correct(store);
         let corrected_words = self.own_counts.insert(counts).all_corrected()?;
         // Missing or corrupt packets damage every word, and are cheaper to remove jointly.
@@ -287,7 +289,7 @@ impl<const L: usize> Repairer<L> {
         let digits = |location: &Location| to_digits(location.sources, store.id.n);
         let known =
             Known::new().locations(&Vec::from_iter(self.shared.locations.iter().flat_map(digits)));
-        let mut own = OwnErrors::new(&Decoder::builder(&self.code).known(known).build().ok()?);
+        let mut own = OwnErrors::new(&unlimited(Decoder::builder(&self.code).known(known)));
         let corrected_words = own.correct(store).all_corrected()?;
         self.is_unmixed = false;
         own.write_message(message);
@@ -299,4 +301,9 @@ impl<const L: usize> Repairer<L> {
     fn corrupt_packets(&self, store: &Store) -> usize {
         self.shared.locations.len().saturating_sub(store.id.n - store.rank())
     }
+}
+
+/// A decoder with no rank limit, since the generation's checksum judges what it finds.
+fn unlimited(options: DecoderBuilder) -> Decoder {
+    options.rank_limit(RankLimit::None).strategy().expect("the options suit every code").build()
 }

@@ -43,7 +43,7 @@ impl<const L: usize> Probe<L> {
     pub(super) fn new(code: &Code) -> Self {
         let symbols = vec![[0; L]; code.n()];
         // Joint location follows a failure, and is quicker than the rescue.
-        let decoder = Decoder::builder(code).rescue(false).build().expect("it suits every code");
+        let decoder = super::unlimited(Decoder::builder(code).rescue(false));
         Self {
             degree: code.m(),
             decoder: decoder.workspace(),

@@ -46,7 +46,8 @@ impl SenderBuilder {
     }
 
     /// The stream's length in bytes. Every packet then states it, so a receiver can tell exactly
-    /// what it lacks. Without it, the first load of less than [`Sender::capacity`] ends the stream.
+    /// what it lacks. Without it the stream is [live](Self::live), and the first load of less than
+    /// [`Sender::capacity`] ends it.
     pub fn length(self, length: impl Into<Option<u64>>) -> Self {
         Self { length: length.into(), ..self }
     }
@@ -58,7 +59,7 @@ impl SenderBuilder {
         Self { packet_size: packet_size.into().unwrap_or(DEFAULT_PACKET_SIZE), ..self }
     }
 
-    /// Sends a live stream, in packets of version 2. It has no stated length.
+    /// Insists on a live stream, which is any without a stated length. Its packets are of version 2.
     ///
     /// It can [flush](Sender::flush) a short generation and go on. Each generation also names the
     /// checksum of the one before, so a receiver joins two runs that share an identifier only across a gap.
@@ -89,10 +90,10 @@ impl SenderBuilder {
         if (live || datagrams) && length.is_some() {
             return Err(Error::parameter("length", "a live stream has none"));
         }
-        let framing = match live {
+        let framing = match length {
             _ if datagrams => Framing::Datagrams { offset: 0, rows: code.k() as u8 },
-            true => Framing::Chained { offset: 0 },
-            false => Framing::Uniform { length },
+            None => Framing::Chained { offset: 0 },
+            Some(_) => Framing::Uniform { length },
         };
         let m = code.m();
         let n = code.n();

@@ -54,7 +54,7 @@ impl Cutter {
         }
     }
 
-    /// [`Self::plan`] for bytes that are no datagrams. A stream of those takes only an empty end so.
+    /// The next generation of plain bytes. A stream of datagrams takes none, but may end with an empty load.
     pub(super) fn plan_bytes(&self, available: usize, short: Short) -> Result<Cut> {
         if self.next.framing.has_datagrams() && available > 0 {
             return Err(Error::parameter("sender", "a stream of datagrams takes no plain bytes"));
@@ -78,9 +78,6 @@ impl Cutter {
                 return Err(Error::parameter("sender", "only a live stream has short generations"));
             }
             (Framing::Uniform { length }, Short::EndsStream) => {
-                let end = id.number * capacity as u64 + size as u64;
-                let length = length.or((size < capacity).then_some(end));
-                id.framing = Framing::Uniform { length };
                 uniform_contents(id.number, capacity, length)
             }
             (Framing::Chained { offset } | Framing::Datagrams { offset, .. }, _) => {

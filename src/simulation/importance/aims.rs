@@ -8,7 +8,7 @@
 use super::cause::Cause;
 use crate::Family;
 use crate::code::Flaw;
-use crate::decoder::{Plan, Step};
+use crate::decoder::{Step, Strategy};
 
 /// These are base-2 logarithms: the chance from which a cause is common, and the ratio to a fatal
 /// cause below which an aim adds nothing.
@@ -52,10 +52,10 @@ impl Candidates {
 }
 
 impl Aims {
-    pub(super) fn new(plan: &Plan, rank: usize) -> Self {
-        let order = plan.strategy.order.get();
-        let chance = |it: &Candidate| it.cause.log_chance(&plan.code, rank, order);
-        let mut candidates = if rank == 0 { Vec::new() } else { candidates(plan, rank).0 };
+    pub(super) fn new(strategy: &Strategy, rank: usize) -> Self {
+        let order = strategy.order.get();
+        let chance = |it: &Candidate| it.cause.log_chance(strategy.code(), rank, order);
+        let mut candidates = if rank == 0 { Vec::new() } else { candidates(strategy, rank).0 };
         let fatal = candidates.iter().filter(|it| it.is_fatal).map(chance);
         let least = fatal.fold(f64::NEG_INFINITY, f64::max).min(0.0) + NEGLIGIBLE;
         // A flaw in H makes one hidden direction more likely than its formula says.
@@ -79,31 +79,31 @@ impl Aims {
 }
 
 /// The names of the causes that importance sampling aims at, for a decoder at a `rank`.
-pub(in crate::simulation) fn names(plan: &Plan, rank: usize) -> Vec<String> {
-    let mut names = Vec::from_iter(Aims::new(plan, rank).causes.iter().map(Cause::to_string));
+pub(in crate::simulation) fn names(strategy: &Strategy, rank: usize) -> Vec<String> {
+    let mut names = Vec::from_iter(Aims::new(strategy, rank).causes.iter().map(Cause::to_string));
     names.sort();
     names.dedup();
     names
 }
 
-fn candidates(plan: &Plan, rank: usize) -> Candidates {
+fn candidates(strategy: &Strategy, rank: usize) -> Candidates {
     let mut all = Candidates::default();
-    match plan.strategy.steps.last() {
-        Some(Step::Successive(_) | Step::FranchLi(_)) => add_for_expansions(&mut all, plan),
-        _ => add_for_classical(&mut all, plan, rank),
+    match strategy.steps.last() {
+        Some(Step::Successive(_) | Step::FranchLi(_)) => add_for_expansions(&mut all, strategy),
+        _ => add_for_classical(&mut all, strategy, rank),
     }
-    if let Some(Flaw::Stack(sequence)) = plan.code.flaw() {
+    if let Some(Flaw::Stack(sequence)) = strategy.code().flaw() {
         all.add(Cause::Hidden(vec![sequence.clone()]), false);
     }
     all
 }
 
 /// For the decoders that expand by powers of α.
-fn add_for_expansions(all: &mut Candidates, plan: &Plan) {
-    let d = plan.code.d();
-    let steps = &plan.strategy.steps;
-    let is_bounded_degree = plan.code.family() == Family::BoundedDegree;
-    let has_rescue = plan.strategy.rescue.is_some();
+fn add_for_expansions(all: &mut Candidates, strategy: &Strategy) {
+    let d = strategy.code().d();
+    let steps = &strategy.steps;
+    let is_bounded_degree = strategy.code().family() == Family::BoundedDegree;
+    let has_rescue = strategy.rescue.is_some();
     let finds_hidden = has_rescue && is_bounded_degree;
     all.add_kind(recurrences(1, d), !finds_hidden);
     if finds_hidden {
@@ -126,10 +126,10 @@ fn add_for_expansions(all: &mut Candidates, plan: &Plan) {
     }
 }
 
-fn add_for_classical(all: &mut Candidates, plan: &Plan, rank: usize) {
-    let code = &plan.code;
+fn add_for_classical(all: &mut Candidates, strategy: &Strategy, rank: usize) {
+    let code = strategy.code();
     let d = code.d();
-    let steps = &plan.strategy.steps;
+    let steps = &strategy.steps;
     let grows = steps.len() > 1;
     all.add(Cause::Expansion { t: 1, short: 1 }, !grows);
     if grows {

@@ -22,7 +22,7 @@ mod condition;
 
 use crate::Code;
 use crate::algebra::bits::{add, members};
-use crate::decoder::Plan;
+use crate::decoder::Strategy;
 use crate::random::{Purpose, Seed};
 use aims::{Aim, Aims};
 use condition::{Condition, Factor};
@@ -68,20 +68,20 @@ fn chance_of_full_rank(code: &Code, rank: usize, order: usize) -> f64 {
 }
 
 impl Sampler {
-    pub(super) fn new(plan: &Plan, rank: usize, seed: u64) -> Self {
-        let Aims { causes, mut aims } = Aims::new(plan, rank);
+    pub(super) fn new(strategy: &Strategy, rank: usize, seed: u64) -> Self {
+        let Aims { causes, mut aims } = Aims::new(strategy, rank);
         let total: f64 = aims.iter().map(|aim| aim.share).sum();
         aims.iter_mut().for_each(|aim| aim.share *= (1.0 - PLAIN_SHARE) / total);
         let share = if aims.is_empty() { 1.0 } else { PLAIN_SHARE };
         aims.push(Aim { causes: Vec::new(), share });
         let place = |cause: &cause::Cause| Placed {
-            condition: cause.condition(&plan.code, rank),
+            condition: cause.condition(strategy.code(), rank),
             factor: cause.is_in_first_phase().into(),
         };
         Self {
-            code: plan.code.clone(),
+            code: strategy.code().clone(),
             rank,
-            order: plan.strategy.order.get(),
+            order: strategy.order.get(),
             seed: Seed::new(Purpose::Importance, seed).branch(rank as u64),
             conditions: causes.iter().map(place).collect(),
             aims,

@@ -9,6 +9,7 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
 use super::faults::*;
+use crate::common::first_code;
 
 /// Counts the generations that are lost to a `fault`, and checks every byte that comes.
 fn lost(
@@ -88,7 +89,7 @@ fn the_modelled_link_flips_bits_at_its_rate_and_is_survived() {
 
 #[test]
 fn a_few_flips_and_stuck_bytes_lose_nothing() {
-    for code in [Preset::Robust.code(), net::default_code()] {
+    for code in [Preset::Robust.code(), first_code()] {
         let two_flips = |packets: &mut Packets, _: &mut SmallRng| {
             packets[0][HEADER + 4] ^= 1;
             packets[1][HEADER + 4 + 88] ^= 1;
@@ -211,7 +212,7 @@ fn relays_lose_no_rank() {
         let mut relay = Relay::new(1, seed).unwrap();
         for packet in &mut packets {
             let generation = relay.push(packet).unwrap();
-            relay.remix(generation, packet).unwrap();
+            relay.recode(generation, packet).unwrap();
         }
     }
     assert_eq!(rank(&packets, 32), 32);
@@ -221,7 +222,8 @@ fn relays_lose_no_rank() {
 fn codes_that_one_packet_defeats_are_told_from_the_presets() {
     for [m, n, k, d] in [[32, 32, 28, 8], [16, 128, 120, 16]] {
         assert!(
-            net::single_packet_loss(&Code::builder(m, n, k, d).build().unwrap()).unwrap() > 0.05
+            net::single_packet_loss(&Code::builder(m, n, k, d).alpha_x().build().unwrap()).unwrap()
+                > 0.05
         );
     }
     for preset in Preset::ALL {

@@ -1,13 +1,14 @@
 //! Rateless, parallel and live sending.
 
 use bdlrpc::Code;
-use bdlrpc::net::{self, Preset, Receiver, Relay, Sender};
+use bdlrpc::net::{Preset, Receiver, Relay, Sender};
 
 use super::faults::*;
+use crate::common::first_code;
 
 fn codes() -> [Code; 4] {
-    let wide = Code::builder(67, 24, 12, 3).build().unwrap();
-    [Preset::Robust.code(), Preset::Bulk.code(), net::default_code(), wide]
+    let wide = Code::builder(67, 24, 12, 3).alpha_x().build().unwrap();
+    [Preset::Robust.code(), Preset::Bulk.code(), first_code(), wide]
 }
 
 #[test]
@@ -57,7 +58,7 @@ fn flushed_generations_shrink_and_pass_a_faulty_relay() {
             spoil(&mut packets, 2, random);
             for packet in &mut packets {
                 let generation = relay.push(packet).unwrap();
-                relay.remix(generation, packet).unwrap();
+                relay.recode(generation, packet).unwrap();
             }
             heard.push(&mut receiver, &packets);
             sent.extend(data);

@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use bdlrpc::net::{self, Preset, Receiver, Sender};
+use bdlrpc::net::{Preset, Receiver, Sender};
 use rand::seq::SliceRandom;
 
 use super::faults::*;
+use crate::common::first_code;
 
 const CAPACITY: usize = 22_520;
 
@@ -137,7 +138,7 @@ fn a_receiver_on_the_old_default_code_takes_the_presets() {
         let packets =
             send(Sender::builder(&preset.code(), 1).build().unwrap(), b"new", preset.packets());
         let mut heard = Heard::default();
-        heard.push(&mut Receiver::builder(&net::default_code()).build().unwrap(), &packets[0]);
+        heard.push(&mut Receiver::builder(&first_code()).build().unwrap(), &packets[0]);
         assert_eq!(heard.data, b"new");
     }
 }

@@ -16,13 +16,6 @@ use crate::status::{BdlrpcStatus, guard};
 /// Stands for a length that is not known.
 pub const BDLRPC_UNKNOWN: u64 = 0xffff_ffff_ffff_ffff;
 
-/// Makes the built-in code whose alpha is x. The preset "robust" also withstands flipped bits.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_net_default_code(out: *mut *mut BdlrpcCode) -> BdlrpcStatus {
-    // SAFETY: the crate's contract covers `out`.
-    guard(|| unsafe { create(out, || Ok(net::default_code().into())) })
-}
-
 /// Makes the built-in code "robust" or "bulk". A receiver for any built-in code takes all of them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_net_preset(

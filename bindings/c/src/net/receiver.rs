@@ -141,17 +141,6 @@ pub unsafe extern "C" fn bdlrpc_receiver_push_all(
     })
 }
 
-/// Tries what a receiver holds, and applies its deadline. Call it regularly, and when input pauses.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_receiver_tick(
-    receiver: *mut BdlrpcReceiver,
-    deliver: BdlrpcDeliver,
-    context: *mut c_void,
-) -> BdlrpcStatus {
-    // SAFETY: both functions have the same contract.
-    unsafe { bdlrpc_receiver_tick_at(receiver, BDLRPC_UNKNOWN, deliver, context) }
-}
-
 /// The instant that stands for a time on the caller's clock, or for `BDLRPC_UNKNOWN` the present one.
 fn instant(microseconds: u64) -> Result<Instant> {
     static ZERO: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -183,7 +172,9 @@ pub unsafe extern "C" fn bdlrpc_receiver_until_tick(
     })
 }
 
-/// `bdlrpc_receiver_tick` at a time in microseconds on your own clock, or at `BDLRPC_UNKNOWN` on the
+/// Tries what a receiver holds, and applies its deadline. Call it regularly, and when input pauses.
+///
+/// `now_us` is the time in microseconds on your own clock, or `BDLRPC_UNKNOWN` for the
 /// system's. Keep to one clock for each receiver.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_receiver_tick_at(

@@ -82,18 +82,6 @@ pub unsafe extern "C" fn bdlrpc_relay_recode(
     })
 }
 
-/// Another name for `bdlrpc_relay_recode`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_relay_remix(
-    relay: *mut BdlrpcRelay,
-    packet: *mut u8,
-    capacity: usize,
-    size: *mut usize,
-) -> BdlrpcStatus {
-    // SAFETY: both functions have the same contract.
-    unsafe { bdlrpc_relay_recode(relay, packet, capacity, size) }
-}
-
 /// Frees a relay.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_relay_free(relay: *mut BdlrpcRelay) {

@@ -23,7 +23,7 @@ pub struct BdlrpcSenderState {
 
 /// Makes a sender. Give each stream its own identifier, such as a random number.
 ///
-/// With a `length` of `BDLRPC_UNKNOWN`, the first short load ends the stream. A `packet_size` of 0
+/// With a `length` of `BDLRPC_UNKNOWN` the stream is live, and the first short load ends it. A `packet_size` of 0
 /// means 1,452 bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_sender_new(
@@ -37,21 +37,7 @@ pub unsafe extern "C" fn bdlrpc_sender_new(
     unsafe { bdlrpc_sender_new_with(code, stream, length, packet_size, 1, 0, out) }
 }
 
-/// Makes the sender of a live stream, which can flush a short generation and go on.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn bdlrpc_sender_new_live(
-    code: *const BdlrpcCode,
-    stream: u64,
-    packet_size: usize,
-    out: *mut *mut BdlrpcSender,
-) -> BdlrpcStatus {
-    // SAFETY: both functions have the same contract.
-    unsafe {
-        bdlrpc_sender_new_with(code, stream, BDLRPC_UNKNOWN, packet_size, 1, BDLRPC_LIVE, out)
-    }
-}
-
-/// Send a live stream.
+/// Insist on a live stream, which is any without a length.
 pub const BDLRPC_LIVE: u32 = 1;
 /// Send a live stream of whole datagrams.
 pub const BDLRPC_DATAGRAMS: u32 = 2;

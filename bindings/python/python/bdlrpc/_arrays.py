@@ -47,6 +47,8 @@ def join(limbs: ArrayLike) -> int:
 
 def integers(name: str, values: Any) -> NDArray[Any]:
     """An array of non-negative integers, or of objects that are still to be checked."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name}: some are masked, as those of words that failed are")
     array = (
         None if isinstance(values, list | tuple) and not _are_arrays(values) else np.asarray(values)
     )

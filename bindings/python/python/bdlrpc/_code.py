@@ -1,6 +1,8 @@
 """Codes."""
 
+import json
 import os
+import secrets
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _rows
-from ._arrays import Batch, integers, join, natural, optional, split
+from ._arrays import Batch, integers, join, natural, split
 from ._decoded import Decoded, decode_words, decoding_options, syndromes_of
-from ._fields import Described, check_field
+from ._fields import Described, base_modulus_of, check_field
 from ._files import replace_text
 
 Family = Literal["bd", "classical"]
 ErrorModel = Literal["uniform", "flips"]
+Alpha = SupportsIndex | Literal["random", "x"]
 
 
 class Code:
@@ -41,22 +44,26 @@ class Code:
         family: Family = "bd",
         seed: int = 0,
         modulus: SupportsIndex | None = None,
-        alpha: SupportsIndex | Literal["random"] | None = None,
+        base_modulus: SupportsIndex | None = None,
+        alpha: Alpha | None = None,
     ) -> None:
         """Draws a code. A seed gives the same one as `bdlrpc code new` does.
 
-        `alpha="random"` draws alpha too, so that the code withstands flipped bits.
+        By default it draws alpha too, so that the code withstands flipped bits. `alpha="x"` takes
+        the paper's. A `galois` polynomial as the `modulus` brings its own base field.
         """
-        if isinstance(alpha, str) and alpha != "random":
-            raise ValueError(f"alpha: expected an integer or 'random', not {alpha!r}")
+        if isinstance(alpha, str) and alpha not in ("random", "x"):
+            raise ValueError(f"alpha: expected an integer, 'random' or 'x', not {alpha!r}")
+        if family == "classical" and alpha is not None:
+            raise ValueError("alpha: a classical code has none")
         if family not in ("bd", "classical"):
             raise ValueError(f"family: expected 'bd' or 'classical', not {family!r}")
         self._inner = _build(
             (m, n, k, d),
             q,
             modulus,
-            None if isinstance(alpha, str) else alpha,
-            random_alpha=isinstance(alpha, str),
+            {"random": None, "x": q}[alpha] if isinstance(alpha, str) else alpha,
+            base_modulus=base_modulus_of(natural("q", q), base_modulus, modulus=modulus),
             classical=family == "classical",
             seed=natural("seed", seed),
         )
@@ -73,23 +80,22 @@ class Code:
         alpha: SupportsIndex | None = None,
         support: Iterable[SupportsIndex] | None = None,
         q: int = 2,
-        base_modulus: int | None = None,
+        base_modulus: SupportsIndex | None = None,
     ) -> "Code":
         """The code with the integer matrix `h`, such as a `galois` array.
 
-        A BD-LRPC code takes `d`, and `alpha` unless that is x. A classical code takes `support`.
+        A BD-LRPC code takes `d`, and finds `alpha` unless that is given. A classical code takes `support`.
         With neither `d` nor `support`, it finds d and the family from the entries.
         """
         matrix, basis = integers("h", h), None if support is None else list(support)
         if matrix.ndim != 2 or matrix.shape[0] >= matrix.shape[1]:
             raise ValueError(f"h: expected shape (n - k, n) with k at least 1, not {matrix.shape}")
-        base_modulus = optional("base_modulus", base_modulus)
+        base_modulus = base_modulus_of(natural("q", q), base_modulus, modulus=modulus, h=h)
         whole_modulus = natural("modulus", modulus, bits=None)
         field = Described(natural("q", q), natural("m", m), whole_modulus, base_modulus)
         checks, n = matrix.shape
         limbs = field.limbs
-        given = [("h", h), ("alpha", alpha), ("support", basis)]
-        for name, values in given:
+        for name, values in [("h", h), ("alpha", alpha), ("support", basis)]:
             check_field(name, values, field)
         native = _build(
             (m, n, n - checks, len(basis or ()) if d is None else d),
@@ -102,15 +108,17 @@ class Code:
             parity_check=split("h", matrix.flat, limbs).tolist(),
         )
         code = cls._wrap(native)
-        # Only now is the default modulus of the base field known.
-        for name, values in given:
-            check_field(name, values, code)
+        # GF(4) has only one modulus.
+        if base_modulus is None and code.base_modulus is not None and q != 4:
+            raise ValueError(f"base_modulus: give it, since h does not show how GF({q}) is built")
         return code
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Code":
         """Reads the content of a code file."""
-        return cls._wrap(_native.Code.from_json(text.encode() if isinstance(text, str) else text))
+        if not isinstance(text, str):
+            text = text.decode(json.detect_encoding(text), errors="replace")
+        return cls._wrap(_native.Code.from_json(text.encode()))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Code":
@@ -224,6 +232,11 @@ class Code:
         """The highest rank that the parameters allow a decoder to correct."""
         return self._inner.decoding_radius()
 
+    @property
+    def safe_rank(self) -> int:
+        """The default rank limit of a word with nothing known. Noise is unlikely to pass it."""
+        return self._inner.safe_rank()
+
     def encode(self, messages: ArrayLike) -> NDArray[Any]:
         """The codewords of messages of k symbols."""
         batch = Batch.read("messages", messages, self.k, self)
@@ -247,15 +260,15 @@ class Code:
         words: ArrayLike,
         rank: int,
         *,
-        seed: int = 0,
+        seed: int | None = None,
         first_word: int = 0,
         errors: ErrorModel = "uniform",
         interleave: int = 1,
     ) -> NDArray[Any]:
-        """A copy of `words`, each with a uniform error of `rank` that its number decides.
+        """A copy of `words`, each with a uniform error of `rank`.
 
-        Each call numbers its words from `first_word`, so calls in a loop repeat the same errors.
-        A `Channel` moves on by itself. With `errors="flips"`, the rank is the number of bits
+        Each call has new errors, unless a `seed` is given. That seed and a word's number, which
+        counts from `first_word`, then decide. With `errors="flips"`, the rank is the number of bits
         flipped in each word. The errors of each `interleave` consecutive words share a support.
         """
         batch = Batch.read("words", words, self.n, self)
@@ -263,7 +276,7 @@ class Code:
         channel = {
             "model": errors,
             "rank": natural("rank", rank),
-            "seed": natural("seed", seed),
+            "seed": seed_or_new(seed),
             "interleave": natural("interleave", interleave),
         }
         self._inner.corrupt(received, channel, natural("first_word", first_word))
@@ -286,15 +299,19 @@ class Code:
         return Code.from_json, (self.to_json(),)
 
     def __eq__(self, other: object) -> bool:
-        return self.to_json() == other.to_json() if isinstance(other, Code) else NotImplemented
+        return self._inner.equals(other._inner) if isinstance(other, Code) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(self.to_json())
+        return hash((self.modulus, *self._inner.parity_check()))
 
     def __repr__(self) -> str:
         return (
             f"<Code {self.family} over GF({self.q}^{self.m}), n={self.n}, k={self.k}, d={self.d}>"
         )
+
+
+def seed_or_new(seed: int | None) -> int:
+    return secrets.randbits(64) if seed is None else natural("seed", seed)
 
 
 def _build(
@@ -307,7 +324,6 @@ def _build(
     definition = {
         "q": natural("q", q),
         "classical": False,
-        "random_alpha": False,
         "seed": 0,
         "modulus": _polynomial("modulus", modulus),
         "alpha": _polynomial("alpha", alpha),

@@ -1,6 +1,6 @@
 """Running a native decoder on the caller's words, for both `Code` and `Decoder`."""
 
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Batch, Limbs, natural, optional
 from ._fields import Field
+
+RankLimit = int | Literal["safe", "none"] | None
 
 
 class CodeLike(Field, Protocol):
@@ -64,8 +66,18 @@ class Decoded(Outcomes):
 
     @property
     def messages(self) -> NDArray[Any]:
-        """The message symbols of each word, which mean nothing where it failed."""
-        return self._code.extract(self.words)
+        """The message symbols of each word. If any word failed, it is a masked array without those.
+
+        Under the mask lies no message either, for the functions that ignore masks.
+        """
+        messages = self._code.extract(self.words)
+        if not self.failed.any():
+            return messages
+        mask = np.zeros(messages.shape, dtype=bool)
+        mask[self.failed] = True
+        blank = -1 if messages.dtype == object else np.iinfo(np.uint64).max
+        messages[mask] = blank
+        return np.ma.MaskedArray(messages, mask, fill_value=blank)
 
 
 class Errors(Outcomes):
@@ -105,7 +117,7 @@ def result(code: CodeLike, batch: Batch, flat: Limbs, outcomes: NDArray[np.int16
 
 def decoding_options(
     expansion: int | None = None,
-    max_rank: int | None = None,
+    max_rank: RankLimit = None,
     rescue: bool = True,
     backend: str = "auto",
     threads: int | None = None,
@@ -113,7 +125,7 @@ def decoding_options(
 ) -> dict[str, object]:
     return {
         "expansion": optional("expansion", expansion),
-        "max_rank": optional("max_rank", max_rank),
+        "max_rank": max_rank if max_rank is None or isinstance(max_rank, str) else str(natural("max_rank", max_rank)),
         "rescue": bool(rescue),
         "backend": backend,
         "threads": optional("threads", threads),

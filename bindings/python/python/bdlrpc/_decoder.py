@@ -15,6 +15,7 @@ from ._decoded import (
     Decoded,
     Errors,
     Outcomes,
+    RankLimit,
     decode_words,
     decoding_options,
     result,
@@ -37,6 +38,8 @@ Backend = Literal["auto", "avx512", "avx2", "neon", "portable", "scalar"]
 class Decoder:
     """Decodes batches, without the GIL. The options are those of `bdlrpc decode`.
 
+    `max_rank` is a number, "none", or by default "safe", which noise is unlikely to pass.
+
     `erasures`, `known_locations` (rows of n digits) and `known_directions` hold for every word.
     `max_rank` and each outcome's rank are then those of the unknown part of the error.
     """
@@ -47,7 +50,7 @@ class Decoder:
         algorithm: Algorithm = "auto",
         *,
         expansion: int | None = None,
-        max_rank: int | None = None,
+        max_rank: RankLimit = "safe",
         rescue: bool = True,
         backend: Backend = "auto",
         threads: int | None = None,
@@ -58,7 +61,7 @@ class Decoder:
     ) -> None:
         self.code = code
         self._algorithm = algorithm
-        self._options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
+        self._options = decoding_options(expansion, "safe" if max_rank is None else max_rank, rescue, backend, threads, interleave)
         inner = native_code(code)
         directions = list(known_directions)
         check_field("known_directions", directions, code)
@@ -78,7 +81,13 @@ class Decoder:
         return {"code": self.code, "algorithm": self._algorithm, **self._options, **self._known}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        Decoder.__init__(self, **state)
+        try:
+            Decoder.__init__(self, **state)
+        except ValueError as error:
+            # Version 0.1 stored decoders whose erasures leave no check without the limit they now need.
+            if "too few checks" not in str(error):
+                raise
+            Decoder.__init__(self, **{**state, "max_rank": 0})
 
     @property
     def backend(self) -> str:

@@ -1,7 +1,8 @@
 """Arrays of the `galois` package, whose integers mean nothing without their field."""
 
+import operator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, SupportsIndex
 
 
 class Field(Protocol):
@@ -60,6 +61,25 @@ def check_field(name: str, values: Any, field: Field) -> None:
                 f"({_format(modulus, q)}). Give the field `irreducible_poly=code.modulus`, or the "
                 "code `modulus=field.irreducible_poly`."
             )
+
+
+def base_modulus_of(q: int, given: SupportsIndex | None, **values: Any) -> int | None:
+    """The modulus of GF(q) that is `given`, or else that of some `galois` polynomials or arrays."""
+    found = None if given is None else operator.index(given)
+    if found is not None and not 0 <= found < 2**64:
+        raise ValueError(f"base_modulus: {found} is out of range")
+    for name, value in values.items():
+        is_polynomial = hasattr(value, "coeffs")
+        for kind in _kinds(value.coeffs if is_polynomial else value):
+            if not hasattr(kind, "irreducible_poly"):
+                continue
+            if is_polynomial and kind.order != q:
+                raise ValueError(f"{name}: it is over {kind.name}, but q is {q}")
+            if kind.order == q and kind.degree > 1:
+                if found not in (None, int(kind.irreducible_poly)):
+                    raise ValueError(f"{name}: its base field has another modulus than {found:#x}")
+                found = int(kind.irreducible_poly)
+    return found
 
 
 def _kinds(values: Any, depth: int = 2) -> set[Any]:

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import Any, Literal, SupportsIndex
+from typing import Any, Literal
 
 from . import _native
 from ._arrays import count, natural, optional
-from ._code import Code, ErrorModel
-from ._decoded import decoding_options
+from ._code import Alpha, Code, ErrorModel
+from ._decoded import RankLimit, decoding_options
 from ._decoder import Algorithm, Backend, native_code
 from ._shards import Shards, run_leg
 
@@ -87,7 +87,7 @@ def simulate(
     interleave: int = 1,
     seed: int = 0,
     expansion: int | None = None,
-    max_rank: int | Literal["none"] | None = None,
+    max_rank: RankLimit = None,
     rescue: bool = True,
     backend: Backend = "auto",
     threads: int | None = None,
@@ -102,7 +102,7 @@ def simulate(
     Each point ends after `words` (100,000 if nothing else ends it) or at `failures`, and the run
     ends after `seconds`. `shard=(i, n)` runs one part, for `merge`.
 
-    The decoders' rank limit is the true rank, unless `max_rank` is a number or `"none"`.
+    The decoders' rank limit is the true rank, unless `max_rank` is a number, `"safe"` or `"none"`.
     They are told of `erased` positions beside the rank, and of `known` directions within it.
     `sampling="importance"` estimates rates that are too small to count. That is no proof: each row's
     `weights["aims"]` names the causes of failure that it aimed at, and it meets others by chance.
@@ -114,9 +114,8 @@ def simulate(
     If a part fails, the others go on, and then its error is raised. That error's `rows` hold the
     finished parts, and `unfinished` numbers the rest. After Ctrl-C, `rows` hold all counts so far.
     """
-    limit = None if max_rank == "none" else max_rank
-    options = decoding_options(expansion, limit, rescue, backend, threads, interleave)
-    plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed, max_rank)
+    options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
+    plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed)
     plan |= {"erased": natural("erased", erased), "known": natural("known", known)}
     plan["keep_failed"] = natural("keep_failed", keep_failed)
     if executor is None:
@@ -135,7 +134,7 @@ def compare(
     ranks: int | Iterable[int],
     *,
     q: int = 2,
-    alpha: SupportsIndex | Literal["random"] | None = None,
+    alpha: Alpha | None = None,
     decoders: Decoders | None = None,
     words: float | None = None,
     failures: float | None = None,
@@ -147,7 +146,7 @@ def compare(
     interleave: int = 1,
     seed: int = 0,
     expansion: int | None = None,
-    max_rank: int | Literal["none"] | None = None,
+    max_rank: RankLimit = None,
     rescue: bool = True,
     backend: Backend = "auto",
     threads: int | None = None,
@@ -156,11 +155,13 @@ def compare(
 
     There is a row for each family, rank and decoder, with the fields of `simulate`. `ns_per_word`
     is the median time of a word on one core, between `ns_per_word_low` and `ns_per_word_high`.
+    The default `alpha` is the paper's x for uniform errors, and a drawn one for flips.
     """
-    limit = None if max_rank == "none" else max_rank
-    options = decoding_options(expansion, limit, rescue, backend, threads, interleave)
-    plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed, max_rank)
+    options = decoding_options(expansion, max_rank, rescue, backend, threads, interleave)
+    plan = _plan(ranks, decoders, words, failures, seconds, errors, sampling, seed)
     plan |= {"erased": natural("erased", erased), "known": natural("known", known)}
+    if alpha is None and errors == "uniform":
+        alpha = "x"
     bounded_degree = native_code(Code(m, n, k, d, q=q, seed=seed, alpha=alpha))
     classical = native_code(Code(m, n, k, d, q=q, seed=seed, family="classical"))
     return [json.loads(row) for row in _native.compare(bounded_degree, classical, plan, options)]
@@ -180,7 +181,6 @@ def _plan(
     errors: ErrorModel,
     sampling: Sampling,
     seed: int,
-    max_rank: int | Literal["none"] | None,
 ) -> dict[str, Any]:
     names = [decoders] if isinstance(decoders, str) else decoders
     return {
@@ -188,7 +188,6 @@ def _plan(
         "decoders": None if names is None else list(names),
         "errors": errors,
         "sampling": sampling,
-        "has_rank_limit": max_rank != "none",
         "seed": natural("seed", seed),
         "words": count("words", words),
         "failures": count("failures", failures),

@@ -28,7 +28,6 @@ __all__ = [
     "Sender",
     "Stats",
     "channel",
-    "default_code",
     "preset",
     "receive",
     "send",
@@ -98,11 +97,6 @@ class LostDataError(Exception):
         self.events = list(events)
 
 
-def default_code() -> Code:
-    """The code with m = 32, n = 32, k = 16, d = 3 and alpha = x. Prefer `preset("robust")`."""
-    return Code._wrap(_native.default_code())
-
-
 def preset(name: str) -> Code:
     """The built-in code "robust" or "bulk". A name also works wherever this module takes a code."""
     return Code._wrap(_native.preset(name)[0])
@@ -116,7 +110,7 @@ def single_packet_loss(code: Code | str) -> float:
 class Sender:
     """Cuts one stream into generations. Without a `length`, the first short load ends it.
 
-    The default code is the preset "robust". Only a `live` stream can `flush` and `close`. One of
+    The default code is the preset "robust". Only a stream with no `length` can `flush` and `close`. One of
     `datagrams` is live too, and takes `load_datagrams`. It can `emit` for the last `window` generations.
     """
 
@@ -211,10 +205,6 @@ class Relay:
     def recode(self) -> bytes:
         """A random sum of the packets of the generation that was pushed last."""
         return self._native.recode()
-
-    def remix(self) -> bytes:
-        """Another name for `recode`."""
-        return self.recode()
 
 
 class Receiver:

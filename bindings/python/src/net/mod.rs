@@ -22,11 +22,6 @@ fn packet_error(rejection: net::Rejection) -> PyErr {
     PacketError::new_err(rejection.to_string())
 }
 
-#[pyfunction]
-pub fn default_code() -> Code {
-    net::default_code().into()
-}
-
 /// A preset's code, and its usual packets for each generation.
 #[pyfunction]
 pub fn preset(name: &str) -> PyResult<(Code, usize)> {

@@ -1,6 +1,5 @@
 //! Comparing with the JSON output of an earlier run.
 
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -51,9 +50,7 @@ pub struct Earlier {
 #[derive(Clone, Copy, Serialize)]
 pub struct Comparison {
     pub ns_per_word: f64,
-    /// Above 1 if this run is faster.
-    pub speed_up: f64,
-    /// The same for the best turns, which other programs disturb least.
+    /// Above 1 if this run is faster in its best turn, which other programs disturb least.
     pub best_speed_up: f64,
     /// Whether the difference is beyond the noise.
     pub changed: bool,
@@ -61,10 +58,10 @@ pub struct Comparison {
 
 impl Baseline {
     pub fn read(path: &Path) -> Result<Self> {
-        let (name, content) = files::read_whole(path)?;
-        let points =
-            parse(&content).with_context(|| format!("{name} is no output of bench --json"))?;
-        Ok(Self { name, points })
+        let points = files::read_json(path, |content| {
+            parse(content).context("it is no output of bench --json")
+        })?;
+        Ok(Self { name: path.display().to_string(), points })
     }
 
     /// The counterpart of each of the `settings`, where it has one. It is an error if none has.
@@ -136,11 +133,7 @@ fn differences(stored: &Fields, wanted: &Fields) -> Vec<String> {
 }
 
 fn parse(content: &[u8]) -> Result<Vec<Stored>> {
-    let mut text = Vec::new();
-    bdlrpc::as_utf8(content)?.read_to_end(&mut text)?;
-    let text = String::from_utf8_lossy(&text);
-    // A shell may have added one byte to a UTF-16 file.
-    let values = match serde_json::from_str(text.trim_end_matches(char::REPLACEMENT_CHARACTER))? {
+    let values = match serde_json::from_slice(content)? {
         Value::Array(values) => values,
         value => vec![value],
     };
@@ -152,8 +145,16 @@ fn parse(content: &[u8]) -> Result<Vec<Stored>> {
 impl Stored {
     fn new(value: Value) -> Result<Self> {
         let Value::Object(mut fields) = value else { bail!("it is not an object") };
-        if !fields.contains_key("has_rank_limit") {
-            add_rank_limit(&mut fields);
+        // Earlier records have no `max_rank` where the limit was none, or in release 2 the rank.
+        if fields.get("operation").is_some_and(|it| it == "decode")
+            && fields.get("max_rank").is_none_or(Value::is_null)
+        {
+            let limit = if fields.contains_key("has_rank_limit") {
+                Some("none".into())
+            } else {
+                fields.get("rank").cloned()
+            };
+            fields.insert("max_rank".into(), limit.unwrap_or_default());
         }
         let usual = [
             ("erased", 0.into()),
@@ -187,15 +188,6 @@ impl Stored {
     }
 }
 
-/// Brings up to date a record of release 2, whose decoders always had a limit: by default the rank.
-fn add_rank_limit(fields: &mut Fields) {
-    let decodes = fields.get("operation").is_some_and(|operation| operation == "decode");
-    if decodes && fields.get("max_rank").is_none_or(Value::is_null) {
-        fields.insert("max_rank".into(), fields.get("rank").cloned().unwrap_or_default());
-    }
-    fields.insert("has_rank_limit".into(), decodes.into());
-}
-
 impl Earlier {
     /// A change counts if the middle halves of the two runs' turns lie clearly apart, and their best turns too.
     pub fn compare(self, now: &Timing) -> Comparison {
@@ -204,7 +196,6 @@ impl Earlier {
         let best_speed_up = self.best / now.ns_per_word_best;
         Comparison {
             ns_per_word: self.median,
-            speed_up: self.median / now.ns_per_word,
             best_speed_up,
             changed: is_faster && best_speed_up > LEAST_CHANGE_OF_BEST
                 || is_slower && best_speed_up * LEAST_CHANGE_OF_BEST < 1.0,
@@ -215,7 +206,7 @@ impl Earlier {
 impl Comparison {
     pub fn verdict(self) -> &'static str {
         match self.changed {
-            true if self.speed_up > 1.0 => "faster",
+            true if self.best_speed_up > 1.0 => "faster",
             true => "slower",
             false => "noise",
         }

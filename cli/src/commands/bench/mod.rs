@@ -34,6 +34,7 @@ use bdlrpc::Rounds;
 use clap::Args;
 
 use super::Status;
+use crate::count::seconds;
 use crate::files::Uses;
 use crate::options::Instructions;
 use crate::table::Style;
@@ -52,7 +53,7 @@ const TIME_FOR_THE_SUITE: Duration = Duration::from_secs(55);
 #[command(after_help = "Example:\n  bdlrpc bench --m 61 --d 5 --rank 5 --threads 1\n  \
                         bdlrpc bench --ranks 0-8 --backends all --threads 1,2\n  \
                         bdlrpc bench --suite --plot suite.svg")]
-#[command(mut_arg("input_format", |it| it.alias("format").requires("input")))]
+#[command(mut_arg("input_format", |it| it.requires("input")))]
 #[command(mut_arg("decoders", |it| it.conflicts_with("decoder")))]
 pub struct Bench {
     /// Time a standard set of points, in about a minute
@@ -180,9 +181,4 @@ impl Bench {
 fn ratio(text: &str) -> Result<f64, &'static str> {
     let ratio = text.parse().ok().filter(|&ratio: &f64| ratio > 0.0 && ratio.is_finite());
     ratio.ok_or("write a ratio above 0, such as 0.8")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or("write a number of seconds from 0.001 to 86400")
 }

@@ -2,7 +2,9 @@
 
 use std::hash::Hasher;
 
+use bdlrpc::RankLimit;
 use serde::Serialize;
+use serde_json::Value;
 use twox_hash::XxHash3_64;
 
 use super::job::Load;
@@ -22,6 +24,8 @@ pub struct Setting {
     pub family: &'static str,
     /// A hash that tells apart the codes of one size.
     pub code: String,
+    #[serde(skip)]
+    alpha: &'static str,
     pub rank: usize,
     pub erased: usize,
     pub known: usize,
@@ -33,9 +37,8 @@ pub struct Setting {
     pub interleave: usize,
     pub decoder: &'static str,
     pub expansion: Option<usize>,
-    pub max_rank: Option<usize>,
-    /// Older records lack this, and have no `max_rank` where the limit was the rank.
-    pub has_rank_limit: bool,
+    /// A rank, `safe` or `none`, where words are decoded.
+    pub max_rank: Value,
     pub rescue: bool,
     /// The packets of a generation, in the network layer.
     pub packets: Option<usize>,
@@ -49,7 +52,11 @@ pub struct Setting {
 impl Setting {
     pub fn new(point: &Point, load: Load, threads: usize) -> Self {
         let Point { operation, code, decoding, .. } = point;
-        let max_rank = decoding.limits.rank_limit(point.unknown_rank());
+        let max_rank = match decoding.limits.rank_limit(point.unknown_rank()) {
+            _ if *operation != Operation::Decode => Value::Null,
+            RankLimit::AtMost(rank) => rank.into(),
+            limit => limit.to_string().into(),
+        };
         Self {
             group: point.group,
             operation: *operation,
@@ -61,6 +68,7 @@ impl Setting {
             d: code.d(),
             family: code.family().name(),
             code: hash(code.modulus().into_iter().chain(code.parity_check())),
+            alpha: crate::options::alpha_label(code),
             rank: point.rank,
             erased: point.told.erased,
             known: point.told.known,
@@ -72,7 +80,6 @@ impl Setting {
             decoder: decoding.decoder.name(),
             expansion: decoding.limits.expansion,
             max_rank,
-            has_rank_limit: max_rank.is_some(),
             rescue: !decoding.limits.no_rescue,
             packets: operation.is_network().then_some(point.packets),
             words: load.words,
@@ -83,8 +90,8 @@ impl Setting {
     }
 
     pub fn sizes(&self) -> String {
-        let Self { q, m, n, k, d, .. } = self;
-        format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}")
+        let Self { q, m, n, k, d, alpha, .. } = self;
+        format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}, {alpha}")
     }
 }
 

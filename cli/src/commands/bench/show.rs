@@ -2,26 +2,24 @@
 
 use anyhow::Result;
 use bdlrpc::ErrorModel;
-use serde_json::Value;
 
 use super::machine::Machine;
 use super::point::{Layout, Operation, name_of};
 use super::record::Record;
 use super::samples::{Counts, Timing};
 use super::setting::Setting;
-use crate::table::{Cell, Style, json_array};
+use crate::table::{Style, print_aligned};
 use crate::terminal::{self, counted};
 
 pub fn print(records: &[Record], style: &Style) -> Result<()> {
     match records {
         [record] if style.json => terminal::print(serde_json::to_string(record)?),
-        _ if style.json => {
-            let objects: Result<Vec<_>, _> = records.iter().map(serde_json::to_string).collect();
-            terminal::print(json_array(objects?.into_iter()))
+        _ if !style.is_aligned() => {
+            let objects: Result<Vec<_>, _> = records.iter().map(serde_json::to_value).collect();
+            style.print(&objects?, &[], 0)
         }
-        _ if style.csv => csv(records, style),
         [record] => terminal::print(summary(record)),
-        _ => tables(records, style),
+        _ => tables(records),
     }
 }
 
@@ -192,7 +190,7 @@ fn spread(timing: &Timing) -> String {
     format!("{}{}", percent(timing.spread), if timing.noisy { "!" } else { "" })
 }
 
-fn tables(records: &[Record], style: &Style) -> Result<()> {
+fn tables(records: &[Record]) -> Result<()> {
     terminal::print(machine_line(&records[0].machine))?;
     let has_baseline = records.iter().any(|record| record.baseline.is_some());
     for group in groups(records) {
@@ -201,8 +199,8 @@ fn tables(records: &[Record], style: &Style) -> Result<()> {
         header.extend(["Gbit/s", "goodput", "copies", "call p50", "call p99", "lost"]);
         terminal::print(format_args!("\n{}", heading(group)))?;
         let rows = group.iter().map(|record| row(record, has_baseline));
-        style.print_rows(&header, 1, rows.map(cells))?;
-        phase_table(group, style)?;
+        print_aligned(&header, 1, rows)?;
+        phase_table(group)?;
     }
     if records.iter().any(|record| !has_enough_calls(record, 99)) {
         terminal::print("\nA percentile with ? rests on too few calls.")?;
@@ -240,53 +238,15 @@ fn row(record: &Record, has_baseline: bool) -> Vec<String> {
     cells
 }
 
-fn phase_table(group: &[Record], style: &Style) -> Result<()> {
+fn phase_table(group: &[Record]) -> Result<()> {
     let timed = Vec::from_iter(group.iter().filter(|record| !record.phases.is_empty()));
     let Some(first) = timed.first() else { return Ok(()) };
     let header =
         Vec::from_iter(["point"].into_iter().chain(first.phases.0.iter().map(|(name, _)| *name)));
     let row = |record: &Record| {
         let shares = record.phases.0.iter().map(|(_, share)| percent(*share));
-        cells([record.point.clone()].into_iter().chain(shares).collect())
+        [record.point.clone()].into_iter().chain(shares).collect()
     };
     terminal::print("")?;
-    style.print_rows(&header, 1, timed.into_iter().map(row))
-}
-
-fn cells(texts: Vec<String>) -> Vec<Cell> {
-    texts.into_iter().map(Cell::Name).collect()
-}
-
-/// The fields of the JSON, each in a column. `phases.support` is a field of an inner object.
-fn csv(records: &[Record], style: &Style) -> Result<()> {
-    const FIRST: [&str; 2] = ["group", "point"];
-
-    let mut rows = Vec::new();
-    let mut header = Vec::from(FIRST.map(String::from));
-    for record in records {
-        let row = serde_json::to_value(record)?;
-        for (name, value) in row.as_object().into_iter().flatten() {
-            let names = match value.as_object() {
-                Some(inner) => inner.keys().map(|key| format!("{name}.{key}")).collect(),
-                None => vec![name.clone()],
-            };
-            header.extend(Vec::from_iter(names.into_iter().filter(|name| !header.contains(name))));
-        }
-        rows.push(row);
-    }
-    header[FIRST.len()..].sort();
-    let cells = |row: &Value| {
-        let field = |name: &String| name.split('.').fold(row, |value, key| &value[key]);
-        header.iter().map(|name| Cell::Name(plain_text(field(name)))).collect()
-    };
-    style.print_rows(&Vec::from_iter(header.iter().map(String::as_str)), 0, rows.iter().map(cells))
-}
-
-fn plain_text(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        Value::Array(items) => Vec::from_iter(items.iter().map(plain_text)).join(" "),
-        _ => value.to_string(),
-    }
+    print_aligned(&header, 1, timed.into_iter().map(row))
 }

@@ -17,7 +17,7 @@ struct Suite {
 
 pub fn points(backend: Backend) -> Result<Vec<Point>> {
     let mut suite = Suite { backend, group: "", points: Vec::new() };
-    let paper = Code::builder(37, 32, 16, 2).build()?;
+    let paper = Code::builder(37, 32, 16, 2).alpha_x().build()?;
     suite.workloads(&paper)?;
     suite.backends(&paper);
     suite.decoders()?;
@@ -37,12 +37,12 @@ impl Suite {
 
     fn workloads(&mut self, paper: &Code) -> Result<()> {
         self.group = "Workloads";
-        let deep = Code::builder(61, 32, 16, 5).build()?;
-        let wide = Code::builder(127, 64, 32, 3).build()?;
+        let deep = Code::builder(61, 32, 16, 5).alpha_x().build()?;
+        let wide = Code::builder(127, 64, 32, 3).alpha_x().build()?;
         self.add("light", paper, 1);
         self.add("paper-5", paper, 5);
         self.add("paper-8", paper, 8);
-        self.add("small", &Code::builder(32, 32, 16, 3).build()?, 4);
+        self.add("small", &Code::builder(32, 32, 16, 3).alpha_x().build()?, 4);
         self.add("deep", &deep, 5);
         self.add("beyond", &deep, 7).words = Some(512);
         self.add("wide", &wide, 12).words = Some(4096);
@@ -55,8 +55,9 @@ impl Suite {
         let rollo = self.add("rollo", &key, 7);
         rollo.words = Some(2048);
         rollo.decoding.decoder = Algorithm::Classical;
-        self.add("q4", &Code::builder(30, 32, 16, 2).q(4).build()?, 5).words = Some(256);
-        self.add("q16", &Code::builder(24, 32, 16, 2).q(16).build()?, 5).words = Some(256);
+        self.add("q4", &Code::builder(30, 32, 16, 2).q(4).alpha_x().build()?, 5).words = Some(256);
+        self.add("q16", &Code::builder(24, 32, 16, 2).q(16).alpha_x().build()?, 5).words =
+            Some(256);
         Ok(())
     }
 
@@ -77,7 +78,8 @@ impl Suite {
             (Family::BoundedDegree, [Auto, Successive, FranchLi]),
             (Family::Classical, [Classical, ClassicalExpanded, ClassicalShifted]),
         ] {
-            let code = Code::builder(61, 32, 16, 3).family(family).build()?;
+            let sized = Code::builder(61, 32, 16, 3).family(family);
+            let code = if family == Family::Classical { sized } else { sized.alpha_x() }.build()?;
             for decoder in decoders {
                 self.add(decoder, &code, 4).decoding.decoder = decoder;
             }

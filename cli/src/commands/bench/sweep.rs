@@ -104,7 +104,7 @@ impl Sweep {
     pub fn points(&self, backend: Backend) -> Result<Vec<Point>> {
         let code = match self.preset {
             Some(preset) => preset.code(),
-            None => self.code.load()?,
+            None => self.code.load(&self.errors)?,
         };
         let input = self.read_input(&code)?;
         let rank = if input.is_some() { 0 } else { self.rank };

@@ -47,7 +47,7 @@ impl Field {
     pub fn prepare(mut points: Vec<Point>, time: Duration) -> Result<Self> {
         check_memory(&points)?;
         let pools = start_pools(&points)?;
-        terminal::patiently("sizing up the run", || fit_to_time(&mut points, &pools, time))?;
+        terminal::with_spinner("sizing up the run", || fit_to_time(&mut points, &pools, time))?;
         let enter = |point: Point| {
             let pool = pools[&point.threads].clone();
             let job = pool.install(|| prepare_job(&point, point.words()))?;

@@ -14,7 +14,7 @@ use crate::words::{Shape, Writing, format_symbols};
 /// Check a code file and describe the code
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc code info code.json --parity-check h.npy")]
-#[command(mut_arg("output_format", |it| it.alias("format").requires("parity_check")))]
+#[command(mut_arg("output_format", |it| it.requires("parity_check")))]
 #[command(mut_arg("output_radix", |it| it.requires("parity_check")))]
 pub struct Info {
     /// The code file, or - for standard input
@@ -37,8 +37,7 @@ impl Info {
     pub fn run(self) -> Result<()> {
         let code = files::read_code(&self.file)?;
         if let Some(path) = &self.parity_check {
-            let mut writer =
-                self.writing.create_as_named(path, &code, Shape::new(&code, code.n()))?;
+            let mut writer = self.writing.create(Some(path), &code, Shape::new(&code, code.n()))?;
             writer.write(&code.parity_check())?;
             writer.finish()?;
             if files::is_standard(path) {
@@ -61,13 +60,15 @@ fn describe(code: &Code) -> Result<()> {
         _ => run[0].to_string(),
     });
     let yes_or_no = |holds| if holds { "yes" } else { "no" }.to_string();
-    let flips =
-        match (terminal::patiently("testing flips", || code.withstands_flips()), code.family()) {
-            (None, _) => "not tested for q > 2",
-            (Some(true), _) => "yes",
-            (Some(false), Family::Classical) => "no",
-            (Some(false), _) => "no; for bit errors, draw a code with --alpha random",
-        };
+    let flips = match (
+        terminal::with_spinner("testing flips", || code.withstands_flips()),
+        code.family(),
+    ) {
+        (None, _) => "not tested for q > 2",
+        (Some(true), _) => "yes",
+        (Some(false), Family::Classical) => "no",
+        (Some(false), _) => "no; for bit errors, draw a code without --alpha",
+    };
     let facts = [
         ("family", code.family().name().to_string()),
         ("field", format!("GF({q}^{})", code.m())),
@@ -84,9 +85,13 @@ fn describe(code: &Code) -> Result<()> {
         ("unique decoding", yes_or_no(true)),
         ("maximal row span", yes_or_no(code.has_maximal_row_span())),
         ("earns the bounds", yes_or_no(earns_bounds(code))),
-        ("rescuable", yes_or_no(terminal::patiently("testing the rescue", || code.is_rescuable()))),
+        (
+            "rescuable",
+            yes_or_no(terminal::with_spinner("testing the rescue", || code.is_rescuable())),
+        ),
         ("withstands flips", flips.to_string()),
         ("decoding radius", code.decoding_radius().to_string()),
+        ("safe rank", code.safe_rank().to_string()),
     ];
     facts.iter().try_for_each(|(name, value)| terminal::print(format_args!("{name:19}{value}")))
 }

@@ -1,5 +1,6 @@
 //! `bdlrpc code new` and `bdlrpc code info`.
 
+mod field;
 mod info;
 mod matrix;
 mod new;
@@ -38,5 +39,5 @@ impl CodeCommand {
 }
 
 fn earns_bounds(code: &Code) -> bool {
-    terminal::patiently("testing the bounds", || code.earns_bounds())
+    terminal::with_spinner("testing the bounds", || code.earns_bounds())
 }

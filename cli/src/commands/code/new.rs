@@ -3,15 +3,16 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use bdlrpc::CodeBuilder;
 use clap::builder::ArgPredicate;
 use clap::{Arg, Args};
 
-use super::{earns_bounds, matrix};
+use super::earns_bounds;
+use super::field::FieldChoice;
+use super::matrix;
 use crate::files::{self, Output, Uses};
-use crate::options::{DrawnCode, Sizes, draw};
+use crate::options::{DrawnCode, draw};
 use crate::terminal;
-use crate::words::{Element, Reading};
+use crate::words::Reading;
 
 /// Draw a code, or take a parity-check matrix, and write the code's file
 #[derive(Args)]
@@ -22,16 +23,14 @@ use crate::words::{Element, Reading};
 #[command(mut_args(adapt))]
 pub struct New {
     #[command(flatten)]
-    pub(super) drawn: DrawnCode,
-    /// Irreducible polynomial of degree m, as an integer or like x^7 + x + 1 [default: for q = 2, the lowest
-    /// trinomial, else pentanomial]
-    #[arg(long, value_name = "POLYNOMIAL", value_parser = Element::parse)]
-    pub(super) modulus: Option<Element>,
-    /// Read H from this word file, and find n, k, d and the family from it; it needs --m or --modulus
+    drawn: DrawnCode,
+    #[command(flatten)]
+    field: FieldChoice,
+    /// Read H from this word file, and find n, k, d and the family from it; it needs --modulus
     #[arg(long, value_name = "FILE")]
     parity_check: Option<PathBuf>,
     #[command(flatten)]
-    pub(super) reading: Reading,
+    reading: Reading,
     /// The file to write [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -45,8 +44,8 @@ fn adapt(argument: Arg) -> Arg {
             .default_value_if("parity_check", ArgPredicate::IsPresent, "0")
             .required(false)
             .required_unless_present("parity_check"),
-        "input_format" => argument.alias("format").requires("parity_check"),
-        "header" | "input_radix" => argument.requires("parity_check"),
+        "input_format" | "header" | "input_radix" | "accept" => argument.requires("parity_check"),
+"alpha" => argument.help("Element of degree m whose powers span the entries of H, such as the paper's x, or `random` to draw one that withstands flipped bits [default: random]"),
         _ => argument,
     }
 }
@@ -58,11 +57,14 @@ impl New {
     }
 
     pub fn run(self) -> Result<()> {
-        files::signature::check_name(self.output.as_deref(), "json", "plain JSON");
+        files::names::check(self.output.as_deref(), "json")?;
         let (code, advice) = match &self.parity_check {
-            Some(path) => (matrix::read(&self, path)?, ""),
+            Some(path) => (matrix::read(&self.drawn, &self.field, &self.reading, path)?, ""),
             None => (
-                draw(self.in_field(self.drawn.builder()?)?)?,
+                draw(
+                    self.field
+                        .apply(self.drawn.builder_for(self.drawn.sizes)?, self.drawn.sizes.q)?,
+                )?,
                 "try another --seed or a higher k, or ",
             ),
         };
@@ -73,12 +75,5 @@ impl New {
             ));
         }
         Output::save(self.output.as_deref(), &code.to_json())
-    }
-
-    /// Gives a `builder` the modulus, if there is one.
-    pub(super) fn in_field(&self, builder: CodeBuilder) -> Result<CodeBuilder> {
-        let Sizes { q, .. } = self.drawn.sizes;
-        let Some(modulus) = &self.modulus else { return Ok(builder) };
-        Ok(builder.modulus(&modulus.limbs(q, "--modulus")?))
     }
 }

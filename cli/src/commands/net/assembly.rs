@@ -8,7 +8,7 @@ use super::pacer::Rate;
 use crate::commands::Status;
 use crate::terminal;
 
-/// The longest gaps that keep later data at its offset: as zeros in a stream, or as a hole in a file.
+/// The longest gaps that keep later data at its offset: as zeros in a live pipe, or as a hole in a file.
 const LONGEST_FILL: u64 = 16 << 20;
 const LONGEST_HOLE: u64 = 1 << 40;
 /// The data in each datagram: seven packets of an MPEG transport stream, as players expect.
@@ -23,6 +23,10 @@ pub struct Assembly {
     /// The losses since the last data, which are reported as one.
     gap: Option<Gap>,
     has_lost: bool,
+    /// Whether the stream is live, and so goes on in a pipe after a gap.
+    pub is_live: bool,
+    /// Whether a gap has ended the pipe.
+    is_cut: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -33,7 +37,16 @@ struct Gap {
 
 impl Assembly {
     pub fn new(outlet: Outlet, joins: bool) -> Self {
-        Self { outlet, joins, failure: Ok(()), delivered: 0, gap: None, has_lost: false }
+        Self {
+            outlet,
+            joins,
+            failure: Ok(()),
+            delivered: 0,
+            gap: None,
+            has_lost: false,
+            is_live: false,
+            is_cut: false,
+        }
     }
 
     pub fn take(&mut self, event: Event<'_>) {
@@ -76,6 +89,9 @@ impl Assembly {
         {
             self.fill(end - start)?;
         }
+        if self.is_cut {
+            return Ok(());
+        }
         self.delivered += bytes.len() as u64;
         if is_datagram { self.outlet.send_one(bytes) } else { self.outlet.send(bytes, DATAGRAM) }
     }
@@ -83,6 +99,15 @@ impl Assembly {
     fn fill(&mut self, length: u64) -> Result<()> {
         match self.outlet.file() {
             Some(file) if length <= LONGEST_HOLE => file.skip(length),
+            // The reader of a pipe acts on what it gets before it can see the exit status.
+            None if !self.is_live || self.is_cut => {
+                if !std::mem::replace(&mut self.is_cut, true) {
+                    terminal::note(
+                        "the output ends at that gap; a file named with -o would keep the rest",
+                    );
+                }
+                Ok(())
+            }
             None if length <= LONGEST_FILL => self.outlet.send(&vec![0; length as usize], DATAGRAM),
             _ => {
                 terminal::note("that gap is too long to fill, so the next data follows directly");
@@ -113,15 +138,10 @@ impl Assembly {
             terminal::note("no generation could be recovered, so nothing was written");
             return Ok(Status::SomeLost);
         }
-        let moved =
-            self.outlet.file().filter(|_| self.has_lost).and_then(|file| file.spare_existing());
-        self.outlet.finish()?;
-        if let Some(path) = moved {
-            terminal::note(format_args!(
-                "kept the existing file, and wrote the partial result to {}",
-                path.display()
-            ));
+        if let Some(file) = self.outlet.file().filter(|_| self.has_lost) {
+            file.mark_partial();
         }
+        self.outlet.finish()?;
         terminal::note(format_args!("{} delivered", terminal::counted(self.delivered, "byte")));
         Ok(if self.has_lost { Status::SomeLost } else { Status::Done })
     }

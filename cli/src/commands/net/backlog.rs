@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::Source;
 use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
 use super::transmitter::Transmitter;
+use crate::files::Input;
 
 pub struct Backlog {
     pub inlet: Inlet,
@@ -30,7 +31,11 @@ pub enum Cue {
 impl Backlog {
     pub fn open(source: &Source, capacity: usize, flush_after: Option<Duration>) -> Result<Self> {
         Ok(Self {
-            inlet: Inlet::open(&source.input, flush_after.or(source.timeout).is_some())?,
+            inlet: Inlet::open(
+                &source.input,
+                Input::open,
+                flush_after.or(source.timeout).is_some(),
+            )?,
             buffer: vec![0; Transmitter::batch() * capacity + LARGEST_PIECE],
             filled: 0,
             capacity,

@@ -5,6 +5,7 @@
 
 use std::io::{self, Read};
 use std::net::UdpSocket;
+use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -50,14 +51,18 @@ pub enum Arrival {
 
 impl Inlet {
     /// Unless the caller `needs_pauses`, a read from a pipe waits for as long as it takes.
-    pub fn open(endpoint: &Endpoint, needs_pauses: bool) -> Result<Self> {
+    pub fn open(
+        endpoint: &Endpoint,
+        open: fn(&Path) -> Result<Input>,
+        needs_pauses: bool,
+    ) -> Result<Self> {
         match endpoint {
             Endpoint::Udp(address) => Self::listen(address),
             Endpoint::Path(path) => {
-                let input = Input::open(path)?;
+                let input = open(path)?;
                 let name = input.name.clone();
                 let source = match needs_pauses && input.may_pause {
-                    true => read_ahead(pieces_of(input.reader), PIPE_BACKLOG),
+                    true => read_ahead(pieces_of(input.reader), PIPE_BACKLOG)?,
                     false => Source::Direct(input),
                 };
                 Ok(Self { name, lag: Duration::ZERO, source })
@@ -86,7 +91,7 @@ impl Inlet {
             ));
         }
         let source =
-            read_ahead(move |buffer: &mut [u8]| socket.recv(buffer).map(Some), UDP_BACKLOG);
+            read_ahead(move |buffer: &mut [u8]| socket.recv(buffer).map(Some), UDP_BACKLOG)?;
         Ok(Self { name, lag: Duration::ZERO, source })
     }
 
@@ -129,9 +134,9 @@ fn pieces_of(mut reader: impl Read + Send + 'static) -> impl ReadPiece {
     move |buffer: &mut [u8]| reader.read(buffer).map(|count| (count > 0).then_some(count))
 }
 
-fn read_ahead(mut read: impl ReadPiece, backlog: usize) -> Source {
+fn read_ahead(mut read: impl ReadPiece, backlog: usize) -> Result<Source> {
     let (sender, pieces) = mpsc::sync_channel(backlog);
-    std::thread::spawn(move || {
+    let thread = std::thread::Builder::new().spawn(move || {
         let mut buffer = vec![0; LARGEST_PIECE];
         while !signals::stop_requested() {
             let piece = match read(&mut buffer) {
@@ -147,5 +152,5 @@ fn read_ahead(mut read: impl ReadPiece, backlog: usize) -> Source {
             }
         }
     });
-    Source::Ahead(pieces)
+    thread.map(|_| Source::Ahead(pieces)).context("cannot start a thread")
 }

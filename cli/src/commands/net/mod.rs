@@ -27,6 +27,7 @@ use clap::{Args, Subcommand};
 pub use send::EXTRA_FOR_OWN_CODE;
 
 use super::Status;
+use crate::count::milliseconds;
 use crate::files::Uses;
 use endpoint::Endpoint;
 use outlet::Outlet;
@@ -109,10 +110,4 @@ impl Targets {
         let outputs = if self.output.is_empty() { &standard } else { &self.output[..] };
         outputs.iter().map(|output| Outlet::for_packets(Some(output), rate(output))).collect()
     }
-}
-
-fn milliseconds(text: &str) -> Result<Duration, &'static str> {
-    let count: u32 = crate::count::count(text)
-        .or(Err("write it as a whole number of milliseconds, from 0 to 4294967295"))?;
-    Ok(Duration::from_millis(count.into()))
 }

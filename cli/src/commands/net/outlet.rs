@@ -22,7 +22,7 @@ enum Sink {
 impl Outlet {
     /// Standard output if there is no `endpoint`.
     pub fn for_packets(endpoint: Option<&Endpoint>, rate: Option<Rate>) -> Result<Self> {
-        Self::create(endpoint, rate, Output::create_binary)
+        Self::create(endpoint, rate, |path| Output::create_as(path, "pkt")?.binary())
     }
 
     /// [`Self::for_packets`] for the user's own data, which may be text.

@@ -8,6 +8,7 @@ use bdlrpc::net::{self, Rejection};
 
 use super::endpoint::Endpoint;
 use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
+use crate::files::Input;
 use crate::terminal;
 
 /// A thread's share of the buffer. It holds a few generations, and still fits the cache.
@@ -36,7 +37,7 @@ impl PacketReader {
     pub fn open(endpoint: &Endpoint, threads: usize) -> Result<Self> {
         let shares = if threads == 1 { 1 } else { 4 * threads.min(16) };
         Ok(Self {
-            inlet: Inlet::open(endpoint, true)?,
+            inlet: Inlet::open(endpoint, Input::open_compressed, true)?,
             is_udp: endpoint.is_udp(),
             buffer: vec![0; shares * SHARE],
             found: Vec::new(),

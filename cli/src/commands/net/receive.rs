@@ -27,7 +27,7 @@ const TICK: Duration = Duration::from_millis(10);
 /// The sender of a file does not pause, so over UDP this silence means that the rest is lost.
 const FILE_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// Turn packets back into the file; a lost range is reported, and in a file or a pipe filled with zeros
+/// Turn packets back into the file; after a loss, the result is named NAME.partial
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc net receive received.pkt -o photo.jpg\n  \
                         bdlrpc net receive udp://127.0.0.1:9001 --stats -o photo.jpg")]
@@ -114,7 +114,6 @@ impl Receive {
     ) -> Result<()> {
         let is_udp = self.source.input.is_udp();
         let mut tempo = Tempo::default();
-        let mut has_live_packets = false;
         let mut has_noted_restart = self.follow;
         let mut patience = TICK;
         let mut last_tick = Instant::now();
@@ -123,7 +122,7 @@ impl Receive {
             let has_paused = arrival == Arrival::Pause;
             let (packets, tally) = reader.packets();
             let mut packets = packets.inspect(|packet| tempo.count_bytes(packet.len())).peekable();
-            has_live_packets |=
+            assembly.is_live |=
                 packets.peek().is_some_and(|it| GenerationId::of(it).is_ok_and(|id| id.is_live()));
             receiver.push_all(packets, |why| tally.reject(why), |event| assembly.take(event));
             if tally.has(Rejection::OtherStream) && !std::mem::replace(&mut has_noted_restart, true)
@@ -136,7 +135,7 @@ impl Receive {
                 last_tick = Instant::now();
                 tempo.observe(receiver, last_tick);
                 // A file has no pace of its own: its packets may come from several senders, or be shuffled.
-                let has_pace = has_live_packets || is_udp && receiver.length().is_none();
+                let has_pace = assembly.is_live || is_udp && receiver.length().is_none();
                 if has_deadline && self.deadline.is_none() {
                     receiver.set_deadline(if has_pace { tempo.deadline() } else { tempo::LONGEST });
                 }

@@ -99,7 +99,7 @@ impl Send {
             |stream| Sender::builder(code, stream).packet_size(self.packet_size).datagrams(true);
         // A packet size that is out of range is refused before any input comes.
         builder(0).build()?;
-        let inlet = Inlet::open(&self.source.input, true)?;
+        let inlet = Inlet::open(&self.source.input, Input::open, true)?;
         let start = |first: &[u8]| {
             Ok(Transmitter::new(builder(self.identifier(first)).build()?, each, outlets))
         };
@@ -112,11 +112,9 @@ impl Send {
             Endpoint::Path(path) if files::is_regular(path) => Some(self.survey(path)?),
             _ => None,
         };
-        // Two runs from a pipe can share a seed and a beginning. Only live packets tell those apart.
-        let is_live = survey.is_none() && (self.flush_after.is_some() || self.seed.is_some());
         let builder = |stream| {
             let builder = Sender::builder(code, stream).packet_size(self.packet_size);
-            builder.length(survey.map(|file| file.length)).live(is_live)
+            builder.length(survey.map(|file| file.length))
         };
         let capacity = builder(0).build()?.capacity();
         // Ctrl-C also ends the command that feeds a pipe, and only a live stream is whole after that.

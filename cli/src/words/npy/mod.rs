@@ -1,7 +1,5 @@
 //! NumPy word files: a header, and then the array's items.
 
-mod header;
-mod item;
 mod reader;
 mod writer;
 

@@ -4,17 +4,65 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use npyz::{DType, Deserialize, NpyHeader, Order, TypeRead};
 
 use super::super::shape::{Reader, Shape};
-use super::header::Header;
-use super::item::ItemType;
 use crate::files::Input;
+
+/// Gives the value of the item with some bytes, or what is wrong with it.
+type Value = Box<dyn Fn(&[u8]) -> Result<u64, &'static str>>;
+
+/// The [`Value`] of a type that is an integer or a float.
+fn value_of(kind: &DType) -> Option<Value> {
+    fn by<T: Deserialize + 'static>(
+        kind: &DType,
+        value: fn(T) -> Result<u64, &'static str>,
+    ) -> Option<Value> {
+        let reader = T::reader(kind).ok()?;
+        Some(Box::new(move |bytes| value(reader.read_one(bytes).or(Err("is damaged"))?)))
+    }
+    fn integer<T: Deserialize + TryInto<u64> + 'static>(kind: &DType) -> Option<Value> {
+        by(kind, |item: T| item.try_into().or(Err("is negative")))
+    }
+    let unsigned = [integer::<bool>, integer::<u8>, integer::<u16>, integer::<u32>, integer::<u64>];
+    let signed = [integer::<i8>, integer::<i16>, integer::<i32>, integer::<i64>];
+    (unsigned.iter().chain(&signed).find_map(|integer| integer(kind)))
+        .or_else(|| by(kind, |item: f32| exact(item.into(), f32::MANTISSA_DIGITS)))
+        .or_else(|| by(kind, |item: f64| exact(item, f64::MANTISSA_DIGITS)))
+}
+
+fn exact(value: f64, mantissa_bits: u32) -> Result<u64, &'static str> {
+    match value {
+        _ if value.fract() != 0.0 => Err("is not an integer"),
+        ..0.0 => Err("is negative"),
+        _ if value >= (1u64 << mantissa_bits) as f64 => {
+            Err("is a float so large that it may have lost digits")
+        }
+        _ => Ok(value as u64),
+    }
+}
+
+/// Reads the header of an `input` that has this `start`.
+fn read_header(input: &mut Input, start: &[u8]) -> Result<NpyHeader> {
+    // The parser believes any length, and takes exponential time in the depth of brackets.
+    let text = start.iter().skip(10).take_while(|&&byte| byte != b'\n');
+    ensure!(
+        text.filter(|byte| b"([{".contains(byte)).count() <= 8,
+        "its type is one of records, or damaged"
+    );
+    ensure!(
+        !matches!(start.get(6..12), Some([2 | 3, _, _, _, high @ ..]) if high != [0, 0]),
+        "its header is too long"
+    );
+    Ok(NpyHeader::from_reader(input.reader.by_ref().take(start.len() as u64))?)
+}
 
 pub struct NpyReader {
     input: Input,
     shape: Shape,
     description: String,
-    item: ItemType,
+    item_size: usize,
+    value: Value,
     /// The items in a symbol: its limbs, or 1 if the array has no axis for them.
     depth: usize,
     declared_words: u64,
@@ -26,15 +74,19 @@ pub struct NpyReader {
 }
 
 impl NpyReader {
-    pub fn new(mut input: Input, mut shape: Shape) -> Result<Self> {
+    /// `start` is the first bytes of the `input`, which are still to be read.
+    pub fn new(mut input: Input, start: &[u8], mut shape: Shape) -> Result<Self> {
         let name = input.name.clone();
-        let header =
-            Header::read(&mut input).with_context(|| format!("{name}: not a NumPy file"))?;
-        let description = header.kind.unwrap_or("records".into());
-        let item = ItemType::parse(&description).with_context(|| {
+        let header = read_header(&mut input, start).with_context(|| {
+            format!("{name}: cannot read it as a NumPy file; save it anew with numpy.save")
+        })?;
+        let kind = header.dtype();
+        let description =
+            if let DType::Plain(name) = &kind { name.to_string() } else { "records".into() };
+        let value = value_of(&kind).with_context(|| {
             // Such an array usually holds integers that no type of NumPy's has room for.
-            let advice = match description.trim_start_matches('|') {
-                "O" | "O8" | "O4" | "object" => {
+            let advice = match &*description {
+                _ if description.starts_with("|O") => {
                     "write it as text, with numpy.savetxt(name, array, fmt=\"%d\")"
                 }
                 "records" => {
@@ -42,20 +94,21 @@ impl NpyReader {
                 }
                 _ => "save it with dtype=numpy.uint64",
             };
-            format!("{name}: the array's type is {description}, not an integer: {advice}")
+            format!("{name}: the array's type is {description}, which is not read: {advice}")
         })?;
         if shape.symbols == Shape::ANY_LENGTH {
-            let columns = header.shape.get(1).filter(|columns| (1..=1024).contains(*columns));
+            let columns = header.shape().get(1).filter(|columns| (1..=1024).contains(*columns));
             let flaw = || {
-                format!("{name}: the shape is {:?}, not rows of 1 to 1024 symbols", header.shape)
+                format!("{name}: the shape is {:?}, not rows of 1 to 1024 symbols", header.shape())
             };
             shape.symbols = *columns.with_context(flaw)? as usize;
         }
         let symbols = shape.symbols as u64;
         let limbs = shape.limbs as u64;
-        let has_limbs =
-            |n: u64, l: u64| n == symbols && l == limbs && (limbs == 1 || item.is_limb());
-        let (declared_words, depth) = match header.shape[..] {
+        let has_limbs = |n: u64, l: u64| {
+            n == symbols && l == limbs && (limbs == 1 || ["u8", "i8"].contains(&&description[1..]))
+        };
+        let (declared_words, depth) = match header.shape()[..] {
             [words, n, l] if has_limbs(n, l) => (words, shape.limbs),
             [n, l] if has_limbs(n, l) && (n != l || n == 1) => (1, shape.limbs),
             [words, n] if n == symbols && !has_limbs(words, n) => (words, 1),
@@ -72,21 +125,22 @@ impl NpyReader {
             input,
             shape,
             description,
-            item,
+            item_size: kind.num_bytes().expect("a number has a size"),
+            value,
             depth,
             declared_words,
             columns: None,
             bytes: Vec::new(),
             batch: 0..0,
         };
-        if header.fortran_order {
+        if header.order() == Order::Fortran {
             reader.columns = Some(reader.spool()?);
         }
         Ok(reader)
     }
 
     fn word_bytes(&self) -> usize {
-        self.shape.symbols * self.depth * self.item.size
+        self.shape.symbols * self.depth * self.item_size
     }
 
     fn spool(&mut self) -> Result<File> {
@@ -121,9 +175,9 @@ impl NpyReader {
             let mut bytes = std::mem::take(&mut self.bytes);
             return self.fill(&mut bytes).map(|()| self.bytes = bytes);
         };
-        for (column, bytes) in (0..).zip(self.bytes.chunks_mut((count * self.item.size).max(1))) {
+        for (column, bytes) in (0..).zip(self.bytes.chunks_mut((count * self.item_size).max(1))) {
             file.seek(SeekFrom::Start(
-                (column * self.declared_words + self.batch.start) * self.item.size as u64,
+                (column * self.declared_words + self.batch.start) * self.item_size as u64,
             ))?;
             file.read_exact(bytes)?;
         }
@@ -142,11 +196,21 @@ impl Reader for NpyReader {
         let count =
             (declared - self.batch.end).min((words.len() / (symbols * limbs)) as u64) as usize;
         self.batch = self.batch.end..self.batch.end + count as u64;
-        // The usual array needs no conversion.
-        let is_raw = self.columns.is_none() && self.depth == limbs && self.item.is_native_limb();
+        let words = &mut words[..count * symbols * limbs];
+        // The usual arrays need no conversion.
+        let is_limbs =
+            cfg!(target_endian = "little") && ["<u8", "<i8"].contains(&&*self.description);
+        let mut is_raw = is_limbs && self.columns.is_none() && self.depth == limbs;
         match is_raw {
-            true => self.fill(bytemuck::cast_slice_mut(&mut words[..count * symbols * limbs]))?,
+            true => self.fill(bytemuck::cast_slice_mut(words))?,
             false => self.fetch(count)?,
+        }
+        if is_raw
+            && self.description == "<i8"
+            && words.iter().fold(0, |union, limb| union | limb) >> 63 == 1
+        {
+            self.bytes = bytemuck::cast_slice(words).to_vec();
+            is_raw = false;
         }
         ensure!(
             self.batch.end < declared || self.input.read(&mut [0])? == 0,
@@ -156,7 +220,7 @@ impl Reader for NpyReader {
         if is_raw {
             return Ok(count);
         }
-        for (word, targets) in words.chunks_exact_mut(symbols * limbs).take(count).enumerate() {
+        for (word, targets) in words.chunks_exact_mut(symbols * limbs).enumerate() {
             for (symbol, targets) in targets.chunks_exact_mut(limbs).enumerate() {
                 for (limb, target) in targets.iter_mut().enumerate() {
                     let place = match self.columns {
@@ -168,7 +232,11 @@ impl Reader for NpyReader {
                         None => (word * symbols + symbol) * self.depth + limb,
                     };
                     let value =
-                        self.item.value(&self.bytes[place * self.item.size..][..self.item.size]);
+                        (self.value)(&self.bytes[place * self.item_size..][..self.item_size]);
+                    let value =
+                        value.or_else(
+                            |flaw| if self.shape.is_erased(symbol) { Ok(0) } else { Err(flaw) },
+                        );
                     *target = value.map_err(|flaw| {
                         anyhow!(
                             "{}: symbol {symbol} (from 0) {flaw}, in an array of type {}",

@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{Read, Seek, Write};
 
 use anyhow::{Context, Result};
+use npyz::{DType, WriteOptions, WriterBuilder};
 
-use super::super::raw::little_endian;
+use super::super::binary::little_endian;
 use super::super::shape::{Shape, Writer};
 use crate::files::Output;
 
-/// The size of the header written, which leaves room for any count of words.
+/// A header is padded to a multiple of 64 bytes, which is this for any count of words.
 const HEADER_BYTES: usize = 128;
 
 /// The header holds the number of words, so it is written last.
@@ -32,15 +33,12 @@ impl NpyWriter {
         Ok(Self { output, spool, shape, words: 0 })
     }
 
-    fn header(&self) -> Vec<u8> {
-        let words = self.words;
+    fn header(&self) -> Result<Vec<u8>> {
         let Shape { symbols, limbs, .. } = self.shape;
-        let last_axis = if limbs > 1 { format!(", {limbs}") } else { String::new() };
-        let shape = format!("({words}, {symbols}{last_axis})");
-        let fields = format!("{{'descr': '<u8', 'fortran_order': False, 'shape': {shape}, }}");
-        let length = HEADER_BYTES - 10;
-        let padded = format!("{fields:0$}\n", length - 1);
-        [b"\x93NUMPY\x01\x00", &(length as u16).to_le_bytes()[..], padded.as_bytes()].concat()
+        let axes = [self.words, symbols, limbs].map(|length| length as u64);
+        let options = WriteOptions::new_header_only().dtype(DType::Plain("<u8".parse()?));
+        let options = options.shape(&axes[..if limbs > 1 { 3 } else { 2 }]);
+        Ok(options.writer(Vec::new()).write_header_only()?)
     }
 }
 
@@ -60,7 +58,7 @@ impl Writer for NpyWriter {
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        let header = self.header();
+        let header = self.header()?;
         if let Some(mut spool) = self.spool.take() {
             self.output.write(&header)?;
             spool.rewind()?;

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use bdlrpc::{Polynomial, is_hex, is_missing_value};
 
 use super::super::grouped;
+use super::super::shape::Shape;
 use super::cells::Cells;
 
 /// The fields of a first line, as a header would have them.
@@ -15,8 +16,8 @@ pub struct FirstLine {
 }
 
 impl FirstLine {
-    pub fn new(line: &str, cells: &mut Cells) -> Self {
-        let fields = match cells.split(line.as_bytes()) {
+    pub fn new(line: &str, cells: &mut Cells, shape: &Shape) -> Self {
+        let mut fields: Vec<String> = match cells.split(line.as_bytes()) {
             true => {
                 Vec::from_iter(cells.iter().map(|cell| String::from_utf8_lossy(cell).into_owned()))
             }
@@ -24,6 +25,16 @@ impl FirstLine {
                 line.split_whitespace().map(|it| it.trim_matches(['"', '\'']).into()).collect()
             }
         };
+        // Whatever stands at an erased position must not make a word look like a title.
+        if let Some(first @ (0 | 1)) = fields.len().checked_sub(shape.symbols)
+            && let (erased, others) = fields[first..]
+                .iter_mut()
+                .enumerate()
+                .partition::<Vec<_>, _>(|it| shape.is_erased(it.0))
+            && others.iter().all(|(_, field)| starts_like_a_number(field))
+        {
+            erased.into_iter().for_each(|(position, field)| *field = position.to_string());
+        }
         let starts_empty = fields.first().is_some_and(String::is_empty);
         Self { names: fields.into_iter().filter(|field| !field.is_empty()).collect(), starts_empty }
     }
@@ -87,43 +98,55 @@ impl FirstLine {
         is_reread
             || self.names.iter().all(is_name)
                 && !is_spaced_sum
-                && (!self.is_hex() || self.counts_up())
+                && (!self.is_hex() || self.numbers().is_some_and(is_a_range))
     }
 
     pub fn is_hex(&self) -> bool {
         self.names.iter().all(|name| is_hex(name))
     }
 
-    /// Whether it is 0, 1, 2, …, which pandas writes for columns that have no names.
+    /// Whether it is 0, 1, 2, …, which pandas writes for columns that have no names, perhaps in another order.
     pub fn is_column_numbers(&self) -> bool {
-        self.names.iter().enumerate().all(|(index, name)| *name == index.to_string())
-    }
-
-    /// Whether it has names like c0, c1, c2 in another order.
-    pub fn is_shuffled(&self) -> bool {
-        let names = Option::<Vec<_>>::from_iter(self.names.iter().map(|name| numbered(name)));
-        names.is_some_and(|names| {
-            names.iter().all(|name| name.0 == names[0].0 && !name.0.is_empty())
-                && !names.is_sorted()
+        let numbers =
+            Option::<Vec<u32>>::from_iter(self.names.iter().map(|name| name.parse().ok()));
+        numbers.is_some_and(|it| {
+            it.contains(&0) && (it.len() >= 4 || it.is_sorted()) && is_a_range(it)
         })
     }
 
-    /// Whether it runs like a, b, c or like c0, c1, c2.
-    pub fn counts_up(&self) -> bool {
-        let follows = |pair: &[String]| {
-            numbered(&pair[0]).map(|(stem, number)| (stem, number + 1)) == numbered(&pair[1])
-        };
-        self.names.iter().all(|name| numbered(name).is_some()) && self.names.windows(2).all(follows)
+    /// Whether it has names like c0, c1, c2 or a, b, c in another order.
+    pub fn is_shuffled(&self) -> bool {
+        let are_letters = self.names.iter().all(|name| name.len() == 1);
+        let is_meant = |numbers: &Vec<u32>| !are_letters || is_a_range(numbers.clone());
+        self.numbers().filter(is_meant).is_some_and(|numbers| !numbers.is_sorted())
+    }
+
+    /// The numbers of names that differ in nothing else.
+    fn numbers(&self) -> Option<Vec<u32>> {
+        let names = Option::<Vec<_>>::from_iter(self.names.iter().map(|name| numbered(name)))?;
+        names.iter().map(|&(rest, number)| (rest == names[0].0).then_some(number)).collect()
     }
 }
 
+/// Whether some `numbers` are consecutive, in any order.
+fn is_a_range(mut numbers: Vec<u32>) -> bool {
+    numbers.sort_unstable();
+    numbers.windows(2).all(|pair| pair[1] - pair[0] == 1)
+}
+
+/// A number in a notation that is not read, such as `0b101` or `1_000`, is an error and no title.
+fn starts_like_a_number(field: &str) -> bool {
+    field.trim_start_matches(['+', '-', '$']).starts_with(char::is_numeric) && !field.contains(' ')
+}
+
 /// Whether it is a symbol, or what a slip or a spreadsheet may have made of one.
-fn is_like_a_symbol(field: &str) -> bool {
+pub fn is_like_a_symbol(field: &str) -> bool {
     let is_formula =
         field.contains(['^', '+', '*']) && (field == "+" || Polynomial::parse(field).is_some());
     is_formula
         || field.parse::<f64>().is_ok()
-        || field.starts_with("0x")
+        || starts_like_a_number(field)
+        || field.starts_with('#')
         || field.starts_with("np.")
         || is_hex(field)
         || is_missing_value(field)
@@ -141,13 +164,14 @@ pub fn declared_delimiter(line: &str) -> Option<u8> {
     }
 }
 
-/// The stem and the number of a name such as c12, or the code of a single letter.
-fn numbered(name: &str) -> Option<(&str, u32)> {
-    match name.as_bytes() {
-        [letter] => Some(("", u32::from(*letter))),
-        _ => {
-            let (stem, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
-            Some((stem, number.parse::<u16>().ok()?.into()))
-        }
+/// The number in a name such as c12 or x[12] with the text around it, or the code of a single letter.
+fn numbered(name: &str) -> Option<([&str; 2], u32)> {
+    if let [letter] = name.as_bytes()
+        && letter.is_ascii_alphabetic()
+    {
+        return Some((["", "letter"], u32::from(*letter)));
     }
+    let (stem, rest) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
+    let ending = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    Some(([stem, ending], rest[..rest.len() - ending.len()].parse().ok()?))
 }

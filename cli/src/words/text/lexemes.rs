@@ -29,11 +29,11 @@ pub fn blank_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// The cell that `bytes` starts with, if it is no comment but something like `#N/A` or `#WERT!`.
+/// The length of the cell that `bytes` starts with, if it is no comment but something like `#N/A` or `#WERT!`.
 ///
 /// Spreadsheets translate their errors. Those that are not listed are known by their capitals, and by
 /// the cell that follows.
-pub fn error_cell(bytes: &[u8]) -> Option<String> {
+pub fn error_cell(bytes: &[u8]) -> Option<usize> {
     const KNOWN: [&str; 12] = [
         "#N/A", "#NA", "#NV", "#N/D", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!",
         "#SPILL!", "#ERROR!",
@@ -45,7 +45,7 @@ pub fn error_cell(bytes: &[u8]) -> Option<String> {
     let has_next_cell =
         matches!([next.next(), next.next()], [Some(b',' | b';' | b'\t'), Some(b'0'..=b'9' | b'#')]);
     let is_shouted = length > 1 && !bytes[1].is_ascii_digit() && !cell.contains(char::is_lowercase);
-    (KNOWN.contains(&&*cell) || is_shouted && has_next_cell).then(|| cell.into())
+    (KNOWN.contains(&&*cell) || is_shouted && has_next_cell).then_some(length)
 }
 
 /// The length of what joins two parts of one symbol, or 0.
@@ -91,10 +91,10 @@ pub fn spaced_number_length(bytes: &[u8], digits: usize) -> usize {
 
 /// The length of a line that may be a header, up to any comment. A quoted name may have several lines.
 pub fn header_length(bytes: &[u8]) -> usize {
-    let is_end = |byte: &u8| b"\n\r#".contains(byte);
     let mut length = 0;
     while let [first, rest @ ..] = &bytes[length..]
-        && !is_end(first)
+        && !b"\n\r".contains(first)
+        && (*first != b'#' || error_cell(&bytes[length..]).is_some())
     {
         let starts_cell = bytes[..length].last().is_none_or(|last| b",;\t".contains(last));
         let starts_name =

@@ -1,7 +1,7 @@
 //! Text word files, as people and their tools write them.
 //!
 //! Reading goes from bytes to [`cells`] or [`tokens`], and then to [`rows`] and [`symbols`]. This file decides which rows and
-//! columns hold words, and says so whenever it leaves one out or is in doubt.
+//! columns hold words, and says so whenever it leaves one out. Where it is in doubt, it fails.
 
 mod cells;
 mod header;
@@ -14,15 +14,17 @@ mod writer;
 use std::collections::VecDeque;
 use std::fmt::Display;
 
-use anyhow::{Error, Result, anyhow};
+use anyhow::{Error, Result, anyhow, ensure};
 use bdlrpc::{Code, Flaw};
 use clap::ValueEnum;
 
+use super::Reading;
+use super::doubt::Doubt;
 use super::format::Radix;
 use super::shape::{Reader, Shape};
 use crate::files::Input;
 use crate::terminal;
-use header::{FirstLine, declared_delimiter};
+use header::{FirstLine, declared_delimiter, is_like_a_symbol};
 use rows::{Row, Rows};
 use symbols::{BadField, LongDecimals, SymbolParser};
 use tokens::Tokens;
@@ -49,6 +51,7 @@ enum Index {
 pub struct TextReader {
     rows: Rows,
     shape: Shape,
+    accepted: Vec<Doubt>,
     parser: SymbolParser,
     index: Index,
     /// The rows that were read to settle the layout, and the one in hand.
@@ -59,15 +62,11 @@ pub struct TextReader {
 }
 
 impl TextReader {
-    pub fn new(
-        input: Input,
-        code: &Code,
-        shape: Shape,
-        header: Header,
-        radix: Option<Radix>,
-    ) -> Result<Self> {
+    pub fn new(input: Input, code: &Code, shape: Shape, options: &Reading) -> Result<Self> {
+        let Reading { header, input_radix: radix, .. } = *options;
         let mut reader = Self {
-            rows: Rows::new(Tokens::new(input.decoded()?), shape.symbols),
+            rows: Rows::new(Tokens::new(input.decoded()), shape),
+            accepted: options.accept.clone(),
             shape,
             parser: SymbolParser::new(code, shape, radix),
             index: Index::Absent,
@@ -79,7 +78,7 @@ impl TextReader {
         if shape.symbols == Shape::ANY_LENGTH {
             let first = reader.first_row()?.map_or(0, Row::len);
             reader.shape.symbols = first - usize::from(reader.index != Index::Absent);
-            reader.rows.symbols = reader.shape.symbols;
+            reader.rows.shape.symbols = reader.shape.symbols;
         }
         Ok(reader)
     }
@@ -117,15 +116,20 @@ impl TextReader {
             self.rows.tokens.skip_first_line()?;
             skipped.push(first);
         }
+        self.rows.has_index = skipped.iter().any(|header| header.names_an_index(symbols));
         if let Some(first) = doubtful {
             let line = self.rows.tokens.line();
             self.look_ahead()?;
-            if self.look_ahead()? == Some(first.len() + 1) && first.names_an_index(first.len()) {
+            self.rows.has_index = first.names_an_index(first.len());
+            if self.look_ahead()? == Some(first.len() + 1) && self.rows.has_index {
                 self.ahead.pop_front();
                 lines.push(line);
                 skipped.push(first);
             } else {
-                self.note(line, "warning", "this looks like a header, but is read as a word; say which it is with --header yes or --header no");
+                return Err(self.error(
+                    line,
+                    "this may be a header or a word: say which with --header yes or --header no",
+                ));
             }
         }
         let Some(last) = skipped.last() else { return Ok(()) };
@@ -134,18 +138,16 @@ impl TextReader {
         }
         match lines[..] {
             [_] if header == Header::Yes => {}
-            [line] => {
-                self.note(line, "note", "skipped a header; to read it as a word, pass --header no")
-            }
+            [line] => self.note(line, "skipped a header; to read it as a word, pass --header no"),
             [first, .., last] => self.note(
                 first,
-                "note",
                 &format!("skipped a header of {} rows, up to line {last}", lines.len()),
             ),
             [] => {}
         }
         for (_, &line) in skipped.iter().zip(&lines).filter(|(header, _)| header.is_shuffled()) {
-            self.note(line, "warning", "the names of the columns are out of order, but the symbols are read from left to right");
+            let cause = "the names of the columns are out of order, and the symbols would be read from left to right";
+            Doubt::ColumnOrder.raise(&self.accepted, self.error(line, cause))?;
         }
         self.find_index(&skipped);
         Ok(())
@@ -156,13 +158,9 @@ impl TextReader {
         while let Some(text) = self.rows.tokens.first_line()? {
             if let Some(delimiter) = declared_delimiter(&text) {
                 self.rows.cells.declared = Some(delimiter);
-                self.note(
-                    self.rows.tokens.line(),
-                    "note",
-                    "skipped the line that names the separator",
-                );
+                self.note(self.rows.tokens.line(), "skipped the line that names the separator");
             } else {
-                match FirstLine::new(&text, &mut self.rows.cells) {
+                match FirstLine::new(&text, &mut self.rows.cells, &self.shape) {
                     first if first.is_empty() => self.rows.empty_rows += 1,
                     first => return Ok((header != Header::No).then_some(first)),
                 }
@@ -187,7 +185,7 @@ impl TextReader {
             }
             _ => return,
         };
-        self.note(row.line, "note", "skipped the first column, which is an index");
+        self.note(row.line, "skipped the first column, which is an index");
     }
 
     fn first_row(&mut self) -> Result<Option<&Row>> {
@@ -205,8 +203,8 @@ impl TextReader {
         Ok(length)
     }
 
-    fn note(&self, line: u64, kind: &str, text: &str) {
-        terminal::note(format_args!("{kind}: {}, line {line}: {text}", self.rows.tokens.name()));
+    fn note(&self, line: u64, text: &str) {
+        terminal::note(format_args!("note: {}, line {line}: {text}", self.rows.tokens.name()));
     }
 
     fn error(&self, line: u64, cause: impl Display) -> Error {
@@ -230,14 +228,37 @@ impl TextReader {
             self.index = Index::Counting(number + 1);
         }
         let first = usize::from(self.index != Index::Absent);
-        self.parser.parse(&self.row, first, word).map_err(|bad| self.explain(bad, first))?;
-        match self.row.len() - first {
-            count if count == self.shape.symbols => Ok(true),
-            count => Err(self.error(
-                self.row.line,
-                format!("expected {} symbols, found {count}", self.shape.symbols),
-            )),
+        let expected = self.shape.symbols;
+        let count = self.row.len() - first;
+        let is_remark =
+            |text: &str| !is_like_a_symbol(text) && bdlrpc::Polynomial::parse_alone(text).is_none();
+        let mut fields =
+            (first..self.row.len()).map(|index| String::from_utf8_lossy(self.row.text(index)));
+        if count > expected
+            && let Some(remark) = fields.find(|text| is_remark(text))
+        {
+            let cause = format!(
+                "expected {expected} symbols, found {count} cells, of which \"{remark:.40}\" is text: remove a column of remarks, or start each with #"
+            );
+            return Err(self.error(self.row.line, cause));
         }
+        self.parser.parse(&self.row, first, word).map_err(|bad| self.explain(bad, first))?;
+        if let Some(name) = self.parser.doubtful_generator.take() {
+            let cause = format!(
+                "it has powers of {name}, which may generate the field, but x does not with this modulus: write integers or polynomials"
+            );
+            Doubt::PowersOfX.raise(&self.accepted, self.error(self.row.line, cause))?;
+        }
+        let hint = if count == expected + 1 {
+            "; a column of row numbers needs a header that shows it"
+        } else {
+            ""
+        };
+        ensure!(
+            count == expected,
+            self.error(self.row.line, format!("expected {expected} symbols, found {count}{hint}"))
+        );
+        Ok(true)
     }
 
     /// Says what only the whole file shows.
@@ -250,14 +271,6 @@ impl TextReader {
         if std::mem::take(&mut self.parser.has_high_powers) {
             terminal::note(format_args!(
                 "note: {name}: powers of the generator were reduced by the code's modulus, which must be that of their field"
-            ));
-        }
-        let long = std::mem::take(&mut self.parser.long_decimals);
-        if long.look_rounded() {
-            terminal::note(format_args!(
-                "warning: {name}: {} symbols look rounded to a spreadsheet's {} digits; keep such symbols as text, or in hex",
-                long.rounded,
-                LongDecimals::KEPT_DIGITS
             ));
         }
     }
@@ -288,6 +301,15 @@ impl Reader for TextReader {
                 break;
             }
             self.lines.push(self.row.line);
+        }
+        if self.parser.long_decimals.look_rounded() {
+            let cause = format!(
+                "{}: {} symbols look rounded to a spreadsheet's {} digits, so keep such symbols as text, or in hex",
+                self.rows.tokens.name(),
+                self.parser.long_decimals.rounded,
+                LongDecimals::KEPT_DIGITS
+            );
+            Doubt::Rounded.raise(&self.accepted, cause)?;
         }
         Ok(self.lines.len())
     }

@@ -68,6 +68,21 @@ impl Row {
         first_empty.filter(|&place| place < self.len())
     }
 
+    /// Takes the `cells` of a `line` if they are a word with empty cells at erased positions, after an `index` of 0 or 1 cells.
+    fn push_with_gaps(&mut self, cells: &Cells, line: u64, shape: &Shape, index: usize) -> bool {
+        let cells = Vec::from_iter(cells.iter());
+        let cell = |place: usize| cells.get(place).copied().unwrap_or_default();
+        let width = index + shape.symbols;
+        let Some(first) = cells.iter().position(|cell| !cell.is_empty()) else { return false };
+        let fits = |&start: &usize| {
+            (0..shape.symbols).all(|at| shape.is_erased(at) || !cell(start + index + at).is_empty())
+                && cells.iter().skip(start + width).all(|cell| cell.is_empty())
+        };
+        let Some(start) = (0..=first).find(fits) else { return false };
+        (start..start + width).for_each(|place| self.push(cell(place), line));
+        true
+    }
+
     fn push(&mut self, text: &[u8], line: u64) {
         if self.fields.is_empty() {
             self.line = line;
@@ -80,8 +95,10 @@ impl Row {
 pub struct Rows {
     pub tokens: Tokens,
     pub cells: Cells,
-    /// The symbols in a word. MATLAB's rows have no brackets of their own, and are known by it.
-    pub symbols: usize,
+    /// MATLAB's rows have no brackets of their own, and are known by their length.
+    pub shape: Shape,
+    /// Whether the header names a column before the symbols.
+    pub has_index: bool,
     /// The closing brackets that are due, innermost last.
     brackets: Vec<u8>,
     /// Whether the outermost brackets follow `name =`.
@@ -91,11 +108,12 @@ pub struct Rows {
 }
 
 impl Rows {
-    pub fn new(tokens: Tokens, symbols: usize) -> Self {
+    pub fn new(tokens: Tokens, shape: Shape) -> Self {
         Self {
             tokens,
             cells: Cells::new(),
-            symbols,
+            shape,
+            has_index: false,
             brackets: Vec::new(),
             is_assigned: false,
             empty_rows: 0,
@@ -130,10 +148,15 @@ impl Rows {
         if !self.cells.split(text) {
             return Ok(None);
         }
+        if self.shape.has_erasures()
+            && row.push_with_gaps(&self.cells, number, &self.shape, self.has_index.into())
+        {
+            return self.tokens.finish_line(length).map(Some);
+        }
         let empty = row.push_cells(&self.cells, number);
         // A spreadsheet may hold a whole word in one cell.
         let is_one_cell = self.cells.iter().filter(|cell| !cell.is_empty()).nth(1).is_none();
-        if row.len() == 0 || is_one_cell && self.symbols != 1 || row.text(0).contains(&b'=') {
+        if row.len() == 0 || is_one_cell && self.shape.symbols != 1 || row.text(0).contains(&b'=') {
             row.clear();
             return Ok(None);
         }
@@ -145,7 +168,7 @@ impl Rows {
 
     /// Whether a line of MATLAB's is a row, with this `count` of symbols and these `separators` at its end.
     fn is_whole(&self, count: usize, separators: usize) -> bool {
-        match self.symbols {
+        match self.shape.symbols {
             Shape::ANY_LENGTH => count > 0 && separators == 0,
             symbols => count == symbols,
         }
@@ -166,10 +189,10 @@ impl Rows {
                 Token::Symbol if count > 0 && separators > 1 => {
                     return Err(self.tokens.error(format!("symbol {count} (from 0) is empty")));
                 }
-                Token::Symbol if count > self.symbols + MOST_EXCESS => {
+                Token::Symbol if count > self.shape.symbols + MOST_EXCESS => {
                     return Err(self.tokens.error(format!(
                         "expected {} symbols, found more than {count}",
-                        self.symbols
+                        self.shape.symbols
                     )));
                 }
                 Token::Symbol => {
@@ -179,7 +202,9 @@ impl Rows {
                 }
                 // In a column such as [1; 2; 3], a semicolon follows every symbol.
                 Token::Semicolon
-                    if is_inside && count > 0 && (count > semicolons + 1 || self.symbols == 1) =>
+                    if is_inside
+                        && count > 0
+                        && (count > semicolons + 1 || self.shape.symbols == 1) =>
                 {
                     return Ok(token);
                 }
@@ -200,7 +225,7 @@ impl Rows {
                 Token::Close(_) if is_empty_list && self.brackets.contains(&b']') => {
                     return Err(self
                         .tokens
-                        .error(format!("expected {} symbols, found 0", self.symbols)));
+                        .error(format!("expected {} symbols, found 0", self.shape.symbols)));
                 }
                 Token::Close(_) if count == 0 => is_bare_line = false,
                 Token::End if is_inside => {

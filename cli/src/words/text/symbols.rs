@@ -1,5 +1,7 @@
 //! From the fields of a row to the symbols of a word.
 
+use std::cell::OnceCell;
+
 use bdlrpc::{Code, Flaw, Polynomial, is_hex};
 
 use super::super::format::Radix;
@@ -20,6 +22,11 @@ pub struct SymbolParser {
     has_formulas: bool,
     /// Whether there was a power of the variable that had to be reduced.
     pub has_high_powers: bool,
+    /// The variable of the powers that were those of a field's generator, unless x is such a generator.
+    pub doubtful_generator: Option<String>,
+    is_x_primitive: OnceCell<bool>,
+    /// Whether there was a sum of powers.
+    has_sums: bool,
     pub long_decimals: LongDecimals,
 }
 
@@ -65,29 +72,36 @@ impl SymbolParser {
             has_integers: false,
             has_formulas: false,
             has_high_powers: false,
+            doubtful_generator: None,
+            is_x_primitive: OnceCell::new(),
+            has_sums: false,
             long_decimals: LongDecimals::default(),
         }
     }
 
-    /// Magma prints the elements of a small field as powers of its generator, and always in brackets.
+    /// Magma and `galois` may print the elements of a field as powers of its generator, and do so in brackets.
     fn evaluate(
         &mut self,
         polynomial: &Polynomial,
         row: &Row,
         symbol: &mut [u64],
     ) -> Result<(), Flaw> {
-        let is_from_magma =
+        let is_printed =
             self.shape.m > 1 && (row.is_in_brackets || polynomial.variable.ends_with(".1"));
-        match polynomial
-            .as_power()
-            .filter(|&exponent| exponent as usize >= self.shape.m && is_from_magma)
-        {
-            Some(exponent) => {
-                self.has_high_powers = true;
-                symbol.copy_from_slice(&self.code.power_of_x(exponent));
-                Ok(())
-            }
-            None => number::evaluate(polynomial, self.shape.q, symbol),
+        self.has_sums |= polynomial.as_power().is_none();
+        let is_high = |&exponent: &u32| exponent as usize >= self.shape.m && is_printed;
+        let Some(exponent) = polynomial.as_power().filter(is_high) else {
+            return number::evaluate(polynomial, self.shape.q, symbol);
+        };
+        self.has_high_powers = true;
+        self.doubt_generator();
+        symbol.copy_from_slice(&self.code.power_of_x(exponent));
+        Ok(())
+    }
+
+    fn doubt_generator(&mut self) {
+        if !self.is_x_primitive.get_or_init(|| self.code.is_x_primitive()) {
+            self.doubtful_generator = self.variable.clone();
         }
     }
 
@@ -97,7 +111,22 @@ impl SymbolParser {
         let mut first_polynomial = None;
         for (index, symbol) in (first..row.len()).zip(word.chunks_exact_mut(self.shape.limbs)) {
             let text = row.text(index);
-            let Err(flaw) = number::parse(text, radix, symbol) else {
+            let parsed = number::parse(text, radix, symbol);
+            if self.shape.is_erased(index - first) {
+                let as_polynomial = || {
+                    number::evaluate(
+                        &Polynomial::parse(str::from_utf8(text).ok()?)?,
+                        self.shape.q,
+                        symbol,
+                    )
+                    .ok()
+                };
+                if parsed.ok().or_else(as_polynomial).is_none() {
+                    symbol.fill(0);
+                }
+                continue;
+            }
+            let Err(flaw) = parsed else {
                 // Only so large a symbol has that many digits that count.
                 if radix == Radix::Decimal && (symbol[0] >> 49 != 0 || symbol.len() > 1) {
                     self.long_decimals.count_in(text);
@@ -123,6 +152,10 @@ impl SymbolParser {
             self.evaluate(&polynomial, row, symbol).map_err(|flaw| BadField { index, flaw })?;
             self.has_formulas |= !is_hex(text) || self.radix.is_some();
             first_polynomial.get_or_insert(bad);
+        }
+        // The `galois` package writes α for a primitive element. It writes sums in α only if that is x.
+        if self.variable.as_deref() == Some("α") && !self.has_sums && first_polynomial.is_some() {
+            self.doubt_generator();
         }
         first_polynomial.filter(|_| self.has_integers || !self.has_formulas).map_or(Ok(()), Err)
     }

@@ -127,7 +127,7 @@ impl Tokens {
             self.position += length;
             match self.ahead(WINDOW)? {
                 [] => return Ok(None),
-                [b'#', ..] => self.skip_comment()?,
+                [b'#', ..] => self.skip_line()?,
                 [b'\n' | b'\r', ..] => {
                     self.next()?;
                     self.start_row();
@@ -160,6 +160,12 @@ impl Tokens {
                 flags & (BRACKET | LINE_END) == 0
             };
             length += rest.iter().take_while(goes_on).count();
+            if self.window.get(self.position + length) == Some(&b'#')
+                && error_cell(&self.ahead(length + LONGEST_SYMBOL)?[length..]).is_some()
+            {
+                flags = PUNCTUATION;
+                length += 1;
+            }
         }
         let text = &self.window[self.position..][..length];
         Ok((flags & LINE_END != 0).then_some(Line { text, is_plain: flags & PUNCTUATION == 0 }))
@@ -184,8 +190,11 @@ impl Tokens {
         loop {
             let (length, token) = match self.ahead(2 * LONGEST_SYMBOL)? {
                 [] => return Ok(Token::End),
-                [b'#', ..] => {
-                    self.skip_comment()?;
+                ahead @ [b'#', ..] => {
+                    if let Some(length) = error_cell(ahead) {
+                        return Ok(self.take_text(0..length, length));
+                    }
+                    self.skip_line()?;
                     continue;
                 }
                 [b'\r', b'\n', ..] => (2, Some(Token::LineBreak)),
@@ -257,7 +266,7 @@ impl Tokens {
         }
         if ahead[..end].contains(&0) {
             return Err(
-                self.error("this is binary data: name a raw file .bin, or pass --format raw")
+                self.error("this is binary data, or UTF-16 without a byte-order mark: save text as UTF-8, and name a raw file .bin or pass --format raw")
             );
         }
         if &ahead[..end] == b"..." {
@@ -281,13 +290,6 @@ impl Tokens {
         self.position += length;
         self.is_at_line_start = false;
         Token::Symbol
-    }
-
-    fn skip_comment(&mut self) -> Result<()> {
-        if let Some(cell) = error_cell(self.ahead(LONGEST_SYMBOL)?) {
-            return Err(self.error(format!("{cell} is a spreadsheet's error, not a symbol")));
-        }
-        self.skip_line()
     }
 
     /// Moves to the next line break.

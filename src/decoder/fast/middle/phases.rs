@@ -129,7 +129,7 @@ struct Solved<'a> {
 impl Solved<'_> {
     /// Writes their outcomes. Returns those whose rank is within the limit.
     fn enter(&self, strategy: &Strategy, outcomes: &mut [Outcome]) -> LaneSet {
-        let limit = strategy.max_rank.unwrap_or(usize::MAX);
+        let limit = strategy.highest_rank;
         let rank = |word: usize| usize::from(self.ranks[word]);
         let mut allowed = self.words;
         if usize::from(self.ranks.iter().copied().fold(0, u8::max)) > limit {
