@@ -30,7 +30,7 @@ fn impossible_codes_are_refused_with_their_cause() {
         (small().modulus(&[0b11]), "degree is 1"),
         (small().alpha(&[0b110]), "degree is 2"),
         (small().alpha(&[16]), "too large"),
-        (small().support(&[3, 3]), "dependent"),
+        (Code::builder(4, 4, 2, 2).support(&[3, 3]), "dependent"),
         (small().parity_check(&[1, 2, 0, 0, 0, 0, 4, 2]), "row 1, column 2"),
         (small().parity_check(&[1, 2, 0, 1, 0, 0, 1, 0]), "unique-decoding"),
         (Code::builder(4, 2, 1, 2).parity_check(&[1]), "length 1"),

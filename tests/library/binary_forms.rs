@@ -39,8 +39,8 @@ fn codes() -> Vec<Code> {
         (32, 27, 2),
         (256, 32, 3),
     ] {
-        let builder = Code::builder(m, 10, 5, d).alpha_x().q(q).seed(m as u64);
-        codes.push(builder.clone().build().unwrap());
+        let builder = Code::builder(m, 10, 5, d).q(q).seed(m as u64);
+        codes.push(builder.clone().alpha_x().build().unwrap());
         codes.push(builder.clone().family(Family::Classical).build().unwrap());
         codes.extend((m < 12).then(|| builder.random_alpha().build().unwrap()));
     }

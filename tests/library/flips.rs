@@ -44,7 +44,7 @@ fn codes_that_lose_flips_say_so() {
         let simulation = Simulation::builder(&code, [2]).errors(ErrorModel::Flips).rescue(false);
         assert!(simulation.words(5000).build().unwrap().run().points()[0].lost() > 10);
     }
-    let classical = builder().family(Family::Classical);
+    let classical = Code::builder(37, 32, 16, 2).family(Family::Classical);
     assert_eq!(classical.clone().build().unwrap().withstands_flips(), Some(true));
     assert_eq!(classical.support(&[1, 8]).build().unwrap().withstands_flips(), Some(false));
     assert_eq!(

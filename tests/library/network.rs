@@ -189,7 +189,7 @@ fn a_lost_generation_is_reported_and_the_others_delivered() {
     assert_eq!(losses(&packets, &data), expected);
 
     let unknown = send_with(Sender::builder(&first_code(), 1), &data, 32);
-    assert_eq!(losses(&unknown[..64].to_vec(), &data), [(at(2), None)]);
+    assert_eq!(losses(&unknown[..64].to_vec(), &data), [(2 * 22_508, None)]);
     assert_eq!(losses(&Vec::new(), &data), [(0, None)]);
 }
 

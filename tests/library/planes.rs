@@ -188,10 +188,10 @@ fn every_count_around_a_vector_decodes_on_every_backend() {
 
 #[test]
 fn strips_agree_with_words_at_every_length_and_allocate_nothing() {
-    let plain = Code::builder(21, 12, 6, 2).alpha_x();
+    let plain = Code::builder(21, 12, 6, 2);
     let builders = [
+        plain.clone().alpha_x(),
         plain.clone(),
-        plain.clone().random_alpha(),
         plain.family(Family::Classical),
         Code::builder(70, 21, 4, 3).random_alpha(),
     ];

@@ -117,7 +117,7 @@ fn what_it_cannot_sample_and_damaged_weights_are_refused() {
     }
     let json = aimed(&common::paper_code(), 2, 50).build().unwrap().run().to_json();
     for (from, to, cause) in [
-        ("\"version\":2", "\"version\":1", "version 1"),
+        ("\"version\":2", "\"version\":3", "version 3"),
         ("\"total\":", "\"total\":-", "impossible"),
         ("\"sampling\":\"importance\"", "\"sampling\":\"plain\"", "impossible"),
         ("hidden-direction", "=1+1", "impossible"),

@@ -188,7 +188,7 @@ fn a_run_resumes_from_any_point_and_past_its_old_limits() {
 fn damaged_results_are_refused_with_their_cause() {
     let json = run(small_run().words(5)).to_json();
     let damage = [
-        ("\"version\":1", "\"version\":2", "version 2"),
+        ("\"version\":2", "\"version\":3", "version 3"),
         ("\"miscorrections\":0", "\"miscorrections\":6", "impossible"),
         ("\"shards\":[0]", "\"shards\":[]", "impossible"),
         ("\"seed\":5", "\"seed\":4", "another run"),

@@ -105,7 +105,7 @@ fn csv_has_the_fields_of_the_json() {
     assert!(point.as_object().unwrap().keys().all(|field| header.contains(&field.as_str())));
     assert!(header.contains(&"phases.support"));
     assert_eq!(csv.lines().count(), 5);
-    assert!(csv.lines().last().unwrap().starts_with(",\"planes, rank 2\","), "{csv}");
+    assert!(csv.lines().last().unwrap().starts_with("\"planes, rank 2\","), "{csv}");
 }
 
 #[test]

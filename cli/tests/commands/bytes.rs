@@ -118,7 +118,7 @@ fn a_share_of_the_words_gets_the_errors_that_all_would() {
     sandbox.write("zeros.packed", vec![0; 4000 * WORD]);
     let corrupt = |share: f64| {
         sandbox.succeed(&format!(
-            "corrupt --code c.json --rank 2 --share {share} zeros.packed -o w.packed"
+            "corrupt --code c.json --rank 2 --seed 1 --share {share} zeros.packed -o w.packed"
         ));
         sandbox.bytes("w.packed")
     };

@@ -63,7 +63,7 @@ fn text_reads_the_same_however_it_was_saved() {
     ];
     for text in variants {
         let units = || text.encode_utf16();
-        let little: Vec<u8> = units().flat_map(u16::to_le_bytes).collect();
+        let little: Vec<u8> = [0xfeff].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect();
         for bytes in [text.as_bytes(), &little, &big] {
             let finished = sandbox.pipe("encode --code code.json -", bytes);
@@ -122,7 +122,7 @@ fn bad_binary_files_are_refused_with_their_word_and_cause() {
         (good[..good.len() - 64].to_vec(), "truncated"),
         ([&good[..], &[0; 64]].concat(), "data follows"),
         (edited("<u8", "<f8"), "<f8"),
-        (edited(", 8)", ", 9)"), "shape"),
+        (edited(", 8,", ", 9,"), "shape"),
         (raw[..200].to_vec(), "not a NumPy file"),
     ];
     for (bytes, cause) in cases {

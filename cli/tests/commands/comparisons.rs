@@ -70,19 +70,16 @@ fn every_output_shows_the_limit_and_the_expansion() {
         assert!(lost.contains(&row["failure_rate"].as_f64().unwrap()));
 
         let shown = limit.as_u64().map_or("none".into(), |limit| limit.to_string());
-        assert!(
-            sandbox
-                .succeed(&format!("{line} --csv"))
-                .contains(&format!(",{shown},{t},bd,2,61,32,16,5,"))
-        );
+        let cell = limit.as_u64().map_or(String::new(), |limit| limit.to_string());
+assert!(sandbox.succeed(&format!("{line} --csv")).contains(&format!("successive,5,{t},{cell},")));
         let table = sandbox.succeed(&line);
         assert!(table.split_whitespace().rev().take(2).eq([&*t.to_string(), &shown]), "{table}");
         let plot = sandbox.text("rates.svg");
         assert!(plot.contains(&format!("t = {t}")) && plot.contains("Rank limit"));
         let timed = sandbox.json(&format!("bench --rank 5 --words 8 --time 0.001 --json {option}"));
-        assert_eq!(timed["max_rank"], limit);
+        assert_eq!(timed["max_rank"].to_string().trim_matches('"'), shown);
     }
-    sandbox.refuse("simulate --max-rank any", &["a whole number, or none"]);
+    sandbox.refuse("simulate --max-rank any", &["a whole number"]);
 }
 
 #[test]
@@ -90,7 +87,7 @@ fn a_baseline_of_release_2_had_the_rank_as_its_limit() {
     let sandbox = Sandbox::empty();
     sandbox.write("old.json", include_bytes!("../../../tests/stored/bench-release-2.json"));
     let line = "bench --rank 3 --words 8 --threads 1 --time 0.001 --json --baseline old.json";
-    assert!(sandbox.json(line)["baseline"]["speed_up"].is_number());
+    assert!(sandbox.json(line)["baseline"]["best_speed_up"].is_number());
     sandbox.refuse(&format!("{line} --max-rank none"), &["max_rank 3"]);
 }
 

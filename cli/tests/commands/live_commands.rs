@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::sandbox::Sandbox;
 
-const CAPACITY: usize = 22_520;
+const CAPACITY: usize = 22_508;
 const PACKET: usize = 1452;
 /// Bounds every wait, so that a fault fails a test and does not hang it.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -101,7 +101,7 @@ fn a_missing_generation_does_not_stall_an_open_pipe() {
     let lines = lines_of(receive.child.stdout.take().unwrap());
     let mut input = receive.child.stdin.take().unwrap();
     input.write_all(&sent[40 * PACKET..80 * PACKET]).unwrap();
-    assert!(lines.recv_timeout(PATIENCE).unwrap() == "\0".repeat(CAPACITY) + "line");
+    assert!(lines.recv_timeout(PATIENCE).unwrap() == "\0".repeat(CAPACITY) + "e");
     drop(input);
     receive.ends_with(1);
 }
@@ -145,10 +145,10 @@ fn a_long_gap_is_a_hole_or_is_left_out() {
     let piped = sandbox.pipe("net receive", tail);
     assert!(piped.status == 1 && piped.stdout == text(100) && piped.stderr.contains("too long"));
     assert_eq!(sandbox.pipe("net receive -o holes", tail).status, 1);
-    assert!(sandbox.bytes("holes") == data);
+    assert!(sandbox.bytes("holes.partial") == data);
     #[cfg(unix)]
     assert!(
-        std::os::unix::fs::MetadataExt::blocks(&sandbox.path("holes").metadata().unwrap()) < 1000
+        std::os::unix::fs::MetadataExt::blocks(&sandbox.path("holes.partial").metadata().unwrap()) < 1000
     );
     assert_eq!(sandbox.pipe("net receive --join -o joined", tail).status, 1);
     assert!(sandbox.bytes("joined") == text(100));

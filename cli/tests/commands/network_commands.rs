@@ -41,7 +41,7 @@ fn losses_are_named_and_the_rest_keeps_its_place() {
     }
     let mut expected = data(3 * CAPACITY);
     expected[CAPACITY..2 * CAPACITY].fill(0);
-    assert!(sandbox.bytes("out") == expected);
+    assert!(sandbox.bytes("out.partial") == expected && !sandbox.path("out").exists());
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn a_follower_delivers_every_stream_or_says_which_it_did_not() {
             assert!(received.stderr.contains(note), "{}", received.stderr);
         }
         let cut_short = follow(&[&long[..long.len() / 2], a]);
-        assert!(cut_short.status == 1 && cut_short.stderr.contains("lost bytes 67560.."));
+        assert!(cut_short.status == 1 && cut_short.stderr.contains("lost bytes 67524.."));
         let again = follow(&[&long, &long]);
         assert!(again.status == 1 && again.stderr.contains("1 repeated stream"));
     }

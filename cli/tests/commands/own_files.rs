@@ -74,14 +74,14 @@ fn a_matrix_may_have_a_header_an_index_or_matlabs_brackets() {
     let sandbox = Sandbox::empty();
     let load =
         |text: &str| sandbox.pipe("code new --modulus 0x805 --parity-check -", text.as_bytes());
-    let expected = load("1 2 0 3\n3 0 1 1").stdout;
+    let expected = load("3 2 0 3\n3 0 1 1").stdout;
     assert!(!expected.is_empty());
     for text in [
-        ",0,1,2,3\n0,1,2,0,3\n1,3,0,1,1",
-        "My matrix\na;b;c;d\n1,0;2,0;0,0;3,0\n3,0;0,0;1,0;1,0",
-        "H = [1 2 0 3\n3 0 1 1];",
-        "[  1   F.1 0 F.1 +\n1]\n[F.1 + 1 0 1 1]",
-        "1 z 0 z + 1\nz + 1 0 1 1",
+        ",0,1,2,3\n0,3,2,0,3\n1,3,0,1,1",
+        "My matrix\na;b;c;d\n3,0;2,0;0,0;3,0\n3,0;0,0;1,0;1,0",
+        "H = [3 2 0 3\n3 0 1 1];",
+        "[F.1 + 1   F.1 0 F.1 +\n1]\n[F.1 + 1 0 1 1]",
+        "z + 1 z 0 z + 1\nz + 1 0 1 1",
     ] {
         assert!(load(text).stdout == expected, "{text}: {}", load(text).stderr);
     }
@@ -91,17 +91,17 @@ fn a_matrix_may_have_a_header_an_index_or_matlabs_brackets() {
 fn an_unfit_matrix_is_refused_with_the_entry_or_the_property() {
     let sandbox = Sandbox::empty();
     for (text, options, cause) in [
-        ("1 2 0 3\n3 0 1 1", "", "--modulus"),
-        ("1 2 0 3\n3 0 1", "--modulus 0x805", "line 2"),
-        ("1 2 0 3\n3 0 2048 1", "--modulus 0x805", "line 2: symbol 2"),
-        ("1 2 0 3\n3 0 4 1", "--modulus 0x805 --d 2", "row 1, column 2"),
-        ("1 2 0 3\n3 0 0x100000 1", "--modulus 0x2000000053 --alpha x", "row 1, column 2"),
-        ("1 2 0 3\n3 0 0x100000 1", "--modulus 0x2000000053 --family bd", "row 1, column 2"),
+        ("3 2 0 3\n3 0 1 1", "", "--modulus"),
+        ("3 2 0 3\n3 0 1", "--modulus 0x805", "line 2"),
+        ("3 2 0 3\n3 0 2048 1", "--modulus 0x805", "line 2: symbol 2"),
+        ("3 2 0 3\n3 0 4 1", "--modulus 0x805 --d 2", "row 1, column 2"),
+        ("3 2 0 3\n3 0 0x100000 1", "--modulus 0x2000000053 --alpha x", "row 1, column 2"),
+        ("3 2 0 3\n3 0 0x100000 1", "--modulus 0x2000000053 --family bd", "row 1, column 2"),
         ("1 2 1 3\n3 0 3 1", "--modulus 0x805", "unique-decoding"),
-        ("1 2 0 3\n3 0 1 1\n2 2 1 2", "--modulus 0x805", "dependent"),
+        ("3 2 0 3\n3 0 1 1\n0 2 1 2", "--modulus 0x805", "dependent"),
         ("1 2 0 3 1\n3 0 1 1 2", "--modulus 0x805", "d(n−k) ≥ n"),
         ("1 3\n2 0\n0 1\n3 1", "--modulus 0x805", "transposed"),
-        ("1 2 0 3\n3 0 1 1", "--modulus 0x805 --k 1", "k is 2"),
+        ("3 2 0 3\n3 0 1 1", "--modulus 0x805 --k 1", "k is 2"),
         ("", "--modulus 0x805", "no rows"),
     ] {
         sandbox.write("h", text);

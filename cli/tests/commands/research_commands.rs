@@ -22,7 +22,7 @@ fn printed_shards_merge_into_the_whole() {
         ["franch-li", "bound D_G"].iter().all(|label| sandbox.text("rates.svg").contains(label))
     );
     assert!(
-        sandbox.succeed("merge 1.json --csv").lines().nth(1).unwrap().starts_with("auto,7,1000,")
+        sandbox.succeed("merge 1.json --csv").lines().nth(1).unwrap().starts_with("auto,7,2,7,1000,")
     );
     sandbox.refuse("merge 1.json 1.json", &["1.json", "twice"]);
     sandbox.refuse("merge 1.json 2.json --plot 2.json", &["a file of its own"]);
@@ -146,7 +146,7 @@ fn a_known_superspace_decodes() {
 #[test]
 fn bundles_go_through_every_command() {
     let sandbox = Sandbox::empty();
-    sandbox.succeed("code new --m 61 --n 32 --k 16 --d 2 -o code.json");
+    sandbox.succeed("code new --m 61 --n 32 --k 16 --d 2 --alpha x -o code.json");
     // More words than a command reads at once, in bundles that divide no power of two.
     sandbox.write("zeros.bin", vec![0; 30_000 * 32 * 8]);
     sandbox.succeed("corrupt --code code.json --rank 13 --interleave 3 zeros.bin -o received.bin");

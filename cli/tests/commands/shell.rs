@@ -181,7 +181,7 @@ fn runs_over_different_ranks_merge() {
     let merged = sandbox.run("merge a b c --json --plot all.svg");
     assert!(merged.stderr.contains("lack 1 shard"));
     let table = String::from_utf8(sandbox.pipe("merge --csv", &merged.stdout).stdout).unwrap();
-    let starts = ["decoder,", "auto,7,500,", "auto,8,300,", "auto,9,150,"];
+    let starts = ["decoder,", "auto,7,2,7,500,", "auto,8,2,8,300,", "auto,9,2,9,150,"];
     assert!(
         table.lines().count() == 4
             && table.lines().zip(starts).all(|(line, start)| line.starts_with(start)),

@@ -60,7 +60,7 @@ pub fn send(mut sender: Sender, mut data: &[u8], each: usize) -> Vec<Packets> {
 }
 
 pub fn capacity(code: &Code) -> usize {
-    Sender::builder(code, 0).build().unwrap().capacity()
+    Sender::builder(code, 0).length(0).build().unwrap().capacity()
 }
 
 /// Replaces the packets by as many sums, of the same span.

@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use super::faults::*;
 use crate::common::first_code;
 
-const CAPACITY: usize = 22_520;
+const CAPACITY: usize = 22_508;
 
 fn data(generations: usize, seed: u64) -> Vec<u8> {
     Data::Random.draw(generations * CAPACITY - 1000, &mut seeded(seed))

@@ -136,7 +136,9 @@ fn is_a_range(mut numbers: Vec<u32>) -> bool {
 
 /// A number in a notation that is not read, such as `0b101` or `1_000`, is an error and no title.
 fn starts_like_a_number(field: &str) -> bool {
-    field.trim_start_matches(['+', '-', '$']).starts_with(char::is_numeric) && !field.contains(' ')
+    let unsigned = field.trim_start_matches(['+', '-', '$']);
+    // A date or a time may be a title.
+    unsigned.starts_with(char::is_numeric) && !unsigned.contains([' ', '-', ':', '/'])
 }
 
 /// Whether it is a symbol, or what a slip or a spreadsheet may have made of one.
