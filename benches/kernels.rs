@@ -4,7 +4,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use bdlrpc_kernels::*;
+use bdlrpc_kernels::{arch::*, blocks::*, lanes::*, words::*};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, Throughput};
 use rand_xoshiro::SplitMix64;

@@ -55,7 +55,7 @@ mod random;
 mod simulation;
 mod timing;
 
-pub use bdlrpc_kernels::Backend;
+pub use bdlrpc_kernels::arch::Backend;
 pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian_binomial};
 pub use channel::{Channel, ErrorModel};
 pub use code::{Code, CodeBuilder, Family};

@@ -16,7 +16,7 @@
 //! # Ok::<(), bdlrpc::Error>(())
 //! ```
 
-use bdlrpc_kernels::{pack_symbols, unpack_symbols};
+use bdlrpc_kernels::words::{pack_symbols, unpack_symbols};
 
 use crate::{Code, Error, Result, batch};
 

@@ -36,7 +36,10 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::{Destination, Isa, Planes, PlanesMut, Slicer, Task, Vector, dispatch};
+use bdlrpc_kernels::arch::{Isa, Task, dispatch};
+use bdlrpc_kernels::lanes::Vector;
+use bdlrpc_kernels::planes::{Planes, PlanesMut, Slicer};
+use bdlrpc_kernels::words::Destination;
 
 use crate::batch::{self, Rows};
 use crate::{Backend, Code, Error, Result};

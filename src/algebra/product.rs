@@ -1,6 +1,7 @@
 //! Products of a fixed matrix over the field with many vectors.
 
-use bdlrpc_kernels::{Backend, Destination, FieldMatrix, MatrixProduct};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::words::{Destination, FieldMatrix, MatrixProduct};
 
 use super::field::{Element, Field};
 

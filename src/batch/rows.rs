@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::{Planes, PlanesMut, RowTable};
+use bdlrpc_kernels::planes::{Planes, PlanesMut, RowTable};
 
 use super::threads::{spread_in, threads_for};
 use super::{BadSymbol, Order};

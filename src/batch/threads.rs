@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use bdlrpc_kernels::MOST_WORDS;
+use bdlrpc_kernels::blocks::MOST_WORDS;
 
 use super::{BadSymbol, Order};
 

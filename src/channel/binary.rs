@@ -3,10 +3,8 @@
 //! An error of rank r is r independent elements, its support, and r independent vectors of n bits,
 //! which say where each element goes.
 
-use bdlrpc_kernels::{
-    Ahead, Backend, Block, ErrorAdder, Errors, Isa, LaneSet, Loader, MOST_WORDS, Task, Words,
-    WordsMut, dispatch,
-};
+use bdlrpc_kernels::arch::{Ahead, Backend, Isa, LaneSet, Task, dispatch};
+use bdlrpc_kernels::blocks::{Block, ErrorAdder, Errors, Loader, MOST_WORDS, Words, WordsMut};
 
 use crate::Code;
 use crate::algebra::bits::members;

@@ -4,7 +4,8 @@
 //! that. It needs only a triangular form of the last columns. The matrix that gives the parity
 //! takes several times as long, and only the encoder needs it.
 
-use bdlrpc_kernels::{Backend, Modulus, Scaler};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::words::{Modulus, Scaler};
 
 use super::{CheckMatrix, Family};
 use crate::algebra::field::{Element, Field, is_zero};

@@ -4,7 +4,7 @@
 //! gives an equation for each dimension of the span of the products g_v·w_u. The system depends
 //! only on the relations among those products. Most words share them, so it is kept eliminated.
 
-use bdlrpc_kernels::Multiplier;
+use bdlrpc_kernels::lanes::Multiplier;
 
 use crate::algebra::bits::{add, add_from, flip, members};
 use crate::algebra::{Span, Symbol, XorBasis};

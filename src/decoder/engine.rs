@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use bdlrpc_kernels::{Planes, PlanesMut};
+use bdlrpc_kernels::planes::{Planes, PlanesMut};
 
 use super::Strategy;
 use crate::batch::{self, BadSymbol, Order};

@@ -21,7 +21,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use bdlrpc_kernels::{Destination, MatrixProduct};
+use bdlrpc_kernels::words::{Destination, MatrixProduct};
 
 pub use algorithm::Algorithm;
 use engine::{Batch, Engine};

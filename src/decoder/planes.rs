@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use bdlrpc_kernels::{Planes, PlanesMut};
+use bdlrpc_kernels::planes::{Planes, PlanesMut};
 
 use super::engine::{PlaneEngine, PlaneSyndromes};
 use super::reference::Plain;

@@ -19,7 +19,7 @@
 
 use std::sync::Arc;
 
-use bdlrpc_kernels::MOST_WORDS;
+use bdlrpc_kernels::blocks::MOST_WORDS;
 
 use super::Strategy;
 use super::engine::{Batch, Engine, Probe};

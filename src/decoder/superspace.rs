@@ -1,6 +1,7 @@
 //! The fast way to correct binary words whose errors lie in a space that the caller knows.
 
-use bdlrpc_kernels::{Destination, MatrixProduct, Multiplier};
+use bdlrpc_kernels::lanes::Multiplier;
+use bdlrpc_kernels::words::{Destination, MatrixProduct};
 
 use super::direct::DirectSolver;
 use super::engine::Batch;

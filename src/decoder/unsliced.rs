@@ -4,7 +4,7 @@
 //! of planes puts neighbouring words in different blocks, and would tear bundles apart. So does one that knows
 //! something of the errors, since it is built around an engine for words.
 
-use bdlrpc_kernels::PlanesMut;
+use bdlrpc_kernels::planes::PlanesMut;
 
 use super::engine::{Batch, Engine, PlaneEngine};
 use crate::batch::Order;

@@ -13,7 +13,8 @@
 //! Each round raises the degree of D's determinant, which is not zero, so the rounds end. D keeps its
 //! degree, and N gains one in each round. A drawn code seldom needs more than two.
 
-use bdlrpc_kernels::{FieldMatrix, PlaneDivision, PolynomialMatrix};
+use bdlrpc_kernels::planes::PlaneDivision;
+use bdlrpc_kernels::words::{FieldMatrix, PolynomialMatrix};
 
 use crate::Code;
 use crate::algebra::XorBasis;

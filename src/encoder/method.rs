@@ -1,6 +1,7 @@
 //! How the planes of the parity follow from those of the message.
 
-use bdlrpc_kernels::{BitMatrix, BitslicedMatrix, FieldMatrix, PlaneDivision, PlaneSums};
+use bdlrpc_kernels::planes::{BitMatrix, BitslicedMatrix, PlaneDivision, PlaneSums};
+use bdlrpc_kernels::words::FieldMatrix;
 
 use super::division;
 use crate::{Code, Family};

@@ -12,7 +12,9 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use bdlrpc_kernels::{Destination, MatrixProduct, PlanesMut, carryless_width};
+use bdlrpc_kernels::arch::carryless_width;
+use bdlrpc_kernels::planes::PlanesMut;
+use bdlrpc_kernels::words::{Destination, MatrixProduct};
 
 use crate::algebra::product;
 use crate::batch::{self, BadSymbol, Pool, Rows};

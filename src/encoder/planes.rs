@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use bdlrpc_kernels::{
-    Destination, Isa, PlanesMut, Slicer, Strips, SumTable, Task, Vector, dispatch, vectorized,
-};
+use bdlrpc_kernels::arch::{Isa, Task, dispatch};
+use bdlrpc_kernels::lanes::Vector;
+use bdlrpc_kernels::planes::{PlanesMut, Slicer, Strips, SumTable};
+use bdlrpc_kernels::vectorized;
+use bdlrpc_kernels::words::Destination;
 
 use super::method::{Method, Room};
 use crate::{Backend, Code};

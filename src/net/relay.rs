@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use bdlrpc_kernels::add_bytes;
+use bdlrpc_kernels::bytes::add_bytes;
 
 use super::room::Room;
 use super::set::{Set, to_limbs};

@@ -1,6 +1,6 @@
 //! How much memory a store keeps, so that generations of varying sizes cause no allocation.
 
-use bdlrpc_kernels::LINE;
+use bdlrpc_kernels::bytes::LINE;
 
 use super::wire::GenerationId;
 

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::{Backend, ByteRows, add_bytes};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::bytes::{Payloads, add_bytes};
 
 use super::set::{Combination, Set, insert_into_echelon};
 use super::wire::{GenerationId, Packet};
@@ -12,12 +13,12 @@ use crate::algebra::bits::members;
 pub(super) struct Store {
     pub(super) id: GenerationId,
     /// The payloads of the packets whose coding vectors were independent, as they came.
-    pub(super) payloads: ByteRows,
+    pub(super) payloads: Payloads,
     pub(super) codings: Vec<Set>,
     /// The reduced echelon form of those vectors, by pivot; zeros where there is none.
     pub(super) echelon: Vec<Combination>,
     /// Independent payloads of sums whose coding vector is zero. Only errors can give such a sum.
-    pub(super) deviations: ByteRows,
+    pub(super) deviations: Payloads,
     /// For each, a bit that the later ones lack.
     deviation_pivots: Vec<Pivot>,
     /// What each packet added. No later one changes the rows of an earlier one, so this gives every prefix.
@@ -41,7 +42,7 @@ struct Pivot {
 
 impl Store {
     pub(super) fn new(id: GenerationId) -> Self {
-        let rows = ByteRows::new(Backend::best());
+        let rows = Payloads::new(Backend::best());
         let mut store = Self {
             id,
             payloads: rows.clone(),

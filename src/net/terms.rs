@@ -1,6 +1,6 @@
 //! Constants of the field, as the kernels multiply packets by them.
 
-use bdlrpc_kernels::Term;
+use bdlrpc_kernels::planes::Term;
 
 use crate::algebra::bits::members;
 

@@ -1,6 +1,8 @@
 //! Each backend's instructions, lane by lane against plain integers.
 
-use bdlrpc_kernels::{Isa, Lane, LaneSet, Vector, vectorized};
+use bdlrpc_kernels::arch::{Isa, Lane, LaneSet};
+use bdlrpc_kernels::lanes::Vector;
+use bdlrpc_kernels::vectorized;
 
 use super::*;
 

@@ -15,18 +15,18 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 macro_rules! on_every_isa {
     ($test:ident) => {{
         struct Test;
-        impl bdlrpc_kernels::Task for Test {
+        impl bdlrpc_kernels::arch::Task for Test {
             type Output = ();
-            fn run<I: bdlrpc_kernels::Isa>(self, isa: I) {
+            fn run<I: bdlrpc_kernels::arch::Isa>(self, isa: I) {
                 println!("{}", std::any::type_name::<I>());
                 $test(isa, &mut Random::seed_from_u64(1));
             }
         }
         if is_chosen("model") {
-            bdlrpc_kernels::Task::run(Test, crate::model::Model::<8>);
+            bdlrpc_kernels::arch::Task::run(Test, crate::model::Model::<8>);
         }
         for backend in backends() {
-            bdlrpc_kernels::dispatch(backend, Test).unwrap();
+            bdlrpc_kernels::arch::dispatch(backend, Test).unwrap();
         }
     }};
 }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use bdlrpc_kernels::{Backend, Gfni, Isa, Lane, LaneSet};
+use bdlrpc_kernels::arch::{Backend, Gfni, Isa, Lane, LaneSet};
 
 /// With 4 limbs it has the shape of AVX2, and with 8 that of AVX-512.
 #[derive(Clone, Copy)]

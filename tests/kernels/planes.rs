@@ -137,7 +137,7 @@ fn many_sums_of_rows_match_plain_sums() {
     for backend in backends() {
         for (count, length, sum_count) in [(3, 5, 2), (32, 200, 128), (70, 131, 90), (128, 64, 128)]
         {
-            let mut rows = ByteRows::new(backend);
+            let mut rows = Payloads::new(backend);
             rows.reshape(count, length);
             rows.rows_mut().for_each(|row| random.fill_bytes(row));
             let sets: Vec<u128> = draw_many(random, sum_count, count)

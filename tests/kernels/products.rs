@@ -1,6 +1,8 @@
 //! Sums and products.
 
-use bdlrpc_kernels::{ByteRows, Destination, FieldMatrix, PlaneProducts, Term};
+use bdlrpc_kernels::bytes::Payloads;
+use bdlrpc_kernels::planes::{PlaneProducts, Term};
+use bdlrpc_kernels::words::{Destination, FieldMatrix};
 
 use super::*;
 
@@ -68,7 +70,7 @@ fn field_matrices_agree_with_schoolbook_products() {
 #[test]
 fn byte_rows_sum() {
     let random = &mut Random::seed_from_u64(1);
-    for mut rows in backends().into_iter().map(ByteRows::new) {
+    for mut rows in backends().into_iter().map(Payloads::new) {
         for (count, length) in [(0, 9), (1, 1), (3, 63), (64, 65), (130, 777)] {
             rows.reshape(count, length);
             (0..count).for_each(|index| random.fill_bytes(rows.row_mut(index)));
@@ -116,7 +118,7 @@ fn plane_products_agree_with_schoolbook_products() {
 fn check_inverses<const L: usize>(random: &mut Random) {
     for modulus in moduli(L) {
         let m = degree(&modulus);
-        let field = bdlrpc_kernels::Modulus::<L>::new(m, &modulus.to_u64_digits());
+        let field = bdlrpc_kernels::words::Modulus::<L>::new(m, &modulus.to_u64_digits());
         let elements =
             [unit(0), unit(m - 1), unit(m) - 1u8].into_iter().chain(draw_many(random, 50, m));
         for element in elements.filter(|element| !is_zero(element)) {

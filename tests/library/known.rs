@@ -158,7 +158,7 @@ fn an_ambiguous_result_is_a_failure() {
     let mut trial = Trial::new(code(3), 10);
     let known = trial.damage(17, 0, 0, 0);
     let decoder = Decoder::builder(&trial.code).known(known).max_rank(0).build().unwrap();
- for words in [&mut trial.received, &mut trial.sent] {
+    for words in [&mut trial.received, &mut trial.sent] {
         assert_eq!(
             decoder.decode(words).unwrap(),
             [Outcome::Failed(Failure::AmbiguousErasures); 10]
@@ -177,9 +177,13 @@ fn whatever_is_accepted_of_noise_is_a_codeword() {
     for (erasures, directions) in [(1, 0), (5, 0), (7, 0), (8, 0), (0, 5), (2, 2)] {
         let known = Known::drawn(&code, erasures, directions, 1).unwrap();
         let mut words = noise(&code, 200, 2);
-        let decoder = Decoder::builder(&code).known(known).rank_limit(bdlrpc::RankLimit::None).build().unwrap();
-let outcomes = decoder.decode(&mut words).unwrap();
- for (word, _) in words.chunks(12).zip(outcomes).filter(|(_, it)| !it.is_failure()) {
+        let decoder = Decoder::builder(&code)
+            .known(known)
+            .rank_limit(bdlrpc::RankLimit::None)
+            .build()
+            .unwrap();
+        let outcomes = decoder.decode(&mut words).unwrap();
+        for (word, _) in words.chunks(12).zip(outcomes).filter(|(_, it)| !it.is_failure()) {
             assert!(syndromes(&code, word).iter().all(|&symbol| symbol == 0));
             accepted += 1;
         }

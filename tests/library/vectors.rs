@@ -38,7 +38,10 @@ fn check(set: &Path, code: &Code, name: &str, algorithm: Algorithm) -> usize {
         assert_eq!(expected.lines().count() * length, received.len());
         files += 1;
         for backend in backends().into_iter().map(Some).chain([None]) {
-            let builder = Decoder::builder(code).algorithm(algorithm).expansion(expansion).rank_limit(bdlrpc::RankLimit::None);
+            let builder = Decoder::builder(code)
+                .algorithm(algorithm)
+                .expansion(expansion)
+                .rank_limit(bdlrpc::RankLimit::None);
             let decoder = builder.backend(backend).plain(backend.is_none()).build().unwrap();
             let mut decoded = received.clone();
             let outcomes = decoder.decode(&mut decoded).unwrap();

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use bdlrpc::{Code, Error};
-use bdlrpc_kernels::{LINE, MOST_WORDS};
+use bdlrpc_kernels::blocks::MOST_WORDS;
+use bdlrpc_kernels::bytes::LINE;
 use clap::Args;
 
 use super::doubt::Doubt;

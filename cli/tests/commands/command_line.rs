@@ -63,7 +63,8 @@ fn text_reads_the_same_however_it_was_saved() {
     ];
     for text in variants {
         let units = || text.encode_utf16();
-        let little: Vec<u8> = [0xfeff].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect();
+        let little: Vec<u8> =
+            [0xfeff].into_iter().chain(units()).flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = [0xfeff].into_iter().chain(units()).flat_map(u16::to_be_bytes).collect();
         for bytes in [text.as_bytes(), &little, &big] {
             let finished = sandbox.pipe("encode --code code.json -", bytes);

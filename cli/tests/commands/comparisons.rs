@@ -71,7 +71,11 @@ fn every_output_shows_the_limit_and_the_expansion() {
 
         let shown = limit.as_u64().map_or("none".into(), |limit| limit.to_string());
         let cell = limit.as_u64().map_or(String::new(), |limit| limit.to_string());
-assert!(sandbox.succeed(&format!("{line} --csv")).contains(&format!("successive,5,{t},{cell},")));
+        assert!(
+            sandbox
+                .succeed(&format!("{line} --csv"))
+                .contains(&format!("successive,5,{t},{cell},"))
+        );
         let table = sandbox.succeed(&line);
         assert!(table.split_whitespace().rev().take(2).eq([&*t.to_string(), &shown]), "{table}");
         let plot = sandbox.text("rates.svg");

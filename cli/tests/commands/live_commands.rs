@@ -148,7 +148,8 @@ fn a_long_gap_is_a_hole_or_is_left_out() {
     assert!(sandbox.bytes("holes.partial") == data);
     #[cfg(unix)]
     assert!(
-        std::os::unix::fs::MetadataExt::blocks(&sandbox.path("holes.partial").metadata().unwrap()) < 1000
+        std::os::unix::fs::MetadataExt::blocks(&sandbox.path("holes.partial").metadata().unwrap())
+            < 1000
     );
     assert_eq!(sandbox.pipe("net receive --join -o joined", tail).status, 1);
     assert!(sandbox.bytes("joined") == text(100));

@@ -22,7 +22,12 @@ fn printed_shards_merge_into_the_whole() {
         ["franch-li", "bound D_G"].iter().all(|label| sandbox.text("rates.svg").contains(label))
     );
     assert!(
-        sandbox.succeed("merge 1.json --csv").lines().nth(1).unwrap().starts_with("auto,7,2,7,1000,")
+        sandbox
+            .succeed("merge 1.json --csv")
+            .lines()
+            .nth(1)
+            .unwrap()
+            .starts_with("auto,7,2,7,1000,")
     );
     sandbox.refuse("merge 1.json 1.json", &["1.json", "twice"]);
     sandbox.refuse("merge 1.json 2.json --plot 2.json", &["a file of its own"]);

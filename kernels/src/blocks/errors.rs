@@ -29,8 +29,9 @@ use bytemuck::cast_slice;
 
 use super::zips::{lane_of, place, widen};
 use super::{Block, WordsMut};
-use crate::arch::{lanes, lanes_mut, load};
-use crate::{Isa, Short, Vector, vectorized};
+use crate::arch::{Isa, lanes, lanes_mut, load};
+use crate::lanes::{Short, Vector};
+use crate::vectorized;
 
 /// The symbols whose indices are the nibbles of one limb.
 const RUN: usize = 16;

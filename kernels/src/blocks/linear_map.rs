@@ -15,8 +15,8 @@
 use bytemuck::pod_read_unaligned;
 
 use super::even_share;
-use crate::arch::CHUNK;
-use crate::{Isa, vectorized};
+use crate::arch::{CHUNK, Isa};
+use crate::vectorized;
 
 type Table = [u8; CHUNK];
 

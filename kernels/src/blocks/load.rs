@@ -16,8 +16,8 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::Block;
 use super::zips::{place, zip};
-use crate::arch::{CHUNK, load, unrolls};
-use crate::{Ahead, Isa, LaneSet, vectorized};
+use crate::arch::{Ahead, CHUNK, Isa, LaneSet, load, unrolls};
+use crate::vectorized;
 
 /// Up to a block of words in a buffer.
 #[derive(Clone, Copy)]

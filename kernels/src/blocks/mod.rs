@@ -11,27 +11,34 @@
 //! ```
 //!
 //! Steps that treat all words alike run here, where no room is wasted: sums of symbols, and fixed
-//! linear maps. Elimination needs a symbol in one piece, so it moves into [lanes](crate::Layout).
+//! linear maps. Elimination needs a symbol in one piece, so it moves into [lanes](crate::lanes::Layout).
 
 mod errors;
+mod factors;
+mod gfni;
 mod linear_map;
 mod load;
 mod store;
 mod transposed;
 mod window;
+mod xor_program;
 mod zips;
 
 use std::ops::Range;
 
 pub use errors::{ErrorAdder, Errors};
+pub use factors::BlockFactors;
+pub use gfni::{GfniMatrix, Screened};
 pub use linear_map::LinearMap;
 pub use load::{Loader, Words};
 pub use store::WordsMut;
 pub use window::{Window, WindowBasis};
+pub use xor_program::XorProgram;
+pub(crate) use xor_program::{SLOTS, table_in};
 pub(crate) use zips::{narrow, widen};
 
-use crate::arch::{lanes, lanes_mut};
-use crate::{Isa, LaneSet, vectorized};
+use crate::arch::{Isa, LaneSet, lanes, lanes_mut};
+use crate::vectorized;
 
 /// The most words in a block, on any backend.
 pub const MOST_WORDS: usize = LaneSet::BITS as usize;

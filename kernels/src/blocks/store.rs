@@ -2,7 +2,9 @@
 
 use super::zips::{lane_of, widen};
 use super::{Block, MOST_WORDS};
-use crate::{Isa, LaneSet, Vector, vectorized};
+use crate::arch::{Isa, LaneSet};
+use crate::lanes::Vector;
+use crate::vectorized;
 
 /// The limbs in a cache line.
 const LINE_LIMBS: usize = 8;

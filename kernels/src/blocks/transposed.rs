@@ -7,8 +7,9 @@
 use std::ops::Range;
 
 use super::Block;
-use crate::lanes::PARTS;
-use crate::{Isa, Vector, vectorized};
+use crate::arch::Isa;
+use crate::lanes::{PARTS, Vector};
+use crate::vectorized;
 
 impl<I: Isa> Block<I> {
     /// The blocks that hold the words of a tile of bit planes.

@@ -32,9 +32,10 @@
 //! length, so the window gives no answer, and the caller falls back to tags.
 
 use super::Block;
-use crate::arch::unrolls;
-use crate::gf2::toggled;
-use crate::{Isa, Lane, LaneSet, Layout, Row, Short, Vector, row, vectorized};
+use crate::arch::{Isa, Lane, LaneSet, unrolls};
+use crate::lanes::comparable;
+use crate::lanes::{Layout, Row, Short, Vector, row};
+use crate::vectorized;
 
 /// Bits to spare, with which a random basis is dependent in a window about once in 2,000 times.
 const MARGIN: usize = 15;
@@ -210,11 +211,11 @@ struct Cut<const LEADS: bool> {
 }
 
 impl<const LEADS: bool> Cut<LEADS> {
-    /// Lanes that are to be compared keep only the bits of a short symbol, [`toggled`].
+    /// Lanes that are to be compared keep only the bits of a short symbol, [`comparable`].
     #[inline(always)]
     fn of<I: Isa, T: Lane>(self, [symbol]: &Symbol<I, T>) -> Part<I, T> {
         let lifted = symbol.part(self.part) << self.lift;
-        if LEADS { toggled(lifted >> (T::BITS - Short::<I, T>::MOST_BITS)) } else { lifted }
+        if LEADS { comparable(lifted >> (T::BITS - Short::<I, T>::MOST_BITS)) } else { lifted }
     }
 
     /// Makes a few `rows` the last of `marked`, whose others are finished. Counts their `pivots`.
@@ -233,7 +234,7 @@ impl<const LEADS: bool> Cut<LEADS> {
         Self::clear_pivots(earlier, &mut batch);
         unrolled!(i < TOGETHER, {
             let Some(marked) = later.get_mut(i) else { return };
-            let plain = if LEADS { toggled(batch[i]) } else { batch[i] };
+            let plain = if LEADS { comparable(batch[i]) } else { batch[i] };
             let allowed = if LEADS { u64::MAX } else { InLanes::<I, T>::TESTABLE };
             let above = plain & Vector::splat(layout, !1 << first << i & allowed);
             let mut row = plain ^ Vector::splat(layout, 1 << first << i);

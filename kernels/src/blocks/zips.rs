@@ -17,9 +17,9 @@
 use std::ops::Range;
 
 use super::{Block, MOST_WORDS};
-use crate::arch::CHUNK;
-use crate::lanes::Register;
-use crate::{Isa, Lane, Layout, Row, row, vectorized};
+use crate::arch::{CHUNK, Isa, Lane};
+use crate::lanes::{Layout, Register, Row, row};
+use crate::vectorized;
 
 /// The most groups in a block.
 const MOST_GROUPS: usize = 4;

@@ -3,7 +3,7 @@
 use bytemuck::{bytes_of, bytes_of_mut, pod_read_unaligned};
 
 use super::Vector;
-use crate::Isa;
+use crate::arch::Isa;
 
 impl<I: Isa> Vector<I> {
     /// The bits in a vector, which are the words in a tile of planes.

@@ -3,8 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::IndexMut;
 
-use crate::arch::{CHUNK, unrolls};
-use crate::{Isa, Lane, LaneSet};
+use crate::arch::{CHUNK, Isa, Lane, LaneSet, unrolls};
 
 /// A backend, a type of lane, and the number of registers in a [`Vector`](super::Vector).
 ///
@@ -24,7 +23,7 @@ pub trait Layout: sealed::Sealed + Copy + Send + Sync + 'static {
     const IS_SHORT: bool;
     /// The lanes in a vector. The words in them are a *group*.
     const LANES: usize = Self::PARTS * size_of::<Register<Self>>() / size_of::<Self::Lane>();
-    /// The groups in a [block](crate::Block).
+    /// The groups in a [block](crate::blocks::Block).
     const GROUPS: usize = size_of::<Self::Lane>() / Self::PARTS;
 
     /// The proof that the CPU has the backend.
@@ -61,9 +60,9 @@ pub trait Layout: sealed::Sealed + Copy + Send + Sync + 'static {
 pub(crate) type Register<S> = <<S as Layout>::Isa as Isa>::Register;
 
 mod sealed {
-    /// Keeps `Parts` a true array, as [`Vector::registers`](crate::Vector::registers) needs it.
+    /// Keeps `Parts` a true array, as [`Vector::registers`](crate::lanes::Vector::registers) needs it.
     pub trait Sealed {}
-    impl<I: crate::Isa> Sealed for I {}
+    impl<I: crate::arch::Isa> Sealed for I {}
     impl<I, T, const P: usize> Sealed for super::Short<I, T, P> {}
 }
 

@@ -12,12 +12,21 @@
 //! ```
 
 mod bytes;
+mod eliminate;
 mod layout;
+mod multiplier;
+mod relations;
 pub mod row;
+mod shifts;
 mod vector;
 
+pub use eliminate::Eliminator;
+pub(crate) use eliminate::comparable;
 pub(crate) use layout::{Column, Register};
 pub use layout::{Layout, LayoutTask, Short, with_layout};
+pub use multiplier::Multiplier;
+pub use relations::{Directions, Relations};
 pub use row::Row;
+pub(crate) use shifts::TimesX;
 pub(crate) use vector::PARTS;
 pub use vector::{Mask, Vector, add_vectors};

@@ -1,7 +1,8 @@
 //! Bit vectors of several limbs, one in each lane.
 
 use super::{Layout, Mask, Vector};
-use crate::{Isa, LaneSet, vectorized};
+use crate::arch::{Isa, LaneSet};
+use crate::vectorized;
 
 /// `L` limbs of a bit vector in each lane, lowest first. A limb is as wide as the layout's lanes.
 pub type Row<S, const L: usize> = [Vector<S>; L];

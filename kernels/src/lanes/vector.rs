@@ -7,8 +7,8 @@ use std::ops::{BitAnd, BitOr, BitXor, BitXorAssign, Not, Shl, Shr, Sub};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::layout::{Column, Layout, Register};
-use crate::arch::{self, Gfni};
-use crate::{Isa, Lane, LaneSet, vectorized};
+use crate::arch::{self, Gfni, Isa, Lane, LaneSet};
+use crate::vectorized;
 
 /// The registers in a `Vector<I>`, for any backend `I`.
 pub(crate) const PARTS: usize = 2;

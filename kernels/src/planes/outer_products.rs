@@ -5,7 +5,10 @@
 //! for each plane. So only r·(m + n) bits of each word need a transpose, and not all m·n.
 
 use super::{PlanesMut, Strips};
-use crate::{Block, Errors, Isa, Vector, vectorized};
+use crate::arch::Isa;
+use crate::blocks::{Block, Errors};
+use crate::lanes::Vector;
+use crate::vectorized;
 
 /// Planes of a row that share each load of its locations.
 const BITS: usize = 4;

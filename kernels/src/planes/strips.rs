@@ -13,9 +13,10 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-use crate::arch::{lanes, lanes_mut, load_lanes};
-use crate::gf2::PlaneSums;
-use crate::{BitMatrix, Isa, Vector};
+use super::PlaneSums;
+use crate::arch::{Isa, lanes, lanes_mut, load_lanes};
+use crate::lanes::Vector;
+use crate::planes::BitMatrix;
 
 /// The words in a strip.
 pub const STRIP: usize = u32::BITS as usize;

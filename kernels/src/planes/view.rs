@@ -9,10 +9,10 @@ use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::STRIP;
-use crate::arch::prefetch_at;
-use crate::gf2::LINE;
-use crate::lanes::PARTS;
-use crate::{Isa, Vector, vectorized};
+use crate::arch::{Isa, prefetch_at};
+use crate::bytes::LINE;
+use crate::lanes::{PARTS, Vector};
+use crate::vectorized;
 
 /// Room for the addresses of the rows of any code, which fits on the stack. Clearing it would slow a small call.
 pub struct RowTable([MaybeUninit<*mut u8>; 1024]);

@@ -3,7 +3,8 @@
 /// The examples of `Vector::registers` include it. They differ only in that field.
 macro_rules! write_registers_of_token_with {
     ($field:ty = $value:expr) => {
-        use bdlrpc_kernels::{Backend, Gfni, Isa, Lane, LaneSet, Vector};
+        use bdlrpc_kernels::arch::{Backend, Gfni, Isa, Lane, LaneSet};
+        use bdlrpc_kernels::lanes::Vector;
 
         type R = [u64; 2];
 

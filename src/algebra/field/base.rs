@@ -1,6 +1,6 @@
 //! The base field GF(q), for q up to 256, by tables.
 
-use bdlrpc_kernels::ByteMap;
+use bdlrpc_kernels::bytes::DigitMap;
 use num_bigint::BigUint;
 
 use super::{Field, modulus};
@@ -15,7 +15,7 @@ pub(crate) struct BaseField {
     sums: Vec<[u8; 256]>,
     products: Vec<[u8; 256]>,
     /// In characteristic 2, the products again, for the kernel.
-    maps: Vec<ByteMap>,
+    maps: Vec<DigitMap>,
     negatives: Vec<u8>,
     inverses: Vec<u8>,
 }
@@ -72,7 +72,7 @@ impl BaseField {
         let negatives = solve(&sums, 0);
         let inverses = solve(&products, 1);
         let linear = products.iter().filter(|_| characteristic == 2);
-        let maps = linear.map(|row| ByteMap::new(|digit| row[usize::from(digit)])).collect();
+        let maps = linear.map(|row| DigitMap::new(|digit| row[usize::from(digit)])).collect();
         Self { characteristic, modulus: None, sums, products, maps, negatives, inverses }
     }
 

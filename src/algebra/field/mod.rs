@@ -3,7 +3,8 @@
 mod base;
 pub(crate) mod modulus;
 
-use bdlrpc_kernels::{Modulus, Multiplier};
+use bdlrpc_kernels::lanes::Multiplier;
+use bdlrpc_kernels::words::Modulus;
 use num_bigint::BigUint;
 
 pub(crate) use base::{BaseField, prime_power};

@@ -2,7 +2,8 @@
 //!
 //! Two spaces are equal exactly if each has the dimension of their sum.
 
-use bdlrpc_kernels::{Ahead, Block, Errors, Isa, LaneSet, Loader, Words};
+use bdlrpc_kernels::arch::{Ahead, Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, Errors, Loader, Words};
 
 use super::form::{Form, Lifts};
 use super::middle::Middle;

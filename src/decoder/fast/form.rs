@@ -5,7 +5,8 @@
 //! α is a shift. Either way each symbol is *lifted* by linear maps on its way in, and each direction
 //! is mapped back on its way out.
 
-use bdlrpc_kernels::{Block, BlockFactors, Errors, Isa, LinearMap};
+use bdlrpc_kernels::arch::Isa;
+use bdlrpc_kernels::blocks::{Block, BlockFactors, Errors, LinearMap};
 
 use crate::Code;
 use crate::algebra::field::Element;

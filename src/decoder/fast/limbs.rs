@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use bdlrpc_kernels::{
-    Ahead, Block, ErrorAdder, Isa, LaneSet, MOST_WORDS, Words, WordsMut, XorProgram,
-};
+use bdlrpc_kernels::arch::{Ahead, Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, ErrorAdder, MOST_WORDS, Words, WordsMut, XorProgram};
 
 use super::exact_supports;
 use super::form::{Back, Form};

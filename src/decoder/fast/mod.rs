@@ -22,7 +22,7 @@ mod planes;
 mod reader;
 mod stage;
 
-use bdlrpc_kernels::{Isa, Task, dispatch};
+use bdlrpc_kernels::arch::{Isa, Task, dispatch};
 
 use super::engine::{Engine, PlaneEngine, PlaneSyndromes};
 use super::strategy::Strategy;

@@ -18,10 +18,12 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::{
-    Block, Isa, PlaneMatrix, Planes, PlanesMut, PolynomialMatrix, STRIP, Strips, TermFactors,
-    Vector, vectorized,
-};
+use bdlrpc_kernels::arch::Isa;
+use bdlrpc_kernels::blocks::Block;
+use bdlrpc_kernels::lanes::Vector;
+use bdlrpc_kernels::planes::{PlaneMatrix, Planes, PlanesMut, STRIP, Strips, TermFactors};
+use bdlrpc_kernels::vectorized;
+use bdlrpc_kernels::words::PolynomialMatrix;
 
 use super::form::{Back, Form, Lifts, product_images};
 use super::middle::{Corrections, Fresh, Ledger, Middle};

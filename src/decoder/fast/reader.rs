@@ -12,10 +12,11 @@
 //! Given syndromes take the same way. Their program only adds them up as the middle's checks sum the
 //! caller's, and they have no products.
 
-use bdlrpc_kernels::{
-    Ahead, Backend, Block, BlockFactors, GfniMatrix, Isa, Loader, PolynomialMatrix, Screened,
-    Words, XorProgram,
+use bdlrpc_kernels::arch::{Ahead, Backend, Isa};
+use bdlrpc_kernels::blocks::{
+    Block, BlockFactors, GfniMatrix, Loader, Screened, Words, XorProgram,
 };
+use bdlrpc_kernels::words::PolynomialMatrix;
 
 use super::form::{Form, Lifts, block_factors};
 use crate::{Code, Family};

@@ -3,7 +3,10 @@
 //! Adding errors rewrites every plane of a tile, so it waits until all words of the tile are done.
 //! Each tile keeps its errors in the blocks that its syndromes came in.
 
-use bdlrpc_kernels::{Block, Errors, Isa, OuterProducts, PlanesMut, Vector};
+use bdlrpc_kernels::arch::Isa;
+use bdlrpc_kernels::blocks::{Block, Errors};
+use bdlrpc_kernels::lanes::Vector;
+use bdlrpc_kernels::planes::{OuterProducts, PlanesMut};
 
 use super::middle::Corrections;
 use crate::Code;

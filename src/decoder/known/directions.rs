@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use bdlrpc_kernels::{Destination, MatrixProduct};
+use bdlrpc_kernels::words::{Destination, MatrixProduct};
 
 use super::{UnknownRank, in_parts};
 use crate::algebra::field::Element;

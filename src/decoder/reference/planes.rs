@@ -1,6 +1,6 @@
 //! Syndromes of bit planes for the reference decoder, which turns them into words and back.
 
-use bdlrpc_kernels::{Planes, PlanesMut};
+use bdlrpc_kernels::planes::{Planes, PlanesMut};
 
 use super::Plain;
 use crate::Backend;

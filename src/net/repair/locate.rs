@@ -30,7 +30,8 @@
 //! the basis records how it combines them. Those factors turn the pivot checks of any word into
 //! its values at the locations.
 
-use bdlrpc_kernels::{Backend, Modulus, Scaler};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::words::{Modulus, Scaler};
 
 use crate::Code;
 use crate::algebra::bits::{add, members};

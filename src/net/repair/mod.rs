@@ -23,7 +23,8 @@ mod probe;
 mod shared_errors;
 mod syndromes;
 
-use bdlrpc_kernels::{Backend, SpacedRows};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::bytes::SpacedRows;
 
 use super::message::is_intact;
 use super::set::{Set, to_digits};

@@ -1,6 +1,7 @@
 //! Correcting each word's own errors, such as flipped bits, with the plane decoder.
 
-use bdlrpc_kernels::{Backend, ByteRows};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::bytes::Payloads;
 
 use crate::algebra::Symbol;
 use crate::algebra::bits::members;
@@ -14,7 +15,7 @@ pub(super) struct OwnErrors {
     /// For each symbol, the packets that it sums.
     sums: Vec<Set>,
     /// After [`Self::correct`], a row for each symbol.
-    rows: ByteRows,
+    rows: Payloads,
     outcomes: Vec<Outcome>,
     code: Code,
 }
@@ -25,7 +26,7 @@ impl OwnErrors {
         Self {
             workspace: decoder.plane_workspace(),
             sums: Vec::with_capacity(code.n()),
-            rows: ByteRows::new(Backend::best()),
+            rows: Payloads::new(Backend::best()),
             outcomes: Vec::new(),
             code: code.clone(),
         }

@@ -1,6 +1,8 @@
 //! Errors at locations that all words share: missing packets, and corrupt ones.
 
-use bdlrpc_kernels::{Backend, PlaneProducts, Term, add_bytes};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::bytes::add_bytes;
+use bdlrpc_kernels::planes::{PlaneProducts, Term};
 
 use super::locate::{Location, SyndromeSpace};
 use super::probe::symbol;

@@ -1,6 +1,8 @@
 //! The syndromes of all the words of a generation at once, as rows of bit planes.
 
-use bdlrpc_kernels::{Backend, ByteRows, PlaneProducts, Term};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::bytes::Payloads;
+use bdlrpc_kernels::planes::{PlaneProducts, Term};
 
 use super::locate::Location;
 use crate::algebra::Span;
@@ -18,7 +20,7 @@ pub(super) struct Syndromes {
     support_terms: Vec<Term>,
     products: PlaneProducts,
     /// After [`Self::compute_all`], a row for each check of the code and then each deviation.
-    pub(super) rows: ByteRows,
+    pub(super) rows: Payloads,
     is_computed: bool,
     /// For each row of H_ext, the packets that it sums.
     packet_sums: Vec<Set>,
@@ -36,7 +38,7 @@ impl Syndromes {
             extended: code.checks().extended.iter().map(|row| from_digits(row)).collect(),
             support_terms: terms(&code.support(), code.limbs()),
             products: PlaneProducts::new(Backend::best(), code.m(), &code.modulus()),
-            rows: ByteRows::new(Backend::best()),
+            rows: Payloads::new(Backend::best()),
             is_computed: false,
             packet_sums: Vec::with_capacity(code.checks().extended.len()),
             dirty: Vec::new(),

@@ -1,6 +1,8 @@
 //! One generation's sources, of which the parity is computed only when a packet needs it.
 
-use bdlrpc_kernels::{Backend, ByteRows, LINE, PlaneProducts, RowTable, Term, sum_stretches};
+use bdlrpc_kernels::arch::Backend;
+use bdlrpc_kernels::bytes::{LINE, Payloads, sum_stretches};
+use bdlrpc_kernels::planes::{PlaneProducts, RowTable, Term};
 
 use crate::algebra::bits::members;
 use crate::encoder::PlaneEncoder;
@@ -20,7 +22,7 @@ pub(super) struct Generation {
     /// The coding vectors that were drawn for it.
     pub(super) emitted: usize,
     /// One row, with the message's payloads and then the parity's. A sum may read a line past them.
-    sources: ByteRows,
+    sources: Payloads,
     /// For each position of a word, its place in `sources`.
     places: Vec<usize>,
     /// The positions of the parity, and those of them that are not computed yet.
@@ -42,7 +44,7 @@ impl Generation {
         let positions = systematic.message_positions.iter().chain(&systematic.parity_positions);
         positions.enumerate().for_each(|(place, &position)| places[position] = place);
         let rows = code.parity_matrix().chunks(code.k() * code.limbs());
-        let mut sources = ByteRows::new(Backend::best());
+        let mut sources = Payloads::new(Backend::best());
         sources.reshape(1, code.n() * id.payload + LINE);
         Self {
             code: code.clone(),

@@ -71,6 +71,16 @@ fn flushed_generations_shrink_and_pass_a_faulty_relay() {
 #[test]
 fn only_a_live_stream_flushes() {
     let builder = Sender::builder(&Preset::Robust.code(), 1);
-    assert!(builder.clone().length(5).build().unwrap().flush(b"x").unwrap_err().to_string().contains("live"));
+    assert!(
+        builder
+            .clone()
+            .length(5)
+            .build()
+            .unwrap()
+            .flush(b"x")
+            .unwrap_err()
+            .to_string()
+            .contains("live")
+    );
     assert!(builder.live(true).length(5).build().unwrap_err().to_string().contains("live"));
 }

@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::sync::LazyLock;
 use std::time::Instant;
 
-use bdlrpc_kernels::LINE;
+use bdlrpc_kernels::bytes::LINE;
 
 /// Pushes everything out of the caches of every thread in the pool.
 pub fn sweep() {

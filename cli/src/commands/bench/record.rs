@@ -51,7 +51,7 @@ impl Record {
             phases: Phases(shares.collect()),
             baseline: None,
             extensions: backend_named(load.backend)
-                .map(bdlrpc_kernels::extensions)
+                .map(bdlrpc_kernels::arch::extensions)
                 .unwrap_or_default(),
             machine: machine.clone(),
         };

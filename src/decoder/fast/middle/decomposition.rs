@@ -5,7 +5,8 @@
 //! its products span the syndrome. A [`Window`] of a few bits then gives the coordinates. Any other
 //! candidate takes an elimination on every bit, and so does a block that the window fails.
 
-use bdlrpc_kernels::{Block, BlockFactors, Errors, Isa, LaneSet, Window, WindowBasis};
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, BlockFactors, Errors, Window, WindowBasis};
 
 use super::queues::Round;
 use super::search::{Candidates, Faults, Search};

@@ -18,7 +18,9 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::{Block, Counts, Errors, Isa, LaneSet, LinearMap, vectorized};
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, Counts, Errors, LinearMap};
+use bdlrpc_kernels::vectorized;
 
 use crate::Code;
 

@@ -1,6 +1,6 @@
 //! Multiplication by the code's [divided support](Code::divided_support), in lanes.
 
-use bdlrpc_kernels::{Layout, Multiplier, Row};
+use bdlrpc_kernels::lanes::{Layout, Multiplier, Row};
 
 use crate::{Code, Family};
 

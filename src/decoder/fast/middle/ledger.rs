@@ -1,6 +1,7 @@
 //! What the middle tells a front end.
 
-use bdlrpc_kernels::{Errors, Isa, LaneSet};
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::blocks::Errors;
 
 use crate::Outcome;
 

@@ -31,7 +31,8 @@ mod search;
 mod space;
 mod support;
 
-use bdlrpc_kernels::{Block, Counts, Errors, Isa, LaneSet};
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, Counts, Errors};
 
 use crate::algebra::bits::members;
 use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};

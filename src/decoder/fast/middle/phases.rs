@@ -2,7 +2,8 @@
 //!
 //! Theorem 3.4 says when they return the codeword that was sent.
 
-use bdlrpc_kernels::{Counts, Errors, Isa, LaneSet, MOST_WORDS};
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Counts, Errors, MOST_WORDS};
 
 use super::clock::{Clock, Phase};
 use super::decomposition::Decomposer;

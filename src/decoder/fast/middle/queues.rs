@@ -3,7 +3,8 @@
 //! A waiting syndrome is an *entry*: its bytes in a row, as limbs. All queues take their entries from
 //! one pool, since it is their total that is bounded.
 
-use bdlrpc_kernels::{Ahead, Block, Isa, LaneSet, Loader, MOST_WORDS, Words, WordsMut};
+use bdlrpc_kernels::arch::{Ahead, Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, Loader, MOST_WORDS, Words, WordsMut};
 
 use crate::decoder::strategy::{Attempt, Heading};
 

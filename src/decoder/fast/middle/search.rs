@@ -3,10 +3,12 @@
 //! Lanes are as narrow as the field allows. A block then falls into one, two or four *groups*, which
 //! each fill a vector and go through these steps in turn. Only this code is compiled for each layout.
 
-use bdlrpc_kernels::{
-    Block, Counts, Directions, Eliminator, Errors, Isa, LaneSet, Layout, LayoutTask, MOST_WORDS,
-    Relations, Row, Vector, row, vectorized, with_layout,
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::blocks::{Block, Counts, Errors, MOST_WORDS};
+use bdlrpc_kernels::lanes::{
+    Directions, Eliminator, Layout, LayoutTask, Relations, Row, Vector, row, with_layout,
 };
+use bdlrpc_kernels::vectorized;
 
 use super::factors::Factors;
 use super::rescue::{ClassicalRescuer, Rescuer, write_factors};

@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::{Eliminator, Layout, Multiplier, Row, Vector, row};
+use bdlrpc_kernels::lanes::{Eliminator, Layout, Multiplier, Row, Vector, row};
 
 use crate::Code;
 

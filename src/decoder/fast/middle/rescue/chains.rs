@@ -19,7 +19,7 @@
 //! all the others, so it is eliminated once. In any other basis, each word would need a large
 //! elimination of its own.
 
-use bdlrpc_kernels::Multiplier;
+use bdlrpc_kernels::lanes::Multiplier;
 
 use crate::Code;
 use crate::algebra::bits::{add, flip, members};

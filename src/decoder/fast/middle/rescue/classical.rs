@@ -3,7 +3,8 @@
 //! The syndrome then has no unique coordinates, so the erasure solve cannot start. But with spare
 //! equations, H·e = s still has only one solution in that support.
 
-use bdlrpc_kernels::{LaneSet, Layout, Multiplier, Row};
+use bdlrpc_kernels::arch::LaneSet;
+use bdlrpc_kernels::lanes::{Layout, Multiplier, Row};
 
 use super::one_word::{Found, copy_basis, copy_lane};
 use crate::algebra::bits::members;

@@ -36,7 +36,9 @@ mod one_word;
 mod search;
 mod sieve;
 
-use bdlrpc_kernels::{LaneSet, Layout, MOST_WORDS, Multiplier, Row, Vector, row};
+use bdlrpc_kernels::arch::LaneSet;
+use bdlrpc_kernels::blocks::MOST_WORDS;
+use bdlrpc_kernels::lanes::{Layout, Multiplier, Row, Vector, row};
 
 use super::space::Space;
 use crate::algebra::Symbol;

@@ -1,6 +1,8 @@
 //! The rescue solves one word at a time. These take a word out of its lane, and its error back to a block.
 
-use bdlrpc_kernels::{Errors, Isa, Layout, Row, row};
+use bdlrpc_kernels::arch::Isa;
+use bdlrpc_kernels::blocks::Errors;
+use bdlrpc_kernels::lanes::{Layout, Row, row};
 
 use crate::Outcome;
 use crate::algebra::Symbol;

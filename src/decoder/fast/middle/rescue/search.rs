@@ -1,6 +1,6 @@
 //! The rescue's systems for one word at one expansion.
 
-use bdlrpc_kernels::Multiplier;
+use bdlrpc_kernels::lanes::Multiplier;
 
 use super::chains::ChainSolver;
 use crate::Code;

@@ -9,7 +9,7 @@
 //! space, and then F·E is the set of y whose products with F lie in it. At d = 2 this is the paper's
 //! expansion with t = 2, followed by its first intersection.
 
-use bdlrpc_kernels::{Layout, Multiplier, Row, Vector, row};
+use bdlrpc_kernels::lanes::{Layout, Multiplier, Row, Vector, row};
 
 use crate::Code;
 use crate::decoder::fast::middle::factors::{self, Factors};

@@ -7,7 +7,9 @@
 mod growth;
 mod shifts;
 
-use bdlrpc_kernels::{Eliminator, Isa, Layout, Row, Vector, row, vectorized};
+use bdlrpc_kernels::arch::Isa;
+use bdlrpc_kernels::lanes::{Eliminator, Layout, Row, Vector, row};
+use bdlrpc_kernels::vectorized;
 
 use super::factors::Factors;
 use super::space::{self, Space};

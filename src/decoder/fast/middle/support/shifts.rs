@@ -15,7 +15,7 @@
 //! Both sums hold S, so the work is done on their remainders modulo S, which have half the rows.
 //! There are about d⁴/2 pairs but only d² remainders, so each is kept until S grows.
 
-use bdlrpc_kernels::{Layout, Multiplier, Row, Vector, row};
+use bdlrpc_kernels::lanes::{Layout, Multiplier, Row, Vector, row};
 
 use crate::Code;
 use crate::decoder::fast::middle::factors::{self, Factors};
