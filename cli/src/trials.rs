@@ -17,7 +17,7 @@ pub struct Trials {
     #[command(flatten)]
     pub errors: Errors,
     #[command(flatten)]
-    told: Drawn,
+    side_information: Drawn,
     /// How errors are chosen; importance aims at known causes of failure, and estimates any rate
     #[arg(long, value_name = "HOW", default_value = "plain", value_parser = choice(Sampling::ALL, Sampling::name))]
     sampling: Sampling,
@@ -42,7 +42,7 @@ impl Trials {
     ) -> SimulationBuilder {
         let mut ranks = Ranks::or_default(self.ranks.clone(), code.m().min(code.n()));
         if self.ranks.is_none() {
-            ranks.iter_mut().for_each(|rank| *rank += self.told.known);
+            ranks.iter_mut().for_each(|rank| *rank += self.side_information.known);
             ranks.retain(|&rank| rank <= code.m().min(code.n()));
         }
         Simulation::builder(code, ranks)
@@ -51,8 +51,8 @@ impl Trials {
             .interleave(limits.interleave.order)
             .backend(machine.backend())
             .errors(self.errors.model)
-            .erased(self.told.erased)
-            .known(self.told.known)
+            .erased(self.side_information.erased)
+            .known(self.side_information.known)
             .sampling(self.sampling)
             .seed(seed)
             .words(self.words)

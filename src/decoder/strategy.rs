@@ -94,7 +94,7 @@ pub(crate) struct Strategy {
     pub(crate) rescue: Option<RescueLimits>,
     /// The dimensions that make one of the caller's: e in a [binary form](Code::binary_form), else 1.
     pub(super) scale: usize,
-    /// For each rank of the caller's, the cheapest step that is likely to do.
+    /// For each error rank over the caller's GF(q), the index of the cheapest step that usually finds the support.
     likely: Vec<usize>,
     /// The step at which the next word starts.
     start: usize,

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use bdlrpc_kernels::*;
+use bdlrpc_kernels::{arch::*, blocks::*, lanes::*, words::*};
 
 use super::blocks::{block_of, symbols_of};
 use super::model::Model;

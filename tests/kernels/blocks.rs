@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bdlrpc_kernels::*;
+use bdlrpc_kernels::{arch::*, blocks::*};
 
 use super::*;
 

@@ -1,6 +1,6 @@
 //! The kernels on bit planes, whose tiles differ in width from backend to backend.
 
-use bdlrpc_kernels::*;
+use bdlrpc_kernels::{arch::*, blocks::*, bytes::*, lanes::*, planes::*, words::*};
 
 use super::*;
 

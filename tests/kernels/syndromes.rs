@@ -1,6 +1,6 @@
 //! The kernels that multiply words by a sum of binary matrices, each with its factor.
 
-use bdlrpc_kernels::*;
+use bdlrpc_kernels::{arch::*, blocks::*, words::*};
 
 use super::blocks::symbols_of;
 use super::model::Model;

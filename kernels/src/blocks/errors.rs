@@ -29,7 +29,7 @@ use bytemuck::cast_slice;
 
 use super::zips::{lane_of, place, widen};
 use super::{Block, WordsMut};
-use crate::arch::{Isa, lanes, lanes_mut, load};
+use crate::arch::{Backend, Isa, lanes, lanes_mut, load};
 use crate::lanes::{Short, Vector};
 use crate::vectorized;
 
@@ -89,10 +89,16 @@ impl<I: Isa> ErrorAdder<I> {
 
     /// The most bunches that go to a word together, if a symbol has this number of `pieces`.
     ///
-    /// Their tables about fill the registers, and each count is compiled on its own.
+    /// Their tables about fill the registers, and each count is compiled on its own. So the fallback
+    /// backends and the longest symbols get few.
     const fn most_bunches(pieces: usize) -> usize {
-        let most = if I::WIDTH == 2 { 6 } else { 12 / Self::BUNCH };
-        if pieces > 4 { 2 * most / 3 } else { most }
+        match I::BACKEND {
+            Backend::Scalar => 1,
+            Backend::Portable if pieces > 2 => 2,
+            _ if pieces > 4 => 2,
+            _ if I::WIDTH == 2 => 6,
+            _ => 12 / Self::BUNCH,
+        }
     }
 
     /// For words of a number of `symbols`, each of `bits` bits.
@@ -128,7 +134,9 @@ impl<I: Isa> ErrorAdder<I> {
         }
     }
 
-    /// Cuts the directions `in_hand` into pieces. Those left from earlier calls get no index bits.
+    /// Cuts the directions `in_hand` into pieces.
+    ///
+    /// The last bunch may keep stale directions from an earlier call. No index has their bits, so they add nothing.
     fn take_directions(&mut self, directions: &Block<I>, in_hand: Range<usize>) {
         let layout = Short::new(self.isa);
         let directions = directions.planes(in_hand).chunks(directions.bytes);

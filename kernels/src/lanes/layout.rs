@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::IndexMut;
 
-use crate::arch::{CHUNK, Isa, Lane, LaneSet, unrolls};
+use crate::arch::{Backend, CHUNK, Isa, Lane, LaneSet, unrolls};
 
 /// A backend, a type of lane, and the number of registers in a [`Vector`](super::Vector).
 ///
@@ -135,7 +135,8 @@ pub fn with_layout<I: Isa, T: LayoutTask<I>>(isa: I, bits: usize, task: T) -> T:
     if const { unrolls::<I>(1) } && bits <= Short::<I, u32>::MOST_BITS {
         return task.run::<_, 1>(Short::<I, u32>::new(isa));
     }
-    if bits <= Short::<I, u64>::MOST_BITS {
+    // The scalar backend is there to check the others, and is not worth the build time of short layouts.
+    if const { !matches!(I::BACKEND, Backend::Scalar) } && bits <= Short::<I, u64>::MOST_BITS {
         return task.run::<_, 1>(Short::<I, u64, 2>::new(isa));
     }
     match bits.div_ceil(64) {

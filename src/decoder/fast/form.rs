@@ -21,7 +21,7 @@ pub(super) struct Form {
     /// The images of the bits of a direction, if there are lifts.
     back: Vec<u64>,
     /// The code before its checks were [lightened](Code::light), if they were.
-    pub(super) heavy: Option<Code>,
+    pub(super) original: Option<Code>,
 }
 
 impl Form {
@@ -30,7 +30,7 @@ impl Form {
             code: code.clone(),
             lifts: lifts.to_vec(),
             back: back.to_vec(),
-            heavy: None,
+            original: None,
         };
         match (code.binary_form(), code.alpha_basis()) {
             (Some(binary), _) => form(&binary.code, &binary.lifts, &binary.back),
@@ -41,7 +41,7 @@ impl Form {
 
     /// The same form with lighter checks.
     pub(super) fn lightened(self) -> Self {
-        Self { code: self.code.light().code.clone(), heavy: Some(self.code), ..self }
+        Self { code: self.code.light().code.clone(), original: Some(self.code), ..self }
     }
 
     /// The dimensions in this form that make one of the caller's.

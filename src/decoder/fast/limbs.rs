@@ -7,7 +7,7 @@ use bdlrpc_kernels::blocks::{Block, ErrorAdder, MOST_WORDS, Words, WordsMut, Xor
 
 use super::exact_supports;
 use super::form::{Back, Form};
-use super::middle::{Corrections, Fresh, Ledger, Middle};
+use super::middle::{Arrivals, Corrections, Middle, Output};
 use super::reader::Reader;
 use crate::algebra::bits::members;
 use crate::batch::{BadSymbol, Order};
@@ -87,18 +87,18 @@ impl<I: Isa> LimbDecoder<I> {
         with_errors
     }
 
-    /// Lends the middle a ledger that adds errors to the words of `batch`.
+    /// Lends the middle a output that adds errors to the words of `batch`.
     fn with_ledger(
         &mut self,
         batch: &mut Batch<'_>,
-        work: impl FnOnce(&mut Middle<I>, &mut Ledger<'_, I>),
+        work: impl FnOnce(&mut Middle<I>, &mut Output<'_, I>),
     ) {
         let stride = self.code.word_limbs();
         let correct = &mut |Corrections { errors, numbers, words: chosen }: Corrections<'_, I>| {
             let words = WordsMut { limbs: batch.words, stride, numbers, chosen };
             self.adder.add(self.back.apply(errors), words);
         };
-        work(&mut self.middle, &mut Ledger { outcomes: batch.outcomes, correct });
+        work(&mut self.middle, &mut Output { outcomes: batch.outcomes, correct });
     }
 }
 
@@ -120,8 +120,8 @@ impl<I: Isa> Engine for LimbDecoder<I> {
         let mut checked = Ok(());
         for first in (0..batch.outcomes.len() / self.order.get()).step_by(Block::<I>::WORDS) {
             let words = self.read_block(&mut batch, first, &mut checked);
-            self.with_ledger(&mut batch, |middle, ledger| {
-                middle.take(Fresh { first, step: 1, words }, ledger)
+            self.with_ledger(&mut batch, |middle, output| {
+                middle.take(Arrivals { first, step: 1, words }, output)
             });
         }
         self.with_ledger(&mut batch, Middle::finish);

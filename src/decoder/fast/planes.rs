@@ -26,7 +26,7 @@ use bdlrpc_kernels::vectorized;
 use bdlrpc_kernels::words::PolynomialMatrix;
 
 use super::form::{Back, Form, Lifts, product_images};
-use super::middle::{Corrections, Fresh, Ledger, Middle};
+use super::middle::{Arrivals, Corrections, Middle, Output};
 use super::stage::Stage;
 use crate::algebra::field::Element;
 use crate::decoder::engine::{PlaneEngine, PlaneSyndromes};
@@ -124,22 +124,22 @@ impl<I: Isa> PlaneDecoder<I> {
             block.clear(0..self.redundancy, absent);
         }
         self.lifts.apply(block, self.redundancy, self.middle.syndromes_mut(), 0);
-        self.with_ledger(outcomes, |middle, ledger| {
-            middle.take(Fresh { first, step, words }, ledger)
+        self.with_ledger(outcomes, |middle, output| {
+            middle.take(Arrivals { first, step, words }, output)
         });
     }
 
-    /// Lends the middle a ledger that puts errors on the stage.
+    /// Lends the middle a output that puts errors on the stage.
     fn with_ledger(
         &mut self,
         outcomes: &mut [Outcome],
-        work: impl FnOnce(&mut Middle<I>, &mut Ledger<'_, I>),
+        work: impl FnOnce(&mut Middle<I>, &mut Output<'_, I>),
     ) {
         let correct = &mut |corrections: Corrections<'_, I>| {
             self.stage
                 .enter(Corrections { errors: self.back.apply(corrections.errors), ..corrections })
         };
-        work(&mut self.middle, &mut Ledger { outcomes, correct });
+        work(&mut self.middle, &mut Output { outcomes, correct });
     }
 }
 

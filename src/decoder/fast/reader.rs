@@ -58,7 +58,7 @@ impl<I: Isa> Reader<I> {
     /// Reads syndromes of the caller's `code`.
     pub(super) fn of_syndromes(isa: I, code: &Code, form: &Form) -> Self {
         let inner = &form.code;
-        let sums = form.heavy.as_ref().map(|heavy| &heavy.light().sums);
+        let sums = form.original.as_ref().map(|original| &original.light().sums);
         let entry =
             |row: usize, column: usize| sums.map_or(row == column, |sums| sums[row][column] == 1);
         let program = XorProgram::new(inner.redundancy(), inner.redundancy(), entry);

@@ -144,7 +144,7 @@ impl Receiver {
         if self.stream.is_some_and(|stream| id.number < stream.next && stream.includes(&id)) {
             return false;
         }
-        // It has caught up if the window is full, so none of these can be recovered.
+        // The receiver decodes all that it holds before the window overflows, so no victim could be recovered.
         while self.window.is_over() {
             self.window.release(self.window.victim(self.packet_count()));
         }

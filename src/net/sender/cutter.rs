@@ -54,7 +54,7 @@ impl Cutter {
         }
     }
 
-    /// The next generation of plain bytes. A stream of datagrams takes none, but may end with an empty load.
+    /// [`Self::plan`] for a load of plain bytes. A stream of datagrams refuses those, except for the empty load that ends it.
     pub(super) fn plan_bytes(&self, available: usize, short: Short) -> Result<Cut> {
         if self.next.framing.has_datagrams() && available > 0 {
             return Err(Error::parameter("sender", "a stream of datagrams takes no plain bytes"));

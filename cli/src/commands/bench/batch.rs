@@ -31,10 +31,12 @@ pub struct Batch {
 
 impl Batch {
     pub fn new(point: &Point, count: usize) -> Result<Self> {
-        let Point { ref code, decoding, errors, rank, told, seed, backend, .. } = *point;
-        let unknown =
-            rank.checked_sub(told.known).context("the rank must include the known directions")?;
-        let known = Known::drawn(code, told.erased, told.known, seed)?;
+        let Point { ref code, decoding, errors, rank, side_information, seed, backend, .. } =
+            *point;
+        let unknown = rank
+            .checked_sub(side_information.known)
+            .context("the rank must include the known directions")?;
+        let known = Known::drawn(code, side_information.erased, side_information.known, seed)?;
         let order = decoding.limits.interleave.order;
         let channel = Channel::interleaved(code, order, errors, unknown, seed)?
             .with_known(&known)?

@@ -65,7 +65,7 @@ pub struct Point {
     pub packets: usize,
     pub errors: ErrorModel,
     pub rank: usize,
-    pub told: Drawn,
+    pub side_information: Drawn,
     /// The probability that a word gets its error.
     pub share: f64,
     /// Received words, in place of drawn ones.
@@ -97,7 +97,7 @@ impl Point {
             packets: code.n() + EXTRA_FOR_OWN_CODE,
             errors: ErrorModel::Uniform,
             rank,
-            told: Drawn::default(),
+            side_information: Drawn::default(),
             share: 1.0,
             input: None,
             timer: Timer { is_cold: false },
@@ -117,7 +117,7 @@ impl Point {
     /// The rank of the unknown part of the errors, if it decodes errors that it draws.
     pub fn unknown_rank(&self) -> Option<usize> {
         let draws = self.operation == Operation::Decode && self.input.is_none();
-        draws.then(|| self.rank.saturating_sub(self.told.known))
+        draws.then(|| self.rank.saturating_sub(self.side_information.known))
     }
 
     pub fn words(&self) -> usize {

@@ -64,7 +64,7 @@ pub struct Sweep {
     #[command(flatten)]
     errors: Errors,
     #[command(flatten)]
-    told: Drawn,
+    side_information: Drawn,
     /// The probability that a word gets its error
     #[arg(long, value_name = "P", default_value_t = 1.0, allow_negative_numbers = true)]
     share: f64,
@@ -183,7 +183,7 @@ impl Sweep {
         point.timer = Timer { is_cold: self.cold };
         if operation == Operation::Decode {
             point.errors = self.errors.model;
-            point.told = self.told;
+            point.side_information = self.side_information;
             point.share = self.share;
             point.decoding = self.decoding;
         }

@@ -53,7 +53,7 @@ impl<I: Isa> Decomposer<I> {
     ) -> Faults {
         let length = self.d * errors.rank;
         if length == 0 {
-            return Faults { degenerate: candidates.crowded, incomplete: LaneSet::MAX };
+            return Faults { degenerate: candidates.oversized, incomplete: LaneSet::MAX };
         }
         self.factors.spread(&errors.directions, errors.rank, &mut self.products);
         self.coordinates.set_bits(length);
@@ -61,12 +61,12 @@ impl<I: Isa> Decomposer<I> {
             candidates.dimensions.iter().map(|&dimension| usize::from(dimension)).sum();
         let nonzero = self.d * directions;
         let basis = WindowBasis { block: &self.products, length, nonzero, words: round.words };
-        if let Some(unfilled) = candidates.unfilled
+        if let Some(undersized) = candidates.undersized
             && self.window.solve(basis, &round.syndromes, &mut self.coordinates)
         {
-            return Faults { degenerate: candidates.crowded, incomplete: unfilled };
+            return Faults { degenerate: candidates.oversized, incomplete: undersized };
         }
         let faults = search.express(&self.products, length, &mut self.coordinates);
-        Faults { degenerate: faults.degenerate | candidates.crowded, ..faults }
+        Faults { degenerate: faults.degenerate | candidates.oversized, ..faults }
     }
 }

@@ -6,7 +6,7 @@
 //! until they fill a block:
 //!
 //! ```text
-//! fresh block ──mostly errors──→ attempt ──solved──→ the front end
+//!   new block ──mostly errors──→ attempt ──solved──→ the front end
 //!      │                          ↑   │
 //!      └──few errors──→ a queue for each step ←──too small or too large a candidate
 //!                                     │ no step is left
@@ -23,7 +23,7 @@ mod decomposition;
 mod erasure;
 mod factors;
 mod first_try;
-mod ledger;
+mod output;
 mod phases;
 mod queues;
 mod rescue;
@@ -39,18 +39,18 @@ use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};
 use crate::{Code, Failure, Outcome};
 use clock::Phase;
 use first_try::FirstTry;
-pub(super) use ledger::{Corrections, Ledger};
+pub(super) use output::{Corrections, Output};
 use phases::{Phases, Tried};
 use queues::{Queues, Round};
 use search::Candidates;
-use support::Crowded;
+use support::OnOversized;
 
 /// The most words that gain nothing from being packed into fewer groups by a queue.
 const TINY_BATCH: usize = 8;
 
 /// The bundles whose syndromes a front end has just put in the middle's block.
 #[derive(Clone, Copy)]
-pub(super) struct Fresh {
+pub(super) struct Arrivals {
     /// The number in the batch of the block's first bundle, and the step to that of each next one.
     pub(super) first: usize,
     pub(super) step: usize,
@@ -101,43 +101,43 @@ impl<I: Isa> Middle<I> {
     }
 
     /// Starts on the block that a front end has filled. Its words are done by [`Self::finish`] at last.
-    pub(super) fn take(&mut self, fresh: Fresh, ledger: &mut Ledger<'_, I>) {
-        if fresh.words == 0 {
+    pub(super) fn take(&mut self, arrivals: Arrivals, output: &mut Output<'_, I>) {
+        if arrivals.words == 0 {
             return;
         }
         let attempt = match self.first_try.rank() {
             Some(_) => Attempt { step: self.first_try_queue(), heading: Heading::Start },
             None => self.strategy.first_attempt(),
         };
-        self.round.start(attempt.step, fresh.first, fresh.step, fresh.words);
+        self.round.start(attempt.step, arrivals.first, arrivals.step, arrivals.words);
         // Moving a syndrome through a queue costs more than half of a cheap attempt.
         // In a tiny batch, there is nothing to wait for either.
-        let is_tiny_batch = fresh.step == 1 && ledger.outcomes.len() <= TINY_BATCH;
-        if is_tiny_batch || 2 * fresh.words.count_ones() as usize >= Block::<I>::WORDS {
-            self.play(ledger);
+        let is_tiny_batch = arrivals.step == 1 && output.outcomes.len() <= TINY_BATCH;
+        if is_tiny_batch || 2 * arrivals.words.count_ones() as usize >= Block::<I>::WORDS {
+            self.run_round(output);
         } else {
-            members(fresh.words).for_each(|word| self.queues.push(attempt, &self.round, word));
+            members(arrivals.words).for_each(|word| self.queues.push(attempt, &self.round, word));
         }
-        self.play_queued(Block::<I>::WORDS, ledger);
+        self.run_queued(Block::<I>::WORDS, output);
     }
 
     /// Takes every waiting word to its end.
-    pub(super) fn finish(&mut self, ledger: &mut Ledger<'_, I>) {
+    pub(super) fn finish(&mut self, output: &mut Output<'_, I>) {
         self.phases.clock.lap(Phase::Syndrome);
-        self.play_queued(1, ledger);
+        self.run_queued(1, output);
     }
 
     /// For the block that a front end has filled, the candidates of the last step and their dimensions.
     pub(super) fn last_candidates(&mut self, words: LaneSet, candidates: &mut Errors<I>) -> Counts {
         self.phases.search.load(&self.round.syndromes, words);
-        self.phases.search.find(self.strategy.last(), Crowded::Keep, candidates).dimensions
+        self.phases.search.find(self.strategy.last(), OnOversized::Keep, candidates).dimensions
     }
 
-    /// Plays rounds while some queue has `at_least` that many bundles.
-    fn play_queued(&mut self, at_least: usize, ledger: &mut Ledger<'_, I>) {
+    /// Runs rounds while some queue has `at_least` that many bundles.
+    fn run_queued(&mut self, at_least: usize, output: &mut Output<'_, I>) {
         self.queues.save(&mut self.round);
         while self.queues.pop(at_least, &mut self.round) {
-            self.play(ledger);
+            self.run_round(output);
             self.queues.save(&mut self.round);
         }
     }
@@ -152,25 +152,25 @@ impl<I: Isa> Middle<I> {
     }
 
     /// Takes the round in hand one stage on.
-    fn play(&mut self, ledger: &mut Ledger<'_, I>) {
+    fn run_round(&mut self, output: &mut Output<'_, I>) {
         self.phases.clock.lap(Phase::Syndrome);
         self.phases.search.load(&self.round.syndromes, self.round.words);
         if self.round.step == self.rescue_queue() {
-            return self.phases.rescue(&self.round, ledger);
+            return self.phases.rescue(&self.round, output);
         }
         if self.round.step == self.first_try_queue() {
             match self.first_try.rank() {
-                Some(rank) => return self.try_first(rank, ledger),
+                Some(rank) => return self.try_first(rank, output),
                 None => self.round.step = self.strategy.first_attempt().step,
             }
         }
-        self.take_step(ledger);
+        self.take_step(output);
     }
 
     /// Makes the first try at a `rank`, and queues the bundles that it refuses.
-    fn try_first(&mut self, rank: usize, ledger: &mut Ledger<'_, I>) {
+    fn try_first(&mut self, rank: usize, output: &mut Output<'_, I>) {
         let candidates = self.phases.search.try_first(rank, &mut self.phases.errors);
-        let tried = self.attempt(&candidates, ledger);
+        let tried = self.attempt(&candidates, output);
         let refused = tried.degenerate | tried.incomplete;
         let found = candidates.dimensions.into_iter().fold(0, u8::max).into();
         let words = self.round.words.count_ones() as usize;
@@ -181,10 +181,10 @@ impl<I: Isa> Middle<I> {
     }
 
     /// Takes the round's step of the full algorithm, and routes the bundles that it fails.
-    fn take_step(&mut self, ledger: &mut Ledger<'_, I>) {
+    fn take_step(&mut self, output: &mut Output<'_, I>) {
         let step = self.strategy.steps[self.round.step];
-        let candidates = self.phases.search.find(step, Crowded::Drop, &mut self.phases.errors);
-        let tried = self.attempt(&candidates, ledger);
+        let candidates = self.phases.search.find(step, OnOversized::Drop, &mut self.phases.errors);
+        let tried = self.attempt(&candidates, output);
         let dimensions =
             members(tried.supported).map(|word| usize::from(candidates.dimensions[word]));
         if let Some(dimension) = dimensions.clone().next() {
@@ -197,25 +197,25 @@ impl<I: Isa> Middle<I> {
                 if is_degenerate { Failure::DegenerateSupport } else { Failure::IncompleteSupport };
             match self.strategy.after(self.round.attempt(word), failure) {
                 Next::Retry(attempt) => self.queues.push(attempt, &self.round, word),
-                Next::GiveUp(failure) => self.give_up(word, failure, ledger),
+                Next::GiveUp(failure) => self.give_up(word, failure, output),
             }
         }
     }
 
     /// Solves the round in hand in its `candidates`.
-    fn attempt(&mut self, candidates: &Candidates, ledger: &mut Ledger<'_, I>) -> Tried {
-        let tried = self.phases.attempt(&self.round, candidates, ledger);
+    fn attempt(&mut self, candidates: &Candidates, output: &mut Output<'_, I>) -> Tried {
+        let tried = self.phases.attempt(&self.round, candidates, output);
         members(tried.inconsistent).for_each(|word| self.await_rescue(word));
         tried
     }
 
     /// Fails the members with an error in one `word` of the block.
-    fn give_up(&mut self, word: usize, failure: Failure, ledger: &mut Ledger<'_, I>) {
+    fn give_up(&mut self, word: usize, failure: Failure, output: &mut Output<'_, I>) {
         let order = self.strategy.order.get();
         for member in 0..order {
             let syndrome = member * self.redundancy..(member + 1) * self.redundancy;
             if self.round.syndromes.word(word, syndrome).any(|byte| byte != 0) {
-                ledger.outcomes[self.round.bundles[word] * order + member] =
+                output.outcomes[self.round.bundles[word] * order + member] =
                     Outcome::Failed(failure);
             }
         }

@@ -8,14 +8,14 @@ use bdlrpc_kernels::blocks::{Counts, Errors, MOST_WORDS};
 use super::clock::{Clock, Phase};
 use super::decomposition::Decomposer;
 use super::erasure::ErasureSolver;
-use super::ledger::{Corrections, Ledger};
+use super::output::{Corrections, Output};
 use super::queues::Round;
 use super::search::{self, Candidates, Search};
 use crate::algebra::bits::members;
 use crate::decoder::strategy::Strategy;
 use crate::{Code, Failure, Outcome};
 
-/// What one attempt made of a block. The ledger has the outcomes of all other words.
+/// What one attempt made of a block. The output has the outcomes of all other words.
 pub(super) struct Tried {
     /// The words whose candidate has dependent products.
     pub(super) degenerate: LaneSet,
@@ -61,7 +61,7 @@ impl<I: Isa> Phases<I> {
         &mut self,
         round: &Round<I>,
         candidates: &Candidates,
-        ledger: &mut Ledger<'_, I>,
+        output: &mut Output<'_, I>,
     ) -> Tried {
         let Self { strategy, search, decomposer, erasure, errors, clock, .. } = self;
         clock.lap(Phase::Support);
@@ -88,17 +88,18 @@ impl<I: Isa> Phases<I> {
             }
             let unsolved = words & erasure.solve(decomposer.coordinates(), syndrome, errors);
             inconsistent |= unsolved;
-            // A candidate with an origin is spanned by the errors of its bundle together.
-            let is_tight = candidates.unfilled.is_some() && order == 1;
+            // If a candidate has an origin, the errors of its bundle span it. So a lone word's rank is the
+            // candidate's dimension, and needs no elimination.
+            let is_tight = candidates.undersized.is_some() && order == 1;
             let dimensions = &candidates.dimensions;
             let ranks = if is_tight { dimensions } else { &erasure.ranks(errors) };
             for word in members(unsolved) {
-                ledger.outcomes[numbers[word]] = Outcome::Failed(Failure::Inconsistent);
+                output.outcomes[numbers[word]] = Outcome::Failed(Failure::Inconsistent);
             }
             let solved = Solved { words: words & !unsolved, numbers, ranks, dimensions };
-            let words = solved.enter(strategy, ledger.outcomes);
+            let words = solved.enter(strategy, output.outcomes);
             if words != 0 {
-                (ledger.correct)(Corrections { errors, numbers, words });
+                (output.correct)(Corrections { errors, numbers, words });
             }
         }
         clock.lap(Phase::Erasure);
@@ -106,14 +107,14 @@ impl<I: Isa> Phases<I> {
     }
 
     /// Corrects what the rescue can of a `round` of failed words.
-    pub(super) fn rescue(&mut self, round: &Round<I>, ledger: &mut Ledger<'_, I>) {
+    pub(super) fn rescue(&mut self, round: &Round<I>, output: &mut Output<'_, I>) {
         let mut words = 0;
         self.search.rescue(&mut self.errors, &mut |word, outcome| {
             words |= 1 << word;
-            ledger.outcomes[round.bundles[word]] = outcome;
+            output.outcomes[round.bundles[word]] = outcome;
         });
         if words != 0 {
-            (ledger.correct)(Corrections { errors: &self.errors, numbers: &round.bundles, words });
+            (output.correct)(Corrections { errors: &self.errors, numbers: &round.bundles, words });
         }
         self.clock.lap(Phase::Rescue);
     }

@@ -12,17 +12,18 @@ use bdlrpc_kernels::vectorized;
 
 use super::factors::Factors;
 use super::rescue::{ClassicalRescuer, Rescuer, write_factors};
-use super::support::{Candidate, Crowded, SupportFinder};
+use super::support::{Candidate, OnOversized, SupportFinder};
 use crate::decoder::strategy::{Step, Strategy};
 use crate::{Code, Outcome};
 
 /// What the dimensions alone say of a block's candidate supports.
 pub(super) struct Candidates {
     pub(super) dimensions: Counts,
-    /// The words whose products cannot be independent.
-    pub(super) crowded: LaneSet,
-    /// The words whose products, if independent, do not span the syndrome. It needs an origin.
-    pub(super) unfilled: Option<LaneSet>,
+    /// The words whose candidate has too many products for them to be independent.
+    pub(super) oversized: LaneSet,
+    /// The words whose products, if independent, do not span the syndrome. It is `None` where a count of
+    /// dimensions cannot tell, which is for a candidate without an [origin](super::support::Origin).
+    pub(super) undersized: Option<LaneSet>,
 }
 
 /// Why the syndromes of some words have no coordinates.
@@ -33,15 +34,17 @@ pub(super) struct Faults {
     pub(super) incomplete: LaneSet,
 }
 
-/// Those steps, in whichever layout.
+/// The search for each word's error support, and the other eliminations in lanes.
+///
+/// This trait hides the layout of the lanes, so that the rest of the middle is compiled once for each backend.
 pub(super) trait Search<I: Isa>: Send + Sync {
     /// Takes the `syndromes` of some `words`, which the other steps then work on.
     fn load(&mut self, syndromes: &Block<I>, words: LaneSet);
 
     /// Sets the directions of `errors` to the candidates of a `step`.
-    fn find(&mut self, step: Step, crowded: Crowded, errors: &mut Errors<I>) -> Candidates;
+    fn find(&mut self, step: Step, oversized: OnOversized, errors: &mut Errors<I>) -> Candidates;
 
-    /// [`Self::find`] by the first try, for errors up to `rank`. The words that it refuses count as unfilled.
+    /// [`Self::find`] by the first try, for errors up to `rank`. The words that it refuses count as undersized.
     fn try_first(&mut self, rank: usize, errors: &mut Errors<I>) -> Candidates;
 
     /// The highest rank that the first try has a kernel for.
@@ -141,18 +144,20 @@ impl<S: Layout, const L: usize> InLanes<S, L> {
         &mut self,
         group: usize,
         step: Step,
-        on_crowded: Crowded,
+        on_oversized: OnOversized,
         found: &mut Candidates,
     ) -> usize {
         let layout = self.layout;
         let syndrome = &self.syndromes[group * self.symbols..][..self.symbols];
-        let mut candidate = self.finder.find(&self.factors, step, on_crowded, syndrome);
+        let mut candidate = self.finder.find(&self.factors, step, on_oversized, syndrome);
         let dimensions = &mut self.dimensions[group];
-        let Counted { crowded, unfilled } = count(layout, &candidate, self.m / self.d, dimensions);
-        found.crowded |= S::words(group, crowded);
-        found.unfilled = unfilled.map(|lanes| found.unfilled.unwrap_or(0) | S::words(group, lanes));
-        if crowded != 0 && on_crowded == Crowded::Drop {
-            row::clear_lanes(layout, candidate.basis, crowded);
+        let Counted { oversized, undersized } =
+            count(layout, &candidate, self.m / self.d, dimensions);
+        found.oversized |= S::words(group, oversized);
+        found.undersized =
+            undersized.map(|lanes| found.undersized.unwrap_or(0) | S::words(group, lanes));
+        if oversized != 0 && on_oversized == OnOversized::Drop {
+            row::clear_lanes(layout, candidate.basis, oversized);
             let length = self.eliminator.compact(candidate.basis);
             candidate.basis = &mut candidate.basis[..length];
             *dimensions = row::count_nonzero(layout, candidate.basis);
@@ -217,11 +222,16 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
         syndromes.to_lanes(self.layout, 0..self.symbols, &mut self.syndromes);
     }
 
-    fn find(&mut self, step: Step, crowded: Crowded, errors: &mut Errors<S::Isa>) -> Candidates {
-        let mut found = Candidates { dimensions: [0; MOST_WORDS], crowded: 0, unfilled: None };
+    fn find(
+        &mut self,
+        step: Step,
+        oversized: OnOversized,
+        errors: &mut Errors<S::Isa>,
+    ) -> Candidates {
+        let mut found = Candidates { dimensions: [0; MOST_WORDS], oversized: 0, undersized: None };
         let mut lengths = [0; 4];
         for group in self.groups() {
-            lengths[group] = self.find_in_group(group, step, crowded, &mut found);
+            lengths[group] = self.find_in_group(group, step, oversized, &mut found);
         }
         Candidates { dimensions: self.store_supports(lengths, errors), ..found }
     }
@@ -238,7 +248,7 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
             lengths[group] = rank;
         }
         let dimensions = self.store_supports(lengths, errors);
-        Candidates { dimensions, crowded: 0, unfilled: Some(refused) }
+        Candidates { dimensions, oversized: 0, undersized: Some(refused) }
     }
 
     fn highest_first_rank(&self) -> usize {
@@ -275,7 +285,7 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
             }
             if let Some(rescuer) = &mut self.classical_rescuer {
                 let candidate =
-                    self.finder.find(&self.factors, Step::Classical, Crowded::Keep, syndromes);
+                    self.finder.find(&self.factors, Step::Classical, OnOversized::Keep, syndromes);
                 rescuer.rescue(&self.factors.after_one, lanes, candidate.basis, syndromes, found);
             }
         }
@@ -292,8 +302,8 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
 
 /// [`Candidates`] for the lanes of one group.
 struct Counted {
-    crowded: LaneSet,
-    unfilled: Option<LaneSet>,
+    oversized: LaneSet,
+    undersized: Option<LaneSet>,
 }
 
 /// Also sets the `dimensions` of the candidate, which may be at `most` that many.
@@ -309,11 +319,11 @@ fn count<S: Layout, const L: usize>(
             Some(origin) => {
                 let room = minus_multiple(*origin.dimensions, origin.width, *dimensions);
                 Counted {
-                    crowded: room.negative().to_set(),
-                    unfilled: Some(room.nonzero().to_set()),
+                    oversized: room.negative().to_set(),
+                    undersized: Some(room.nonzero().to_set()),
                 }
             }
-            None => Counted { crowded: dimensions.above(most), unfilled: None },
+            None => Counted { oversized: dimensions.above(most), undersized: None },
         }
     })
 }

@@ -125,8 +125,8 @@ impl<S: Layout, const L: usize> Space<S, L> {
     ) {
         let mut reached = reach.start;
         while reached < reach.end {
-            // Each of the first t steps leaves one level less that survives by construction. If it
-            // is a single step, the expansion has left the images of the level in question.
+            // After a steps, V_(t−a−1)·S survives the next intersection by construction, and needs no test.
+            // For a single step, `add_level` has already stored α times the level above it in `images`.
             let left = reach.end - reached;
             let step = if reached + 1 < t { 1 } else { left.min(reached + 1) };
             let sure = self.levels[t.saturating_sub(reached + 1)];

@@ -33,7 +33,7 @@ pub(super) struct SupportFinder<S: Layout, const L: usize> {
 
 /// What becomes of a candidate with more products than can be independent.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Crowded {
+pub(super) enum OnOversized {
     /// It need not be finished, and becomes zero so that it does not slow the other words.
     Drop,
     Keep,
@@ -78,7 +78,7 @@ impl<S: Layout, const L: usize> SupportFinder<S, L> {
     ///
     /// No later one removes more dimensions. So noise, which leaves F too large, stops here. The
     /// `length` of F's basis gives a quick hint before the lanes are counted.
-    fn must_be_crowded(&self, length: usize, width: usize) -> bool {
+    fn must_be_oversized(&self, length: usize, width: usize) -> bool {
         let is_too_large =
             |before: usize, after: usize| before == 0 || before > width * (before - after);
         is_too_large(length, self.candidate.rows().len()) && {
@@ -91,7 +91,7 @@ impl<S: Layout, const L: usize> SupportFinder<S, L> {
         &mut self,
         factors: &Factors<L>,
         step: Step,
-        crowded: Crowded,
+        oversized: OnOversized,
         syndrome: &[Row<S, L>],
     ) -> Candidate<'_, S, L> {
         // Where pivots are the lowest bits, a quotient by α still lacks most of them, and reductions skip
@@ -105,7 +105,7 @@ impl<S: Layout, const L: usize> SupportFinder<S, L> {
                 self.origin = self.candidate.dimensions();
                 let length = self.candidate.rows().len();
                 self.candidate.intersect_successively(shift, t, 0..1);
-                if crowded == Crowded::Keep || !self.must_be_crowded(length, d + t - 1) {
+                if oversized == OnOversized::Keep || !self.must_be_oversized(length, d + t - 1) {
                     self.candidate.intersect_successively(shift, t, 1..d + t - 2);
                 }
                 Some(d + t - 1)

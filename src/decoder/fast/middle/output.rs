@@ -16,8 +16,8 @@ pub(in crate::decoder::fast) struct Corrections<'a, I: Isa> {
     pub(in crate::decoder::fast) words: LaneSet,
 }
 
-/// A batch in progress.
-pub(in crate::decoder::fast) struct Ledger<'a, I: Isa> {
+/// Where the results of a batch go: its outcomes, and the front end that corrects its words.
+pub(in crate::decoder::fast) struct Output<'a, I: Isa> {
     /// They start as clean. The middle writes them, and never reads them.
     pub(in crate::decoder::fast) outcomes: &'a mut [Outcome],
     /// Takes errors from their words, now or before the batch ends.
