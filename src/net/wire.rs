@@ -1,4 +1,4 @@
-//! The packet format, which `docs/network-coding.md` gives to the byte.
+//! The packet format, which `docs/packet-format.md` gives to the byte.
 
 use std::ops::Range;
 

@@ -18,7 +18,7 @@ def test_the_default_survives_a_flip_in_every_packet():
     packets = [bytearray(packet) for packet in net.send(TEXT)]
     for packet in packets:
         packet[rng.randrange(44, len(packet))] ^= 1 << rng.randrange(8)
-    receiver = net.Receiver(net.default_code())
+    receiver = net.Receiver()
     assert joined(receiver.push_all(packets, threads=2) + receiver.finish()) == TEXT
     assert receiver.stats.corrected_words > 100 and receiver.length == len(TEXT)
     assert net.Sender().code == net.preset("robust")
@@ -98,7 +98,7 @@ def test_a_timer_thread_may_call_the_receiver():
 
 def test_relays_draw_their_own_seeds():
     def sums(relay):
-        return [relay.push(packet) or relay.remix() for packet in net.send(b"x", stream=1)]
+        return [relay.push(packet) or relay.recode() for packet in net.send(b"x", stream=1)]
 
     assert sums(net.Relay()) != sums(net.Relay())
     assert sums(net.Relay(seed=0)) == sums(net.Relay(seed=0))

@@ -30,15 +30,9 @@ def test_the_parts_carry_a_stream_of_unknown_length():
         rest = rest[sender.load(rest) :]
         for _ in range(code.n):
             relay.push(sender.emit())
-            events += receiver.push(relay.remix())
+            events += receiver.push(relay.recode())
     assert receiver.finished and b"".join(event.data for event in events) == DATA
     with pytest.raises(net.PacketError, match="another code"):
-        net.Receiver().push(relay.remix())
+        net.Receiver().push(relay.recode())
 
 
-def test_remix_is_another_name_for_recode():
-    relays = [net.Relay(seed=3), net.Relay(seed=3)]
-    for packet in list(net.send(DATA[:1000], stream=1))[:8]:
-        for relay in relays:
-            relay.push(packet)
-        assert relays[0].recode() == relays[1].remix()

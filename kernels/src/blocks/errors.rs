@@ -92,12 +92,12 @@ impl<I: Isa> ErrorAdder<I> {
     /// Their tables about fill the registers, and each count is compiled on its own. So the fallback
     /// backends and the longest symbols get few.
     const fn most_bunches(pieces: usize) -> usize {
+        let most = if I::WIDTH == 2 { 6 } else { 12 / Self::BUNCH };
         match I::BACKEND {
             Backend::Scalar => 1,
             Backend::Portable if pieces > 2 => 2,
-            _ if pieces > 4 => 2,
-            _ if I::WIDTH == 2 => 6,
-            _ => 12 / Self::BUNCH,
+            _ if pieces > 4 => 2 * most / 3,
+            _ => most,
         }
     }
 

@@ -5,7 +5,7 @@ use twox_hash::XxHash3_64;
 
 use super::faults::*;
 
-const PAGE: &str = include_str!("../../../docs/network-coding.md");
+const PAGE: &str = include_str!("../../../docs/packet-format.md");
 
 fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()

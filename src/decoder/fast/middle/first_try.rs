@@ -1,7 +1,7 @@
 //! When to make the cheap first try, and at which rank.
 //!
 //! The first try reads the support from [relations](bdlrpc_kernels::lanes::Relations), for errors up to one
-//! rank. What it accepts is what the paper's Algorithm 1 gives at t = 1, as `docs/decoding.md` shows.
+//! rank. What it accepts is what the paper's Algorithm 1 gives at t = 1, as `docs/proofs.md` shows.
 //! A word that it refuses goes on to the full algorithm, and so pays twice. So the try follows recent
 //! words: it takes the highest rank that they had, and it pauses for ever longer while it refuses many.
 

@@ -50,7 +50,7 @@ pub(super) struct Candidate<'a, S: Layout, const L: usize> {
 ///
 /// If the candidate's dimension times `width` exceeds the space's, its products with the code's
 /// support are dependent. If they are independent, they span the syndrome exactly when the two
-/// are equal. `docs/decoding.md` has the proof.
+/// are equal. `docs/proofs.md` has the proof.
 #[derive(Clone, Copy)]
 pub(super) struct Origin<'a, S: Layout> {
     pub(super) dimensions: &'a Vector<S>,
