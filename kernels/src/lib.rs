@@ -25,6 +25,7 @@ mod unroll;
 pub mod arch;
 pub mod blocks;
 pub mod bytes;
+mod inlined;
 pub mod lanes;
 pub mod planes;
 pub mod words;

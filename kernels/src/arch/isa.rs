@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut, pod_read_unaligned};
 
 use super::{Backend, Gfni, Lane};
+use crate::inlined::Zipped;
 
 /// A set of lanes, or of the words in them. Lane 0 is bit 0.
 pub type LaneSet = u64;
@@ -124,7 +125,7 @@ pub trait Isa: Copy + Send + Sync + 'static {
         shifts: Self::Register,
     ) -> Self::Register {
         for (index, shift) in
-            lanes_mut::<_, u32>(&mut indices).iter_mut().zip(lanes::<_, u32>(&shifts))
+            lanes_mut::<_, u32>(&mut indices).iter_mut().zipped(lanes::<_, u32>(&shifts))
         {
             *index = lanes(&table)[(*index >> shift) as usize % (2 * Self::WIDTH)];
         }

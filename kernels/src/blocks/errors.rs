@@ -30,6 +30,7 @@ use bytemuck::cast_slice;
 use super::zips::{lane_of, place, widen};
 use super::{Block, WordsMut};
 use crate::arch::{Backend, Isa, lanes, lanes_mut, load};
+use crate::inlined::{CopyFrom, Flat, Zipped, array_of};
 use crate::lanes::{Short, Vector};
 use crate::vectorized;
 
@@ -140,11 +141,11 @@ impl<I: Isa> ErrorAdder<I> {
     fn take_directions(&mut self, directions: &Block<I>, in_hand: Range<usize>) {
         let layout = Short::new(self.isa);
         let directions = directions.planes(in_hand).chunks(directions.bytes);
-        let directions = directions.zip(self.directions.chunks_mut(self.pieces));
+        let directions = directions.zipped(self.directions.chunks_mut(self.pieces));
         vectorized!(
             self.isa,
             for (direction, pieces) in directions {
-                for (planes, piece) in direction.chunks(4).zip(pieces) {
+                for (planes, piece) in direction.chunks(4).zipped(pieces) {
                     *piece = widen::<_, 1>(layout, planes)[0][0];
                 }
             }
@@ -160,7 +161,7 @@ impl<I: Isa> ErrorAdder<I> {
         vectorized!(
             isa,
             for run in 0..runs {
-                for (bunch, indices) in bunches.clone().zip(&mut indices) {
+                for (bunch, indices) in bunches.clone().zipped(&mut indices) {
                     *indices = widen(isa, &nibbles_of(isa, &bunch[2 * run..], bytes));
                 }
             }
@@ -182,7 +183,8 @@ impl<I: Isa> ErrorAdder<I> {
                 let word = chosen.trailing_zeros() as usize % Block::<I>::WORDS;
                 chosen &= chosen - 1;
                 let mut tables = [[isa.zero(); P]; B];
-                for (bunch, tables) in directions.chunks_exact(Self::BUNCH * P).zip(&mut tables) {
+                for (bunch, tables) in directions.chunks_exact(Self::BUNCH * P).zipped(&mut tables)
+                {
                     for piece in 0..P {
                         let terms = |member: usize| bunch[member * P + piece].lanes();
                         tables[piece] =
@@ -191,13 +193,13 @@ impl<I: Isa> ErrorAdder<I> {
                 }
                 let target = limbs[numbers[word] * stride..][..symbols * L].as_chunks_mut::<L>().0;
                 let (runs, rest) = target.as_chunks_mut::<RUN>();
-                for (run, indices) in runs.iter_mut().zip(indices) {
+                for (run, indices) in runs.iter_mut().zipped(indices) {
                     add_to_run(isa, &tables, indices, word, run);
                 }
                 if !rest.is_empty() {
                     let mut run = [[0; L]; RUN];
                     add_to_run(isa, &tables, &indices[runs.len()], word, &mut run);
-                    for (limb, sum) in rest.as_flattened_mut().iter_mut().zip(run.as_flattened()) {
+                    for (limb, sum) in rest.flat_mut().iter_mut().zipped(run.flat()) {
                         *limb ^= sum;
                     }
                 }
@@ -270,9 +272,9 @@ fn add_to_run<I: Isa, const P: usize, const L: usize, const B: usize>(
         let bits = in_lanes::<I>(|lane| 1 << (place_of(symbol(lane)) % 32));
         let mut sums = [[isa.zero(); 2]; L];
         for bunch in 0..B {
-            let limbs: &[u64] = cast_slice(Vector::registers(indices[bunch].as_flattened()));
+            let limbs: &[u64] = cast_slice(Vector::registers(indices[bunch].flat()));
             let nibbles = isa.splat(limbs[lane_of::<I, u64>(word)]);
-            for (sum, &table) in sums.as_flattened_mut().iter_mut().zip(&tables[bunch]) {
+            for (sum, &table) in sums.flat_mut().iter_mut().zipped(&tables[bunch]) {
                 *sum = match I::WIDTH {
                     2 => isa.xor_where_bit::<u32>(nibbles, bits, *sum, table),
                     _ => isa.xor(*sum, isa.look_up_pieces(table, nibbles, shifts)),
@@ -284,7 +286,7 @@ fn add_to_run<I: Isa, const P: usize, const L: usize, const B: usize>(
         }
         for half in 0..2 {
             let symbols = &mut run[(2 * step + half) * I::WIDTH..][..I::WIDTH];
-            add_to_symbols(isa, std::array::from_fn(|limb| sums[limb][half]), symbols);
+            add_to_symbols(isa, array_of(|limb| sums[limb][half]), symbols);
         }
     });
 }
@@ -305,7 +307,7 @@ fn add_to_symbols<I: Isa, const L: usize>(
     if let [low, high] = &mut sums[..] {
         [*low, *high] = isa.interleave(*low, *high);
     }
-    for (limbs, sum) in symbols.as_flattened_mut().chunks_exact_mut(I::WIDTH).zip(sums) {
-        limbs.copy_from_slice(lanes(&isa.xor(load::<I>(limbs), sum)));
+    for (limbs, sum) in symbols.flat_mut().chunks_exact_mut(I::WIDTH).zipped(sums) {
+        limbs.copy_from(lanes(&isa.xor(load::<I>(limbs), sum)));
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::arch::Isa;
 use crate::blocks::{Block, LinearMap};
+use crate::inlined::{CopyFrom, Zipped};
 use crate::vectorized;
 
 /// The constants, ready to multiply symbols in byte planes.
@@ -78,7 +79,7 @@ impl<I: Isa> BlockFactors<I> {
                 for element in elements.chunks_exact(bytes) {
                     let mut previous =
                         products.split_off_mut(..bytes).expect("each element has its products");
-                    previous.copy_from_slice(element);
+                    previous.copy_from(element);
                     for v in 1..factors {
                         let product =
                             products.split_off_mut(..bytes).expect("each element has its products");
@@ -101,7 +102,8 @@ impl<I: Isa> TimesX<I> {
         vectorized!(
             self.isa,
             specialized!(bytes <= 16, {
-                for (symbol, sum) in source.chunks_exact(bytes).zip(sums.chunks_exact_mut(bytes)) {
+                for (symbol, sum) in source.chunks_exact(bytes).zipped(sums.chunks_exact_mut(bytes))
+                {
                     self.of_symbol(symbol, sum, true);
                 }
             })

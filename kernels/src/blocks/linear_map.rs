@@ -16,6 +16,7 @@ use bytemuck::pod_read_unaligned;
 
 use super::even_share;
 use crate::arch::{CHUNK, Isa};
+use crate::inlined::{Flat, Zipped};
 use crate::vectorized;
 
 type Table = [u8; CHUNK];
@@ -106,7 +107,7 @@ impl LinearMap {
                 let mut tables = self.tables.as_chunks::<N>().0.chunks_exact(8 / digit_bits::<I>());
                 for planes in image.chunks_mut(N) {
                     let mut sums = [isa.zero(); N];
-                    for (&byte, tables) in self.used.iter().zip(&mut tables) {
+                    for (&byte, tables) in self.used.iter().zipped(&mut tables) {
                         add_images(isa, &mut sums, symbol[byte], tables);
                     }
                     for index in 0..N {
@@ -152,8 +153,7 @@ fn add_images<I: Isa, const N: usize>(
             let has_bit = isa.test::<u8>(plane, isa.splat(1_u8 << digit));
             for index in 0..N {
                 let repeated = [tables[digit][index]; 4];
-                let image =
-                    pod_read_unaligned(&repeated.as_flattened()[..size_of::<I::Register>()]);
+                let image = pod_read_unaligned(&repeated.flat()[..size_of::<I::Register>()]);
                 sums[index] = isa.xor_where::<u8>(has_bit, sums[index], image);
             }
         }

@@ -17,6 +17,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use super::Block;
 use super::zips::{place, zip};
 use crate::arch::{Ahead, CHUNK, Isa, LaneSet, load, unrolls};
+use crate::inlined::Zipped;
 use crate::vectorized;
 
 /// Up to a block of words in a buffer.
@@ -121,8 +122,8 @@ impl Loader {
     /// For words that do not fill a register.
     fn load_singly<I: Isa>(&self, words: Words<'_>, block: &mut Block<I>, first: usize) {
         for (word, &start) in words.starts.iter().enumerate() {
-            for (symbol, limbs) in
-                (first..).zip(words.limbs[start..][..self.symbols * self.limbs].chunks(self.limbs))
+            for (symbol, limbs) in (first..)
+                .zipped(words.limbs[start..][..self.symbols * self.limbs].chunks(self.limbs))
             {
                 block.set_symbol(word, symbol, limbs.iter().copied());
             }
@@ -133,7 +134,7 @@ impl Loader {
         let is_oversized = |&start: &usize| {
             words.limbs[start..][..self.symbols * self.limbs]
                 .iter()
-                .zip(&self.excess)
+                .zipped(&self.excess)
                 .any(|(limb, excess)| limb & excess != 0)
         };
         words.starts.iter().rfold(0, |set, start| set << 1 | LaneSet::from(is_oversized(start)))

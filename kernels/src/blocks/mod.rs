@@ -38,6 +38,7 @@ pub(crate) use xor_program::{SLOTS, table_in};
 pub(crate) use zips::{narrow, widen};
 
 use crate::arch::{Isa, LaneSet, lanes, lanes_mut};
+use crate::inlined::{CopyFrom, Zipped};
 use crate::vectorized;
 
 /// The most words in a block, on any backend.
@@ -126,7 +127,7 @@ impl<I: Isa> Block<I> {
     /// Adds some `symbols` of `other` to its own, in some `words`.
     pub fn add(&mut self, other: &Self, symbols: Range<usize>, words: LaneSet) {
         let isa = self.isa;
-        let planes = self.planes_mut(symbols.clone()).iter_mut().zip(other.planes(symbols));
+        let planes = self.planes_mut(symbols.clone()).iter_mut().zipped(other.planes(symbols));
         vectorized!(isa, {
             let mask = isa.mask_from_set::<u8>(words);
             for (sum, &plane) in planes {
@@ -155,8 +156,8 @@ impl<I: Isa> Block<I> {
     /// Sets one `symbol` of one `word` from its `limbs`, lowest first.
     #[inline]
     pub fn set_symbol(&mut self, word: usize, symbol: usize, limbs: impl Iterator<Item = u64>) {
-        for (planes, limb) in self.planes_mut(symbol..symbol + 1).chunks_mut(8).zip(limbs) {
-            for (plane, byte) in planes.iter_mut().zip(limb.to_le_bytes()) {
+        for (planes, limb) in self.planes_mut(symbol..symbol + 1).chunks_mut(8).zipped(limbs) {
+            for (plane, byte) in planes.iter_mut().zipped(limb.to_le_bytes()) {
                 lanes_mut::<_, u8>(plane)[word % Self::WORDS] = byte;
             }
         }
@@ -173,7 +174,7 @@ impl<I: Isa> Block<I> {
             let mut ranks = isa.zero();
             while let Some(symbol) = later.split_off_mut(..bytes) {
                 let mut union = isa.zero();
-                for (pivot, &plane) in pivot.iter_mut().zip(&*symbol) {
+                for (pivot, &plane) in pivot.iter_mut().zipped(&*symbol) {
                     let lowest_bit = isa.and(plane, isa.sub::<u8>(isa.zero(), plane));
                     *pivot =
                         isa.xor_where::<u8>(isa.test::<u8>(union, union), lowest_bit, lowest_bit);
@@ -187,17 +188,17 @@ impl<I: Isa> Block<I> {
                 ranks = isa.sub::<u8>(ranks, minus_one);
                 for other in later.chunks_exact_mut(bytes) {
                     let mut common = isa.zero();
-                    for (&plane, &pivot) in other.iter().zip(&*pivot) {
+                    for (&plane, &pivot) in other.iter().zipped(&*pivot) {
                         common = isa.or(common, isa.and(plane, pivot));
                     }
                     let mask = isa.test::<u8>(common, common);
-                    for (plane, &term) in other.iter_mut().zip(&*symbol) {
+                    for (plane, &term) in other.iter_mut().zipped(&*symbol) {
                         *plane = isa.xor_where::<u8>(mask, *plane, term);
                     }
                 }
             }
             let mut counts = [0; MOST_WORDS];
-            counts[..Self::WORDS].copy_from_slice(lanes(&ranks));
+            counts[..Self::WORDS].copy_from(lanes(&ranks));
             counts
         })
     }

@@ -3,6 +3,7 @@
 use super::zips::{lane_of, widen};
 use super::{Block, MOST_WORDS};
 use crate::arch::{Isa, LaneSet};
+use crate::inlined::{CopyFrom, Flat};
 use crate::lanes::Vector;
 use crate::vectorized;
 
@@ -47,7 +48,7 @@ impl<I: Isa> Block<I> {
                     && let (Some(offset), Some(planes)) = (targets.next(), sources.next())
                 {
                     let groups = widen::<I, 1>(self.isa, planes);
-                    values[filled].copy_from_slice(&Vector::registers(groups.as_flattened())[..8]);
+                    values[filled].copy_from(&Vector::registers(groups.flat())[..8]);
                     offsets[filled] = offset;
                     filled += 1;
                 }
@@ -59,7 +60,7 @@ impl<I: Isa> Block<I> {
                 values[filled..].fill(first);
                 let first = offsets[0];
                 offsets[filled..].fill(first);
-                let values: &[u64] = bytemuck::cast_slice(values.as_flattened());
+                let values: &[u64] = bytemuck::cast_slice(values.flat());
                 for index in 0..count {
                     let word = &mut limbs[starts[index]..][..stride];
                     for limb in 0..LINE_LIMBS {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::Block;
 use crate::arch::Isa;
+use crate::inlined::array_of;
 use crate::lanes::{PARTS, Vector};
 use crate::vectorized;
 
@@ -75,10 +76,9 @@ impl<I: Isa> Block<I> {
         tile: &mut [Vector<I>],
     ) {
         for part in 0..PARTS {
-            let blocks: [&Self; 8] =
-                std::array::from_fn(|_| blocks.next().expect("a tile has 16 blocks"));
+            let blocks: [&Self; 8] = array_of(|_| blocks.next().expect("a tile has 16 blocks"));
             let Self { isa, bytes, .. } = *blocks[0];
-            let planes = blocks.map(|block| block.planes(0..symbols));
+            let planes = array_of::<_, 8>(|index| blocks[index].planes(0..symbols));
             let tile = &mut *tile;
             vectorized!(
                 isa,

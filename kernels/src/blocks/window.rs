@@ -33,6 +33,7 @@
 
 use super::Block;
 use crate::arch::{Isa, Lane, LaneSet, unrolls};
+use crate::inlined::Zipped;
 use crate::lanes::comparable;
 use crate::lanes::{Layout, Row, Short, Vector, row};
 use crate::vectorized;
@@ -176,9 +177,10 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
             let marked = if KNOWN > 0 { &mut in_registers } else { &mut marked[..length] };
             let mut pivots = Vector::zero(marked[0].row.layout());
             let mut registers = 0..;
-            for (basis, symbols) in basis.chunks_exact(length).zip(symbols.chunks_exact_mut(count))
+            for (basis, symbols) in
+                basis.chunks_exact(length).zipped(symbols.chunks_exact_mut(count))
             {
-                for (part, register) in (0..Short::<I, T>::PARTS).zip(&mut registers) {
+                for (part, register) in (0..Short::<I, T>::PARTS).zipped(&mut registers) {
                     if words & Short::<I, T, 1>::words(register, LaneSet::MAX) == 0 {
                         continue;
                     }

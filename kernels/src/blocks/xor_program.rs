@@ -21,6 +21,7 @@ use std::ops::Range;
 
 use crate::arch::{Ahead, Isa, opaque};
 use crate::blocks::{Block, even_share};
+use crate::inlined::{CopyFrom, Flat, Zipped};
 use crate::vectorized;
 
 /// A byte names a slot. The last one stays zero, and fills up lists of terms.
@@ -76,7 +77,7 @@ impl XorProgram {
             let users = vec![vec![0; rows.div_ceil(64)]; columns.len()];
             let mut draft = Draft { users, shared: Vec::new() };
             for row in 0..rows {
-                for (users, column) in draft.users.iter_mut().zip(columns.clone()) {
+                for (users, column) in draft.users.iter_mut().zipped(columns.clone()) {
                     users[row / 64] |= u64::from(entry(row, column)) << (row % 64);
                 }
             }
@@ -142,8 +143,10 @@ impl XorProgram {
                 for panel in &self.panels {
                     if copied > 0 {
                         let symbols = inputs[panel.columns.start * bytes + first..].chunks(bytes);
-                        for (slot, planes) in table[..panel.columns.len()].iter_mut().zip(symbols) {
-                            slot.copy_from_slice(&planes[..K]);
+                        for (slot, planes) in
+                            table[..panel.columns.len()].iter_mut().zipped(symbols)
+                        {
+                            slot.copy_from(&planes[..K]);
                         }
                     }
                     let mut sums = panel.start(isa, table);
@@ -179,7 +182,7 @@ impl Panel {
         isa: I,
         table: &'a mut [[I::Register; K]; SLOTS],
     ) -> RowSums<'a, I, K> {
-        for (slot, &[a, b]) in (self.columns.len()..).zip(&self.shared) {
+        for (slot, &[a, b]) in (self.columns.len()..).zipped(&self.shared) {
             table[slot % SLOTS] = add(isa, table[usize::from(a)], &table[usize::from(b)]);
         }
         RowSums { isa, table, terms: &self.terms, lengths: self.lengths.iter() }
@@ -223,9 +226,9 @@ struct Draft {
 impl Draft {
     /// Adds a slot for the sum of two others, which replaces them in the rows that have both.
     fn share(&mut self, a: usize, b: usize) -> usize {
-        let both = Vec::from_iter(self.users[a].iter().zip(&self.users[b]).map(|(a, b)| a & b));
+        let both = Vec::from_iter(self.users[a].iter().zipped(&self.users[b]).map(|(a, b)| a & b));
         for slot in [a, b] {
-            self.users[slot].iter_mut().zip(&both).for_each(|(users, both)| *users ^= both);
+            self.users[slot].iter_mut().zipped(&both).for_each(|(users, both)| *users ^= both);
         }
         self.users.push(both);
         self.shared.push([a as u8, b as u8]);
@@ -244,12 +247,14 @@ impl Draft {
         while self.users.len() < MOST_SLOTS {
             for &a in &changed {
                 for b in (0..self.users.len()).filter(|&b| b != a) {
-                    let both =
-                        self.users[a].iter().zip(&self.users[b]).map(|(a, b)| (a & b).count_ones());
+                    let both = self.users[a]
+                        .iter()
+                        .zipped(&self.users[b])
+                        .map(|(a, b)| (a & b).count_ones());
                     in_common[a.max(b)][a.min(b)] = both.sum::<u32>() as u8;
                 }
             }
-            let counts = in_common[..self.users.len()].as_flattened();
+            let counts = in_common[..self.users.len()].flat();
             let most = counts.iter().copied().fold(FEWEST_USERS, u8::max);
             let Some(a) = in_common.iter().position(|counts| counts.contains(&most)) else {
                 return;
@@ -284,7 +289,7 @@ impl Draft {
         }
         let longest = lengths.iter().copied().fold(0, u8::max);
         let mut terms = Vec::new();
-        for (list, length) in lists.iter().zip(&mut lengths) {
+        for (list, length) in lists.iter().zipped(&mut lengths) {
             // The CPU learns the lengths of a few rows. Among many, only equal lengths are foreseen.
             let padded = if !is_searched && 2 * *length > longest { longest } else { *length };
             *length = padded.max(1).div_ceil(2);

@@ -3,6 +3,7 @@
 use bytemuck::{bytes_of, pod_read_unaligned};
 
 use crate::arch::{Backend, Isa, Task, dispatch};
+use crate::inlined::{CopyFrom, Zipped, array_of};
 use crate::vectorized;
 
 /// The images of each low nibble and of each high one. A byte's image is the sum of two of them.
@@ -16,8 +17,8 @@ impl DigitMap {
     /// Takes the `image` of a byte, which must be linear over GF(2).
     pub fn new(image: impl Fn(u8) -> u8) -> Self {
         Self {
-            low: std::array::from_fn(|nibble| image(nibble as u8)),
-            high: std::array::from_fn(|nibble| image((nibble as u8) << 4)),
+            low: array_of(|nibble| image(nibble as u8)),
+            high: array_of(|nibble| image((nibble as u8) << 4)),
         }
     }
 
@@ -43,7 +44,7 @@ struct AddImages<'a> {
 impl AddImages<'_> {
     #[inline]
     fn singly_from(self, start: usize) {
-        for (sum, &byte) in self.target[start..].iter_mut().zip(&self.source[start..]) {
+        for (sum, &byte) in self.target[start..].iter_mut().zipped(&self.source[start..]) {
             *sum ^= self.map.low[usize::from(byte & 15)] ^ self.map.high[usize::from(byte >> 4)];
         }
     }
@@ -60,14 +61,14 @@ impl Task for AddImages<'_> {
             let size = size_of::<I::Register>();
             let nibble = isa.splat(0x0f_u8);
             for (sums, bytes) in
-                self.target.chunks_exact_mut(size).zip(self.source.chunks_exact(size))
+                self.target.chunks_exact_mut(size).zipped(self.source.chunks_exact(size))
             {
                 let bytes = pod_read_unaligned(bytes);
                 let low = isa.look_up_bytes(&self.map.low, isa.and(bytes, nibble));
                 let high =
                     isa.look_up_bytes(&self.map.high, isa.and(isa.shr::<u64>(bytes, 4), nibble));
                 let sum = isa.xor(pod_read_unaligned(sums), isa.xor(low, high));
-                sums.copy_from_slice(bytes_of(&sum));
+                sums.copy_from(bytes_of(&sum));
             }
             let done = self.target.len() / size * size;
             self.singly_from(done);

@@ -4,6 +4,7 @@ use bytemuck::{bytes_of, bytes_of_mut, pod_read_unaligned};
 
 use super::Vector;
 use crate::arch::Isa;
+use crate::inlined::CopyFrom;
 
 impl<I: Isa> Vector<I> {
     /// The bits in a vector, which are the words in a tile of planes.
@@ -49,7 +50,7 @@ impl<I: Isa> Vector<I> {
     #[cold]
     #[inline(never)]
     fn filled_from(mut self, bytes: &[u8]) -> Self {
-        bytes_of_mut(&mut self.parts)[..bytes.len()].copy_from_slice(bytes);
+        bytes_of_mut(&mut self.parts)[..bytes.len()].copy_from(bytes);
         self
     }
 
@@ -59,8 +60,8 @@ impl<I: Isa> Vector<I> {
         let parts = self.little_endian().parts;
         let is_one_register = Self::is_one_register(bytes);
         match bytes.get_mut(..size_of::<Self>()) {
-            Some(whole) => whole.copy_from_slice(bytes_of(&parts)),
-            None if is_one_register => bytes.copy_from_slice(bytes_of(&parts[0])),
+            Some(whole) => whole.copy_from(bytes_of(&parts)),
+            None if is_one_register => bytes.copy_from(bytes_of(&parts[0])),
             None => Self::write_some(parts, bytes),
         }
     }
@@ -68,7 +69,7 @@ impl<I: Isa> Vector<I> {
     #[cold]
     #[inline(never)]
     fn write_some(parts: [I::Register; super::PARTS], bytes: &mut [u8]) {
-        bytes.copy_from_slice(&bytes_of(&parts)[..bytes.len()]);
+        bytes.copy_from(&bytes_of(&parts)[..bytes.len()]);
     }
 
     /// Adds as many of its bytes as `bytes` has room for.

@@ -5,6 +5,7 @@ use bytemuck::cast_slice_mut;
 use super::shifts::{OverX, TimesX};
 use crate::arch::{Isa, Lane, dispatch_clmul};
 use crate::blocks::{LinearMap, narrow, widen};
+use crate::inlined::{CopyFrom, Flat, Zipped, array_of};
 use crate::lanes::{Layout, Row, Vector, row};
 use crate::vectorized;
 use crate::words::carryless::{Montgomery, MultiplyLanes};
@@ -32,14 +33,14 @@ enum Method {
 impl<const L: usize> Multiplier<L> {
     /// Prepares multiplication by the element with the limbs `constant`.
     pub fn new(modulus: Modulus<L>, constant: &[u64]) -> Self {
-        let constant: [u64; L] = std::array::from_fn(|limb| constant[limb]);
+        let constant: [u64; L] = array_of(|limb| constant[limb]);
         let method = match constant.as_slice() {
             [2, high @ ..] if high.iter().all(|&limb| limb == 0) => Method::TimesX,
             _ if constant == modulus.inverse_of_x() => Method::OverX,
             _ => Method::General,
         };
         let images = Vec::from_iter(modulus.multiples(constant));
-        let byte_tables = LinearMap::for_shuffles(images.as_flattened(), modulus.degree);
+        let byte_tables = LinearMap::for_shuffles(images.flat(), modulus.degree);
         let mut limb_tables = LimbTables::new(modulus.degree);
         limb_tables.set(images.into_iter());
         let field = Montgomery::new(modulus);
@@ -69,7 +70,7 @@ impl<const L: usize> Multiplier<L> {
             Method::TimesX => self.shift::<S, true>(power, source, target),
             Method::OverX => self.shift::<S, false>(power, source, target),
             Method::General => {
-                target.copy_from_slice(source);
+                target.copy_from(source);
                 (0..power).for_each(|_| self.apply_in_place(layout, target));
             }
         }
@@ -87,7 +88,7 @@ impl<const L: usize> Multiplier<L> {
             let times_x = TimesX::new(layout, &self.modulus);
             let over_x = OverX::new(layout, &self.modulus);
             specialized!(power <= 3, {
-                for (product, &(mut row)) in target.iter_mut().zip(source) {
+                for (product, &(mut row)) in target.iter_mut().zipped(source) {
                     for _ in 0..power {
                         row = if UP { times_x.apply(&row) } else { over_x.apply(&row) };
                     }
@@ -132,10 +133,10 @@ impl<const L: usize> Multiplier<L> {
             isa,
             for rows in rows.chunks_mut(S::GROUPS) {
                 let [mut planes, mut products] = [[[isa.zero(); 8]; L]; 2];
-                narrow(layout, rows, 1, planes.as_flattened_mut());
-                let planes = &planes.as_flattened()[..bytes];
-                self.byte_tables.apply(isa, planes, products.as_flattened_mut());
-                let groups = widen(layout, products.as_flattened());
+                narrow(layout, rows, 1, planes.flat_mut());
+                let planes = &planes.flat()[..bytes];
+                self.byte_tables.apply(isa, planes, products.flat_mut());
+                let groups = widen(layout, products.flat());
                 for group in 0..S::GROUPS {
                     if let Some(row) = rows.get_mut(group) {
                         *row = groups[group];
@@ -151,7 +152,7 @@ impl<const L: usize> Multiplier<L> {
         let task = MultiplyLanes {
             field: &self.field,
             scaled_factor: &self.scaled_constant,
-            rows: cast_slice_mut(Vector::registers_mut(rows.as_flattened_mut())),
+            rows: cast_slice_mut(Vector::registers_mut(rows.flat_mut())),
             lanes: Vector::<S>::LANES,
         };
         S::Lane::BITS == 64 && dispatch_clmul(S::Isa::BACKEND, task).is_some()

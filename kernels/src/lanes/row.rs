@@ -2,6 +2,7 @@
 
 use super::{Layout, Mask, Vector};
 use crate::arch::{Isa, LaneSet};
+use crate::inlined::Flat;
 use crate::vectorized;
 
 /// `L` limbs of a bit vector in each lane, lowest first. A limb is as wide as the layout's lanes.
@@ -41,7 +42,7 @@ pub(crate) fn union<S: Layout, const L: usize>(row: &Row<S, L>) -> Vector<S> {
 
 /// The lanes where some row is not zero.
 pub fn any_nonzero<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -> LaneSet {
-    vectorized!(layout.isa(), union_of(layout, rows.as_flattened()).nonzero().to_set())
+    vectorized!(layout.isa(), union_of(layout, rows.flat()).nonzero().to_set())
 }
 
 /// The bits that some of `vectors` have.
@@ -86,7 +87,7 @@ pub fn clear_lanes<S: Layout, const L: usize>(layout: S, rows: &mut [Row<S, L>],
         })
     }
     if lanes != 0 {
-        in_vectors(layout, rows.as_flattened_mut(), lanes);
+        in_vectors(layout, rows.flat_mut(), lanes);
     }
 }
 

@@ -8,6 +8,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::layout::{Column, Layout, Register};
 use crate::arch::{self, Gfni, Isa, Lane, LaneSet};
+use crate::inlined::Zipped;
 use crate::vectorized;
 
 /// The registers in a `Vector<I>`, for any backend `I`.
@@ -236,7 +237,7 @@ impl<I: Isa> Vector<I> {
 pub fn add_vectors<I: Isa>(isa: I, sums: &mut [Vector<I>], others: &[Vector<I>]) {
     vectorized!(
         isa,
-        for (sum, &other) in sums.iter_mut().zip(others) {
+        for (sum, &other) in sums.iter_mut().zipped(others) {
             *sum ^= other
         }
     )

@@ -7,6 +7,7 @@
 use super::{PlanesMut, Strips};
 use crate::arch::Isa;
 use crate::blocks::{Block, Errors};
+use crate::inlined::Zipped;
 use crate::lanes::Vector;
 use crate::vectorized;
 
@@ -95,7 +96,7 @@ impl<I: Isa> OuterProducts<I> {
                 }
                 for (bit, planes) in errors.chunks_exact_mut(rows).enumerate() {
                     let direction = directions[bit * rank + u].strip(strip);
-                    for (plane, &location) in planes.iter_mut().zip(&*location) {
+                    for (plane, &location) in planes.iter_mut().zipped(&*location) {
                         *plane ^= direction & location;
                     }
                 }

@@ -1,6 +1,6 @@
 //! Between the caller's layout, word after word, and a tile of planes. The way leads through blocks.
 
-use std::array::from_fn;
+use crate::inlined::array_of;
 
 use crate::arch::{Ahead, Isa};
 use crate::blocks::{Block, Loader, MOST_WORDS, Words, WordsMut};
@@ -34,7 +34,7 @@ impl<I: Isa> Slicer<I> {
             let first = Block::<I>::first_in_tile(index);
             let count = Block::<I>::count_in_tile(index, words.len() / length);
             if count > 0 {
-                let starts: [_; MOST_WORDS] = from_fn(|word| (first + 8 * word) * length);
+                let starts: [_; MOST_WORDS] = array_of(|word| (first + 8 * word) * length);
                 let words = Words { limbs: words, starts: &starts[..count] };
                 self.loader.load(words, block, 0, &mut Ahead::default());
             }
@@ -53,7 +53,7 @@ impl<I: Isa> Slicer<I> {
             let count = Block::<I>::count_in_tile(index, words.len() / stride);
             if count > 0 {
                 let numbers: &[_; MOST_WORDS] =
-                    &from_fn(|word| Block::<I>::first_in_tile(index) + 8 * word);
+                    &array_of(|word| Block::<I>::first_in_tile(index) + 8 * word);
                 let chosen = u64::MAX >> (MOST_WORDS - count);
                 block.store(
                     positions.iter().copied(),

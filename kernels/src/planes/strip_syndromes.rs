@@ -2,6 +2,7 @@
 
 use super::reduction::PlaneReduction;
 use crate::arch::Isa;
+use crate::inlined::CopyFrom;
 use crate::planes::{BitMatrix, PlaneSums, Planes, Strips, TermFactors};
 use crate::vectorized;
 use crate::words::PolynomialMatrix;
@@ -104,7 +105,7 @@ impl StripMatrix {
                         #[inline(always)]
                         |lower, planes| sums.add(lower, planes),
                     );
-                    product.copy_from_slice(&scratch[..degree * rows]);
+                    product.copy_from(&scratch[..degree * rows]);
                 }
                 Sum::Folded(fold) => sums.apply_to_rows(fold, scratch, product),
             }

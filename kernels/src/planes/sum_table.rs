@@ -5,6 +5,7 @@
 //! cost two additions on average, and a branch for each.
 
 use crate::arch::Isa;
+use crate::inlined::CopyFrom;
 use crate::lanes::{PARTS, Vector};
 
 /// Columns that share one table of sums.
@@ -102,11 +103,10 @@ impl<I: Isa> SumTable<I> {
         let low = [a, b, a ^ b];
         let high = [c, d, c ^ d];
         for i in 0..3 {
-            sums[i + 1].parts[..P].copy_from_slice(&low[i].parts[..P]);
-            sums[4 * (i + 1)].parts[..P].copy_from_slice(&high[i].parts[..P]);
+            sums[i + 1].parts[..P].copy_from(&low[i].parts[..P]);
+            sums[4 * (i + 1)].parts[..P].copy_from(&high[i].parts[..P]);
             for j in 0..3 {
-                sums[4 * (i + 1) + j + 1].parts[..P]
-                    .copy_from_slice(&(high[i] ^ low[j]).parts[..P]);
+                sums[4 * (i + 1) + j + 1].parts[..P].copy_from(&(high[i] ^ low[j]).parts[..P]);
             }
         }
     }

@@ -17,6 +17,7 @@ use super::reduction::PlaneReduction;
 use super::strip_syndromes::StripMatrix;
 use crate::arch::Isa;
 use crate::blocks::{SLOTS, XorProgram, table_in};
+use crate::inlined::{CopyFrom, Zipped};
 use crate::lanes::{PARTS, Vector, add_vectors, row};
 use crate::planes::{Planes, PlanesMut, Strips};
 use crate::vectorized;
@@ -105,7 +106,7 @@ impl<I: Isa> PlaneMatrix<I> {
         for (strip, planes) in strips.enumerate() {
             product
                 .iter_mut()
-                .zip(planes)
+                .zipped(planes)
                 .for_each(|(vector, &plane)| vector.set_strip(strip, plane));
         }
         product
@@ -119,7 +120,7 @@ impl<I: Isa> PlaneMatrix<I> {
         let products = self.strip_products.chunks_exact(self.degree * self.rows);
         self.strips
             .clone()
-            .zip(products)
+            .zipped(products)
             .for_each(|(strip, product)| planes.store_strip(rows, strip, product));
     }
 
@@ -132,7 +133,7 @@ impl<I: Isa> PlaneMatrix<I> {
             self.strips = Strips::<I>::of_tile(tile, planes.words());
             let mut nonzero = Vector::zero(isa);
             let products = self.strip_products.chunks_exact_mut(self.degree * rows);
-            for (in_tile, (strip, product)) in self.strips.clone().zip(products).enumerate() {
+            for (in_tile, (strip, product)) in self.strips.clone().zipped(products).enumerate() {
                 nonzero.set_strip(in_tile, matrix.apply(isa, planes, strip, product));
             }
             if !self.strips.is_empty() {
@@ -173,7 +174,7 @@ impl<I: Isa> PlaneMatrix<I> {
                         let are_new = [is_new(0), is_new(1)];
                         let (low, high) = products[(first_plane(v) + bit) * rows..][..2 * rows]
                             .split_at_mut(rows);
-                        for (row, (low, high)) in low.iter_mut().zip(high).enumerate() {
+                        for (row, (low, high)) in low.iter_mut().zipped(high).enumerate() {
                             inputs.prefetch_pair::<I>(v * rows + row, bit + 2, tile);
                             let [first, second] = pair(isa, sums.next_row());
                             *low = if are_new[0] { first } else { first ^ *low };
@@ -202,8 +203,8 @@ impl<I: Isa> PlaneMatrix<I> {
                     let mut bit = panel.columns.start % degree;
                     for slot in &mut table[..panel.columns.len()] {
                         let planes = &parts[(v * padded + bit) * rows..];
-                        slot[..PARTS].copy_from_slice(&planes[first].parts);
-                        slot[PARTS..].copy_from_slice(&planes[second].parts);
+                        slot[..PARTS].copy_from(&planes[first].parts);
+                        slot[PARTS..].copy_from(&planes[second].parts);
                         (v, bit) = if bit + 1 < degree { (v, bit + 1) } else { (v + 1, 0) };
                     }
                     let mut sums = panel.start(isa, table);
@@ -223,6 +224,6 @@ impl<I: Isa> PlaneMatrix<I> {
 #[inline(always)]
 fn pair<I: Isa>(isa: I, registers: [I::Register; PAIR]) -> [Vector<I>; 2] {
     let mut vectors = [Vector::zero(isa); 2];
-    Vector::registers_mut(&mut vectors).copy_from_slice(&registers);
+    Vector::registers_mut(&mut vectors).copy_from(&registers);
     vectors
 }

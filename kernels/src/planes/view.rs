@@ -11,6 +11,7 @@ use std::ops::Range;
 use super::STRIP;
 use crate::arch::{Isa, prefetch_at};
 use crate::bytes::LINE;
+use crate::inlined::{CopyFrom, Zipped, array_of};
 use crate::lanes::{PARTS, Vector};
 use crate::vectorized;
 
@@ -152,7 +153,7 @@ impl<'a> Planes<'a> {
                     } else {
                         Vector::zero(isa)
                     };
-                    pair.copy_from_slice(Vector::registers(&[stripe.read(isa, row, 0), second]));
+                    pair.copy_from(Vector::registers(&[stripe.read(isa, row, 0), second]));
                 }
             },
         )
@@ -203,7 +204,7 @@ impl<'a> Planes<'a> {
         first: usize,
         visit: &mut impl FnMut(usize, *mut [u8]),
     ) {
-        let starts: [_; N] = std::array::from_fn(|offset| self.rows[rows[index + offset]]);
+        let starts: [_; N] = array_of(|offset| self.rows[rows[index + offset]]);
         for bit in 0..self.degree {
             for (offset, start) in starts.into_iter().enumerate() {
                 let start = start.wrapping_add(self.skipped + first + bit * self.plane_bytes);
@@ -234,7 +235,7 @@ impl<'a> Planes<'a> {
                     stripe,
                     #[inline(always)]
                     |stripe| {
-                        for (plane, &row) in planes.iter_mut().zip(rows) {
+                        for (plane, &row) in planes.iter_mut().zipped(rows) {
                             *plane = stripe.read(isa, row, 0);
                         }
                     },
@@ -304,7 +305,7 @@ impl PlanesMut<'_> {
                 // SAFETY: the bytes lie in the share, which `self` alone has.
                 let bytes = unsafe { &mut *bytes };
                 let changed = new(plane, strip_of(bytes)).to_le_bytes();
-                bytes.copy_from_slice(&changed[..bytes.len()]);
+                bytes.copy_from(&changed[..bytes.len()]);
             },
         );
     }
@@ -326,7 +327,7 @@ impl PlanesMut<'_> {
                     stripe,
                     #[inline(always)]
                     |stripe| {
-                        for (plane, &row) in planes.iter().zip(rows) {
+                        for (plane, &row) in planes.iter().zipped(rows) {
                             // SAFETY: the stripe lies in the share, which `self` alone has.
                             plane.write_bytes(unsafe { &mut *stripe.bytes(row, 0) });
                         }
@@ -341,7 +342,7 @@ impl PlanesMut<'_> {
 #[inline(always)]
 fn strip_of(bytes: &[u8]) -> u32 {
     let mut whole = [0; STRIP / 8];
-    whole[..bytes.len()].copy_from_slice(bytes);
+    whole[..bytes.len()].copy_from(bytes);
     u32::from_le_bytes(whole)
 }
 

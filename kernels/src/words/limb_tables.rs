@@ -1,5 +1,7 @@
 //! A linear map as tables of whole limbs.
 
+use crate::inlined::Zipped;
+
 /// For each nibble of an element and each limb of an image, that limb of the nibble's 16 images.
 #[derive(Clone, Debug)]
 pub(crate) struct LimbTables<const L: usize>(Vec<[[u64; 16]; L]>);
@@ -14,7 +16,7 @@ impl<const L: usize> LimbTables<L> {
     pub(crate) fn set(&mut self, mut images: impl Iterator<Item = [u64; L]>) {
         for table in &mut self.0 {
             for bit in [1, 2, 4, 8] {
-                for (entries, limb) in table.iter_mut().zip(images.next().unwrap_or([0; L])) {
+                for (entries, limb) in table.iter_mut().zipped(images.next().unwrap_or([0; L])) {
                     for lower in 0..bit {
                         entries[bit + lower] = entries[lower] ^ limb;
                     }

@@ -1,5 +1,7 @@
 //! The polynomial that defines the field, and arithmetic on single elements.
 
+use crate::inlined::array_of;
+
 /// The polynomial of degree m that defines GF(2^m), for elements of `L` limbs.
 #[derive(Clone, Copy, Debug)]
 pub struct Modulus<const L: usize> {
@@ -12,7 +14,7 @@ impl<const L: usize> Modulus<L> {
     /// Takes the polynomial's limbs, lowest first, with its leading term.
     pub fn new(degree: usize, limbs: &[u64]) -> Self {
         assert_eq!(degree.div_ceil(64), L);
-        Self { degree, limbs: std::array::from_fn(|limb| limbs[limb]) }
+        Self { degree, limbs: array_of(|limb| limbs[limb]) }
     }
 
     /// The bits of an element's last limb that lie outside the field.
@@ -47,7 +49,7 @@ impl<const L: usize> Modulus<L> {
         let inverse_of_x = self.inverse_of_x();
         let over_x = |factor: [u64; L]| add_if(factor[0] & 1 == 1, halve(factor), inverse_of_x);
         let mut odd = element;
-        let mut odd_factor = std::array::from_fn(|limb| u64::from(limb == 0));
+        let mut odd_factor = array_of(|limb| u64::from(limb == 0));
         while odd[0] & 1 == 0 {
             odd = halve(odd);
             odd_factor = over_x(odd_factor);
@@ -70,7 +72,7 @@ impl<const L: usize> Modulus<L> {
 
     pub(crate) fn times_x(&self, element: [u64; L]) -> [u64; L] {
         let overflow = u64::from(element[L - 1] & self.top_bit() != 0).wrapping_neg();
-        std::array::from_fn(|limb| {
+        array_of(|limb| {
             let carry = if limb > 0 { element[limb - 1] >> 63 } else { 0 };
             (element[limb] << 1 | carry) ^ self.limbs[limb] & overflow
         })
@@ -79,12 +81,10 @@ impl<const L: usize> Modulus<L> {
 
 /// A polynomial without its constant term, divided by x.
 fn halve<const L: usize>(limbs: [u64; L]) -> [u64; L] {
-    std::array::from_fn(|limb| limbs[limb] >> 1 | limbs.get(limb + 1).map_or(0, |next| next << 63))
+    array_of(|limb| limbs[limb] >> 1 | limbs.get(limb + 1).map_or(0, |next| next << 63))
 }
 
 /// It has no branch, because the condition is as good as random.
 fn add_if<const L: usize>(condition: bool, sum: [u64; L], other: [u64; L]) -> [u64; L] {
-    std::array::from_fn(|limb| {
-        sum[limb] ^ std::hint::select_unpredictable(condition, other[limb], 0)
-    })
+    array_of(|limb| sum[limb] ^ std::hint::select_unpredictable(condition, other[limb], 0))
 }

@@ -12,6 +12,7 @@
 //! Those stretches overlap. In packing, each starts with the end of the limb before, and overwrites its tail.
 
 use crate::arch::{Backend, Isa, Task, dispatch};
+use crate::inlined::{CopyFrom, Flat, Zipped};
 use crate::vectorized;
 
 const GROUP: usize = 8;
@@ -38,11 +39,10 @@ impl<const L: usize> Pattern<L> {
             let start = index / L * degree + index % L * 64;
             let width = if index % L == L - 1 { top } else { 64 };
             let width_before = if index % L == 0 { top } else { 64 };
-            pattern.offsets.as_flattened_mut()[index] = (start / 8) as u8;
-            pattern.shifts.as_flattened_mut()[index] = start as u64 % 8;
-            pattern.masks.as_flattened_mut()[index] = u64::MAX >> (64 - width);
-            pattern.carries.as_flattened_mut()[index] =
-                width_before.saturating_sub(1 + start % 8) as u64;
+            pattern.offsets.flat_mut()[index] = (start / 8) as u8;
+            pattern.shifts.flat_mut()[index] = start as u64 % 8;
+            pattern.masks.flat_mut()[index] = u64::MAX >> (64 - width);
+            pattern.carries.flat_mut()[index] = width_before.saturating_sub(1 + start % 8) as u64;
         }
         pattern
     }
@@ -74,7 +74,7 @@ impl<const L: usize> Pattern<L> {
     fn pack(&self, limbs: &[[u64; GROUP]; L], bytes: &mut [u8; REACH], excess: &mut [u64; GROUP]) {
         for part in 0..L {
             let mut before = [if part > 0 { limbs[part - 1][GROUP - 1] } else { 0 }; GROUP];
-            before[1..].copy_from_slice(&limbs[part][..GROUP - 1]);
+            before[1..].copy_from(&limbs[part][..GROUP - 1]);
             let mut stretches = [0; GROUP];
             for lane in 0..GROUP {
                 let carry = before[lane] >> 1 >> (self.carries[part][lane] % 64);
@@ -83,7 +83,7 @@ impl<const L: usize> Pattern<L> {
             }
             for lane in 0..GROUP {
                 bytes[self.offsets[part][lane].into()..][..8]
-                    .copy_from_slice(&stretches[lane].to_le_bytes());
+                    .copy_from(&stretches[lane].to_le_bytes());
             }
         }
     }
@@ -136,12 +136,12 @@ fn unpack<const L: usize, const IS_WIDE: bool>(degree: usize, bytes: &[u8], symb
     let rest = &bytes[count * degree..];
     let rest = &rest[..rest.len().min(REACH)];
     let mut padded = [0; 2 * REACH];
-    padded[..rest.len()].copy_from_slice(rest);
+    padded[..rest.len()].copy_from(rest);
     for (group, target) in back.chunks_mut(GROUP * L).enumerate() {
         let mut limbs = [[0; GROUP]; L];
         let bytes = padded[REACH.min(group * degree)..].first_chunk().expect("it is padded");
         pattern.unpack::<IS_WIDE>(bytes, &mut limbs);
-        target.copy_from_slice(&limbs.as_flattened()[..target.len()]);
+        target.copy_from(&limbs.flat()[..target.len()]);
     }
 }
 
@@ -191,12 +191,12 @@ fn pack<const L: usize>(degree: usize, symbols: &[u64], bytes: &mut [u8]) -> boo
     let mut padded = [0; 2 * REACH];
     for (group, source) in back.chunks(GROUP * L).enumerate() {
         let mut limbs = [[0; GROUP]; L];
-        limbs.as_flattened_mut()[..source.len()].copy_from_slice(source);
+        limbs.flat_mut()[..source.len()].copy_from(source);
         let bytes = padded[REACH.min(group * degree)..].first_chunk_mut().expect("it is padded");
         pattern.pack(&limbs, bytes, &mut excess);
     }
     let rest = &mut bytes[count * degree..];
-    rest.copy_from_slice(&padded[..rest.len()]);
+    rest.copy_from(&padded[..rest.len()]);
     excess == [0; GROUP]
 }
 
@@ -209,12 +209,12 @@ fn pack_limb_by_limb(degree: usize, symbols: &[u64], bytes: &mut [u8]) -> bool {
         outputs
             .next()
             .into_iter()
-            .for_each(|output| output.copy_from_slice(&bits.to_le_bytes()[..output.len()]));
+            .for_each(|output| output.copy_from(&bits.to_le_bytes()[..output.len()]));
     };
     let mut pending = 0;
     let mut count = 0;
     let mut fits = true;
-    for (&limb, width) in symbols.iter().zip(widths) {
+    for (&limb, width) in symbols.iter().zipped(widths) {
         fits &= u128::from(limb) >> width == 0;
         pending |= u128::from(limb) << count;
         count += width;

@@ -3,6 +3,7 @@
 use super::carryless::{AddMultiple, Montgomery};
 use super::limb_tables::LimbTables;
 use crate::arch::{Backend, dispatch_clmul};
+use crate::inlined::Zipped;
 use crate::words::Modulus;
 
 /// Adds multiples of vectors, through the carryless multiplier if there is one.
@@ -32,7 +33,7 @@ impl<const L: usize> Scaler<L> {
             return;
         }
         self.tables.set(self.modulus.multiples(factor));
-        for (sum, &element) in sum.iter_mut().zip(vector) {
+        for (sum, &element) in sum.iter_mut().zipped(vector) {
             let product = self.tables.of(element);
             (0..L).for_each(|limb| sum[limb] ^= product[limb]);
         }

@@ -30,6 +30,7 @@ use super::Screened;
 use super::squares::{ANTIDIAGONAL, OCTET, octet_start};
 use crate::arch::{Ahead, Gfni, Isa};
 use crate::blocks::{Block, Loader, Words, narrow, widen};
+use crate::inlined::Zipped;
 use crate::lanes::{Layout, Vector};
 use crate::vectorized;
 use crate::words::PolynomialMatrix;
@@ -130,9 +131,10 @@ impl<I: Isa> MappedMatrix<I> {
         let terms = self.sums.len() / bytes;
         let words = &self.words[group * bytes * octets..][..bytes * octets];
         let products = &mut self.products[group * self.rows.div_ceil(OCTET) * bytes..];
-        for (lines, product) in self.matrices.chunks(terms * octets).zip(products.chunks_mut(bytes))
+        for (lines, product) in
+            self.matrices.chunks(terms * octets).zipped(products.chunks_mut(bytes))
         {
-            for (squares, sums) in words.chunks(octets).zip(self.sums.chunks_mut(terms)) {
+            for (squares, sums) in words.chunks(octets).zipped(self.sums.chunks_mut(terms)) {
                 ahead.advance::<I>(1);
                 self.arithmetic.dot_products::<FROM_LEFT>(lines, squares, sums);
             }
@@ -155,7 +157,7 @@ impl<I: Isa> MappedMatrix<I> {
                     products.len() / I::GROUPS,
                     &mut planes,
                 );
-                for (row, plane) in rows[byte..].iter_mut().step_by(bytes).zip(planes) {
+                for (row, plane) in rows[byte..].iter_mut().step_by(bytes).zipped(planes) {
                     *row = plane;
                 }
             }

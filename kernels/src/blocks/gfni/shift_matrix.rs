@@ -31,6 +31,7 @@ use super::Screened;
 use super::squares::{ANTIDIAGONAL, OCTET, octet_start};
 use crate::arch::{Ahead, Gfni, Isa, LaneSet, load, prefetch};
 use crate::blocks::{Block, Loader, MOST_WORDS, Words};
+use crate::inlined::{Flat, array_of};
 use crate::lanes::{PARTS, Row, TimesX, Vector, row};
 use crate::vectorized;
 use crate::words::{Modulus, PolynomialMatrix};
@@ -122,7 +123,7 @@ impl<I: Isa, const L: usize> ShiftMatrix<I, L> {
         };
         if screened.nonzero != 0 {
             let stride = self.squares.height * OCTET * L;
-            let starts: [usize; MOST_WORDS] = std::array::from_fn(|word| word * stride);
+            let starts: [usize; MOST_WORDS] = array_of(|word| word * stride);
             let products = Words {
                 limbs: bytemuck::cast_slice(&self.products),
                 starts: &starts[..words.starts.len()],
@@ -156,7 +157,7 @@ impl<I: Isa, const L: usize> ShiftMatrix<I, L> {
                 let registers = &mut all_products[lane * stride..][..in_progress * stride];
                 let mut products = Products { registers, stride };
                 let ahead = symbols.get(words.start(lane) / L + LEAD * columns..);
-                let mut ahead = ahead.unwrap_or_default().as_flattened().chunks(prefetch_limbs);
+                let mut ahead = ahead.unwrap_or_default().flat().chunks(prefetch_limbs);
 
                 let mut lines = all_lines;
                 let mut first_octet = 0;
@@ -231,7 +232,7 @@ impl<I: Isa, const L: usize> OctetArithmetic<I, L> {
                 let mut symbols = row::zero::<I, L>(isa);
                 for part in 0..PARTS {
                     let Place { word, symbol } = Self::place(vector, part);
-                    let source = words[word][start..start + OCTET].as_flattened();
+                    let source = words[word][start..start + OCTET].flat();
                     let mut limbs = [isa.zero(); L];
                     for limb in 0..L {
                         limbs[limb] = load::<I>(&source[symbol * L + limb * I::WIDTH..]);

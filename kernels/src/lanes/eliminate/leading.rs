@@ -21,6 +21,7 @@
 
 use super::resident::{Resident, comparable_row, remainders, step};
 use crate::arch::Isa;
+use crate::inlined::Flat;
 use crate::lanes::{Column, Layout, Row, Vector, row};
 use crate::vectorized;
 
@@ -54,7 +55,7 @@ pub(super) fn eliminate<S: Layout, const W: usize>(
             let (batches, _) = rows[..head].as_chunks_mut::<BATCH>();
             for done in 0..batches.len() {
                 let (basis, later) = batches.split_at_mut(done);
-                clear_pivots(basis.as_flattened(), &mut later[0]);
+                clear_pivots(basis.flat(), &mut later[0]);
                 unrolled!(index < BATCH - 1, {
                     let (pivot, others) = later[0][index..].split_at_mut(1);
                     clear_pivots_from::<S, W, 1>(pivot, others);

@@ -37,6 +37,7 @@ mod sweep;
 mod tagged;
 
 use crate::arch::Isa;
+use crate::inlined::{CopyFrom, Flat, Zipped};
 use crate::lanes::{Layout, Row, Vector, row};
 use crate::vectorized;
 use leading::Echelon;
@@ -95,7 +96,7 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
     pub fn echelon(&mut self, rows: &mut [Row<S, L>]) -> usize {
         let layout = self.layout;
         let length = if const { S::IS_SHORT } {
-            let rows = rows.as_flattened_mut().as_chunks_mut::<1>().0;
+            let rows = rows.flat_mut().as_chunks_mut::<1>().0;
             let turn = self.take_turn(rows.len());
             let Echelon { length, rank } =
                 leading::eliminate(layout, rows, &mut self.recent_ranks[turn]);
@@ -131,8 +132,8 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
             return;
         }
         if const { S::IS_SHORT } {
-            let basis = basis.as_flattened().as_chunks().0;
-            let rows = rows.as_flattened_mut().as_chunks_mut().0;
+            let basis = basis.flat().as_chunks().0;
+            let rows = rows.flat_mut().as_chunks_mut().0;
             vectorized!(layout.isa(), leading::clear_pivots::<S, 1>(basis, rows))
         } else {
             vectorized!(layout.isa(), Sweep::new(layout, pivots).reduce(basis, rows))
@@ -163,7 +164,7 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
     /// triangular. `images` is overwritten.
     pub fn keep_relations(&mut self, images: &mut [Row<S, L>], rows: &mut [Row<S, L>]) -> usize {
         if const { S::IS_SHORT } {
-            let kept = self.keep_short_relations(images.as_flattened(), rows.as_flattened_mut());
+            let kept = self.keep_short_relations(images.flat(), rows.flat_mut());
             return self.echelon(&mut rows[..kept]);
         }
         let layout = self.layout;
@@ -181,7 +182,7 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
         // The sweep runs backwards, so a row gains only later ones, and triangular rows stay so.
         self.express(images, rows, images.len());
         // In place, this would become masked stores, which are slow on AMD's cores.
-        let relations = images.iter_mut().zip(&*rows);
+        let relations = images.iter_mut().zipped(&*rows);
         vectorized!(layout.isa(), {
             for (image, row) in relations {
                 let is_pivot = row::nonzero(image);
@@ -190,7 +191,7 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
             }
         });
         let length = self.compact(images);
-        rows[..length].copy_from_slice(&images[..length]);
+        rows[..length].copy_from(&images[..length]);
         length
     }
 
@@ -213,7 +214,7 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
             leading::eliminate(layout, pairs, &mut self.recent_ranks[turn]);
         let (pivots, vanished) = pairs.split_at(length);
         vectorized!(layout.isa(), {
-            for (row, pair) in rows.iter_mut().zip(vanished.iter().rev()) {
+            for (row, pair) in rows.iter_mut().zipped(vanished.iter().rev()) {
                 row.parts = pair[1].parts;
             }
             // A lane of lower rank has relations among the pivots too.

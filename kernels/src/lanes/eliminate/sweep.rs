@@ -19,6 +19,7 @@
 
 use super::tagged::{Tagged, TaggedRow, empty_tags};
 use crate::arch::{Backend, Isa, unrolls};
+use crate::inlined::CopyFrom;
 use crate::lanes::{Layout, Row, Vector, row};
 
 /// A shorter basis is not searched for rows to skip. Its last few pivots are always in the way.
@@ -123,7 +124,7 @@ impl<'a, S: Layout, const L: usize, const T: usize, const BACKWARD: bool>
                 let place = Self::place(done + i, length);
                 matrix.rows[place] = row;
                 matrix.tags[place] = tag;
-                self.pivots[done + i][..P].copy_from_slice(&pivot[..P]);
+                self.pivots[done + i][..P].copy_from(&pivot[..P]);
                 all_bits = all_bits | row::union(&row);
                 first_limbs = first_limbs | row[0];
                 if const { P < L } {
@@ -223,7 +224,7 @@ impl<S: Layout, const L: usize> Sweep<'_, S, L, 0, FROM_FIRST> {
                 own_bits[limb] = row[limb] & !later_bits[limb];
                 later_bits[limb] = later_bits[limb] | row[limb];
             }
-            pivots[index][..P].copy_from_slice(&row::lowest_bit(&own_bits));
+            pivots[index][..P].copy_from(&row::lowest_bit(&own_bits));
             if const { P < L } {
                 without_pivot = without_pivot | row::union(row).clear_where(own_bits[0].nonzero());
             }

@@ -2,6 +2,7 @@
 
 use super::{Arithmetic, Elements, Montgomery};
 use crate::arch::{Backend, Clmul, ClmulTask, Isa, dispatch_clmul, lanes};
+use crate::inlined::{Zipped, array_of};
 use crate::vectorized;
 use crate::words::{Destination, FieldMatrix, MatrixProduct, Modulus};
 
@@ -42,7 +43,7 @@ fn scaled_bands<const L: usize>(
     let mut bands = vec![0; matrix.rows().next_multiple_of(width) * matrix.columns * L];
     for row in 0..matrix.rows() {
         for column in 0..matrix.columns {
-            let entry = std::array::from_fn(|limb| matrix.entry(row, column)[limb]);
+            let entry = array_of(|limb| matrix.entry(row, column)[limb]);
             let scaled = field.scale(entry);
             let first = (row / width * matrix.columns + column) * L;
             for limb in 0..L {
@@ -66,12 +67,12 @@ impl<C: Clmul, const L: usize> MatrixProduct for Product<C, L> {
         let inputs = inputs.as_chunks::<L>().0.chunks_exact(self.columns);
         let arithmetic = &self.arithmetic;
         vectorized!(arithmetic.clmul, {
-            for (input, word) in inputs.zip(words.chunks_exact_mut(stride)) {
+            for (input, word) in inputs.zipped(words.chunks_exact_mut(stride)) {
                 let word = word.as_chunks_mut::<L>().0;
                 let bands = self.bands.chunks_exact(self.columns);
-                for (band, positions) in bands.zip(positions.chunks(C::Isa::WIDTH)) {
+                for (band, positions) in bands.zipped(positions.chunks(C::Isa::WIDTH)) {
                     let mut sum = arithmetic.empty_sum();
-                    for (entries, element) in band.iter().zip(input) {
+                    for (entries, element) in band.iter().zipped(input) {
                         arithmetic.add_product(&mut sum, entries, &arithmetic.splat(element));
                     }
                     let result = arithmetic.reduce(&sum);

@@ -10,6 +10,7 @@ mod multiples;
 pub(crate) use multiples::{AddMultiple, MultiplyLanes};
 
 use crate::arch::{Clmul, Isa, Register};
+use crate::inlined::{CopyFrom, array_of};
 use crate::words::Modulus;
 
 /// Limbs of an unreduced product of the largest elements.
@@ -33,7 +34,7 @@ pub(crate) struct Montgomery<const L: usize> {
 
 impl<const L: usize> Montgomery<L> {
     pub(crate) fn new(modulus: Modulus<L>) -> Self {
-        let one = std::array::from_fn(|limb| u64::from(limb == 0));
+        let one = array_of(|limb| u64::from(limb == 0));
         let r_squared = (0..128 * L).fold(one, |power, _| modulus.times_x(power));
         Self { modulus, inverse: inverse_series(modulus.limbs[0]), r_squared }
     }
@@ -127,7 +128,7 @@ impl<C: Clmul, const L: usize> Arithmetic<C, L> {
                 limbs[i + L] = isa.xor(limbs[i + L], quotient);
             }
         }
-        result.copy_from_slice(&limbs[L..2 * L]);
+        result.copy_from(&limbs[L..2 * L]);
         result
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Arithmetic, Montgomery};
 use crate::arch::{Clmul, ClmulTask, Isa, lanes, load};
+use crate::inlined::{CopyFrom, Zipped};
 use crate::vectorized;
 
 /// Multiplies rows in place. Each limb of a row is `lanes` values, which fill whole registers.
@@ -30,7 +31,7 @@ impl<const L: usize> ClmulTask for MultiplyLanes<'_, L> {
                     }
                     let products = arithmetic.product(&elements, &factor);
                     for limb in 0..L {
-                        row[start(limb)..][..width].copy_from_slice(lanes(&products[limb]));
+                        row[start(limb)..][..width].copy_from(lanes(&products[limb]));
                     }
                 }
             }
@@ -57,11 +58,11 @@ impl<const L: usize> ClmulTask for AddMultiple<'_, L> {
             let factor = arithmetic.product(&arithmetic.splat(&self.factor), &r_squared);
             let mut vectors = self.vector.chunks_exact(width);
             let mut sums = self.sum[..self.vector.len()].chunks_exact_mut(width);
-            for (vector, sum) in (&mut vectors).zip(&mut sums) {
+            for (vector, sum) in (&mut vectors).zipped(&mut sums) {
                 arithmetic.add_products(&factor, vector, sum);
             }
             // One at a time, each goes into its register without a trip through memory.
-            for (element, sum) in vectors.remainder().iter().zip(sums.into_remainder()) {
+            for (element, sum) in vectors.remainder().iter().zipped(sums.into_remainder()) {
                 let product = arithmetic.product(&arithmetic.splat(element), &factor);
                 for limb in 0..L {
                     sum[limb] ^= lanes::<_, u64>(&product[limb])[0];
