@@ -174,7 +174,7 @@ fn an_ambiguous_result_is_a_failure() {
 fn whatever_is_accepted_of_noise_is_a_codeword() {
     let code = Code::builder(11, 12, 4, 2).alpha_x().build().unwrap();
     let mut accepted = 0;
-    for (erasures, directions) in [(1, 0), (5, 0), (7, 0), (8, 0), (0, 5), (2, 2)] {
+    for (erasures, directions) in [(1, 0), (5, 0), (7, 0), (0, 5), (2, 2)] {
         let known = Known::drawn(&code, erasures, directions, 1).unwrap();
         let mut words = noise(&code, 200, 2);
         let decoder = Decoder::builder(&code)

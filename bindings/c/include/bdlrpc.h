@@ -11,6 +11,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The rank limit that noise is unlikely to pass, which allows for what is known and for bundles. */
+#define BDLRPC_SAFE_RANK SIZE_MAX
+
+/* No rank limit. Up to a third of all noise then passes as corrected. */
+#define BDLRPC_NO_RANK_LIMIT (SIZE_MAX - 1)
+
 // The outcome of a word that could not be decoded, and is unchanged.
 #define BDLRPC_FAILED -1
 
@@ -65,7 +71,7 @@
 // If it follows, the streams that came again after their turn, and were skipped.
 #define BDLRPC_COUNT_REPEATED_STREAMS 11
 
-// Send a live stream.
+// Insist on a live stream, which is any without a length.
 #define BDLRPC_LIVE 1
 
 // Send a live stream of whole datagrams.
@@ -174,7 +180,8 @@ typedef struct BdlrpcSenderState {
 extern "C" {
 #endif // __cplusplus
 
-// Draws a BD-LRPC code over GF(2^m). A seed gives the same code as `bdlrpc code new` does.
+// Draws a BD-LRPC code over GF(2^m) that withstands flipped bits. A seed gives the same code as
+// `bdlrpc code new` does.
 enum BdlrpcStatus bdlrpc_code_draw(size_t m,
                                    size_t n,
                                    size_t k,
@@ -182,7 +189,15 @@ enum BdlrpcStatus bdlrpc_code_draw(size_t m,
                                    uint64_t seed,
                                    struct BdlrpcCode **out);
 
-// `bdlrpc_code_draw` with an alpha from the seed too, so that the code withstands flipped bits.
+// `bdlrpc_code_draw` with the paper's alpha = x, which decodes faster but does not withstand flipped bits.
+enum BdlrpcStatus bdlrpc_code_draw_alpha_x(size_t m,
+                                           size_t n,
+                                           size_t k,
+                                           size_t d,
+                                           uint64_t seed,
+                                           struct BdlrpcCode **out);
+
+// `bdlrpc_code_draw`, with its choice of alpha spelled out.
 enum BdlrpcStatus bdlrpc_code_draw_random_alpha(size_t m,
                                                 size_t n,
                                                 size_t k,
@@ -193,7 +208,7 @@ enum BdlrpcStatus bdlrpc_code_draw_random_alpha(size_t m,
 // Reads a code from the text of a code file.
 enum BdlrpcStatus bdlrpc_code_from_json(const char *json, struct BdlrpcCode **out);
 
-// Reads a code file.
+// Reads a code file, in UTF-8 or in UTF-16 with a byte-order mark.
 enum BdlrpcStatus bdlrpc_code_load(const char *path, struct BdlrpcCode **out);
 
 // Gives the sizes of a code.
@@ -203,6 +218,9 @@ enum BdlrpcStatus bdlrpc_code_sizes(const struct BdlrpcCode *code, struct Bdlrpc
 enum BdlrpcStatus bdlrpc_code_message_positions(const struct BdlrpcCode *code,
                                                 size_t *positions,
                                                 size_t positions_length);
+
+// Gives the rank limit that `BDLRPC_SAFE_RANK` stands for, for a word with nothing known.
+enum BdlrpcStatus bdlrpc_code_safe_rank(const struct BdlrpcCode *code, size_t *out);
 
 // Says whether a binary code decodes flipped bits about as well as uniform errors.
 enum BdlrpcStatus bdlrpc_code_withstands_flips(const struct BdlrpcCode *code, bool *out);
@@ -247,21 +265,14 @@ enum BdlrpcStatus bdlrpc_flip_bits(const struct BdlrpcCode *code,
                                    size_t words_length);
 
 // Makes a decoder. `algorithm` is a name such as "successive", or null for "auto". An error above
-// `max_rank` is a failure; `SIZE_MAX` sets no limit.
+// `max_rank` is a failure. Unless you know a limit, pass `BDLRPC_SAFE_RANK`.
 enum BdlrpcStatus bdlrpc_decoder_new(const struct BdlrpcCode *code,
                                      const char *algorithm,
                                      size_t max_rank,
                                      struct BdlrpcDecoder **out);
 
-// `bdlrpc_decoder_new` for batches in which each `order` consecutive words, from 1 to 64, have
-// errors with one support. It decodes those together, which reaches far higher ranks.
-enum BdlrpcStatus bdlrpc_decoder_new_interleaved(const struct BdlrpcCode *code,
-                                                 const char *algorithm,
-                                                 size_t max_rank,
-                                                 size_t order,
-                                                 struct BdlrpcDecoder **out);
-
-// `bdlrpc_decoder_new_interleaved` with something `known` of the errors, unless that is null.
+// `bdlrpc_decoder_new` with something `known` of the errors, unless that is null. The errors of each
+// `order` consecutive words, from 1 to 64, have one support, and are decoded together.
 //
 // `max_rank` and the outcomes then count only the unknown part, so a word of outcome 0 may have changed.
 enum BdlrpcStatus bdlrpc_decoder_new_known(const struct BdlrpcCode *code,
@@ -282,9 +293,6 @@ enum BdlrpcStatus bdlrpc_decode(const struct BdlrpcDecoder *decoder,
 
 // Frees a decoder.
 void bdlrpc_decoder_free(struct BdlrpcDecoder *decoder);
-
-// Makes the built-in code whose alpha is x. The preset "robust" also withstands flipped bits.
-enum BdlrpcStatus bdlrpc_net_default_code(struct BdlrpcCode **out);
 
 // Makes the built-in code "robust" or "bulk". A receiver for any built-in code takes all of them.
 enum BdlrpcStatus bdlrpc_net_preset(const char *name, struct BdlrpcCode **out);
@@ -329,17 +337,14 @@ enum BdlrpcStatus bdlrpc_receiver_push_all(struct BdlrpcReceiver *receiver,
                                            BdlrpcDeliver deliver,
                                            void *context);
 
-// Tries what a receiver holds, and applies its deadline. Call it regularly, and when input pauses.
-enum BdlrpcStatus bdlrpc_receiver_tick(struct BdlrpcReceiver *receiver,
-                                       BdlrpcDeliver deliver,
-                                       void *context);
-
 // Gives the microseconds from `now_us` until a tick has something to do, or `BDLRPC_UNKNOWN` for never.
 enum BdlrpcStatus bdlrpc_receiver_until_tick(const struct BdlrpcReceiver *receiver,
                                              uint64_t now_us,
                                              uint64_t *out);
 
-// `bdlrpc_receiver_tick` at a time in microseconds on your own clock, or at `BDLRPC_UNKNOWN` on the
+// Tries what a receiver holds, and applies its deadline. Call it regularly, and when input pauses.
+//
+// `now_us` is the time in microseconds on your own clock, or `BDLRPC_UNKNOWN` for the
 // system's. Keep to one clock for each receiver.
 enum BdlrpcStatus bdlrpc_receiver_tick_at(struct BdlrpcReceiver *receiver,
                                           uint64_t now_us,
@@ -377,12 +382,6 @@ enum BdlrpcStatus bdlrpc_relay_recode(struct BdlrpcRelay *relay,
                                       size_t capacity,
                                       size_t *size);
 
-// Another name for `bdlrpc_relay_recode`.
-enum BdlrpcStatus bdlrpc_relay_remix(struct BdlrpcRelay *relay,
-                                     uint8_t *packet,
-                                     size_t capacity,
-                                     size_t *size);
-
 // Frees a relay.
 void bdlrpc_relay_free(struct BdlrpcRelay *relay);
 
@@ -399,19 +398,13 @@ enum BdlrpcStatus bdlrpc_receiver_progress(const struct BdlrpcReceiver *receiver
 
 // Makes a sender. Give each stream its own identifier, such as a random number.
 //
-// With a `length` of `BDLRPC_UNKNOWN`, the first short load ends the stream. A `packet_size` of 0
+// With a `length` of `BDLRPC_UNKNOWN` the stream is live, and the first short load ends it. A `packet_size` of 0
 // means 1,452 bytes.
 enum BdlrpcStatus bdlrpc_sender_new(const struct BdlrpcCode *code,
                                     uint64_t stream,
                                     uint64_t length,
                                     size_t packet_size,
                                     struct BdlrpcSender **out);
-
-// Makes the sender of a live stream, which can flush a short generation and go on.
-enum BdlrpcStatus bdlrpc_sender_new_live(const struct BdlrpcCode *code,
-                                         uint64_t stream,
-                                         size_t packet_size,
-                                         struct BdlrpcSender **out);
 
 // `bdlrpc_sender_new` with more choices. It can emit for its last `window` generations.
 //

@@ -124,7 +124,7 @@ fn bad_binary_files_are_refused_with_their_word_and_cause() {
         ([&good[..], &[0; 64]].concat(), "data follows"),
         (edited("<u8", "<f8"), "<f8"),
         (edited(", 8,", ", 9,"), "shape"),
-        (raw[..200].to_vec(), "not a NumPy file"),
+        (raw[..200].to_vec(), "cannot read it as a NumPy file"),
     ];
     for (bytes, cause) in cases {
         sandbox.write("bad.npy", bytes);

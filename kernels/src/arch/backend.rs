@@ -5,7 +5,7 @@ use std::fmt;
 /// An instruction set for the kernels. All give identical results.
 ///
 /// ```
-/// # use bdlrpc_kernels::Backend;
+/// # use bdlrpc_kernels::arch::Backend;
 /// assert!(Backend::best().is_available());
 /// assert!(Backend::available().any(|backend| backend == Backend::Scalar));
 /// ```

@@ -130,8 +130,8 @@ fn a_relay_tells_its_rank_and_what_was_new() {
 #[test]
 fn feedback_names_a_lost_generation_and_the_sender_serves_it() {
     let code = Preset::Robust.code();
-    let data = Data::Random.draw(4 * capacity(&code), &mut seeded(1));
     let mut sender = Sender::builder(&code, 1).window(3).build().unwrap();
+    let data = Data::Random.draw(4 * sender.capacity(), &mut seeded(1));
     let mut sent = vec![0; 4 * 16 * 1452];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.install(|| sender.send_all(&data, 16, &mut sent)).unwrap();
