@@ -152,7 +152,7 @@ fn a_long_gap_is_a_hole_or_is_left_out() {
             < 1000
     );
     assert_eq!(sandbox.pipe("net receive --join -o joined", tail).status, 1);
-    assert!(sandbox.bytes("joined") == text(100));
+    assert!(sandbox.bytes("joined.partial") == text(100));
 }
 
 #[test]

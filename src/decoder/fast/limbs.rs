@@ -87,8 +87,8 @@ impl<I: Isa> LimbDecoder<I> {
         with_errors
     }
 
-    /// Lends the middle a output that adds errors to the words of `batch`.
-    fn with_ledger(
+    /// Lends the middle an output that adds errors to the words of `batch`.
+    fn with_output(
         &mut self,
         batch: &mut Batch<'_>,
         work: impl FnOnce(&mut Middle<I>, &mut Output<'_, I>),
@@ -120,11 +120,11 @@ impl<I: Isa> Engine for LimbDecoder<I> {
         let mut checked = Ok(());
         for first in (0..batch.outcomes.len() / self.order.get()).step_by(Block::<I>::WORDS) {
             let words = self.read_block(&mut batch, first, &mut checked);
-            self.with_ledger(&mut batch, |middle, output| {
+            self.with_output(&mut batch, |middle, output| {
                 middle.take(Arrivals { first, step: 1, words }, output)
             });
         }
-        self.with_ledger(&mut batch, Middle::finish);
+        self.with_output(&mut batch, Middle::finish);
         checked
     }
 

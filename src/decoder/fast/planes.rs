@@ -124,13 +124,13 @@ impl<I: Isa> PlaneDecoder<I> {
             block.clear(0..self.redundancy, absent);
         }
         self.lifts.apply(block, self.redundancy, self.middle.syndromes_mut(), 0);
-        self.with_ledger(outcomes, |middle, output| {
+        self.with_output(outcomes, |middle, output| {
             middle.take(Arrivals { first, step, words }, output)
         });
     }
 
-    /// Lends the middle a output that puts errors on the stage.
-    fn with_ledger(
+    /// Lends the middle an output that puts errors on the stage.
+    fn with_output(
         &mut self,
         outcomes: &mut [Outcome],
         work: impl FnOnce(&mut Middle<I>, &mut Output<'_, I>),
@@ -158,7 +158,7 @@ impl<I: Isa> PlaneEngine for PlaneDecoder<I> {
                 self.decode_tile(tile, outcomes);
             }
             if self.stage.is_full() || tile + 1 == tiles {
-                self.with_ledger(outcomes, Middle::finish);
+                self.with_output(outcomes, Middle::finish);
                 self.stage.drain(&mut planes);
             }
         }
