@@ -86,6 +86,11 @@ impl Known {
         Self { directions: symbols.to_vec(), ..self }
     }
 
+    /// The same with some more erased `positions`.
+    pub(crate) fn and_erasures(&self, positions: impl IntoIterator<Item = usize>) -> Self {
+        self.clone().erasures(self.erasures.iter().copied().chain(positions))
+    }
+
     /// Checks it against a `code`. Returns `None` if nothing is known.
     pub(crate) fn bases(&self, code: &Code) -> Result<Option<Bases>> {
         if *self == Self::new() {

@@ -44,7 +44,7 @@ struct PowerBasis {
 impl BinaryForm {
     /// Returns `None` unless q is 4, 8, …, 256, and the binary code is within the limits of one.
     pub(super) fn new(code: &Code) -> Option<Self> {
-        let CheckMatrix { field, family, support, .. } = code.checks();
+        let CheckMatrix { field, family, support, extended } = code.checks();
         let digit_bits = code.q().ilog2() as usize;
         let bits = digit_bits * code.m();
         let fits = bits <= MOST_BITS && digit_bits * code.n() <= MOST_SYMBOLS;
@@ -58,11 +58,12 @@ impl BinaryForm {
         let mut generators = std::iter::once(support[1].clone()).chain(others);
         let basis = generators.find_map(|generator| PowerBasis::new(field, &generator))?;
 
+        let lifted = |power| extended.iter().map(move |row| lifted_row(&field.base, row, power));
         let checks = CheckMatrix {
             field: basis.binary_field.clone(),
             family: *family,
             support: support.iter().map(|it| basis.coordinates(field, it)).collect(),
-            extended: lifted_checks(code, digit_bits),
+            extended: (0..digit_bits).flat_map(lifted).collect(),
         };
         let columns = checks.extended_columns().expect("lifting keeps the columns independent");
         let in_each_copy = |positions: &[usize]| {
@@ -89,18 +90,14 @@ impl BinaryForm {
     }
 }
 
-/// H_ext of the binary code. The rows that give ω^b·s are those of `code` times ω^b, cut into bits.
-fn lifted_checks(code: &Code, digit_bits: usize) -> Vec<Vec<u8>> {
-    let mut extended = Vec::new();
-    for power in 0..digit_bits {
-        for row in &code.checks().extended {
-            let mut row = row.clone();
-            code.field().base.scale(&mut row, 1 << power);
-            let bit_of_each = |bit: usize| row.iter().map(move |digit| digit >> bit & 1);
-            extended.push((0..digit_bits).flat_map(bit_of_each).collect());
-        }
-    }
-    extended
+/// A `row` of digits that is applied to a word, as the binary row that gives ω^`power` times as much from the
+/// lifted word.
+pub(crate) fn lifted_row(base: &BaseField, row: &[u8], power: usize) -> Vec<u8> {
+    let mut row = row.to_vec();
+    base.scale(&mut row, 1 << power);
+    (0..base.order().ilog2())
+        .flat_map(|bit| row.iter().map(move |digit| digit >> bit & 1))
+        .collect()
 }
 
 /// The bits of an element's symbol, lowest first.

@@ -19,15 +19,15 @@ use std::sync::{Arc, OnceLock};
 use num_bigint::BigUint;
 
 pub(crate) use alpha_basis::AlphaBasis;
-pub(crate) use binary_form::BinaryForm;
+pub(crate) use binary_form::{BinaryForm, lifted_row};
 pub use builder::CodeBuilder;
 pub(crate) use check_matrix::CheckMatrix;
 pub use check_matrix::Family;
 pub(crate) use draw::independent;
 pub(crate) use layers::{Flaw, is_safe_size};
 pub(crate) use light::Light;
-pub(crate) use puncture::Locations;
-pub(crate) use systematic::{Systematic, parity_matrix};
+pub(crate) use puncture::{Check, Locations, Punctured};
+pub(crate) use systematic::{Filling, Systematic, parity_matrix};
 
 use crate::algebra::field::{Element, Field};
 use crate::algebra::linear::Basis;

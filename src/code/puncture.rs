@@ -14,14 +14,30 @@
 //!
 //! Taking the shortest keeps the basis minimal in Forney's sense, so d rises as little as it can.
 
-use super::{CheckMatrix, Code, Family};
-use crate::algebra::field::{BaseField, is_zero};
+use super::{Code, Family};
+use crate::algebra::field::{BaseField, Field, is_zero};
 use crate::algebra::linear;
 
-/// A check, as the n digits of each of its terms from the lowest on.
-type Check = Vec<Vec<u8>>;
+/// The most terms that blinding gives a check. It bounds the work, and the decoder's memory.
+const MOST_TERMS: usize = 32;
 
-/// A basis of all words in which the known locations are the last vectors, and the others are unit vectors.
+/// A sum p(z)·H(z) of the code's checks, for a row p(z) of polynomials.
+#[derive(Clone, Default)]
+pub(crate) struct Check {
+    /// The n digits of each of its terms, from the lowest on.
+    pub(crate) terms: Vec<Vec<u8>>,
+    /// The n − k digits of each term of p.
+    pub(crate) factors: Vec<Vec<u8>>,
+}
+
+/// The code of the kept symbols.
+pub(crate) struct Punctured {
+    pub(crate) code: Code,
+    /// The matrix p(α) that takes a syndrome of the whole code to one of this, row after row.
+    pub(crate) factors: Vec<u64>,
+}
+
+/// The known locations of a batch's errors.
 #[derive(Clone)]
 pub(crate) struct Locations {
     /// In reduced echelon form, so each is the only one with a digit at its pivot.
@@ -41,66 +57,90 @@ impl Locations {
         Self { vectors, pivots, kept }
     }
 
-    /// The same code, for words that are written in this basis.
-    pub(crate) fn rebase(&self, code: &Code) -> Code {
-        let checks = code.checks();
-        let base = &checks.field.base;
-        let row = |row: &Vec<u8>| {
-            let at_locations = self.vectors.iter().map(|location| base.dot(row, location));
-            self.kept.iter().map(|&position| row[position]).chain(at_locations).collect()
-        };
-        let extended = checks.extended.iter().map(row).collect();
-        Code::new(CheckMatrix { extended, ..checks.clone() })
-            .expect("a change of basis keeps ranks")
+    /// Takes from a `word` the multiples of the locations that make it zero at their pivots.
+    pub(crate) fn remove_from(&self, field: &Field, word: &mut [u64]) {
+        let limbs = field.limbs();
+        for (vector, &pivot) in self.vectors.iter().zip(&self.pivots) {
+            for &position in self.kept.iter().filter(|&&position| vector[position] != 0) {
+                let places = [position, pivot].map(|at| at * limbs..(at + 1) * limbs);
+                let [symbol, value] = word.get_disjoint_mut(places).expect("no pivot is kept");
+                field.add_scaled(symbol, field.base.negative(vector[position]), value);
+            }
+            word[pivot * limbs..][..limbs].fill(0);
+        }
     }
 
     /// The code of the kept symbols, unless it is no BD-LRPC code or could correct nothing.
-    pub(crate) fn puncture(&self, code: &Code) -> Option<Code> {
-        let checks =
-            (code.family() == Family::BoundedDegree).then(|| self.blind_checks(code))??;
-        let d = checks.iter().map(Vec::len).max()?.max(2);
+    pub(crate) fn puncture(&self, code: &Code) -> Option<Punctured> {
+        let checks = (code.family() == Family::BoundedDegree).then(|| self.blind_checks(code))?;
+        let terms = checks.iter().map(|check| check.terms.len()).max()?;
+        // With more than m/2 terms, not even one direction's products are independent of their shift.
+        if checks.len() + self.vectors.len() < code.redundancy()
+            || terms > MOST_TERMS.min(code.m() / 2)
+        {
+            return None;
+        }
+        let d = terms.max(2);
         let row = |check: &Check, v: usize| {
-            let digit = |&position: &usize| check.get(v).map_or(0, |term| term[position]);
+            let digit = |&position: &usize| check.terms.get(v).map_or(0, |term| term[position]);
             self.kept.iter().map(digit).collect()
         };
         let extended = checks.iter().flat_map(|check| (0..d).map(move |v| row(check, v)));
-        code.with_checks(d, extended.collect())
+        let field = code.field();
+        let powers = field.powers(&code.checks().support[1], MOST_TERMS + 1);
+        let at_alpha = |polynomial: Vec<u8>| field.base.combine(code.m(), polynomial, &powers);
+        let factors = checks.iter().flat_map(|check| linear::transpose(&check.factors));
+        let factors = field.symbols(&Vec::from_iter(factors.map(at_alpha)));
+        Some(Punctured { code: code.with_checks(d, extended.collect())?, factors })
     }
 
-    fn blind_checks(&self, code: &Code) -> Option<Vec<Check>> {
-        /// Bounds the work, and the decoder's memory.
-        const MOST_TERMS: usize = 32;
-
-        let base = &code.field().base;
-        let wanted = code.redundancy().checked_sub(self.vectors.len()).filter(|&it| it > 0)?;
-        let mut checks = Vec::from_iter(code.checks().blocks().map(<[_]>::to_vec));
-        // With more than m/2 terms, not even one direction's products are independent of their shift.
-        for power in 0..MOST_TERMS.min(code.m() / 2) {
-            self.vectors.iter().for_each(|location| blind(base, &mut checks, power, location));
-            let is_done = |check: &Check| check.len() <= power + 1;
-            if checks.iter().filter(|check| is_done(check)).count() >= wanted {
-                checks.retain(is_done);
-                return Some(checks);
+    /// A basis of the checks of a BD-LRPC `code` that do not see the locations, but for those with too many terms.
+    pub(crate) fn blind_checks(&self, code: &Code) -> Vec<Check> {
+        let redundancy = code.redundancy();
+        let check = |(row, terms): (usize, &[Vec<u8>])| Check {
+            terms: terms.to_vec(),
+            factors: vec![(0..redundancy).map(|other| u8::from(other == row)).collect()],
+        };
+        let mut checks = Vec::from_iter(code.checks().blocks().enumerate().map(check));
+        let is_done = |check: &Check, powers: usize| check.terms.len() <= powers;
+        let done =
+            |checks: &[Check], powers| checks.iter().filter(|it| is_done(it, powers)).count();
+        let mut powers = 0;
+        while powers < MOST_TERMS.min(code.m()).max(code.d())
+            && done(&checks, powers) + self.vectors.len() < redundancy
+        {
+            for location in &self.vectors {
+                blind(&code.field().base, &mut checks, powers, location);
             }
+            powers += 1;
         }
-        None
+        checks.retain(|check| is_done(check, powers));
+        checks
     }
 }
 
 /// Makes the terms of all `checks` at one `power` blind to a `location`. Their lower terms are blind already.
 fn blind(base: &BaseField, checks: &mut [Check], power: usize, location: &[u8]) {
-    let sees = |check: &Check| check.get(power).map_or(0, |term| base.dot(term, location));
+    let sees = |check: &Check| check.terms.get(power).map_or(0, |term| base.dot(term, location));
     let seen = Vec::from_iter(checks.iter().map(sees));
     let seeing = (0..checks.len()).filter(|&index| seen[index] != 0);
-    let Some(shortest) = seeing.clone().min_by_key(|&index| checks[index].len()) else { return };
+    let Some(shortest) = seeing.clone().min_by_key(|&index| checks[index].terms.len()) else {
+        return;
+    };
     let mut pivot = std::mem::take(&mut checks[shortest]);
     let scale = base.negative(base.inverse(seen[shortest]));
-    for index in seeing {
-        let factor = base.multiply(seen[index], scale);
-        let check = &mut checks[index];
-        check.iter_mut().zip(&pivot).for_each(|(sum, term)| base.add_scaled(sum, factor, term));
-        while check.pop_if(|term| is_zero(term)).is_some() {}
+    for index in seeing.filter(|&index| index != shortest) {
+        let add = |sum: &mut Vec<Vec<u8>>, other: &[Vec<u8>]| {
+            sum.resize(sum.len().max(other.len()), vec![0; other[0].len()]);
+            let factor = base.multiply(seen[index], scale);
+            sum.iter_mut().zip(other).for_each(|(sum, term)| base.add_scaled(sum, factor, term));
+            while sum.pop_if(|term| is_zero(term)).is_some() {}
+        };
+        add(&mut checks[index].terms, &pivot.terms);
+        add(&mut checks[index].factors, &pivot.factors);
     }
-    pivot.insert(0, vec![0; location.len()]);
+    for polynomial in [&mut pivot.terms, &mut pivot.factors] {
+        polynomial.insert(0, vec![0; polynomial[0].len()]);
+    }
     checks[shortest] = pivot;
 }

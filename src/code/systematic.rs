@@ -28,7 +28,10 @@ impl Systematic {
         let n = checks.columns();
         let k = n - checks.blocks().len();
         let first = k.saturating_sub(SPARE_COLUMNS);
-        let pivots_from = |first| Some(Echelon::new(checks, first, Form::Triangular)?.pivots);
+        let pivots_from = |first| {
+            let echelon = Echelon::new(&checks.field, checks.rows(first), Form::Triangular)?;
+            Some(Vec::from_iter(echelon.pivots.iter().map(|pivot| first + pivot)))
+        };
         let from_all_columns = || if first > 0 { pivots_from(0) } else { None };
         let parity_positions = match last_columns_are_plainly_independent(checks) {
             true => (k..n).rev().collect(),
@@ -65,7 +68,8 @@ fn last_columns_are_plainly_independent(checks: &CheckMatrix) -> bool {
 /// For each parity position, the symbols that the message is multiplied by. Returns `None` if the
 /// rows of H are dependent.
 pub(crate) fn parity_matrix(checks: &CheckMatrix) -> Option<Vec<u64>> {
-    let Echelon { matrix, rows, pivots } = Echelon::new(checks, 0, Form::Reduced)?;
+    let Echelon { matrix, rows, pivots } =
+        Echelon::new(&checks.field, checks.rows(0), Form::Reduced)?;
     let message_positions: Vec<_> = (0..checks.columns()).filter(|i| !pivots.contains(i)).collect();
     let message_entries = |&row: &usize| {
         let entries = message_positions.iter().map(|&column| matrix.entry(row, column));
@@ -74,35 +78,78 @@ pub(crate) fn parity_matrix(checks: &CheckMatrix) -> Option<Vec<u64>> {
     Some(rows.iter().flat_map(message_entries).collect())
 }
 
+/// The errors at some known locations, as a function of the syndrome, for a word that has no other error.
+pub(crate) struct Filling {
+    /// The symbols of a syndrome that determine those errors, and the others.
+    pub(crate) used: Vec<usize>,
+    pub(crate) spare: Vec<usize>,
+    /// A column for each used symbol. The rows give the multiple of each location, and then each spare symbol.
+    pub(crate) matrix: Vec<u64>,
+}
+
+impl Filling {
+    /// Returns `None` if a codeword lies in the span of the `locations`.
+    pub(crate) fn new(checks: &CheckMatrix, locations: &[Vec<u8>]) -> Option<Self> {
+        let CheckMatrix { field, support, .. } = checks;
+        let count = locations.len();
+        // Each row is a location's own number, and then its syndrome.
+        let row = |(index, location): (usize, &Vec<u8>)| {
+            let unit =
+                (0..count).map(|it| if it == index { field.monomial(0) } else { field.zero() });
+            let symbol = |block: &[Vec<u8>]| {
+                let coordinates = block.iter().map(|row| field.base.dot(row, location));
+                field.base.combine(field.degree(), coordinates, support)
+            };
+            unit.chain(checks.blocks().map(symbol)).collect()
+        };
+        let Echelon { matrix, rows, pivots } =
+            Echelon::new(field, locations.iter().enumerate().map(row), Form::Reduced)?;
+        let used: Vec<_> = pivots.iter().map(|it| it.checked_sub(count)).collect::<Option<_>>()?;
+        let spare = Vec::from_iter((0..checks.blocks().len()).filter(|it| !used.contains(it)));
+        let columns = (0..count).chain(spare.iter().map(|symbol| count + symbol));
+        let entries = columns.flat_map(|column| rows.iter().map(move |&row| (row, column)));
+        let entries = Vec::from_iter(
+            entries.map(|(row, column)| field.subtract(&field.zero(), &matrix.entry(row, column))),
+        );
+        Some(Self { matrix: field.symbols(&entries), used, spare })
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
     Triangular,
     Reduced,
 }
 
-/// The columns of H from some first one on, eliminated from the right.
+/// A matrix over GF(q^m), eliminated from the right.
 struct Echelon<'a> {
     matrix: Box<dyn Matrix + 'a>,
-    /// For each pivot, its row of the matrix and its position in a word.
+    /// For each pivot, its row of the matrix and its column.
     rows: Vec<usize>,
     pivots: Vec<usize>,
 }
 
 impl<'a> Echelon<'a> {
-    /// Returns `None` if the rows are dependent in the columns from `first` on.
-    fn new(checks: &'a CheckMatrix, first: usize, form: Form) -> Option<Self> {
-        let field = &checks.field;
-        let width = checks.columns() - first;
-        let redundancy = checks.blocks().len();
+    /// Returns `None` if the `rows` are dependent.
+    fn new(
+        field: &'a Field,
+        rows: impl ExactSizeIterator<Item = Vec<Element>>,
+        form: Form,
+    ) -> Option<Self> {
+        let height = rows.len();
+        let mut width = 0;
         let mut matrix = store(field);
-        checks.rows(first).for_each(|row| matrix.push(row));
-        let mut rows: Vec<_> = (0..redundancy).collect();
+        for row in rows {
+            width = row.len();
+            matrix.push(row);
+        }
+        let mut rows: Vec<_> = (0..height).collect();
 
         let mut pivots = Vec::new();
         for column in (0..width).rev() {
             let rank = pivots.len();
             let is_pivot = |&index: &usize| !is_zero(&matrix.entry(rows[index], column));
-            let Some(found) = (rank..redundancy).find(is_pivot) else { continue };
+            let Some(found) = (rank..height).find(is_pivot) else { continue };
             rows.swap(rank, found);
             let head = rows[rank];
             matrix.normalize(head, column);
@@ -111,13 +158,13 @@ impl<'a> Echelon<'a> {
                 .iter()
                 .filter(|&&row| row != head)
                 .for_each(|&row| matrix.clear(row, head, column));
-            pivots.push(first + column);
+            pivots.push(column);
         }
-        (pivots.len() == redundancy).then_some(Self { matrix, rows, pivots })
+        (pivots.len() == height).then_some(Self { matrix, rows, pivots })
     }
 }
 
-/// A way to store the rows of H and to combine them.
+/// A way to store the rows of a matrix and to combine them.
 trait Matrix {
     fn push(&mut self, entries: Vec<Element>);
     fn entry(&self, row: usize, column: usize) -> Element;

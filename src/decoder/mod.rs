@@ -11,6 +11,7 @@ mod options;
 mod outcome;
 mod planes;
 mod reference;
+mod rescue;
 mod safe_bundles;
 mod strategy;
 mod superspace;
@@ -19,12 +20,12 @@ mod workspace;
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use bdlrpc_kernels::words::{Destination, MatrixProduct};
+use bdlrpc_kernels::words::Destination;
 
 pub use algorithm::Algorithm;
-use engine::{Batch, Engine};
+use engine::{Batch, Engine, PlaneEngine, PlaneSyndromes};
 pub use limit::RankLimit;
 pub use options::DecoderBuilder;
 pub use outcome::{Failure, Outcome};
@@ -34,7 +35,7 @@ pub(crate) use strategy::{Step, Strategy};
 pub(crate) use superspace::SpaceSolver;
 pub use workspace::Workspace;
 
-use crate::algebra::{linear, product};
+use crate::algebra::linear;
 use crate::batch::{self, BadSymbol, Pool};
 use crate::{Backend, Code, Error, Result};
 
@@ -63,12 +64,27 @@ const MOST_UNKNOWNS: usize = 8192;
 pub struct Decoder {
     code: Code,
     strategy: Strategy,
-    /// The engine that the working ones are copied from.
-    engine: Box<dyn Engine>,
-    /// H, for callers who want syndromes.
-    checks: OnceLock<Box<dyn MatrixProduct>>,
+    engines: Arc<Engines>,
+}
+
+/// A decoder's engines, with their scratch space.
+struct Engines {
+    /// The one that the working ones are copied from.
+    original: Box<dyn Engine>,
     idle: Pool<Box<dyn Engine>>,
-    idle_for_planes: Pool<PlaneWorkspace>,
+    idle_for_planes: Pool<Box<dyn PlaneEngine>>,
+    idle_for_syndromes: Pool<Box<dyn PlaneSyndromes>>,
+}
+
+impl Engines {
+    fn new(original: Box<dyn Engine>) -> Self {
+        Self {
+            original,
+            idle: Pool::default(),
+            idle_for_planes: Pool::default(),
+            idle_for_syndromes: Pool::default(),
+        }
+    }
 }
 
 impl Decoder {
@@ -80,6 +96,43 @@ impl Decoder {
     /// Starts a decoder with other options.
     pub fn builder(code: &Code) -> DecoderBuilder {
         DecoderBuilder::new(code)
+    }
+
+    /// The same decoder, for words whose symbols at some more `positions` are erased.
+    ///
+    /// This takes microseconds, so each call can bring its own erasures.
+    ///
+    /// ```
+    /// use bdlrpc::{Code, Decoder, Encoder};
+    ///
+    /// let code = Code::builder(37, 32, 16, 2).build()?;
+    /// let decoder = Decoder::new(&code);
+    /// let sent = Encoder::new(&code).encode(&Vec::from_iter(1..=16))?;
+    /// for lost in [0..12, 20..32] {
+    ///     let mut word = sent.clone();
+    ///     word[lost.clone()].fill(0);
+    ///     decoder.with_erasures(lost)?.decode(&mut word)?;
+    ///     assert_eq!(word, sent);
+    /// }
+    /// # Ok::<(), bdlrpc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`DecoderBuilder::build`] for what is [known](DecoderBuilder::known).
+    pub fn with_erasures(&self, positions: impl IntoIterator<Item = usize>) -> Result<Self> {
+        let Self { code, strategy, engines } = self;
+        let known = strategy.options.known.and_erasures(positions);
+        if known == strategy.options.known {
+            return Ok(Self {
+                code: code.clone(),
+                strategy: strategy.clone(),
+                engines: engines.clone(),
+            });
+        }
+        let mut erased = strategy.options.clone().known(known).strategy_for_caller()?;
+        erased.shared = strategy.shared.clone();
+        Ok(erased.build())
     }
 
     /// The code that it decodes.
@@ -168,7 +221,7 @@ impl Decoder {
     pub fn syndromes(&self, words: &[u64]) -> Result<Vec<u64>> {
         let code = &self.code;
         let count = batch::check_words(code, words)?;
-        let checks = self.checks();
+        let checks = self.strategy.checks();
         let stride = code.syndrome_limbs();
         let positions = &Vec::from_iter(0..code.redundancy());
         let mut syndromes = vec![0; count * stride];
@@ -244,7 +297,7 @@ impl Decoder {
         }
         // In a binary form, the system would have e² times the unknowns.
         match self.strategy.backend.filter(|_| self.code.q() == 2) {
-            Some(_) => superspace::decode(&self.code, &strategy, self.checks(), &basis, batch)?,
+            Some(_) => superspace::decode(&self.code, &strategy, strategy.checks(), &basis, batch)?,
             None => Plain::new(&self.code, &strategy).decode_within(batch, &basis)?,
         }
         Ok(outcomes)
@@ -252,16 +305,7 @@ impl Decoder {
 
     /// Allocates what one thread needs to decode on its own.
     pub fn workspace(&self) -> Workspace {
-        Workspace { strategy: self.strategy.clone(), engine: self.engine.fork() }
-    }
-
-    /// H, ready to multiply words.
-    fn checks(&self) -> &dyn MatrixProduct {
-        let code = &self.code;
-        let backend = self.strategy.options.backend;
-        &**self
-            .checks
-            .get_or_init(|| product::prepare(code.field(), &code.parity_check(), code.n(), backend))
+        Workspace { strategy: self.strategy.clone(), engine: self.engines.original.fork() }
     }
 
     fn spread(&self, batch: Batch<'_>) -> Result<(), BadSymbol> {
@@ -316,7 +360,7 @@ impl Decoder {
     }
 
     fn with_engine<T>(&self, work: impl FnOnce(&mut dyn Engine) -> T) -> T {
-        self.idle.lend(|| self.engine.fork(), |engine| work(&mut **engine))
+        self.engines.idle.lend(|| self.engines.original.fork(), |engine| work(&mut **engine))
     }
 }
 

@@ -27,8 +27,6 @@ pub struct DecoderBuilder {
     pub(super) known: Known,
     pub(super) rescue: bool,
     pub(super) plain: bool,
-    /// Whether the plain code runs the rescue too, which only tests ask for.
-    pub(super) plain_rescue: bool,
 }
 
 impl DecoderBuilder {
@@ -43,7 +41,6 @@ impl DecoderBuilder {
             known: Known::new(),
             rescue: true,
             plain: false,
-            plain_rescue: false,
         }
     }
 
@@ -75,7 +72,7 @@ impl DecoderBuilder {
     ///
     /// The support is found once, from all their syndromes, which reaches far higher ranks. The
     /// order is from 1, the default, to 64. Each word keeps its own outcome and its own rank, but
-    /// if no support is found, all words of the bundle fail that are not clean. There is no rescue.
+    /// if no support is found, all words of the bundle fail that are not clean.
     ///
     /// ```
     /// use bdlrpc::{Channel, Code, Decoder, ErrorModel};
@@ -95,8 +92,7 @@ impl DecoderBuilder {
     /// Tells it what is known of the errors of every word. The rank limit, and the rank in an outcome,
     /// are then those of the unknown part.
     ///
-    /// Such a decoder takes about a millisecond to build, so keep it for as long as its knowledge holds.
-    /// With known directions there is no rescue.
+    /// For erasures that change from call to call, see [`Decoder::with_erasures`].
     pub fn known(self, known: Known) -> Self {
         Self { known, ..self }
     }
@@ -106,23 +102,17 @@ impl DecoderBuilder {
         Self { backend: backend.into().unwrap_or_else(Backend::best), ..self }
     }
 
-    /// Whether [`Algorithm::Auto`] solves directly for the words on which every expansion fails.
+    /// Whether [`Algorithm::Auto`] goes on where the paper's algorithm fails, as it does by default.
     ///
-    /// It does by default, on the SIMD path, for q = 2 and d(n−k) > n. It accepts only an
-    /// error within the rank limit, and unless that is given, within [`Code::decoding_radius`].
+    /// This *rescue* decodes a word of a BD-LRPC code by the locations of its error. Its last resort, for q = 2, is a
+    /// direct solve.
     pub fn rescue(self, rescue: bool) -> Self {
         Self { rescue, ..self }
     }
 
-    /// Runs any algorithm in the plain reference code, as an odd q always does. It has no rescue.
+    /// Runs any algorithm in the plain reference code, as an odd q always does.
     pub fn plain(self, plain: bool) -> Self {
         Self { plain, ..self }
-    }
-
-    /// [`Self::plain`] with the reference form of the rescue.
-    #[doc(hidden)]
-    pub fn plain_with_rescue(self) -> Self {
-        Self { plain: true, plain_rescue: true, ..self }
     }
 
     /// Checks the options and prepares the decoder.
@@ -135,13 +125,18 @@ impl DecoderBuilder {
     /// known may also leave too few checks to notice a further error. The caller must then vouch that
     /// there is none, with a rank limit of 0.
     pub fn build(self) -> Result<Decoder> {
+        Ok(self.strategy_for_caller()?.build())
+    }
+
+    /// [`Self::strategy`] for words whose errors, unlike those of a simulation, may be anything.
+    pub(super) fn strategy_for_caller(self) -> Result<Strategy> {
         let strategy = self.strategy()?;
-        if strategy.known_locations() == strategy.code().redundancy()
-            && strategy.max_rank != Some(0)
-        {
-            return Err(too_few_checks());
+        let has_no_check = strategy.known_locations() == strategy.code().redundancy();
+        if has_no_check && strategy.max_rank != Some(0) {
+            Err(too_few_checks())
+        } else {
+            Ok(strategy)
         }
-        Ok(strategy.build())
     }
 
     /// Checks the options and settles the defaults, which takes little time and memory.

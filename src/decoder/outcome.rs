@@ -29,7 +29,7 @@ pub enum Outcome {
         /// The dimension of the space that the error was found in: its rank, unless the decoder
         /// worked in a superspace of its support.
         space_dimension: u16,
-        /// Whether it took the last stage of [`Algorithm::Auto`](crate::Algorithm::Auto).
+        /// Whether it took the [rescue](crate::DecoderBuilder::rescue).
         rescued: bool,
     },
     /// It could not be decoded, and is unchanged.

@@ -70,22 +70,37 @@ impl Decoder {
 
     /// Allocates what one thread needs to decode bit planes on its own.
     pub fn plane_workspace(&self) -> PlaneWorkspace {
-        let Self { code, strategy, .. } = self;
-        let order = strategy.order;
-        // Planes need q = 2, so no call reaches the engine of another code.
-        let backend = self.strategy.backend.filter(|_| code.q() == 2);
-        let converter = backend.unwrap_or(Backend::Scalar);
-        let engine = match backend {
-            Some(backend) if !order.is_interleaved() && self.strategy.known.is_none() => {
+        PlaneWorkspace {
+            code: self.code.clone(),
+            order: self.strategy.order,
+            engine: self.plane_engine(),
+            syndromes: self.syndrome_engine(),
+        }
+    }
+
+    /// Planes need q = 2, so no call reaches the engines of another code.
+    fn plane_backend(&self) -> Option<Backend> {
+        self.strategy.backend.filter(|_| self.code.q() == 2)
+    }
+
+    fn plane_engine(&self) -> Box<dyn PlaneEngine> {
+        let Self { code, strategy, engines } = self;
+        match self.plane_backend() {
+            Some(backend) if !strategy.order.is_interleaved() && strategy.known.is_none() => {
                 fast::plane_engine(code, strategy, backend)
             }
-            _ => Box::new(Unsliced::new(code, order, converter, self.engine.fork())),
-        };
-        let syndromes = match backend {
-            Some(backend) => fast::plane_syndromes(code, strategy, backend),
-            None => Box::new(Plain::new(code, strategy)),
-        };
-        PlaneWorkspace { code: code.clone(), order, engine, syndromes }
+            backend => {
+                let converter = backend.unwrap_or(Backend::Scalar);
+                Box::new(Unsliced::new(code, strategy.order, converter, engines.original.fork()))
+            }
+        }
+    }
+
+    fn syndrome_engine(&self) -> Box<dyn PlaneSyndromes> {
+        match self.plane_backend() {
+            Some(backend) => fast::plane_syndromes(&self.code, &self.strategy, backend),
+            None => Box::new(Plain::new(&self.code, &self.strategy)),
+        }
     }
 
     fn spread_planes(&self, mut planes: PlanesMut<'_>, mut outcomes: &mut [Outcome]) {
@@ -94,19 +109,19 @@ impl Decoder {
             (planes.split_off(range.len()), batch::take(&mut outcomes, range.len()))
         };
         batch::spread_plane_bundles(words, self.strategy.order, cut, |(planes, outcomes)| {
-            self.with_plane_workspace(|workspace| workspace.engine.decode(planes, outcomes))
+            self.engines
+                .idle_for_planes
+                .lend(|| self.plane_engine(), |it| it.decode(planes, outcomes))
         });
     }
 
     fn spread_syndromes(&self, words: Planes<'_>, mut syndromes: PlanesMut<'_>) {
         let cut = |range: Range<usize>| (syndromes.split_off(range.len()), words.part(range));
         batch::spread_planes(words.words(), cut, |(syndromes, words)| {
-            self.with_plane_workspace(|workspace| workspace.syndromes.write(words, syndromes))
+            self.engines
+                .idle_for_syndromes
+                .lend(|| self.syndrome_engine(), |it| it.write(words, syndromes))
         });
-    }
-
-    fn with_plane_workspace(&self, work: impl FnOnce(&mut PlaneWorkspace)) {
-        self.idle_for_planes.lend(|| self.plane_workspace(), work);
     }
 }
 

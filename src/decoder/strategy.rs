@@ -7,9 +7,14 @@
 //!
 //! The classical steps are not nested. Their walk starts at the first and only goes on.
 
+use std::sync::Arc;
+
+use super::assembly::Shared;
+use super::rescue::{DirectLimits, LocationLimits};
 use super::{DecoderBuilder, RankLimit};
 use crate::algebra::field::Element;
 use crate::batch::Order;
+use crate::code::Locations;
 use crate::known::Bases;
 use crate::{Algorithm, Backend, Bounds, Code, Failure, Family};
 
@@ -68,14 +73,6 @@ pub(super) enum Next {
     GiveUp(Failure),
 }
 
-/// What the rescue may try and accept.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct RescueLimits {
-    pub(super) max_rank: usize,
-    /// The largest space to solve in.
-    pub(super) max_dimension: usize,
-}
-
 /// A decoder's options with every default settled, and the steps that follow from them.
 #[derive(Clone, Debug)]
 pub(crate) struct Strategy {
@@ -90,8 +87,10 @@ pub(crate) struct Strategy {
     /// The highest rank that is accepted: that limit, the safe rank, or `usize::MAX`.
     pub(crate) highest_rank: usize,
     pub(crate) order: Order,
-    /// For the words that no step decodes.
-    pub(crate) rescue: Option<RescueLimits>,
+    /// For the words that no step decodes: whether it decodes by locations, and then its direct solve.
+    pub(crate) locates: bool,
+    pub(crate) direct: Option<DirectLimits>,
+    pub(super) shared: Arc<Shared>,
     /// The dimensions that make one of the caller's: e in a [binary form](Code::binary_form), else 1.
     pub(super) scale: usize,
     /// For each error rank over the caller's GF(q), the index of the cheapest step that usually finds the support.
@@ -118,7 +117,9 @@ impl Strategy {
             max_rank,
             highest_rank: max_rank.unwrap_or(usize::MAX),
             order,
-            rescue: None,
+            locates: false,
+            direct: None,
+            shared: Arc::default(),
             scale: 1,
             likely: Vec::new(),
             start: 0,
@@ -128,7 +129,8 @@ impl Strategy {
             strategy.highest_rank = strategy.safe_rank(order, 0).unwrap_or(0);
         }
         strategy.choose_steps();
-        strategy.rescue = strategy.rescue_limits();
+        strategy.locates = LocationLimits::apply_to(&strategy);
+        strategy.direct = DirectLimits::new(&strategy);
         strategy
     }
 
@@ -148,6 +150,11 @@ impl Strategy {
 
     pub(super) fn known_locations(&self) -> usize {
         self.known.as_ref().map_or(0, |known| known.locations.vectors.len())
+    }
+
+    pub(super) fn locations(&self) -> Locations {
+        let known = self.known.as_ref().map(|known| known.locations.clone());
+        known.unwrap_or_else(|| Locations::new(self.code(), Vec::new()))
     }
 
     pub(super) fn known_directions(&self) -> &[Element] {
@@ -203,22 +210,6 @@ impl Strategy {
         self.start = likely[max_rank.unwrap_or(0).min(m)];
         self.steps = steps;
         self.likely = likely;
-    }
-
-    /// There is no rescue if H_ext has no spare rows, since no larger space then gives one solution.
-    fn rescue_limits(&self) -> Option<RescueLimits> {
-        /// Bounds the work on a word, and the memory of a thread.
-        const MOST_UNKNOWNS: usize = 2048;
-
-        let DecoderBuilder { ref code, algorithm, rescue, plain_rescue, .. } = self.options;
-        let is_wanted = rescue && algorithm == Algorithm::Auto && !self.order.is_interleaved();
-        let has_code = code.q() == 2 && (self.backend.is_some() || plain_rescue);
-        let most_equations = code.redundancy() * code.m();
-        let limits = RescueLimits {
-            max_rank: self.max_rank.unwrap_or(code.decoding_radius().min(self.highest_rank)),
-            max_dimension: most_equations.min(MOST_UNKNOWNS) / code.n(),
-        };
-        (is_wanted && has_code && code.d() * code.redundancy() > code.n()).then_some(limits)
     }
 
     /// The same strategy for the code's binary form, whose dimensions are `scale` times as high.

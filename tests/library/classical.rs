@@ -78,7 +78,7 @@ fn auto_decodes_all_that_growth_does_and_matches_the_reference() {
                 let mut words = errors(&code, rank, 50);
                 (builder.build().unwrap().decode(&mut words).unwrap(), words)
             };
-            let expected = decode(builder.clone().plain_with_rescue());
+            let expected = decode(builder.clone().plain(true));
             for backend in Backend::available() {
                 assert!(
                     decode(builder.clone().backend(backend)) == expected,

@@ -39,7 +39,7 @@ fn the_rescue_equals_its_plain_form() {
         let code = Code::builder(m, n, k, d).alpha(&[alpha.unwrap_or(2)]).build().unwrap();
         let builder = Decoder::builder(&code).max_rank(max_rank);
         let received = hard_words(&builder, &code, rank, if m > 64 { 20 } else { 70 });
-        let expected = decoded(builder.clone().plain_with_rescue(), &received);
+        let expected = decoded(builder.clone().plain(true), &received);
         for backend in backends() {
             let found = decoded(builder.clone().backend(backend), &received);
             assert_eq!(found, expected, "{code:?} on {backend}");
@@ -63,7 +63,7 @@ fn errors_around_the_reach_are_rescued_as_in_plain_code() {
         let Ok(code) = Code::builder(m, n, k, d).alpha_x().seed(m as u64).build() else { continue };
         let builder = Decoder::builder(&code).max_rank(rank + m % 3 / 2 * 4);
         let received = hard_words(&builder, &code, rank, 24);
-        let expected = decoded(builder.clone().plain_with_rescue(), &received);
+        let expected = decoded(builder.clone().plain(true), &received);
         assert_eq!(decoded(builder, &received), expected, "{code:?} at rank {rank}");
         rescued += expected.0.iter().filter(|outcome| !outcome.is_failure()).count();
     }

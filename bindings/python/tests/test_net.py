@@ -34,5 +34,3 @@ def test_the_parts_carry_a_stream_of_unknown_length():
     assert receiver.finished and b"".join(event.data for event in events) == DATA
     with pytest.raises(net.PacketError, match="another code"):
         net.Receiver().push(relay.recode())
-
-

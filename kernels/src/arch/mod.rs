@@ -2,7 +2,7 @@
 //!
 //! An instruction set is a *token*: a value of no size that can be made only after the CPU has been
 //! asked. `pulp` makes the tokens, and offers nearly every intrinsic as a safe method of one. [`Isa`]
-//! is what every backend has. [`Gfni`] and [`Clmul`] are extensions, which are detected on their own.
+//! is what every backend has. [`Gfni`] and `Clmul` are extensions, which are detected on their own.
 
 #[cfg(target_arch = "aarch64")]
 mod aarch64;

@@ -18,6 +18,8 @@ use std::ops::Range;
 
 use super::{Block, MOST_WORDS};
 use crate::arch::{CHUNK, Isa, Lane};
+use crate::inlined::Zipped;
+use crate::lanes::long::Rows;
 use crate::lanes::{Layout, Register, Row, row};
 use crate::vectorized;
 
@@ -129,6 +131,30 @@ impl<I: Isa> Block<I> {
                     }
                 }
             })
+        )
+    }
+
+    /// Sets each of `rows` to one of its first symbols, for the words of one `group`.
+    pub fn to_long_rows(&self, group: usize, rows: &mut Rows<I>) {
+        vectorized!(
+            self.isa,
+            for (planes, row) in self.planes.chunks(self.bytes).zipped(rows.iter_mut()) {
+                for (planes, limb) in planes.chunks(8).zipped(row) {
+                    [*limb] = widen(self.isa, planes)[group];
+                }
+            }
+        )
+    }
+
+    /// Sets its first symbols to `rows`, in every group.
+    pub fn set_from_long_rows(&mut self, rows: &Rows<I>) {
+        vectorized!(
+            self.isa,
+            for (planes, row) in self.planes.chunks_mut(self.bytes).zipped(rows.iter()) {
+                for (planes, &limb) in planes.chunks_mut(8).zipped(row) {
+                    narrow(self.isa, &[[limb]], 0, planes);
+                }
+            }
         )
     }
 

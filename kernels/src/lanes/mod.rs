@@ -14,6 +14,7 @@
 mod bytes;
 mod eliminate;
 mod layout;
+pub mod long;
 mod multiplier;
 mod relations;
 pub mod row;

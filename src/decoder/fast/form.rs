@@ -9,6 +9,7 @@ use bdlrpc_kernels::arch::Isa;
 use bdlrpc_kernels::blocks::{Block, BlockFactors, Errors, LinearMap};
 
 use crate::Code;
+use crate::algebra::bits::{add, members};
 use crate::algebra::field::Element;
 
 /// A code as the middle sees it.
@@ -49,6 +50,26 @@ impl Form {
         self.lifts.len().max(1)
     }
 
+    /// Each copy of one of the caller's symbols.
+    pub(super) fn lift(&self, symbol: &[u64]) -> Vec<u64> {
+        match self.lifts.is_empty() {
+            true => symbol.to_vec(),
+            false => self.lifts.iter().flat_map(|images| image(images, symbol)).collect(),
+        }
+    }
+
+    /// The images that take a syndrome by the [divided support](Code::divided_support) back to the caller's, if any differs.
+    pub(super) fn syndrome_images(&self) -> Option<Vec<u64>> {
+        let first = &self.code.checks().support[..1];
+        let products = product_images(&self.code, first);
+        match self.back.is_empty() {
+            true => (first[0] != self.code.field().monomial(0)).then_some(products),
+            false => Some(
+                products.chunks(self.code.limbs()).flat_map(|it| image(&self.back, it)).collect(),
+            ),
+        }
+    }
+
     /// The lifts, each followed by the product with a `factor`. There is at least one.
     pub(super) fn lifts_times(&self, factor: &Element) -> Vec<Vec<u64>> {
         let field = self.code.field();
@@ -61,6 +82,13 @@ impl Form {
         };
         self.lifts.iter().map(times).collect()
     }
+}
+
+/// The image of a `symbol` under the linear map with these `images` of its bits.
+fn image(images: &[u64], symbol: &[u64]) -> Vec<u64> {
+    let mut sum = vec![0; symbol.len()];
+    members(symbol).for_each(|bit| add(&mut sum, &images[bit * symbol.len()..]));
+    sum
 }
 
 /// The images of 1, x, …, x^(m−1) under the product with each of `factors` in turn.

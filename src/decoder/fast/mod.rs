@@ -14,15 +14,19 @@
 //! [`planes`] is that of bit planes. The middle may work in another basis of the field than the
 //! caller's, or on the binary form of a code with q > 2. [`form`] has those conversions.
 
+mod checks;
 mod exact_supports;
 mod form;
 mod limbs;
+mod locator;
 mod middle;
+mod output;
 mod planes;
 mod reader;
 mod stage;
 
 use bdlrpc_kernels::arch::{Isa, Task, dispatch};
+use bdlrpc_kernels::words::MatrixProduct;
 
 use super::engine::{Engine, PlaneEngine, PlaneSyndromes};
 use super::strategy::Strategy;
@@ -51,6 +55,14 @@ macro_rules! builder {
 builder! {
     /// The decoder of words and of syndromes.
     engine -> Engine = limbs::LimbDecoder::new
+}
+builder! {
+    /// The decoder by locations alone, for syndromes and beside what is known.
+    location_engine -> Engine = limbs::LocationDecoder::new
+}
+builder! {
+    /// What gives the syndromes of words.
+    checks -> MatrixProduct = checks::WordChecks::new
 }
 builder! {
     /// The decoder of bit planes, for q = 2 and words that are not interleaved.

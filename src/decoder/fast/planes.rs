@@ -26,7 +26,8 @@ use bdlrpc_kernels::vectorized;
 use bdlrpc_kernels::words::PolynomialMatrix;
 
 use super::form::{Back, Form, Lifts, product_images};
-use super::middle::{Arrivals, Corrections, Middle, Output};
+use super::middle::{Arrivals, Middle};
+use super::output::{Corrections, Output};
 use super::stage::Stage;
 use crate::algebra::field::Element;
 use crate::decoder::engine::{PlaneEngine, PlaneSyndromes};

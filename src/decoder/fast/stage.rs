@@ -8,7 +8,7 @@ use bdlrpc_kernels::blocks::{Block, Errors};
 use bdlrpc_kernels::lanes::Vector;
 use bdlrpc_kernels::planes::{OuterProducts, PlanesMut};
 
-use super::middle::Corrections;
+use super::output::Corrections;
 use crate::Code;
 use crate::algebra::bits::members;
 

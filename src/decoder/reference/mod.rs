@@ -12,14 +12,16 @@ use super::engine::{Batch, Engine, Probe};
 use super::strategy::{Next, Step, Strategy};
 use crate::algebra::field::{Element, is_zero};
 use crate::batch::BadSymbol;
+use crate::code::Check;
 use crate::{Code, Failure, Outcome};
 use algorithms::Reference;
-use rescue::{Rescued, rescue};
 
 #[derive(Clone)]
 pub(super) struct Plain {
     code: Code,
     reference: Arc<Reference>,
+    /// The checks to decode by locations with, if the strategy does.
+    blind: Option<Arc<[Check]>>,
     strategy: Strategy,
 }
 
@@ -37,6 +39,7 @@ impl Plain {
         Self {
             code: code.clone(),
             reference: Arc::new(Reference::new(code)),
+            blind: strategy.locates.then(|| strategy.locations().blind_checks(code).into()),
             strategy: strategy.clone(),
         }
     }
@@ -70,10 +73,39 @@ impl Plain {
         }
     }
 
-    /// Takes the strategy's steps on the syndromes of a bundle, and then its rescue if it has one.
+    /// Takes the syndromes of a bundle through the strategy's steps and its rescue.
+    ///
+    /// Beside something known, this engine is only the stage that decodes by locations.
+    fn find(&mut self, syndromes: &[Vec<Element>]) -> Vec<Result<Found, Failure>> {
+        let results = self.strategy.known.is_none().then(|| self.walk(syndromes));
+        // In a bundle, an inconsistent word has failed alone, and the others are done.
+        let is_open = |result: &Result<Found, Failure>| match result {
+            Err(Failure::Inconsistent) => !self.strategy.order.is_interleaved(),
+            _ => result.is_err(),
+        };
+        if let Some(results) = results.as_ref().filter(|results| !results.iter().all(is_open)) {
+            return results.clone();
+        }
+        let located =
+            self.blind.as_ref().map(|blind| rescue::by_locations(&self.strategy, blind, syndromes));
+        match (located, results) {
+            (Some(Ok(errors)), _) => errors.into_iter().map(Ok).collect(),
+            (Some(Err(Failure::RankTooHigh)), Some(results)) => results,
+            (_, Some(results)) => rescue::directly(&self.reference, &self.strategy, &syndromes[0])
+                .map_or(results, |found| vec![Ok(found)]),
+            (located, None) => {
+                vec![
+                    Err(located.and_then(Result::err).unwrap_or(Failure::Inconsistent));
+                    syndromes.len()
+                ]
+            }
+        }
+    }
+
+    /// Takes the strategy's steps on the syndromes of a bundle.
     fn walk(&mut self, syndromes: &[Vec<Element>]) -> Vec<Result<Found, Failure>> {
         let mut attempt = self.strategy.first_attempt();
-        let results = loop {
+        loop {
             let support = self.candidate(&syndromes.concat(), self.strategy.steps[attempt.step]);
             let solve = |syndrome: &Vec<Element>| {
                 let error = self.reference.solve(syndrome, &support)?;
@@ -90,15 +122,7 @@ impl Plain {
                 Next::Retry(next) => attempt = next,
                 Next::GiveUp(failure) => break vec![Err(failure); syndromes.len()],
             }
-        };
-        let or_rescue = |(result, syndrome): (Result<Found, Failure>, &Vec<Element>)| {
-            result.or_else(|failure| {
-                let rescued = rescue(&self.code, &self.reference, &self.strategy, syndrome);
-                let Rescued { error, dimension } = rescued.ok_or(failure)?;
-                Ok(Found { error, dimension, rescued: true })
-            })
-        };
-        results.into_iter().zip(syndromes).map(or_rescue).collect()
+        }
     }
 
     /// Decodes words whose errors have their symbols in the span of an independent `basis`.
@@ -167,7 +191,10 @@ impl Plain {
         word: &mut [u64],
     ) -> Result<Outcome, Failure> {
         let field = self.code.field();
-        let rank = self.strategy.allow(self.reference.span(error.clone()).len())?;
+        let known = self.strategy.known_directions();
+        let rank = self
+            .strategy
+            .allow(self.reference.span([known, &error].concat()).len() - known.len())?;
         let result = match syndromes {
             Some(_) => error,
             None => {
@@ -182,7 +209,7 @@ impl Plain {
 
 impl Engine for Plain {
     fn decode(&mut self, batch: Batch<'_>) -> Result<(), BadSymbol> {
-        self.correct(batch, Self::walk)
+        self.correct(batch, Self::find)
     }
 
     fn probe(&mut self) -> Option<&mut dyn Probe> {

@@ -103,7 +103,7 @@ fn add_for_expansions(all: &mut Candidates, strategy: &Strategy) {
     let d = strategy.code().d();
     let steps = &strategy.steps;
     let is_bounded_degree = strategy.code().family() == Family::BoundedDegree;
-    let has_rescue = strategy.rescue.is_some();
+    let has_rescue = strategy.direct.is_some();
     let finds_hidden = has_rescue && is_bounded_degree;
     all.add_kind(recurrences(1, d), !finds_hidden);
     if finds_hidden {

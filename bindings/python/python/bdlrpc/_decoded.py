@@ -125,7 +125,9 @@ def decoding_options(
 ) -> dict[str, object]:
     return {
         "expansion": optional("expansion", expansion),
-        "max_rank": max_rank if max_rank is None or isinstance(max_rank, str) else str(natural("max_rank", max_rank)),
+        "max_rank": max_rank
+        if max_rank is None or isinstance(max_rank, str)
+        else str(natural("max_rank", max_rank)),
         "rescue": bool(rescue),
         "backend": backend,
         "threads": optional("threads", threads),

@@ -61,7 +61,14 @@ class Decoder:
     ) -> None:
         self.code = code
         self._algorithm = algorithm
-        self._options = decoding_options(expansion, "safe" if max_rank is None else max_rank, rescue, backend, threads, interleave)
+        self._options = decoding_options(
+            expansion,
+            "safe" if max_rank is None else max_rank,
+            rescue,
+            backend,
+            threads,
+            interleave,
+        )
         inner = native_code(code)
         directions = list(known_directions)
         check_field("known_directions", directions, code)

@@ -18,7 +18,7 @@ use crate::terminal;
     after_help = "Example:\n  bdlrpc code new --m 37 --n 32 --k 16 --d 2 | bdlrpc code info -"
 )]
 pub enum CodeCommand {
-    New(new::New),
+    New(Box<new::New>),
     Info(info::Info),
 }
 

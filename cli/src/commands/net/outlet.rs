@@ -15,7 +15,7 @@ pub struct Outlet {
 }
 
 enum Sink {
-    Bytes(Output),
+    Bytes(Box<Output>),
     Udp(Peer),
 }
 
@@ -36,8 +36,8 @@ impl Outlet {
         open: fn(Option<&Path>) -> Result<Output>,
     ) -> Result<Self> {
         let sink = match endpoint {
-            None => Sink::Bytes(open(None)?),
-            Some(Endpoint::Path(path)) => Sink::Bytes(open(Some(path))?),
+            None => Sink::Bytes(open(None)?.into()),
+            Some(Endpoint::Path(path)) => Sink::Bytes(open(Some(path))?.into()),
             Some(Endpoint::Udp(address)) => Sink::Udp(Peer::new(address)?),
         };
         Ok(Self { sink, pacer: rate.map(Pacer::new) })

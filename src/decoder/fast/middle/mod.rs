@@ -11,7 +11,7 @@
 //!      └──few errors──→ a queue for each step ←──too small or too large a candidate
 //!                                     │ no step is left
 //!                                     ↓
-//!                            the rescue's queue ──→ rescue ──solved──→ the front end
+//!                   a queue to decode by locations ──fails──→ a queue for the direct solve
 //! ```
 //!
 //! When words are interleaved, a whole *bundle* takes the place of a word in blocks and queues. The
@@ -23,10 +23,9 @@ mod decomposition;
 mod erasure;
 mod factors;
 mod first_try;
-mod output;
+mod last_resort;
 mod phases;
 mod queues;
-mod rescue;
 mod search;
 mod space;
 mod support;
@@ -34,12 +33,13 @@ mod support;
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Counts, Errors};
 
+use super::output::Output;
 use crate::algebra::bits::members;
 use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};
 use crate::{Code, Failure, Outcome};
 use clock::Phase;
 use first_try::FirstTry;
-pub(super) use output::{Corrections, Output};
+
 use phases::{Phases, Tried};
 use queues::{Queues, Round};
 use search::Candidates;
@@ -80,7 +80,7 @@ impl<I: Isa> Middle<I> {
             redundancy: code.redundancy(),
             round: Round::new(Block::new(isa, symbols + spare, code.m())),
             queues: Queues::new(
-                strategy.steps.len() + 2,
+                strategy.steps.len() + 3,
                 entry_limbs,
                 phases.search.filling_order(),
             ),
@@ -142,21 +142,29 @@ impl<I: Isa> Middle<I> {
         }
     }
 
-    /// The queues of the steps are followed by these two.
+    /// The queues of the steps are followed by these three.
     fn first_try_queue(&self) -> usize {
         self.strategy.steps.len()
     }
 
-    fn rescue_queue(&self) -> usize {
+    fn location_queue(&self) -> usize {
         self.strategy.steps.len() + 1
+    }
+
+    fn direct_queue(&self) -> usize {
+        self.strategy.steps.len() + 2
     }
 
     /// Takes the round in hand one stage on.
     fn run_round(&mut self, output: &mut Output<'_, I>) {
         self.phases.clock.lap(Phase::Syndrome);
+        if self.round.step == self.location_queue() {
+            let unsettled = self.phases.locate(&self.round, output);
+            return members(unsettled).for_each(|word| self.await_direct_solve(word));
+        }
         self.phases.search.load(&self.round.syndromes, self.round.words);
-        if self.round.step == self.rescue_queue() {
-            return self.phases.rescue(&self.round, output);
+        if self.round.step == self.direct_queue() {
+            return self.phases.solve_directly(&self.round, output);
         }
         if self.round.step == self.first_try_queue() {
             match self.first_try.rank() {
@@ -205,7 +213,10 @@ impl<I: Isa> Middle<I> {
     /// Solves the round in hand in its `candidates`.
     fn attempt(&mut self, candidates: &Candidates, output: &mut Output<'_, I>) -> Tried {
         let tried = self.phases.attempt(&self.round, candidates, output);
-        members(tried.inconsistent).for_each(|word| self.await_rescue(word));
+        // In a bundle, such a word has failed alone, and the others are done.
+        if !self.strategy.order.is_interleaved() {
+            members(tried.inconsistent).for_each(|word| self.await_rescue(word));
+        }
         tried
     }
 
@@ -224,8 +235,16 @@ impl<I: Isa> Middle<I> {
 
     /// Lets the rescue, if there is one, see a `word` that has failed for want of the right support.
     fn await_rescue(&mut self, word: usize) {
-        if self.strategy.rescue.is_some() {
-            let attempt = Attempt { step: self.rescue_queue(), heading: Heading::Up };
+        if !self.strategy.locates {
+            return self.await_direct_solve(word);
+        }
+        let attempt = Attempt { step: self.location_queue(), heading: Heading::Up };
+        self.queues.push(attempt, &self.round, word);
+    }
+
+    fn await_direct_solve(&mut self, word: usize) {
+        if self.strategy.direct.is_some() {
+            let attempt = Attempt { step: self.direct_queue(), heading: Heading::Up };
             self.queues.push(attempt, &self.round, word);
         }
     }

@@ -8,10 +8,12 @@ use bdlrpc_kernels::blocks::{Counts, Errors, MOST_WORDS};
 use super::clock::{Clock, Phase};
 use super::decomposition::Decomposer;
 use super::erasure::ErasureSolver;
-use super::output::{Corrections, Output};
+
 use super::queues::Round;
 use super::search::{self, Candidates, Search};
 use crate::algebra::bits::members;
+use crate::decoder::fast::locator::{Checks, Locator, Source};
+use crate::decoder::fast::output::{Corrections, Output};
 use crate::decoder::strategy::Strategy;
 use crate::{Code, Failure, Outcome};
 
@@ -35,22 +37,24 @@ pub(in crate::decoder::fast) struct Phases<I: Isa> {
     pub(super) search: Box<dyn Search<I>>,
     decomposer: Decomposer<I>,
     erasure: ErasureSolver<I>,
+    locator: Option<Locator<I>>,
     pub(super) errors: Errors<I>,
     pub(in crate::decoder::fast) clock: Clock,
 }
 
 impl<I: Isa> Phases<I> {
     pub(super) fn new(isa: I, code: &Code, strategy: &Strategy) -> Self {
-        let rescued = strategy.rescue.map_or(0, |limits| limits.max_rank.min(limits.max_dimension));
-        let max_rank = rescued.max(code.m() / code.d());
+        let max_rank = strategy.direct.map_or(0, |limits| limits.max_rank).max(code.m() / code.d());
+        let locator = strategy.locates.then(|| Locator::new(isa, Checks::of_code(code, strategy)));
         let errors = Errors::new(isa, max_rank, code.m(), code.n());
         Self {
             strategy: strategy.clone(),
             redundancy: code.redundancy(),
-            max_rank,
+            max_rank: locator.as_ref().map_or(0, Locator::max_rank).max(max_rank),
             search: search::new(isa, code, strategy),
             decomposer: Decomposer::new(isa, code, strategy.order),
             erasure: ErasureSolver::new(isa, code, &errors),
+            locator,
             errors,
             clock: Clock::default(),
         }
@@ -106,10 +110,20 @@ impl<I: Isa> Phases<I> {
         Tried { degenerate, incomplete, inconsistent, supported: words }
     }
 
-    /// Corrects what the rescue can of a `round` of failed words.
-    pub(super) fn rescue(&mut self, round: &Round<I>, output: &mut Output<'_, I>) {
+    /// Decodes a `round` of failed words by locations. Returns those that may still have an error within the rank limit.
+    pub(super) fn locate(&mut self, round: &Round<I>, output: &mut Output<'_, I>) -> LaneSet {
+        let locator =
+            self.locator.as_mut().expect("only a strategy that locates queues words for it");
+        let source = Source { syndromes: &round.syndromes, bundles: &round.bundles };
+        let settled = locator.decode(source, round.words, output);
+        self.clock.lap(Phase::Rescue);
+        round.words & !(settled.corrected | settled.too_high)
+    }
+
+    /// Corrects what the direct solve can of a `round` of failed words.
+    pub(super) fn solve_directly(&mut self, round: &Round<I>, output: &mut Output<'_, I>) {
         let mut words = 0;
-        self.search.rescue(&mut self.errors, &mut |word, outcome| {
+        self.search.solve_directly(&mut self.errors, &mut |word, outcome| {
             words |= 1 << word;
             output.outcomes[round.bundles[word]] = outcome;
         });

@@ -11,7 +11,7 @@ use bdlrpc_kernels::lanes::{
 use bdlrpc_kernels::vectorized;
 
 use super::factors::Factors;
-use super::rescue::{ClassicalRescuer, Rescuer, write_factors};
+use super::last_resort::{Group, LastResort, write_factors};
 use super::support::{Candidate, OnOversized, SupportFinder};
 use crate::decoder::strategy::{Step, Strategy};
 use crate::{Code, Outcome};
@@ -54,8 +54,8 @@ pub(super) trait Search<I: Isa>: Send + Sync {
     fn express(&mut self, products: &Block<I>, length: usize, coordinates: &mut Block<I>)
     -> Faults;
 
-    /// Sets the `errors` of the words that the rescue solves, and tells `found` of each.
-    fn rescue(&mut self, errors: &mut Errors<I>, found: &mut dyn FnMut(usize, Outcome));
+    /// Sets the `errors` of the words that the direct solve corrects, and tells `found` of each.
+    fn solve_directly(&mut self, errors: &mut Errors<I>, found: &mut dyn FnMut(usize, Outcome));
 
     /// The words of a block, one group after another.
     fn filling_order(&self) -> Vec<usize>;
@@ -95,8 +95,7 @@ struct InLanes<S: Layout, const L: usize> {
     relations: Option<Relations>,
     finder: SupportFinder<S, L>,
     eliminator: Eliminator<S, L>,
-    rescuer: Option<Rescuer<S, L>>,
-    classical_rescuer: Option<ClassicalRescuer<L>>,
+    last_resort: Option<LastResort<S, L>>,
     /// Each of these has the vectors of one group after another.
     syndromes: Vec<Row<S, L>>,
     supports: Vec<Row<S, L>>,
@@ -122,8 +121,7 @@ impl<S: Layout, const L: usize> InLanes<S, L> {
             relations: S::IS_SHORT.then(|| Relations::new(code.field().kernel_modulus(), code.d())),
             finder: SupportFinder::new(layout, code, strategy),
             eliminator: Eliminator::new(layout, symbols + m),
-            rescuer: Rescuer::new(layout, code, strategy),
-            classical_rescuer: ClassicalRescuer::new(code, strategy),
+            last_resort: LastResort::new(layout, code, strategy),
             syndromes: rows(S::GROUPS * symbols),
             supports: rows(S::GROUPS * m),
             dimensions: vec![Vector::zero(layout); S::GROUPS],
@@ -270,7 +268,11 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
         }
     }
 
-    fn rescue(&mut self, errors: &mut Errors<S::Isa>, found: &mut dyn FnMut(usize, Outcome)) {
+    fn solve_directly(
+        &mut self,
+        errors: &mut Errors<S::Isa>,
+        found: &mut dyn FnMut(usize, Outcome),
+    ) {
         let words = self.words;
         errors.rank = 0;
         for group in self.groups() {
@@ -280,13 +282,13 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
                 write_factors(error, S::word(group, lane), errors);
                 found(S::word(group, lane), outcome);
             };
-            if let Some(rescuer) = &mut self.rescuer {
-                rescuer.rescue(self.factors.alpha(), lanes, syndromes, found);
-            }
-            if let Some(rescuer) = &mut self.classical_rescuer {
-                let candidate =
-                    self.finder.find(&self.factors, Step::Classical, OnOversized::Keep, syndromes);
-                rescuer.rescue(&self.factors.after_one, lanes, candidate.basis, syndromes, found);
+            if let Some(last_resort) = &mut self.last_resort {
+                last_resort.solve(
+                    &self.factors,
+                    &mut self.finder,
+                    Group { syndromes, lanes },
+                    found,
+                );
             }
         }
     }

@@ -4,8 +4,8 @@
 //! Kronecker's theorem, every other subspace has a basis made of *chains* g, α·g, α²·g, …, in which an
 //! element has its product with α in the space exactly if it uses the end of no chain.
 //!
-//! The products with V_d make each chain longer by d − 1. Usually the longer chains are still
-//! independent. Then a symbol of the error or of the syndrome is a polynomial in α for each chain,
+//! The products with V_d make each chain longer by d − 1. Those of F_1 are then a part of the
+//! chains of V_t·S, and so still independent. So a symbol of the error or of the syndrome is a polynomial in α for each chain,
 //! and the chains do not mix:
 //!
 //! ```text
@@ -26,16 +26,10 @@ use crate::algebra::bits::{add, flip, members};
 use crate::algebra::{Span, Symbol};
 use crate::decoder::direct::DirectSolver;
 
-/// A space whose chains are this long on average is solved in its basis as it stands.
-const LONG: usize = 8;
-
-/// A [`DirectSolver`] for a BD-LRPC code whose α is x, as the middle's is.
+/// Splits a system of a BD-LRPC code whose α is x, as the middle's is, into small ones.
 #[derive(Clone)]
 pub(super) struct ChainSolver<const L: usize> {
     d: usize,
-    direct: DirectSolver<L>,
-    /// Whether the chosen space is in `chains`. Otherwise `direct` has it whole.
-    is_split: bool,
     chains: Chains<L>,
     /// The longer chains, one after another.
     products: Span<L>,
@@ -74,13 +68,13 @@ struct Chain<const L: usize> {
 }
 
 impl<const L: usize> Chains<L> {
-    fn new(m: usize, max_dimension: usize) -> Self {
-        let room = max_dimension * LONG / 2;
+    /// For chains up to the `longest` length.
+    fn new(m: usize, longest: usize) -> Self {
         Self {
-            all: vec![Chain { first: [0; L], last: [0; L], length: 0 }; max_dimension],
+            all: vec![Chain { first: [0; L], last: [0; L], length: 0 }; m],
             count: 0,
-            levels: vec![[0; L]; room],
-            starts: vec![0; room + 2],
+            levels: vec![[0; L]; m * (longest + 2) / 2],
+            starts: vec![0; longest + 1],
             span: Span::new(m),
             preimages: vec![[0; L]; m],
         }
@@ -90,7 +84,7 @@ impl<const L: usize> Chains<L> {
         &self.all[..self.count]
     }
 
-    /// Returns false if the chains are too long, or if the space is the whole field and has none.
+    /// Returns false if a chain is too long.
     ///
     /// Level j holds all but the last j elements of each chain. So from the deepest level up, each
     /// known chain gains an element, and whatever else the level holds starts a new chain.
@@ -121,7 +115,7 @@ impl<const L: usize> Chains<L> {
         let mut depth = 0;
         while !level.is_empty() {
             depth += 1;
-            self.starts[depth] = level.end;
+            *self.starts.get_mut(depth)? = level.end;
             self.span.of(self.levels[level.clone()].iter().copied());
             self.preimages[..level.len()].fill([0; L]);
             let mut end = level.end;
@@ -145,14 +139,12 @@ impl<const L: usize> Chains<L> {
 }
 
 impl<const L: usize> ChainSolver<L> {
-    pub(super) fn new(code: &Code, max_dimension: usize) -> Self {
+    pub(super) fn new(code: &Code, longest: usize) -> Self {
         let mut one = [0; L];
         flip(&mut one, 0);
         Self {
             d: code.d(),
-            direct: DirectSolver::new(code, max_dimension),
-            is_split: false,
-            chains: Chains::new(code.m(), max_dimension),
+            chains: Chains::new(code.m(), longest),
             products: Span::new(code.m()),
             powers: code.field().kernel_modulus().multiples(one).collect(),
             longest_unique: 0,
@@ -163,47 +155,47 @@ impl<const L: usize> ChainSolver<L> {
         }
     }
 
-    /// Takes the space with this `basis`. Returns false if it is too large, or is seen to have no
-    /// unique solutions.
-    pub(super) fn choose(&mut self, alpha: &Multiplier<L>, basis: &[Symbol<L>]) -> bool {
-        if basis.is_empty() || basis.len() > self.chains.all.len() {
-            return false;
-        }
-        self.is_split = self.chains.find(alpha, basis) && self.lengthen_chains(alpha);
+    /// Whether chains up to the `longest` have at most one solution. If so, `direct` has their system.
+    fn prepare(
+        &mut self,
+        alpha: &Multiplier<L>,
+        direct: &mut DirectSolver<L>,
+        longest: usize,
+    ) -> bool {
         let factors = std::slice::from_ref(alpha);
-        if !self.is_split {
-            return self.direct.choose(factors, basis);
-        }
-        let longest = self.chains.found()[0].length;
         if self.longest_unique < longest && longest < self.shortest_ambiguous {
-            match self.direct.choose(factors, &self.powers[..longest]) && self.direct.is_unique() {
+            match direct.choose(factors, &self.powers[..longest]) && direct.is_unique() {
                 true => self.longest_unique = longest,
                 false => self.shortest_ambiguous = longest,
             }
         }
         longest <= self.longest_unique
-            && self.direct.choose(factors, &self.powers[..self.longest_unique])
+            && direct.choose(factors, &self.powers[..self.longest_unique])
     }
 
-    /// Spans the products of the chains with V_d. Returns whether the longer chains are independent.
-    fn lengthen_chains(&mut self, alpha: &Multiplier<L>) -> bool {
-        self.products.clear();
-        self.chains.found().iter().all(|chain| {
+    /// Spans the products of the chains with V_d.
+    fn lengthen_chains(&mut self, alpha: &Multiplier<L>) {
+        self.products.of(self.chains.found().iter().flat_map(|chain| {
             let elements = std::iter::successors(Some(chain.first), |&it| Some(alpha.times(it)));
-            elements.take(chain.length + self.d - 1).all(|it| self.products.grows_by(it))
-        })
+            elements.take(chain.length + self.d - 1)
+        }));
     }
 
-    /// Whether the chosen space has dependent products.
-    pub(super) fn has_relations(&self) -> bool {
-        if self.is_split { self.chains.found()[0].length > 1 } else { self.direct.has_relations() }
-    }
-
-    /// The error in the chosen space with this syndrome, if there is exactly one.
-    pub(super) fn solve(&mut self, syndrome: &[Symbol<L>]) -> Option<&mut [Symbol<L>]> {
-        if !self.is_split {
-            return self.direct.solve(syndrome).ok();
+    /// The error with this `syndrome` in the candidate with this `basis`, if there is exactly one.
+    ///
+    /// Algorithm 1 has tried a candidate whose chains are single elements, so that has none.
+    pub(super) fn solve(
+        &mut self,
+        alpha: &Multiplier<L>,
+        direct: &mut DirectSolver<L>,
+        basis: &[Symbol<L>],
+        syndrome: &[Symbol<L>],
+    ) -> Option<&mut [Symbol<L>]> {
+        let longest = self.chains.find(alpha, basis).then(|| self.chains.found().first())??.length;
+        if longest == 1 || !self.prepare(alpha, direct, longest) {
+            return None;
         }
+        self.lengthen_chains(alpha);
         for (coordinates, &symbol) in self.coordinates.iter_mut().zip(syndrome) {
             *coordinates = self.products.coordinates(symbol)?;
         }
@@ -216,7 +208,7 @@ impl<const L: usize> ChainSolver<L> {
                 *polynomial = stretch(coordinates, start..end);
             }
             let elements = &self.products.basis()[start..][..chain.length];
-            let solution = self.direct.solve(&self.polynomials).ok()?;
+            let solution = direct.solve(&self.polynomials).ok()?;
             for (symbol, polynomial) in self.error.iter_mut().zip(solution) {
                 for exponent in members(&polynomial[..]) {
                     add(symbol, elements.get(exponent)?);

@@ -1,4 +1,4 @@
-//! What the middle tells a front end.
+//! What the middle and the locator tell a front end.
 
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::Errors;
@@ -7,19 +7,19 @@ use crate::Outcome;
 
 /// The errors of some words of a block.
 #[derive(Clone, Copy)]
-pub(in crate::decoder::fast) struct Corrections<'a, I: Isa> {
+pub(super) struct Corrections<'a, I: Isa> {
     /// Those of the other words are arbitrary.
-    pub(in crate::decoder::fast) errors: &'a Errors<I>,
+    pub(super) errors: &'a Errors<I>,
     /// For each word of the block, its number in the batch.
-    pub(in crate::decoder::fast) numbers: &'a [usize],
+    pub(super) numbers: &'a [usize],
     /// The words that are corrected. There is at least one.
-    pub(in crate::decoder::fast) words: LaneSet,
+    pub(super) words: LaneSet,
 }
 
 /// Where the results of a batch go: its outcomes, and the front end that corrects its words.
-pub(in crate::decoder::fast) struct Output<'a, I: Isa> {
+pub(super) struct Output<'a, I: Isa> {
     /// They start as clean. The middle writes them, and never reads them.
-    pub(in crate::decoder::fast) outcomes: &'a mut [Outcome],
+    pub(super) outcomes: &'a mut [Outcome],
     /// Takes errors from their words, now or before the batch ends.
-    pub(in crate::decoder::fast) correct: &'a mut dyn FnMut(Corrections<'_, I>),
+    pub(super) correct: &'a mut dyn FnMut(Corrections<'_, I>),
 }

@@ -1,0 +1,84 @@
+//! A bit matrix in each lane, whose size changes at run time.
+
+use std::ops::{Index, IndexMut};
+use std::slice::{ChunksExact, ChunksExactMut};
+
+use crate::arch::Isa;
+use crate::lanes::Vector;
+
+/// Long rows of one length. It allocates only to grow past the room that it was given.
+pub struct Rows<I: Isa> {
+    isa: I,
+    limbs: usize,
+    pub(super) vectors: Vec<Vector<I>>,
+}
+
+impl<I: Isa> Rows<I> {
+    /// No rows yet, and room for a number of `rows` of some `bits`. Room that is never used is never touched.
+    pub fn new(isa: I, rows: usize, bits: usize) -> Self {
+        Self { isa, limbs: 1, vectors: Vec::with_capacity(rows * bits.div_ceil(64)) }
+    }
+
+    /// Becomes a number of `rows` of zeros, of some `bits`.
+    #[inline(always)]
+    pub fn reset(&mut self, rows: usize, bits: usize) {
+        self.limbs = bits.div_ceil(64);
+        self.vectors.clear();
+        (0..rows).for_each(|_| _ = self.push());
+    }
+
+    /// Adds a row of zeros, and returns it.
+    #[inline(always)]
+    pub fn push(&mut self) -> &mut [Vector<I>] {
+        let start = self.vectors.len();
+        self.vectors.resize(start + self.limbs, Vector::zero(self.isa));
+        &mut self.vectors[start..]
+    }
+
+    /// The limbs in a row.
+    #[inline(always)]
+    pub fn limbs(&self) -> usize {
+        self.limbs
+    }
+
+    /// The number of rows.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.vectors.len() / self.limbs
+    }
+
+    /// Each row.
+    #[inline(always)]
+    pub fn iter(&self) -> ChunksExact<'_, Vector<I>> {
+        self.vectors.chunks_exact(self.limbs)
+    }
+
+    /// Each row, to change.
+    #[inline(always)]
+    pub fn iter_mut(&mut self) -> ChunksExactMut<'_, Vector<I>> {
+        self.vectors.chunks_exact_mut(self.limbs)
+    }
+}
+
+impl<I: Isa> Index<usize> for Rows<I> {
+    type Output = [Vector<I>];
+
+    #[inline(always)]
+    fn index(&self, row: usize) -> &Self::Output {
+        &self.vectors[row * self.limbs..][..self.limbs]
+    }
+}
+
+impl<I: Isa> IndexMut<usize> for Rows<I> {
+    #[inline(always)]
+    fn index_mut(&mut self, row: usize) -> &mut Self::Output {
+        &mut self.vectors[row * self.limbs..][..self.limbs]
+    }
+}
+
+/// Rows are scratch space, so a copy has the same room and no rows.
+impl<I: Isa> Clone for Rows<I> {
+    fn clone(&self) -> Self {
+        Self::new(self.isa, self.vectors.capacity(), 64)
+    }
+}

@@ -1,0 +1,260 @@
+//! Solving H(α)·Lᵀ·ε = s for the directions ε, when each lane has locations L of its own.
+//!
+//! Elimination over the field would need a product and an inverse in every lane. But the entries of H(z)·Lᵀ are short
+//! polynomials, so each equation is a binary one in the unknowns α^v·ε_u. It is a long row with a bit of its key for
+//! each of those, and its right-hand side for a tag. Pivots go to the highest power first:
+//!
+//! ```text
+//!                   α²·ε      α·ε       ε        right-hand side
+//! an equation       0 0 0     1 0 1     0 1 1    s                    it has no highest power,
+//! α times it        1 0 1     0 1 1     0 0 0    α·s                  so this one fits too
+//! ```
+//!
+//! ```text
+//! repeat:  eliminate the new equations, and take α times those that fit
+//! while some ε_u has no pivot:
+//!     take f(α)·ε_u = 0 for α's minimal polynomial f, reduced by Horner's rule so that it fits
+//!     if nothing is left of it, ε is not determined;  otherwise go on as above
+//! ```
+//!
+//! The first line is a row reduction over GF(2)[z]. It leaves a pivot for every unknown unless the largest minors of
+//! H(z)·Lᵀ share a factor, which is rare if there are several spare equations. f then removes any factor but itself.
+
+use std::sync::Arc;
+
+use bdlrpc_kernels::arch::{Isa, LaneSet};
+use bdlrpc_kernels::lanes::long::{self, Rows, TaggedBasis};
+use bdlrpc_kernels::lanes::{Mask, Vector};
+use bdlrpc_kernels::vectorized;
+
+use super::Checks;
+use crate::algebra::bits::members;
+
+#[derive(Clone, Copy)]
+pub(super) struct Solution {
+    /// The lanes whose system cannot have two solutions, whatever its right-hand side.
+    pub(super) determined: LaneSet,
+    /// Of those, the ones that have none.
+    pub(super) inconsistent: LaneSet,
+}
+
+#[derive(Clone)]
+pub(super) struct System<I: Isa> {
+    isa: I,
+    checks: Arc<Checks>,
+    /// The directions in the system in hand, and the bits of its keys.
+    width: usize,
+    key_bits: usize,
+    basis: TaggedBasis<I>,
+    /// The equations that are new, and room for other rows.
+    newest: Rows<I>,
+    spare: Rows<I>,
+    /// Two keys, for choosing an unknown that has no pivot.
+    keys: Rows<I>,
+    directions: Rows<I>,
+}
+
+impl<I: Isa> System<I> {
+    pub(super) fn new(isa: I, checks: &Arc<Checks>) -> Self {
+        let most = checks.limits.most_locations.max(1);
+        let key_bits = most * checks.most_terms();
+        let rows =
+            Rows::new(isa, checks.all.len() + most, key_bits.next_multiple_of(64) + checks.m);
+        Self {
+            isa,
+            checks: checks.clone(),
+            width: 0,
+            key_bits: 0,
+            basis: TaggedBasis::new(isa, key_bits, checks.m),
+            newest: rows.clone(),
+            spare: rows,
+            keys: Rows::new(isa, 2, key_bits),
+            directions: Rows::new(isa, most, checks.m),
+        }
+    }
+
+    /// The last solution. It is zero for a location that is.
+    pub(super) fn directions(&self) -> &Rows<I> {
+        &self.directions
+    }
+
+    /// Solves in some `lanes`, from the `locations`, the same as `columns`, and the `values` of the checks.
+    pub(super) fn solve(
+        &mut self,
+        columns: &Rows<I>,
+        values: &Rows<I>,
+        locations: &Rows<I>,
+        lanes: LaneSet,
+    ) -> Solution {
+        self.width = locations.count();
+        self.key_bits = self.width * self.checks.most_terms();
+        self.basis.clear(self.key_bits);
+        self.write_equations(columns, values, locations, lanes);
+        let mut solution = Solution { determined: 0, inconsistent: 0 };
+        let mut open = lanes;
+        while open != 0 {
+            solution.inconsistent |= self.close();
+            let Self { isa, ref basis, key_bits, .. } = *self;
+            solution.determined |= open & vectorized!(isa, basis.dimensions().above(key_bits - 1));
+            open &= !solution.determined;
+            if open != 0 {
+                open = self.add_minimal_polynomial(open);
+            }
+        }
+        self.read_directions();
+        solution
+    }
+
+    /// The bit of a key that stands for ε_u itself, without a factor α.
+    fn bit_of(&self, u: usize) -> usize {
+        self.key_bits - self.width + u
+    }
+
+    fn row_bits(&self) -> usize {
+        self.key_bits.next_multiple_of(64) + self.checks.m
+    }
+
+    fn write_equations(
+        &mut self,
+        columns: &Rows<I>,
+        values: &Rows<I>,
+        locations: &Rows<I>,
+        lanes: LaneSet,
+    ) {
+        let Self { isa, width, key_bits, .. } = *self;
+        vectorized!(isa, {
+            self.newest.reset(0, self.row_bits());
+            for (u, location) in locations.iter().enumerate() {
+                let absent = lanes & !long::nonzero(location).to_set();
+                if absent != 0 {
+                    let bit = self.bit_of(u);
+                    long::flip_where(Mask::from_set(isa, absent), self.newest.push(), bit);
+                }
+            }
+            for (check, value) in self.checks.all.iter().zip(values.iter()) {
+                let (key, side) = self.newest.push().split_at_mut(key_bits.div_ceil(64));
+                long::add(side, value);
+                for (power, term) in check.terms.iter().enumerate() {
+                    for limb in 0..columns.limbs() {
+                        let mut sum = Vector::zero(isa);
+                        for position in members(&term[..]) {
+                            sum ^= columns[position][limb];
+                        }
+                        long::add_at(key, key_bits - (power + 1) * width + 64 * limb, sum);
+                    }
+                }
+            }
+        })
+    }
+
+    /// Takes in the new equations, and all products with α that follow. Returns the lanes in which one reads 0 = 1.
+    fn close(&mut self) -> LaneSet {
+        let mut inconsistent = 0;
+        while self.newest.count() > 0 {
+            self.basis.insert(&mut self.newest);
+            inconsistent |= self.multiply_newest();
+        }
+        inconsistent
+    }
+
+    /// Replaces the newest equations by their products with α, in the lanes where those fit and have a key.
+    ///
+    /// Returns the lanes in which one has a right-hand side and no key.
+    fn multiply_newest(&mut self) -> LaneSet {
+        std::mem::swap(&mut self.newest, &mut self.spare);
+        let row_bits = self.row_bits();
+        let Self { isa, ref checks, width, key_bits, ref mut newest, ref spare, .. } = *self;
+        let key_limbs = key_bits.div_ceil(64);
+        vectorized!(isa, {
+            let mut inconsistent = 0;
+            let highest = &mut [Vector::zero(isa); Checks::MOST_LIMBS][..width.div_ceil(64)];
+            newest.reset(0, row_bits);
+            for equation in spare.iter() {
+                let (key, side) = equation.split_at(key_limbs);
+                let has_key = long::nonzero(key).to_set();
+                long::read_at(highest, key, 0, width);
+                let overflow = long::nonzero(highest).to_set();
+                inconsistent |= long::nonzero(side).to_set() & !has_key;
+
+                if has_key & !overflow != 0 {
+                    let product = newest.push();
+                    times_alpha(checks, width, key_bits, equation, product);
+                    long::clear_where(Mask::from_set(isa, !has_key | overflow), product);
+                }
+            }
+            inconsistent
+        })
+    }
+
+    /// Makes f(α)·ε_u = 0 the new equation of some `lanes`, for an ε_u without a pivot. Returns the lanes that it helps.
+    fn add_minimal_polynomial(&mut self, mut lanes: LaneSet) -> LaneSet {
+        let row_bits = self.row_bits();
+        let Self {
+            isa,
+            ref checks,
+            width,
+            key_bits,
+            ref mut basis,
+            ref mut newest,
+            ref mut spare,
+            ref mut keys,
+            ..
+        } = *self;
+        vectorized!(isa, {
+            keys.reset(2, key_bits);
+            let mut halves = keys.iter_mut();
+            let (Some(free), Some(unknown)) = (halves.next(), halves.next()) else { return 0 };
+            basis.free_bits(free);
+            for bit in 0..key_bits - width {
+                // Without a pivot among the highest powers, the equations are dependent even as polynomials.
+                let is_free = long::has_bit(free, bit);
+                lanes &= !if bit < width { is_free.to_set() } else { 0 };
+                long::flip_where(is_free, free, bit);
+            }
+            long::take_lowest_bit(free, unknown);
+            long::clear_where(Mask::from_set(isa, !lanes), unknown);
+
+            newest.reset(1, row_bits);
+            for &coefficient in checks.minimal_polynomial.iter().take_while(|_| lanes != 0) {
+                std::mem::swap(newest, spare);
+                newest.reset(1, row_bits);
+                times_alpha(checks, width, key_bits, &spare[0], &mut newest[0]);
+                if coefficient {
+                    long::add(&mut newest[0], unknown);
+                }
+                basis.reduce(newest);
+            }
+            long::nonzero(&newest[0][..unknown.len()]).to_set()
+        })
+    }
+
+    fn read_directions(&mut self) {
+        vectorized!(self.isa, {
+            self.newest.reset(0, self.row_bits());
+            for u in 0..self.width {
+                let bit = self.bit_of(u);
+                long::flip_where(Mask::from_set(self.isa, LaneSet::MAX), self.newest.push(), bit);
+            }
+            self.basis.reduce(&mut self.newest);
+            self.directions.reset(0, self.checks.m);
+            for row in self.newest.iter() {
+                long::add(self.directions.push(), &row[self.key_bits.div_ceil(64)..]);
+            }
+        })
+    }
+}
+
+/// Sets a `product`, which is zero, to α times an `equation` that has no highest power.
+#[inline(always)]
+fn times_alpha<I: Isa>(
+    checks: &Checks,
+    width: usize,
+    key_bits: usize,
+    equation: &[Vector<I>],
+    product: &mut [Vector<I>],
+) {
+    let (key, side) = equation.split_at(key_bits.div_ceil(64));
+    let lower = key_bits - width;
+    long::read_at(&mut product[..lower.div_ceil(64)], key, width, lower);
+    checks.alpha.apply(side, &mut product[key.len()..]);
+}
