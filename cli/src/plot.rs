@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use bdlrpc::Bounds;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -63,18 +64,30 @@ pub struct Frame {
     pub footer: String,
     /// Short lines to go under the legend.
     pub notes: Vec<String>,
-    /// The highest rank that a Gabidulin code of these sizes always corrects, if there is such a code.
-    gabidulin_radius: Option<usize>,
+    /// The ranks that get a band across a plot of failure rates, with their names.
+    radii: Vec<(usize, &'static str)>,
+}
+
+/// The words of a plot: their bundles, their erased positions, and the known directions within their rank.
+#[derive(Clone, Copy)]
+pub struct Words {
+    pub order: usize,
+    pub erased: usize,
+    pub known: usize,
 }
 
 impl Frame {
-    pub fn new([q, m, n, k, d]: [usize; 5], order: usize) -> Self {
+    /// Marks the rank that a Gabidulin code of these sizes reaches, if there is one, and that of `auto` if it is shown.
+    pub fn new([q, m, n, k, d]: [usize; 5], words: Words, auto_is_shown: bool) -> Result<Self> {
+        let Words { order, erased, known } = words;
         let bundles = if order > 1 { format!(", bundles of {order}") } else { String::new() };
         let title = format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}{bundles}");
-        Self {
-            gabidulin_radius: (n <= m).then_some(n.saturating_sub(k) / 2),
-            ..Self::titled(title)
-        }
+        let spare = (n - k).checked_sub(erased + known).filter(|_| n <= m);
+        let gabidulin =
+            spare.map(|spare| (known + spare * order / (order + 1), "Gabidulin radius"));
+        let reach = Bounds::new(q, m, n, k, d)?.interleave(order)?.decoding_radius(erased, known);
+        let auto = auto_is_shown.then_some((known + reach, "radius of auto (estimated)"));
+        Ok(Self { radii: gabidulin.into_iter().chain(auto).collect(), ..Self::titled(title) })
     }
 
     pub fn titled(title: String) -> Self {
@@ -84,7 +97,7 @@ impl Frame {
             is_logarithmic: false,
             footer: String::new(),
             notes: Vec::new(),
-            gabidulin_radius: None,
+            radii: Vec::new(),
         }
     }
 }
@@ -234,18 +247,18 @@ fn draw_curves(
         }
     }
 
-    let radius = frame.gabidulin_radius.filter(|_| quantity == Quantity::FailureRate);
-    let radius = radius.map(|radius| radius as f64);
-    if let Some(radius) = radius.filter(|radius| (first..=last).contains(radius)) {
-        let foot = (radius, floor - margin);
-        chart.draw_series([PathElement::new(
-            [foot, (radius, top + margin)],
-            BLACK.mix(0.2).stroke_width(6),
-        )])?;
-        let label = TextStyle::from((FONT, 15)).transform(FontTransform::Rotate270);
-        chart.draw_series([
-            EmptyElement::at(foot) + Text::new("Gabidulin radius", (8, -8), label)
-        ])?;
+    let radii = frame.radii.iter().filter(|_| quantity == Quantity::FailureRate);
+    // Two radii may be equal, so each has its name on a side of its own.
+    for (&(radius, name), side) in radii.zip([8, -22]) {
+        let radius = radius as f64;
+        if (first..=last).contains(&radius) {
+            let foot = (radius, floor - margin);
+            let band =
+                PathElement::new([foot, (radius, top + margin)], BLACK.mix(0.2).stroke_width(6));
+            chart.draw_series([band])?;
+            let label = TextStyle::from((FONT, 15)).transform(FontTransform::Rotate270);
+            chart.draw_series([EmptyElement::at(foot) + Text::new(name, (side, -8), label)])?;
+        }
     }
 
     // Measurements that tie would hide each other, so each is shifted a little.

@@ -9,7 +9,7 @@ use clap::Args;
 use serde_json::Value;
 
 use crate::files::{self, Output, Uses};
-use crate::plot::{self, Curve, Frame, Mark};
+use crate::plot::{self, Curve, Frame, Mark, Words};
 use crate::table::{Column, Style};
 use crate::terminal;
 
@@ -39,7 +39,7 @@ impl Report {
         let printed = self.print(results);
         note_sampling(points.iter());
         if let Some(file) = plot {
-            plot::save(file, &plot::svg(frame(points.iter()), &curves(points))?)?;
+            plot::save(file, &plot::svg(frame(points.iter())?, &curves(points))?)?;
         }
         printed
     }
@@ -118,10 +118,13 @@ pub fn note_sampling<'a>(points: impl Iterator<Item = &'a Point>) {
 }
 
 /// The frame for one or more `points` of one run, which says what their decoders were told.
-pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Frame {
+pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Result<Frame> {
     let points = Vec::from_iter(points);
     let first = points[0];
-    let mut frame = Frame::new(first.sizes(), first.interleave());
+    let words = Words { order: first.interleave(), erased: first.erased(), known: first.known() };
+    let is_auto =
+        |point: &&Point| point.decoder == "auto" && point.family() == Some(Family::BoundedDegree);
+    let mut frame = Frame::new(first.sizes(), words, points.iter().any(is_auto))?;
     if first.errors() == ErrorModel::Flips {
         frame.axis = "flipped bits";
     }
@@ -139,7 +142,7 @@ pub fn frame<'a>(points: impl Iterator<Item = &'a Point>) -> Frame {
     if first.sampling() == Sampling::Importance {
         frame.notes.extend(["Estimates by importance", "sampling, and no proof"].map(String::from));
     }
-    frame
+    Ok(frame)
 }
 
 /// The failure rates of one decoder, whose `points` are in order of rank.

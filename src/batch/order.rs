@@ -37,4 +37,13 @@ impl Order {
             false => Err(Error::PartialBundle { words, order: self.0 }),
         }
     }
+
+    /// Whether bundles of words of `n` symbols over GF(`q`) are short enough to decode by locations.
+    ///
+    /// The work grows with the cube of a bundle's positions, which a binary form multiplies.
+    pub(crate) fn may_locate(self, q: usize, n: usize) -> bool {
+        const MOST_POSITIONS: usize = 256;
+
+        !self.is_interleaved() || self.get() * n * q.ilog2() as usize <= MOST_POSITIONS
+    }
 }

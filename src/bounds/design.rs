@@ -53,12 +53,14 @@ pub struct Design {
     pub expansion: usize,
     /// k/n.
     pub rate: f64,
-    /// The bound on the failure rate of Algorithm 1.
+    /// The proved bound on the failure rate of Algorithm 1, and so of the default decoder.
     pub d_new: f64,
     /// The same for Franch and Li's decoder.
     pub d_fl: f64,
     /// The same for the classical decoder.
     pub d_g: f64,
+    /// The highest rank that the default decoder reaches, by [an estimate](Bounds::decoding_radius).
+    pub estimated_radius: usize,
 }
 
 impl DesignSearch {
@@ -164,6 +166,18 @@ impl DesignSearch {
         let Bounds { m, n, k, d, .. } = bounds;
         let at = bounds.at(self.rank, expansion)?;
         let rate = k as f64 / n as f64;
-        Ok(Design { m, n, k, d, expansion, rate, d_new: at.d_new, d_fl: at.d_fl, d_g: at.d_g })
+        let estimated_radius = bounds.decoding_radius(0, 0);
+        Ok(Design {
+            m,
+            n,
+            k,
+            d,
+            expansion,
+            rate,
+            d_new: at.d_new,
+            d_fl: at.d_fl,
+            d_g: at.d_g,
+            estimated_radius,
+        })
     }
 }

@@ -3,6 +3,7 @@
 mod design;
 mod expansion;
 mod probability;
+mod radius;
 mod safe_rank;
 
 use num_bigint::BigUint;

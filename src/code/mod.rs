@@ -204,8 +204,8 @@ impl Code {
 
     /// Whether H_ext, stacked with its own shift by α, has independent columns.
     ///
-    /// The last stage of the default decoder needs that to recover a direction that the syndrome
-    /// hides. It takes a BD-LRPC code with (d+1)(n−k) ≥ 2n.
+    /// The direct solve of the default decoder needs that in a tight field, where its candidate
+    /// holds some x together with α·x. It takes a BD-LRPC code with (d+1)(n−k) ≥ 2n.
     pub fn is_rescuable(&self) -> bool {
         self.checks().is_rescuable()
     }
@@ -223,16 +223,27 @@ impl Code {
         })
     }
 
-    /// The highest rank r that the parameters allow the decoders to correct.
+    /// The highest rank that the sizes allow the default decoder to correct. Failures are common at the radius itself.
     ///
-    /// For a BD-LRPC code some t has r(d+t−1) ≤ t(n−k) and (d+t)r ≤ m. For a classical code
-    /// dr ≤ n−k and (d+1)r ≤ m. Failures are common at the radius itself.
+    /// Where it exceeds the [proved radius](Self::proved_radius), it is [an estimate](Bounds::decoding_radius).
     pub fn decoding_radius(&self) -> usize {
-        let m = self.m();
-        let d = self.d();
-        let redundancy = self.redundancy();
-        let expansions = 1..=if self.family() == Family::Classical { 1 } else { m };
-        expansions.map(|t| (t * redundancy / (d + t - 1)).min(m / (d + t))).max().unwrap_or(0)
+        match self.family() {
+            Family::Classical => self.proved_radius(),
+            _ => Bounds::of(self, Order::ONE).decoding_radius(0, 0),
+        }
+    }
+
+    /// The highest rank r for which the failure bounds say anything.
+    ///
+    /// For a BD-LRPC code it is [that of Algorithm 1](Bounds::proved_radius). For a classical code
+    /// dr ≤ n−k and (d+1)r ≤ m.
+    pub fn proved_radius(&self) -> usize {
+        let bounds = Bounds::of(self, Order::ONE);
+        if self.family() == Family::Classical {
+            bounds.radius_at(1)
+        } else {
+            bounds.proved_radius()
+        }
     }
 
     /// The default [rank limit](crate::RankLimit::Safe) of a word with nothing known.

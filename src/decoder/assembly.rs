@@ -95,7 +95,7 @@ impl Strategy {
             Some(Box::new(OnKeptSymbols::new(self, &punctured, inner)))
         });
         let has_last = (self.locates || first.is_none() || !self.known_directions().is_empty())
-            && self.known_locations() < code.decoding_radius();
+            && self.known_locations() < code.proved_radius();
         first.into_iter().chain(has_last.then(|| self.on_whole_words())).collect()
     }
 

@@ -22,15 +22,12 @@ impl LocationLimits {
     ///
     /// If H_ext is square and nothing is known, the relations say no more than Algorithm 1 finds.
     pub(super) fn apply_to(strategy: &Strategy) -> bool {
-        /// The work on a bundle grows with the cube of its positions, which a binary form multiplies.
-        const MOST_BUNDLE_POSITIONS: usize = 256;
-
         let code = strategy.code();
-        let positions = strategy.order.get() * code.n() * code.q().ilog2() as usize;
+
         is_wanted(strategy)
             && code.family() == Family::BoundedDegree
             && (code.d() * code.redundancy() > code.n() || strategy.known.is_some())
-            && (!strategy.order.is_interleaved() || positions <= MOST_BUNDLE_POSITIONS)
+            && strategy.order.may_locate(code.q(), code.n())
     }
 
     /// For a number of `checks` on each word, of up to this many `terms`. All counts are over the caller's GF(q).
@@ -87,7 +84,7 @@ impl DirectLimits {
             _ => code.m().min(code.redundancy() * (code.d() - 1) / code.k()),
         };
         let affordable = MOST_UNKNOWNS / code.n();
-        let limit = strategy.max_rank.unwrap_or(code.decoding_radius().min(strategy.highest_rank));
+        let limit = strategy.max_rank.unwrap_or(code.proved_radius().min(strategy.highest_rank));
         let max_rank = limit.min(affordable.max(code.m() / code.d())).min(code.m());
         let applies = is_wanted(strategy)
             && !strategy.order.is_interleaved()

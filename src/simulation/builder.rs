@@ -393,6 +393,7 @@ impl SimulationBuilder {
             failed_words: Vec::new(),
             family: Some(code.family()),
             weights: (self.sampling == Sampling::Importance).then(weights),
+            locations: strategy.algorithm() == Algorithm::Auto,
             version: LATEST_VERSION,
             run: run.clone(),
             shards: [self.shard % self.shard_count].into(),

@@ -12,6 +12,9 @@ use super::{fields, interval};
 use crate::batch::Order;
 use crate::{Algorithm, Error, ErrorModel, Family, RankLimit, Result, Sampling};
 
+pub(super) const OLDER_AUTO: &str =
+    "decoder: one has the `auto` of version 0.1, which lost other words";
+
 /// The counts of one decoder at one rank.
 ///
 /// Under [importance sampling](Sampling::Importance) most words are drawn to fail. The rates allow for
@@ -49,7 +52,7 @@ pub struct Point {
     /// Those for which the second phase did not return exactly the error's support. For `auto`,
     /// those that were not decoded in exactly their support.
     pub support_misses: u64,
-    /// Those that the last stage of `auto` corrected.
+    /// Those that the rescue of `auto` corrected.
     pub rescued: u64,
     /// The paper's bound for this decoder, unless the errors or the rank limit rule it out, or the code
     /// does not [earn](crate::Code::earns_bounds) it. For `auto` it is the least over the expansions.
@@ -67,6 +70,9 @@ pub struct Point {
     pub(super) family: Option<Family>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) weights: Option<Weights>,
+    /// Whether this is `auto` as it has been since it decodes by locations. The older one loses other words.
+    #[serde(default)]
+    pub(super) locations: bool,
     pub(super) version: u64,
     pub(super) run: Run,
     /// The remainders, modulo the number of shards, of the numbers of the bundles counted.
@@ -234,6 +240,7 @@ impl Point {
         let differences = [
             ("number of shards", self.run.shard_count != other.run.shard_count),
             ("decoders", self.decoder != other.decoder),
+            (OLDER_AUTO, self.locations != other.locations),
             ("ranks", self.rank != other.rank),
             ("expansion", self.expansion != other.expansion),
             ("rank limit", self.max_rank != other.max_rank),

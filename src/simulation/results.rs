@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 use serde::Deserialize;
 
 use super::Point;
+use super::point::OLDER_AUTO;
 use super::run::LATEST_VERSION;
 use crate::{Algorithm, Error, Result};
 
@@ -70,6 +71,10 @@ impl Results {
         }
         if !self.decoders().eq(other.decoders()) {
             return Err(different("decoders"));
+        }
+        let locates = |results: &Self| results.points.iter().any(|point| point.locations);
+        if locates(self) != locates(other) {
+            return Err(different(OLDER_AUTO));
         }
         let place = |part: &Point| {
             self.points.iter().position(|sum| sum.rank == part.rank && sum.decoder == part.decoder)

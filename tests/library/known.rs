@@ -82,9 +82,9 @@ fn code(d: usize) -> Code {
 fn what_is_known_costs_far_less_than_rank() {
     for (d, [erasures, locations, directions, rank], least) in [
         (3, [14, 0, 0, 0], 1.0),
-        (3, [8, 0, 0, 2], 0.9),
-        (3, [4, 4, 0, 2], 0.9),
-        (3, [3, 2, 1, 2], 0.9),
+        (3, [8, 0, 0, 2], 0.999),
+        (3, [4, 4, 0, 2], 0.999),
+        (3, [3, 2, 1, 2], 0.99),
         (2, [0, 0, 10, 4], 0.99),
         (2, [2, 1, 4, 2], 0.95),
     ] {
@@ -97,6 +97,56 @@ fn what_is_known_costs_far_less_than_rank() {
                 assert!(share >= least, "{known:?} and rank {rank}, limit {limit:?}: {share}");
             }
         }
+    }
+}
+
+#[test]
+fn naming_an_erasure_loses_no_word_that_would_be_decoded_without() {
+    for ([m, n, k, d], erasures, rank) in [
+        ([37, 32, 16, 2], 1, 2),
+        ([37, 32, 16, 2], 3, 5),
+        ([53, 26, 5, 8], 1, 4),
+        ([24, 16, 8, 3], 2, 2),
+    ] {
+        let mut trial = Trial::new(Code::builder(m, n, k, d).build().unwrap(), 500);
+        let known = trial.damage(erasures, 0, 0, rank);
+        let builder = Decoder::builder(&trial.code);
+        let untold = trial.recovered(builder.clone().max_rank(erasures + rank));
+        let told = trial.recovered(builder.max_rank(rank).known(known));
+        assert!(untold > 0.5 && told >= untold, "{:?}: {told} against {untold}", trial.code);
+    }
+}
+
+#[test]
+fn erasures_with_a_call_are_those_of_a_decoder_built_for_them() {
+    let code = Code::builder(61, 32, 16, 3).build().unwrap();
+    let own = Decoder::builder(&code).known(Known::new().erasures([31])).build().unwrap();
+    for (decoder, always) in [(Decoder::new(&code), vec![]), (own, vec![31])] {
+        for (lost, rank) in
+            [(vec![], 2), (vec![7, 0, 7], 0), (Vec::from_iter(9..15), 2), (vec![3], 14)]
+        {
+            let all = [always.clone(), lost.clone()].concat();
+            let mut trial = Trial::new(code.clone(), 100);
+            for &position in &all {
+                trial.add(None, Some(&Vec::from_iter((0..32).map(|at| u8::from(at == position)))));
+            }
+            (0..rank).for_each(|_| trial.add(None, None));
+            let built = Decoder::builder(&code).known(Known::new().erasures(all)).build().unwrap();
+            let mut expected = trial.received.clone();
+            let outcomes = built.decode(&mut expected).unwrap();
+            assert_eq!(expected == trial.sent, rank < 14);
+
+            let erased = decoder.with_erasures(lost).unwrap();
+            let mut rows = vec![vec![0; planes::row_bytes(&code, 100)]; 32];
+            planes::from_words(&code, &trial.received, &mut rows).unwrap();
+            assert_eq!(erased.decode(&mut trial.received).unwrap(), outcomes);
+            assert!(trial.received == expected);
+            assert_eq!(erased.decode_planes(&mut rows, 100).unwrap(), outcomes);
+            planes::to_words(&code, &rows, &mut trial.received).unwrap();
+            assert!(trial.received == expected);
+        }
+        assert!(decoder.with_erasures([32]).unwrap_err().to_string().contains("between 0 and 31"));
+        assert!(decoder.with_erasures(16..32).unwrap_err().to_string().contains("too few checks"));
     }
 }
 

@@ -33,7 +33,7 @@ fn estimates_agree_with_plain_counts() {
     for (sizes, family, algorithm, rank, order) in [
         ([37, 32, 16, 2], Bd, Successive, 5, 1),
         ([31, 32, 16, 2], Bd, FranchLi, 5, 1),
-        ([61, 20, 10, 3], Bd, Auto, 4, 1),
+        ([37, 32, 16, 2], Bd, Auto, 6, 1),
         ([61, 12, 6, 2], Bd, Auto, 7, 3),
         ([61, 32, 16, 3], Any, Auto, 5, 1),
         ([61, 32, 16, 3], Any, ClassicalExpanded, 4, 1),

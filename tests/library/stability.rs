@@ -100,3 +100,14 @@ fn version_2_results_open_and_are_written_again() {
         assert_eq!(Results::from_json(results.to_json()), Ok(results));
     }
 }
+
+#[test]
+fn counts_of_the_older_auto_are_neither_resumed_nor_merged() {
+    let earlier = Results::from_json(stored("results-v2-erased.json")).unwrap();
+    let code = Code::builder(61, 32, 16, 3).alpha_x().build().unwrap();
+    let run = |rank| Simulation::builder(&code, [rank]).erased(2).words(500).build().unwrap();
+    let resumed = run(3).resume(Some(earlier.clone()), |_| ControlFlow::Continue(()));
+    for error in [resumed.unwrap_err(), earlier.clone().merge(&run(2).run()).unwrap_err()] {
+        assert!(error.to_string().contains("`auto` of version 0.1"), "{error}");
+    }
+}

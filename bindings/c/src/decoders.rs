@@ -89,6 +89,25 @@ pub unsafe extern "C" fn bdlrpc_decoder_new_known(
     guard(|| unsafe { create(out, || build(one("code", code)?, text("algorithm", algorithm)?)) })
 }
 
+/// Makes the same decoder for words whose symbols at some more `positions`, from 0, are erased.
+///
+/// This takes microseconds, so each call on words or planes can have its own. Free it as any other decoder.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bdlrpc_decoder_with_erasures(
+    decoder: *const BdlrpcDecoder,
+    positions: *const usize,
+    positions_length: usize,
+    out: *mut *mut BdlrpcDecoder,
+) -> BdlrpcStatus {
+    // SAFETY: the crate's contract covers the pointers.
+    guard(|| unsafe {
+        create(out, || {
+            let positions = slice("positions", positions, positions_length)?.iter().copied();
+            Ok(BdlrpcDecoder(one("decoder", decoder)?.0.with_erasures(positions)?))
+        })
+    })
+}
+
 /// Corrects a batch of words in place, on all cores if it is large.
 ///
 /// Each word's outcome is the rank of the error removed, 0 if it was clean, or `BDLRPC_FAILED`.

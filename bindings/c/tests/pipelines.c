@@ -34,6 +34,25 @@ static void fill_in_erasures(const BdlrpcCode *code) {
     assert(bdlrpc_decoder_new_known(code, NULL, BDLRPC_SAFE_RANK, 1, &known, &decoder) == BDLRPC_STATUS_BAD_INPUT);
 }
 
+static void bring_erasures_with_each_call(const BdlrpcCode *code) {
+    BdlrpcDecoder *decoder, *erased;
+    size_t lost[2];
+    OK(bdlrpc_decoder_new(code, NULL, BDLRPC_SAFE_RANK, &decoder));
+    for (size_t first = 0; first < 30; first++) {
+        uint64_t word[32] = {0}, zeros[32] = {0};
+        int32_t outcome;
+        word[lost[0] = first] = 0x1234;
+        word[lost[1] = 31] = 0x56789;
+        OK(bdlrpc_decoder_with_erasures(decoder, lost, 2, &erased));
+        OK(bdlrpc_decode(erased, word, 32, &outcome, 1));
+        assert(outcome == 0 && memcmp(word, zeros, sizeof word) == 0);
+        bdlrpc_decoder_free(erased);
+    }
+    lost[0] = 32;
+    assert(bdlrpc_decoder_with_erasures(decoder, lost, 2, &erased) == BDLRPC_STATUS_BAD_INPUT);
+    bdlrpc_decoder_free(decoder);
+}
+
 /* At m = 24, nearly a third of all noise has an error of rank 8. */
 static int corrected_noise(size_t max_rank) {
     enum { WORDS = 64 };
@@ -101,6 +120,7 @@ int main(void) {
     OK(bdlrpc_net_preset("robust", &code));
     pack_bytes(code);
     fill_in_erasures(code);
+    bring_erasures_with_each_call(code);
     carry_datagrams(code);
     assert(corrected_noise(BDLRPC_SAFE_RANK) == 0 && corrected_noise(BDLRPC_NO_RANK_LIMIT) > 5);
     bdlrpc_code_free(code);

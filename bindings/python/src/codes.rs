@@ -148,7 +148,11 @@ impl Code {
         py.detach(|| self.code.is_rescuable())
     }
 
-    fn decoding_radius(&self) -> usize {
+    fn proved_radius(&self) -> usize {
+ self.code.proved_radius()
+}
+
+fn decoding_radius(&self) -> usize {
         self.code.decoding_radius()
     }
 
@@ -283,6 +287,10 @@ impl Decoder {
             decoder: threads::interruptibly(py, || builder.build())?,
             threads: options.threads,
         })
+    }
+
+    fn with_erasures(&self, positions: Vec<usize>) -> PyResult<Self> {
+        Ok(Self { decoder: self.decoder.with_erasures(positions).map_err(value_error)?, ..*self })
     }
 
     fn path(&self) -> &'static str {

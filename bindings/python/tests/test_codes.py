@@ -9,7 +9,7 @@ import galois
 import numpy as np
 import pytest
 
-from bdlrpc import Code, Decoder
+from bdlrpc import Code, Decoder, planes
 
 VECTORS = Path(__file__).resolve().parents[3] / "tests" / "vectors"
 EXPECTED = sorted(VECTORS.glob("*/expected-*.txt"))
@@ -168,3 +168,18 @@ def test_a_forked_child_can_use_threads_after_its_parent_did():
     expected = count_failures(20_000)
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as executor:
         assert executor.submit(count_failures, 20_000).result(timeout=60) == expected
+
+
+def test_a_call_brings_its_own_erasures():
+    decoder, lost = Decoder(CODE), [*range(3, 13), 31]
+    words = np.zeros((8, 32), np.uint64)
+    words[:, lost] = np.random.default_rng(1).integers(1, 2**37, (8, 11))
+    mask = np.isin(np.arange(32), lost)
+    assert decoder.decode(words).failed.all()
+    for erasures in lost, np.array(lost), mask, mask.tolist(), iter(lost):
+        assert not decoder.decode(words, erasures=erasures).words.any()
+    rows = planes.from_words(CODE, words)
+    assert not decoder.decode_planes(rows, erasures=mask).failed.any() and not rows.any()
+    for erasures, cause in (mask[1:], "32 entries"), (mask.astype(int), "mask"), ([32], "31"):
+        with pytest.raises(ValueError, match=cause):
+            decoder.decode(words, erasures=erasures)

@@ -48,7 +48,8 @@ impl Bounds {
                 curve(1, "D_FL (Franch–Li)", |row| row.d_fl),
                 curve(2, "D_G (classical)", |row| row.d_g),
             ];
-            let frame = Frame::new([q, m, n, k, d], self.interleave.order);
+            let words = plot::Words { order: self.interleave.order, erased: 0, known: 0 };
+            let frame = Frame::new([q, m, n, k, d], words, false)?;
             plot::save(plot::create(path)?, &plot::svg(frame, &curves)?)?;
         }
         let mut columns = Vec::from(["rank", "expansion"].map(Column::of));

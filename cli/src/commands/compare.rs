@@ -80,7 +80,7 @@ impl Compare {
     fn print(&self, rows: &[Compared], alpha: &str) -> Result<()> {
         let first = &rows[0].point;
         if self.report.style.is_aligned() {
-            let title = report::frame([first].into_iter()).title;
+            let title = report::frame([first].into_iter())?.title;
             let Point { backend, .. } = first;
             let (errors, sampling, seed) = (first.errors(), first.sampling(), self.seed);
             let setting = format!("{errors} errors, {sampling} sampling, seed {seed}, {backend}");
@@ -150,5 +150,5 @@ fn svg(rows: &[Compared]) -> Result<String> {
         let marks = own().filter_map(mark).collect();
         times.push(Curve { label: String::new(), colour, dashed: false, marks });
     }
-    plot::svg_with_times(report::frame(rows.iter().map(|row| &row.point)), &rates, &times)
+    plot::svg_with_times(report::frame(rows.iter().map(|row| &row.point))?, &rates, &times)
 }

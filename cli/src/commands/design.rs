@@ -9,6 +9,8 @@ use crate::options::Interleave;
 use crate::table::{Column, Style};
 
 /// List the codes with the shortest words that meet a failure rate, one for each d
+///
+/// d_new is a proved bound. estimated_radius is the highest rank that the default decoder reaches; it is not proved.
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc design --rank 4 --failure-rate 1e-6 --min-rate 0.5")]
 pub struct Design {
@@ -48,7 +50,7 @@ impl Design {
         );
         let mut columns = Vec::from(["m", "n", "k", "d", "expansion"].map(Column::of));
         columns.push(Column::of("rate").fixed(3));
-        columns.extend(["d_new", "d_fl", "d_g"].map(Column::of));
+        columns.extend(["d_new", "d_fl", "d_g", "estimated_radius"].map(Column::of));
         let objects: Vec<_> = designs.iter().map(serde_json::to_value).collect::<Result<_, _>>()?;
         self.style.print(&objects, &columns, 4)
     }

@@ -137,17 +137,21 @@ impl BaseField {
 }
 
 /// Takes 16 digits at a time, because a test build does not vectorise loops, and the plain code
-/// spends most of its time here.
+/// spends most of its time here. The last block may overlap the one before, so its sum is taken first.
 fn xor(target: &mut [u8], source: &[u8]) {
     let length = target.len().min(source.len());
-    let (blocks, rest) = target[..length].as_chunks_mut();
-    let (source_blocks, source_rest) = source[..length].as_chunks();
-    for (a, b) in blocks.iter_mut().zip(source_blocks) {
-        *a = (u128::from_ne_bytes(*a) ^ u128::from_ne_bytes(*b)).to_ne_bytes();
+    let Some(last) = length.checked_sub(16) else {
+        return target.iter_mut().zip(source).for_each(|(a, b)| *a ^= b);
+    };
+    let block = |digits: &[u8], at: usize| {
+        digits[at..].first_chunk().map_or(0, |it| u128::from_ne_bytes(*it))
+    };
+    let last_sum = block(target, last) ^ block(source, last);
+    for at in (0..length / 16).map(|index| 16 * index) {
+        let sum = block(target, at) ^ block(source, at);
+        target[at..at + 16].copy_from_slice(&sum.to_ne_bytes());
     }
-    for (a, b) in rest.iter_mut().zip(source_rest) {
-        *a ^= b;
-    }
+    target[last..length].copy_from_slice(&last_sum.to_ne_bytes());
 }
 
 #[cfg(test)]

@@ -69,10 +69,21 @@ pub fn mix(packets: &mut Packets, random: &mut SmallRng) {
     for target in (0..count).chain((0..count).rev()) {
         let mut sum = std::mem::take(&mut packets[target]);
         for other in packets.iter().filter(|other| !other.is_empty() && random.random()) {
-            sum[HEADER..].iter_mut().zip(&other[HEADER..]).for_each(|(sum, byte)| *sum ^= byte);
+            add(&mut sum[HEADER..], &other[HEADER..]);
         }
         packets[target] = sum;
     }
+}
+
+/// Takes 16 bytes at a time, since a test build does not vectorise loops.
+fn add(sum: &mut [u8], other: &[u8]) {
+    let ((blocks, rest), (other_blocks, other_rest)) = (sum.as_chunks_mut(), other.as_chunks());
+    for index in 0..blocks.len() {
+        blocks[index] = (u128::from_ne_bytes(blocks[index])
+            ^ u128::from_ne_bytes(other_blocks[index]))
+        .to_ne_bytes();
+    }
+    rest.iter_mut().zip(other_rest).for_each(|(sum, byte)| *sum ^= byte);
 }
 
 pub fn spoil(packets: &mut Packets, count: usize, random: &mut SmallRng) {

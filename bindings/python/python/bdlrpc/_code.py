@@ -233,6 +233,11 @@ class Code:
         return self._inner.decoding_radius()
 
     @property
+    def proved_radius(self) -> int:
+        """The highest rank for which the failure bounds say anything."""
+        return self._inner.proved_radius()
+
+    @property
     def safe_rank(self) -> int:
         """The default rank limit of a word with nothing known. Noise is unlikely to pass it."""
         return self._inner.safe_rank()

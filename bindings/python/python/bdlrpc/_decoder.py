@@ -33,6 +33,7 @@ Algorithm = Literal[
     "classical-shifted",
 ]
 Backend = Literal["auto", "avx512", "avx2", "neon", "portable", "scalar"]
+Erasures = Iterable[SupportsIndex] | NDArray[np.bool_]
 
 
 class Decoder:
@@ -41,6 +42,7 @@ class Decoder:
     `max_rank` is a number, "none", or by default "safe", which noise is unlikely to pass.
 
     `erasures`, `known_locations` (rows of n digits) and `known_directions` hold for every word.
+    Erasures are positions from 0, or a mask of n booleans.
     `max_rank` and each outcome's rank are then those of the unknown part of the error.
     """
 
@@ -55,7 +57,7 @@ class Decoder:
         backend: Backend = "auto",
         threads: int | None = None,
         interleave: int = 1,
-        erasures: Iterable[SupportsIndex] = (),
+        erasures: Erasures = (),
         known_locations: ArrayLike = (),
         known_directions: Iterable[SupportsIndex] = (),
     ) -> None:
@@ -73,7 +75,7 @@ class Decoder:
         directions = list(known_directions)
         check_field("known_directions", directions, code)
         self._known: dict[str, list[Any]] = {
-            "erasures": [natural("erasures", position) for position in erasures],
+            "erasures": _positions(erasures, code.n),
             "known_locations": _digit_rows(known_locations, code.n),
             "known_directions": [natural("known_directions", it, None) for it in directions],
         }
@@ -101,9 +103,16 @@ class Decoder:
         """The backend that it runs on, or "reference" for plain code."""
         return self._native.path()
 
-    def decode(self, words: ArrayLike, *, inplace: bool = False) -> Decoded:
-        """Decodes a batch. `inplace` corrects a contiguous uint64 array where it is."""
-        return decode_words(self.code, self._native, words, inplace)
+    def decode(self, words: ArrayLike, *, inplace: bool = False, erasures: Erasures = ()) -> Decoded:
+        """Decodes a batch. `inplace` corrects a contiguous uint64 array where it is.
+
+        `erasures` hold for this call, beside the decoder's own.
+        """
+        return decode_words(self.code, self._with(erasures), words, inplace)
+
+    def _with(self, erasures: Erasures) -> _native.Decoder:
+        positions = _positions(erasures, self.code.n)
+        return self._native.with_erasures(positions) if positions else self._native
 
     def syndromes(self, words: ArrayLike) -> NDArray[Any]:
         """The n - k symbols of each word's syndrome."""
@@ -117,11 +126,11 @@ class Decoder:
         outcomes = self._native.decode_syndromes(batch.flat, errors)
         return Errors(batch.like(errors, code.n), outcomes.reshape(batch.shape))
 
-    def decode_planes(self, rows: _rows.Rows, words: int | None = None) -> Outcomes:
+    def decode_planes(self, rows: _rows.Rows, words: int | None = None, *, erasures: Erasures = ()) -> Outcomes:
         """Corrects n rows of bit planes in place: their first `words`, or all they have room for."""
         arrays = _rows.writable(rows)
         count = _rows.word_count(words, arrays, self.code.m)
-        return Outcomes(_native.decode_planes(self._native, arrays, count))
+        return Outcomes(_native.decode_planes(self._with(erasures), arrays, count))
 
     def plane_syndromes(self, rows: _rows.Rows) -> NDArray[np.uint8]:
         """The syndromes of n rows of bit planes, of shape (n - k, m, bytes in a plane)."""
@@ -140,6 +149,18 @@ class Decoder:
         check_field("superspace", elements, self.code)
         basis = split("superspace", elements, self.code.limbs).tolist()
         return result(self.code, batch, flat, self._native.decode(flat, None, basis))
+
+
+def _positions(erasures: Erasures, n: int) -> list[int]:
+    values = list(erasures)
+    if values and all(isinstance(value, bool | np.bool_) for value in values):
+        if len(values) != n:
+            raise ValueError(f"erasures: a mask has {n} entries, not {len(values)}")
+        return [position for position, is_erased in enumerate(values) if is_erased]
+    positions = [natural("erasures", value) for value in values]
+    if len(positions) == n > 2 and max(positions) <= 1:
+        raise ValueError("erasures: these look like a mask; give them the type bool")
+    return positions
 
 
 def _digit_rows(values: ArrayLike, n: int) -> list[list[int]]:

@@ -69,6 +69,12 @@ fn describe(code: &Code) -> Result<()> {
         (Some(false), Family::Classical) => "no",
         (Some(false), _) => "no; for bit errors, draw a code without --alpha",
     };
+    let radius = match code.decoding_radius() {
+        radius if radius > code.proved_radius() => {
+            format!("{radius} (measured to follow a count; not proved)")
+        }
+        radius => radius.to_string(),
+    };
     let facts = [
         ("family", code.family().name().to_string()),
         ("field", format!("GF({q}^{})", code.m())),
@@ -90,7 +96,8 @@ fn describe(code: &Code) -> Result<()> {
             yes_or_no(terminal::with_spinner("testing the rescue", || code.is_rescuable())),
         ),
         ("withstands flips", flips.to_string()),
-        ("decoding radius", code.decoding_radius().to_string()),
+        ("decoding radius", radius),
+        ("proved radius", code.proved_radius().to_string()),
         ("safe rank", code.safe_rank().to_string()),
     ];
     facts.iter().try_for_each(|(name, value)| terminal::print(format_args!("{name:19}{value}")))
