@@ -45,6 +45,15 @@ pub(crate) struct Locations {
     pub(crate) pivots: Vec<usize>,
     /// The other positions.
     pub(crate) kept: Vec<usize>,
+    /// The digits at those positions that are not zero. Erasures have none.
+    spills: Vec<Spill>,
+}
+
+#[derive(Clone, Copy)]
+struct Spill {
+    location: usize,
+    position: usize,
+    digit: u8,
 }
 
 impl Locations {
@@ -53,20 +62,43 @@ impl Locations {
         let vectors = linear::span(&code.field().base, vectors);
         let pivot = |vector: &Vec<u8>| vector.iter().position(|&digit| digit != 0);
         let pivots = Vec::from_iter(vectors.iter().filter_map(pivot));
-        let kept = (0..code.n()).filter(|position| !pivots.contains(position)).collect();
-        Self { vectors, pivots, kept }
+        let kept = Vec::from_iter((0..code.n()).filter(|position| !pivots.contains(position)));
+        let mut spills = Vec::new();
+        for (location, vector) in vectors.iter().enumerate() {
+            let digits =
+                kept.iter().map(|&position| Spill { location, position, digit: vector[position] });
+            spills.extend(digits.filter(|spill| spill.digit != 0));
+        }
+        Self { vectors, pivots, kept, spills }
     }
 
-    /// Takes from a `word` the multiples of the locations that make it zero at their pivots.
-    pub(crate) fn remove_from(&self, field: &Field, word: &mut [u64]) {
+    /// Takes from a `word` each location times its symbol in `multiples`.
+    #[inline]
+    pub(crate) fn subtract(&self, field: &Field, multiples: &[u64], word: &mut [u64]) {
         let limbs = field.limbs();
-        for (vector, &pivot) in self.vectors.iter().zip(&self.pivots) {
-            for &position in self.kept.iter().filter(|&&position| vector[position] != 0) {
-                let places = [position, pivot].map(|at| at * limbs..(at + 1) * limbs);
-                let [symbol, value] = word.get_disjoint_mut(places).expect("no pivot is kept");
-                field.add_scaled(symbol, field.base.negative(vector[position]), value);
-            }
-            word[pivot * limbs..][..limbs].fill(0);
+        let at_pivots = self.pivots.iter().enumerate().map(|(location, &position)| Spill {
+            location,
+            position,
+            digit: 1,
+        });
+        for Spill { location, position, digit } in at_pivots.chain(self.spills.iter().copied()) {
+            let multiple = &multiples[location * limbs..][..limbs];
+            field.add_scaled(
+                &mut word[position * limbs..][..limbs],
+                field.base.negative(digit),
+                multiple,
+            );
+        }
+    }
+
+    /// Takes from each of `words` the multiples of the locations that make it zero at their pivots.
+    pub(crate) fn remove_from(&self, code: &Code, words: &mut [u64]) {
+        let limbs = code.limbs();
+        let mut multiples = Vec::new();
+        for word in words.chunks_mut(code.word_limbs()) {
+            multiples.clear();
+            multiples.extend(self.pivots.iter().flat_map(|pivot| &word[pivot * limbs..][..limbs]));
+            self.subtract(code.field(), &multiples, word);
         }
     }
 

@@ -75,6 +75,12 @@ pub trait Isa: Copy + Send + Sync + 'static {
 
     /// The lanes where `a & b` is not zero.
     fn test<T: Lane>(self, a: Self::Register, b: Self::Register) -> Self::Mask;
+
+    /// The lanes of 32 or 64 bits where `a` and `b` differ.
+    #[inline(always)]
+    fn differ<T: Lane>(self, a: Self::Register, b: Self::Register) -> Self::Mask {
+        self.test::<T>(self.xor(a, b), self.xor(a, b))
+    }
     /// `a ^ b` in the lanes of `mask`, and `a` elsewhere.
     fn xor_where<T: Lane>(
         self,

@@ -21,8 +21,8 @@ pub mod row;
 mod shifts;
 mod vector;
 
-pub use eliminate::Eliminator;
 pub(crate) use eliminate::comparable;
+pub use eliminate::{Eliminator, leading};
 pub(crate) use layout::{Column, Register};
 pub use layout::{Layout, LayoutTask, Short, with_layout};
 pub use multiplier::Multiplier;

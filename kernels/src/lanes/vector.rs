@@ -143,6 +143,12 @@ impl<S: Layout> Vector<S> {
         partwise!(Mask, self.layout, test::<S::Lane>(self, other))
     }
 
+    /// The lanes where it is not `other`.
+    #[cfg_attr(inlines, inline(always))]
+    pub fn differs(self, other: Self) -> Mask<S> {
+        partwise!(Mask, self.layout, differ::<S::Lane>(self, other))
+    }
+
     /// The lanes that are not zero.
     #[cfg_attr(inlines, inline(always))]
     pub fn nonzero(self) -> Mask<S> {

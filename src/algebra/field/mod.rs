@@ -154,14 +154,16 @@ impl Field {
         match digit {
             0 => {}
             1 if self.q().is_power_of_two() => super::bits::add(sums, symbols),
-            _ => {
-                let read = |symbols| self.read(symbols).expect("the symbols are in the field");
-                let mut elements = read(sums);
-                let pairs = elements.iter_mut().zip(read(symbols));
-                pairs.for_each(|(sum, element)| self.base.add_scaled(sum, digit, &element));
-                sums.copy_from_slice(&self.symbols(&elements));
-            }
+            _ => self.add_scaled_digits(sums, digit, symbols),
         }
+    }
+
+    fn add_scaled_digits(&self, sums: &mut [u64], digit: u8, symbols: &[u64]) {
+        let read = |symbols| self.read(symbols).expect("the symbols are in the field");
+        let mut elements = read(sums);
+        let pairs = elements.iter_mut().zip(read(symbols));
+        pairs.for_each(|(sum, element)| self.base.add_scaled(sum, digit, &element));
+        sums.copy_from_slice(&self.symbols(&elements));
     }
 
     /// Fastest when `a` is the sparser factor.

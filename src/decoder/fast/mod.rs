@@ -58,7 +58,7 @@ builder! {
 }
 builder! {
     /// The decoder by locations alone, for syndromes and beside what is known.
-    location_engine -> Engine = limbs::LocationDecoder::new
+    location_engine -> Engine = locator::LocationDecoder::new
 }
 builder! {
     /// What gives the syndromes of words.

@@ -37,16 +37,9 @@ pub(in crate::decoder) struct Fill {
 
 struct Pattern {
     locations: Locations,
-    /// Their digits that are not zero.
-    entries: Vec<Entry>,
+
     filling: Filling,
     product: Box<dyn MatrixProduct>,
-}
-
-struct Entry {
-    location: usize,
-    position: usize,
-    digit: u8,
 }
 
 /// For each word in hand: its syndrome, the used symbols of that, and their product with the matrix.
@@ -80,9 +73,7 @@ impl Fill {
         }
         // No result may depend on what an erased symbol holds.
         let limbs = strategy.code().word_limbs();
-        for word in retry.limbs.chunks_mut(limbs) {
-            pattern.locations.remove_from(strategy.code().field(), word);
-        }
+        pattern.locations.remove_from(strategy.code(), &mut retry.limbs);
         let batch =
             Batch { syndromes: None, words: &mut retry.limbs, outcomes: &mut retry.outcomes };
         unknown.decode(batch).expect("the symbols were checked");
@@ -101,18 +92,13 @@ impl Pattern {
         let code = strategy.code();
         let locations = strategy.locations();
         let filling = Filling::new(code.checks(), &locations.vectors)?;
-        let mut entries = Vec::new();
-        for (location, vector) in locations.vectors.iter().enumerate() {
-            let digits = vector.iter().enumerate().filter(|&(_, &digit)| digit != 0);
-            entries.extend(digits.map(|(position, &digit)| Entry { location, position, digit }));
-        }
         let product = product::prepare(
             code.field(),
             &filling.matrix,
             filling.used.len(),
             strategy.options.backend,
         );
-        Some(Self { locations, entries, filling, product })
+        Some(Self { locations, filling, product })
     }
 
     /// Fills in each of `words` that has not failed, or fails it if it has other errors too.
@@ -125,7 +111,7 @@ impl Pattern {
     ) {
         let Scratch { syndromes, used, products } = scratch;
         let code = strategy.code();
-        let field = code.field();
+
         let (limbs, stride) = (code.limbs(), code.syndrome_limbs());
         syndromes_of(strategy, &Batch { syndromes: None, words, outcomes }, syndromes);
         let [used_limbs, spare_limbs] = [&self.filling.used, &self.filling.spare].map(|symbols| {
@@ -151,14 +137,7 @@ impl Pattern {
                 *outcome = UNEXPLAINED;
                 continue;
             }
-            for &Entry { location, position, digit } in &self.entries {
-                let error = &errors[location * limbs..][..limbs];
-                field.add_scaled(
-                    &mut word[position * limbs..][..limbs],
-                    field.base.negative(digit),
-                    error,
-                );
-            }
+            self.locations.subtract(code.field(), errors, word);
             if *outcome == Outcome::Clean {
                 *outcome = Outcome::solved(0, 0, false);
             }

@@ -100,9 +100,9 @@ impl Engine for OnWholeWords {
     fn decode(&mut self, Batch { syndromes, words, outcomes }: Batch<'_>) -> Result<(), BadSymbol> {
         self.inner.decode(Batch { syndromes, words, outcomes })?;
         let code = &self.unknown.code;
+        self.locations.remove_from(code, words);
         for (error, outcome) in words.chunks_mut(code.word_limbs()).zip(outcomes) {
             if let Outcome::Corrected { rescued, .. } = *outcome {
-                self.locations.remove_from(code.field(), error);
                 let rank = self.unknown.of(error);
                 *outcome = self.unknown.judge(error, rank, rank, rescued);
             }

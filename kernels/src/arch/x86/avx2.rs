@@ -9,7 +9,7 @@ use crate::arch::{Backend, Isa, Lane, LaneSet, by_lane, token};
 
 token! {
     /// Proof that the CPU has AVX2, and the scalar bit instructions that came with it.
-    Avx2 { avx: "avx", avx2: "avx2", bmi1: "bmi1", bmi2: "bmi2" }
+    Avx2 { avx: "avx", avx2: "avx2", bmi1: "bmi1", bmi2: "bmi2", lzcnt: "lzcnt", popcnt: "popcnt" }
 }
 
 impl Isa for Avx2 {
@@ -83,6 +83,11 @@ impl Isa for Avx2 {
             self.avx2._mm256_cmpeq_epi32(common, self.zero()),
             self.avx2._mm256_cmpeq_epi64(common, self.zero()),
         )
+    }
+
+    #[inline(always)]
+    fn differ<T: Lane>(self, a: __m256i, b: __m256i) -> __m256i {
+        by_lane!(T: self.avx2._mm256_cmpeq_epi32(a, b), self.avx2._mm256_cmpeq_epi64(a, b))
     }
 
     #[inline(always)]

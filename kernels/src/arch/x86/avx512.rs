@@ -9,7 +9,7 @@ use crate::arch::{Backend, Isa, Lane, LaneSet, by_lane, token};
 
 token! {
     /// Proof that the CPU has AVX-512F, DQ and BW, and the scalar bit instructions.
-    Avx512 { f: "avx512f", dq: "avx512dq", bw: "avx512bw", bmi1: "bmi1", bmi2: "bmi2" }
+    Avx512 { f: "avx512f", dq: "avx512dq", bw: "avx512bw", bmi1: "bmi1", bmi2: "bmi2", lzcnt: "lzcnt", popcnt: "popcnt" }
 }
 
 impl Isa for Avx512 {

@@ -21,7 +21,6 @@
 
 use super::resident::{Resident, comparable_row, remainders, step};
 use crate::arch::Isa;
-use crate::inlined::Flat;
 use crate::lanes::{Column, Layout, Row, Vector, row};
 use crate::vectorized;
 
@@ -50,20 +49,9 @@ pub(super) fn eliminate<S: Layout, const W: usize>(
     let guess = if has_tail { rows.len().min(usize::from(*expected)) } else { 0 };
     let head = guess.saturating_sub(LONGEST_TAIL).next_multiple_of(BATCH);
     if head > 0 {
-        let rows = &mut *rows;
-        vectorized!(layout.isa(), {
-            let (batches, _) = rows[..head].as_chunks_mut::<BATCH>();
-            for done in 0..batches.len() {
-                let (basis, later) = batches.split_at_mut(done);
-                clear_pivots(basis.flat(), &mut later[0]);
-                unrolled!(index < BATCH - 1, {
-                    let (pivot, others) = later[0][index..].split_at_mut(1);
-                    clear_pivots_from::<S, W, 1>(pivot, others);
-                });
-            }
-            let (basis, later) = rows.split_at_mut(head);
-            clear_pivots(basis, later);
-        });
+        triangulate(layout, &mut rows[..head], 0);
+        let (basis, later) = rows.split_at_mut(head);
+        reduce(layout, basis, later);
     }
     by_constant!(
         Q = guess - head,
@@ -75,6 +63,32 @@ pub(super) fn eliminate<S: Layout, const W: usize>(
     let echelon = vectorized!(layout.isa(), finish(layout, rows, guess));
     *expected = echelon.rank as u8;
     echelon
+}
+
+/// Makes `rows` triangular in order, of which a number are `done` already. A row that depends on earlier ones is left
+/// as a hole. Only the first vector of a row holds pivots, in at most 61 bits, and any second is its tag.
+pub fn triangulate<S: Layout, const W: usize>(layout: S, rows: &mut [Row<S, W>], mut done: usize) {
+    vectorized!(layout.isa(), {
+        while done < rows.len() {
+            let (basis, later) = rows.split_at_mut(done);
+            if let Some(batch) = later.first_chunk_mut::<BATCH>() {
+                clear_pivots(basis, batch);
+                unrolled!(index < BATCH - 1, {
+                    let (pivot, others) = batch[index..].split_at_mut(1);
+                    clear_pivots_from::<S, W, 1>(pivot, others);
+                });
+                done += BATCH;
+            } else {
+                clear_pivots_from::<S, W, 1>(basis, &mut later[..1]);
+                done += 1;
+            }
+        }
+    })
+}
+
+/// Replaces each of `rows` by its remainder modulo a [triangular](triangulate) `basis`.
+pub fn reduce<S: Layout, const W: usize>(layout: S, basis: &[Row<S, W>], rows: &mut [Row<S, W>]) {
+    vectorized!(layout.isa(), clear_pivots(basis, rows))
 }
 
 /// Makes the first `Q` of `rows` triangular, and leaves of the others what those do not span.
@@ -156,10 +170,7 @@ fn finish<S: Layout, const W: usize>(
 ///
 /// It takes as many rows at a time as half of the registers hold, while the basis streams past them.
 #[inline(always)]
-pub(super) fn clear_pivots<S: Layout, const W: usize>(
-    basis: &[Row<S, W>],
-    mut rows: &mut [Row<S, W>],
-) {
+fn clear_pivots<S: Layout, const W: usize>(basis: &[Row<S, W>], mut rows: &mut [Row<S, W>]) {
     if const { S::Isa::REGISTERS >= 8 * S::PARTS * W } {
         rows = clear_pivots_from::<S, W, 4>(basis, rows);
     }

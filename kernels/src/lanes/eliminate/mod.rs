@@ -31,7 +31,7 @@
 //! bits as pivots and leaves hardly any holes.
 
 mod compact;
-mod leading;
+pub mod leading;
 mod resident;
 mod sweep;
 mod tagged;
@@ -134,7 +134,7 @@ impl<S: Layout, const L: usize> Eliminator<S, L> {
         if const { S::IS_SHORT } {
             let basis = basis.flat().as_chunks().0;
             let rows = rows.flat_mut().as_chunks_mut().0;
-            vectorized!(layout.isa(), leading::clear_pivots::<S, 1>(basis, rows))
+            leading::reduce::<S, 1>(layout, basis, rows)
         } else {
             vectorized!(layout.isa(), Sweep::new(layout, pivots).reduce(basis, rows))
         }

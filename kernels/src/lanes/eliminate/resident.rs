@@ -122,7 +122,7 @@ pub(super) fn step<S: Layout, const W: usize>(
     let before = row[0];
     row[0] = choose(before, before ^ other[0]);
     for tag in 1..W {
-        row[tag] = row[tag].xor_where((row[0] ^ before).nonzero(), other[tag]);
+        row[tag] = row[tag].xor_where(row[0].differs(before), other[tag]);
     }
     row
 }

@@ -26,6 +26,11 @@ impl Constant {
     #[inline(always)]
     pub fn apply<I: Isa>(&self, element: &[Vector<I>], product: &mut [Vector<I>]) {
         let isa = element[0].layout();
+        if let (&[element], [product], [false]) = (element, &mut *product, &self.coefficients[..]) {
+            let overflow = has_bit(&[element], (self.degree - 1) % 64);
+            *product = (element << 1).xor_where(overflow, Vector::splat(isa, self.modulus[0]));
+            return;
+        }
         product.copy_from(element);
         for &coefficient in &self.coefficients {
             let overflow = has_bit(product, self.degree - 1);

@@ -4,11 +4,14 @@ use std::ops::{Index, IndexMut};
 use std::slice::{ChunksExact, ChunksExactMut};
 
 use crate::arch::Isa;
+use crate::inlined::Zipped;
 use crate::lanes::Vector;
+use crate::planes::{BitMatrix, SumTable};
+use crate::vectorized;
 
 /// Long rows of one length. It allocates only to grow past the room that it was given.
 pub struct Rows<I: Isa> {
-    isa: I,
+    zero: Vector<I>,
     limbs: usize,
     pub(super) vectors: Vec<Vector<I>>,
 }
@@ -16,7 +19,11 @@ pub struct Rows<I: Isa> {
 impl<I: Isa> Rows<I> {
     /// No rows yet, and room for a number of `rows` of some `bits`. Room that is never used is never touched.
     pub fn new(isa: I, rows: usize, bits: usize) -> Self {
-        Self { isa, limbs: 1, vectors: Vec::with_capacity(rows * bits.div_ceil(64)) }
+        Self {
+            zero: vectorized!(isa, Vector::zero(isa)),
+            limbs: 1,
+            vectors: Vec::with_capacity(rows * bits.div_ceil(64)),
+        }
     }
 
     /// Becomes a number of `rows` of zeros, of some `bits`.
@@ -24,14 +31,14 @@ impl<I: Isa> Rows<I> {
     pub fn reset(&mut self, rows: usize, bits: usize) {
         self.limbs = bits.div_ceil(64);
         self.vectors.clear();
-        (0..rows).for_each(|_| _ = self.push());
+        self.vectors.extend(std::iter::repeat_n(self.zero, rows * self.limbs));
     }
 
     /// Adds a row of zeros, and returns it.
     #[inline(always)]
     pub fn push(&mut self) -> &mut [Vector<I>] {
         let start = self.vectors.len();
-        self.vectors.resize(start + self.limbs, Vector::zero(self.isa));
+        self.vectors.extend(std::iter::repeat_n(self.zero, self.limbs));
         &mut self.vectors[start..]
     }
 
@@ -45,6 +52,29 @@ impl<I: Isa> Rows<I> {
     #[inline(always)]
     pub fn count(&self) -> usize {
         self.vectors.len() / self.limbs
+    }
+
+    /// Sets `columns` to the first columns of the matrix, a number of `bits`.
+    #[inline(always)]
+    pub fn transpose(&self, bits: usize, columns: &mut Self) {
+        let one = Vector::splat(self.zero.layout(), 1);
+        columns.reset(bits, self.count());
+        for (bit, column) in columns.iter_mut().enumerate() {
+            for (limb, rows) in column.iter_mut().zipped(self.vectors.chunks(64 * self.limbs)) {
+                let mut sum = self.zero;
+                for row in rows.rchunks_exact(self.limbs) {
+                    sum = sum << 1 | row[bit / 64] >> (bit % 64) & one;
+                }
+                *limb = sum;
+            }
+        }
+    }
+
+    /// Sets `product` to a `matrix` times these rows.
+    #[inline(always)]
+    pub fn multiply(&self, matrix: &BitMatrix, table: &mut SumTable<I>, product: &mut Self) {
+        product.reset(matrix.rows(), 64 * self.limbs);
+        matrix.apply_to_rows(table, &self.vectors, &mut product.vectors);
     }
 
     /// Each row.
@@ -79,6 +109,6 @@ impl<I: Isa> IndexMut<usize> for Rows<I> {
 /// Rows are scratch space, so a copy has the same room and no rows.
 impl<I: Isa> Clone for Rows<I> {
     fn clone(&self) -> Self {
-        Self::new(self.isa, self.vectors.capacity(), 64)
+        Self::new(self.zero.layout(), self.vectors.capacity(), 64)
     }
 }

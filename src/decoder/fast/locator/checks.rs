@@ -13,6 +13,8 @@
 
 use bdlrpc_kernels::lanes::long::Constant;
 
+use bdlrpc_kernels::planes::BitMatrix;
+
 use crate::Code;
 use crate::algebra::bits::{add_from, flip};
 use crate::algebra::field::pack_bits;
@@ -33,6 +35,8 @@ pub(in crate::decoder::fast) struct Checks {
     pub(super) limits: LocationLimits,
     /// Those with the fewest terms come first.
     pub(super) all: Vec<Check>,
+    /// A row for each of their terms, or one of zeros if there are none.
+    pub(super) matrix: BitMatrix,
     /// The positions at which the error is zero.
     pub(super) pivots: Vec<usize>,
     /// The number of known directions, and their symbols.
@@ -107,6 +111,11 @@ impl Checks {
             }
         }
         all.sort_by_key(|check| check.terms.len());
+        let rows = Vec::from_iter(all.iter().flat_map(|check| &check.terms));
+        let sees = |row: usize, at: usize| {
+            rows.get(row).is_some_and(|it| it[at / 64] >> (at % 64) & 1 == 1)
+        };
+        let matrix = BitMatrix::from_fn(rows.len().max(1), positions, sees);
         let in_every_copy = |copy| known.pivots.iter().map(move |pivot| copy * code.n() + pivot);
         let scale = binary.n() / strategy.code().n();
         let terms = all.last().map_or(0, |check| check.terms.len());
@@ -122,6 +131,7 @@ impl Checks {
             limits: LocationLimits::new(strategy, blind.len() * copies / scale, terms)
                 .scaled(scale),
             all,
+            matrix,
             pivots: (0..order * copies).flat_map(in_every_copy).collect(),
             known_directions,
             directions,

@@ -29,6 +29,8 @@ pub(super) struct Expansion<I: Isa> {
     /// The rows that are new at w, and room for other rows.
     newest: Rows<I>,
     spare: Rows<I>,
+    /// Each position modulo the constraints.
+    sums: Rows<I>,
     span: TaggedBasis<I>,
     constraints: TaggedBasis<I>,
 }
@@ -46,6 +48,7 @@ impl<I: Isa> Expansion<I> {
             values: Rows::new(isa, count, m),
             newest: rows.clone(),
             spare: rows,
+            sums: Rows::new(isa, positions, positions),
             span: TaggedBasis::new(isa, m, term_bits),
             constraints: TaggedBasis::new(isa, positions, 0),
         }
@@ -59,14 +62,10 @@ impl<I: Isa> Expansion<I> {
         &self.values
     }
 
-    pub(super) fn constraints(&mut self) -> &mut TaggedBasis<I> {
-        &mut self.constraints
-    }
-
-    /// Takes the `syndromes` of one `group` of a block.
-    pub(super) fn start(&mut self, syndromes: &Block<I>, group: usize) {
+    /// Finds the values of the checks from the `syndromes` of one `group` of a block.
+    pub(super) fn load(&mut self, syndromes: &Block<I>, group: usize) {
         let Self { isa, ref checks, ref mut values, spare: ref mut inputs, .. } = *self;
-        let Checks { m, positions, .. } = **checks;
+        let m = checks.m;
         vectorized!(isa, {
             inputs.reset(checks.order * checks.redundancy, m);
             syndromes.to_long_rows(group, inputs);
@@ -90,9 +89,17 @@ impl<I: Isa> Expansion<I> {
                     }
                 }
             }
-            inputs.reset(0, positions);
+        })
+    }
+
+    /// Goes back to the w before the first.
+    pub(super) fn start(&mut self) {
+        let Self { isa, ref checks, ref mut spare, .. } = *self;
+        let Checks { m, positions, .. } = **checks;
+        vectorized!(isa, {
+            spare.reset(0, positions);
             for &pivot in &checks.pivots {
-                long::flip_where(Mask::from_set(isa, LaneSet::MAX), inputs.push(), pivot);
+                long::flip_where(Mask::from_set(isa, LaneSet::MAX), spare.push(), pivot);
             }
         });
         self.constraints.clear(positions);
@@ -181,6 +188,33 @@ impl<I: Isa> Expansion<I> {
             }
             constraints.insert(waiting);
             constraints.dimensions()
+        })
+    }
+
+    /// Finds `width` `locations` that are orthogonal to the constraints, or fewer, in the `ready` lanes.
+    ///
+    /// A position is *free* if it is the pivot of no constraint. Modulo the constraints, each position is a sum of
+    /// free ones. The positions whose sums have one free position are a location.
+    pub(super) fn locations(&mut self, width: usize, ready: LaneSet, locations: &mut Rows<I>) {
+        let Self { isa, ref mut sums, ref mut constraints, .. } = *self;
+        let positions = self.checks.positions;
+        vectorized!(isa, {
+            sums.reset(positions, positions);
+            for (position, sum) in sums.iter_mut().enumerate() {
+                long::flip_where(Mask::from_set(isa, ready), sum, position);
+            }
+            constraints.reduce(sums);
+
+            let [free, lowest] = &mut [[Vector::zero(isa); Checks::MOST_LIMBS]; 2];
+            let free = &mut free[..sums.limbs()];
+            constraints.free_bits(free);
+            locations.reset(width, positions);
+            for location in locations.iter_mut() {
+                long::take_lowest_bit(free, lowest);
+                for (position, sum) in sums.iter().enumerate() {
+                    long::flip_where(long::meet(sum, lowest), location, position);
+                }
+            }
         })
     }
 }

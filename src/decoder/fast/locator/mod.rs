@@ -26,9 +26,12 @@
 //!
 //! A few relations suffice, so the syndrome need not span all products with the error's support. [`checks`] says what
 //! becomes of erasures, known directions and bundles. [`expansion`] finds the constraints, and [`system`] solves.
+//! Most words take a [`shortcut`] to the same result.
 
 mod checks;
+mod engine;
 mod expansion;
+mod shortcut;
 mod system;
 
 use std::sync::Arc;
@@ -36,20 +39,35 @@ use std::sync::Arc;
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Errors, MOST_WORDS};
 use bdlrpc_kernels::lanes::long::{self, Rows, TaggedBasis};
-use bdlrpc_kernels::lanes::{Layout, Mask, Vector};
+use bdlrpc_kernels::lanes::{Layout, Vector};
+use bdlrpc_kernels::planes::SumTable;
 use bdlrpc_kernels::vectorized;
 
 use super::output::{Corrections, Output};
 use crate::Outcome;
 use crate::algebra::bits::members;
 pub(super) use checks::Checks;
+pub(super) use engine::LocationDecoder;
 use expansion::Expansion;
+use shortcut::{Found, Shortcut};
 use system::System;
+
+/// How far the stage goes with a block.
+#[derive(Clone, Copy)]
+pub(super) enum Pass {
+    /// It takes the shortcut, and leaves a word whose error has less than this rank.
+    Shortcut {
+        least_rank: usize,
+    },
+    Full,
+}
 
 /// The words of a block that the stage has settled.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Settled {
     pub(super) corrected: LaneSet,
+    /// The highest rank among those.
+    pub(super) rank: usize,
     /// Those that it has shown to have no error within the rank limit, or found one above it for.
     pub(super) too_high: LaneSet,
 }
@@ -59,11 +77,13 @@ pub(super) struct Locator<I: Isa> {
     isa: I,
     checks: Arc<Checks>,
     expansion: Expansion<I>,
+    shortcut: Option<Shortcut<I>>,
+    table: Box<SumTable<I>>,
     system: System<I>,
-    /// The locations of the group in hand. A lane that has fewer ends in zeros.
+    /// The errors of the group in hand. A lane that has fewer locations ends in zeros.
     locations: Rows<I>,
-    /// For each position, the set of the locations that have it.
-    columns: Rows<I>,
+    directions: Rows<I>,
+
     /// Room for the rows that a step works on, and to find their rank.
     rows: Rows<I>,
     span: TaggedBasis<I>,
@@ -77,6 +97,14 @@ pub(super) struct Source<'a, I: Isa> {
     pub(super) bundles: &'a [usize; MOST_WORDS],
 }
 
+/// Some lanes of one group of that block.
+#[derive(Clone, Copy)]
+struct Group<'a, I: Isa> {
+    source: Source<'a, I>,
+    index: usize,
+    lanes: LaneSet,
+}
+
 impl<I: Isa> Locator<I> {
     pub(super) fn new(isa: I, checks: Checks) -> Self {
         let Checks { m, n, positions, limits, .. } = checks;
@@ -85,14 +113,21 @@ impl<I: Isa> Locator<I> {
         Self {
             isa,
             expansion: Expansion::new(isa, &checks),
+            shortcut: Shortcut::new(isa, &checks),
+            table: Box::new(SumTable::new(isa)),
             system: System::new(isa, &checks),
-            locations: Rows::new(isa, most + 1, positions),
-            columns: Rows::new(isa, positions, most),
-            rows: Rows::new(isa, positions.max(most), positions.max(m)),
+            locations: Rows::new(isa, most, positions),
+            directions: Rows::new(isa, most, m),
+
+            rows: Rows::new(isa, positions.max(most), n.max(m)),
             span: TaggedBasis::new(isa, m, 0),
             errors: Errors::new(isa, most, m, n),
             checks,
         }
+    }
+
+    pub(super) fn has_shortcut(&self) -> bool {
+        self.shortcut.is_some()
     }
 
     /// The most directions that it gives an error. They need not be independent.
@@ -105,99 +140,102 @@ impl<I: Isa> Locator<I> {
         &mut self,
         source: Source<'_, I>,
         words: LaneSet,
+        pass: Pass,
         output: &mut Output<'_, I>,
     ) -> Settled {
         let mut settled = Settled::default();
         for group in 0..I::GROUPS {
             let lanes = (0..I::LANES).map(|lane| (words >> I::word(group, lane) & 1) << lane).sum();
             if lanes != 0 {
-                let in_lanes = self.decode_group(source, group, lanes, output);
-                settled.corrected |= I::words(group, in_lanes.corrected);
-                settled.too_high |= I::words(group, in_lanes.too_high);
+                let group = Group { source, index: group, lanes };
+                let in_lanes = match pass {
+                    Pass::Shortcut { least_rank } => self.take_shortcut(group, least_rank, output),
+                    Pass::Full => self.expand(group, output),
+                };
+                settled.rank = settled.rank.max(in_lanes.rank);
+                settled.corrected |= I::words(group.index, in_lanes.corrected);
+                settled.too_high |= I::words(group.index, in_lanes.too_high);
             }
         }
         settled
     }
 
-    /// [`Self::decode`] for the `open` lanes of one `group`.
-    fn decode_group(
+    fn take_shortcut(
         &mut self,
-        source: Source<'_, I>,
-        group: usize,
-        mut open: LaneSet,
+        group: Group<'_, I>,
+        least_rank: usize,
         output: &mut Output<'_, I>,
     ) -> Settled {
-        let Checks { m, positions, known_directions, limits, .. } = *self.checks;
-        let highest = limits.rank + known_directions;
-        let within = limits.highest_rank.min(m) + known_directions;
+        let Checks { known_directions, limits, .. } = *self.checks;
+        let Some(shortcut) = &mut self.shortcut else { return Settled::default() };
+        self.expansion.load(group.source.syndromes, group.index);
+        let factors = [&mut self.locations, &mut self.directions];
+        let Found { solved, spanned, terms, counts } =
+            shortcut.find(self.expansion.values(), group.lanes, &mut self.table, factors);
         let mut settled = Settled::default();
-        self.expansion.start(source.syndromes, group);
+        if solved != 0 {
+            // So many dimensions need a direction for every location.
+            let is_tight =
+                members(solved).all(|lane| counts.count(lane) * terms == spanned.count(lane));
+            let ranks = if is_tight { counts } else { self.rank_of_bundle() };
+            let allowed = least_rank..=limits.rank + known_directions;
+            let is_sure = |lane| {
+                ranks.count(lane) * terms == spanned.count(lane)
+                    && allowed.contains(&ranks.count(lane))
+            };
+            settled.corrected = select(solved, is_sure);
+            settled.rank = highest(&ranks, settled.corrected);
+            self.correct(Group { lanes: settled.corrected, ..group }, &ranks, output);
+        }
+        let first = group.lanes.trailing_zeros() as usize;
+        let rank = if settled.corrected == 0 {
+            spanned.count(first).div_ceil(terms)
+        } else {
+            settled.rank
+        };
+        self.shortcut.iter_mut().for_each(|shortcut| shortcut.expect(rank));
+        settled
+    }
+
+    /// Takes a `group` through every w, as the module's pseudocode does.
+    fn expand(&mut self, group: Group<'_, I>, output: &mut Output<'_, I>) -> Settled {
+        let Checks { positions, known_directions, limits, .. } = *self.checks;
+        let mut settled = Settled::default();
+        let mut open = group.lanes;
+        self.expansion.load(group.source.syndromes, group.index);
+        self.expansion.start();
         while open != 0 && self.expansion.terms() < limits.most_terms {
             // An error of rank r keeps the values within r dimensions for each term.
-            let dimensions = self.expansion.advance(open);
-            settled.too_high |= above(&dimensions, within * self.expansion.terms(), open);
+            let spanned = self.expansion.advance(open);
+            let most = (limits.highest_rank + known_directions) * self.expansion.terms();
+            settled.too_high |= select(open, |lane| spanned.count(lane) > most);
             open &= !settled.too_high;
 
             let constraints = self.expansion.constrain(open);
             let count = |lane: usize| positions - constraints.count(lane);
-            let ready = members(open).filter(|&lane| count(lane) <= limits.most_locations);
-            let Some(width) = ready.clone().map(count).max() else { continue };
-            let ready = ready.map(|lane| 1 << lane).sum();
-            self.find_locations(width.max(1), ready);
+            let ready = select(open, |lane| count(lane) <= limits.most_locations);
+            let Some(width) = members(ready).map(count).max() else { continue };
+            self.expansion.locations(width.max(1), ready, &mut self.locations);
             let solution =
-                self.system.solve(&self.columns, self.expansion.values(), &self.locations, ready);
+                self.system.solve(&self.locations, self.expansion.values(), &mut self.table, ready);
             open &= !solution.determined;
+            self.system.read_directions(&mut self.directions);
 
-            let solved = solution.determined & !solution.inconsistent;
-            if solved != 0 {
-                let dimensions = self.rank_of_bundle();
-                let too_high = above(&dimensions, highest, solved);
-                settled.too_high |= too_high;
-                settled.corrected |= solved & !too_high;
-                self.correct(source, group, solved & !too_high, &dimensions, output);
-            }
+            let ranks = self.rank_of_bundle();
+            let lanes = select(solution.solved(), |lane| {
+                ranks.count(lane) <= limits.rank + known_directions
+            });
+            settled.too_high |= solution.solved() & !lanes;
+            settled.corrected |= lanes;
+            self.correct(Group { lanes, ..group }, &ranks, output);
         }
         settled
-    }
-
-    /// Finds `width` locations that are orthogonal to the constraints, or fewer, in the `ready` lanes.
-    ///
-    /// A position is *free* if it is the pivot of no constraint. Modulo the constraints, each position is a sum of
-    /// free ones. The positions whose sums have one free position are a location.
-    fn find_locations(&mut self, width: usize, ready: LaneSet) {
-        let Self { isa, locations, columns, rows: sums, .. } = self;
-        let isa = *isa;
-        let positions = self.checks.positions;
-        let constraints = self.expansion.constraints();
-        vectorized!(isa, {
-            sums.reset(positions, positions);
-            let ready = Mask::from_set(isa, ready);
-            for (position, sum) in sums.iter_mut().enumerate() {
-                long::flip_where(ready, sum, position);
-            }
-            constraints.reduce(sums);
-
-            let limbs = sums.limbs();
-            let mut bits = [[Vector::zero(isa); Checks::MOST_LIMBS]; 2];
-            let [free, lowest] = &mut bits;
-            constraints.free_bits(&mut free[..limbs]);
-            locations.reset(width, positions);
-            columns.reset(positions, width);
-            for (index, location) in locations.iter_mut().enumerate() {
-                long::take_lowest_bit(&mut free[..limbs], lowest);
-                for (position, column) in columns.iter_mut().enumerate() {
-                    let has_position = long::meet(&sums[position], lowest);
-                    long::flip_where(has_position, location, position);
-                    long::flip_where(has_position, column, index);
-                }
-            }
-        })
     }
 
     /// The rank of the errors of each bundle together, which is that of their directions.
     fn rank_of_bundle(&mut self) -> Vector<I> {
         self.rows.reset(0, self.checks.m);
-        for direction in self.system.directions().iter() {
+        for direction in self.directions.iter() {
             self.rows.push().copy_from_slice(direction);
         }
         self.rank_of_rows()
@@ -206,15 +244,15 @@ impl<I: Isa> Locator<I> {
     /// The rank of the error of one `member` of each bundle, together with the known directions.
     fn rank_of_member(&mut self, member: usize) -> Vector<I> {
         let Checks { m, n, positions, known_directions, .. } = *self.checks;
-        let Self { rows: symbols, columns, system, .. } = self;
+        let Self { rows: symbols, locations, directions, .. } = self;
         vectorized!(self.isa, {
             symbols.reset(0, m);
             for position in
                 (member * n..(member + 1) * n).chain(positions - known_directions..positions)
             {
                 let symbol = symbols.push();
-                for (index, direction) in system.directions().iter().enumerate() {
-                    long::add_where(long::has_bit(&columns[position], index), symbol, direction);
+                for (location, direction) in locations.iter().zip(directions.iter()) {
+                    long::add_where(long::has_bit(location, position), symbol, direction);
                 }
             }
         });
@@ -227,21 +265,23 @@ impl<I: Isa> Locator<I> {
         vectorized!(self.isa, self.span.dimensions())
     }
 
-    /// Gives the output the errors in some `lanes` of a `group`, whose bundles have these `dimensions`.
+    /// Gives the output the errors of a `group`, whose bundles have these `dimensions`.
     fn correct(
         &mut self,
-        source: Source<'_, I>,
-        group: usize,
-        lanes: LaneSet,
+        Group { source, index: group, lanes }: Group<'_, I>,
         dimensions: &Vector<I>,
         output: &mut Output<'_, I>,
     ) {
         let Checks { n, redundancy, order, known_directions, scale, .. } = *self.checks;
+        if lanes == 0 {
+            return;
+        }
         self.errors.rank = self.locations.count();
-        self.errors.directions.set_from_long_rows(self.system.directions());
+        self.errors.directions.set_from_long_rows(&self.directions);
         for member in 0..order {
             let syndrome = member * redundancy..(member + 1) * redundancy;
-            let words = I::words(group, lanes) & source.syndromes.nonzero(syndrome);
+            let words = I::words(group, lanes)
+                & if order == 1 { LaneSet::MAX } else { source.syndromes.nonzero(syndrome) };
             if words == 0 {
                 continue;
             }
@@ -266,7 +306,12 @@ impl<I: Isa> Locator<I> {
     }
 }
 
-/// Those of some `lanes` whose `counts` exceed a `limit`.
-fn above<I: Isa>(counts: &Vector<I>, limit: usize, lanes: LaneSet) -> LaneSet {
-    members(lanes).map(|lane| LaneSet::from(counts.count(lane) > limit) << lane).sum()
+/// Those of some `lanes` for which a condition `holds`.
+fn select(lanes: LaneSet, holds: impl Fn(usize) -> bool) -> LaneSet {
+    members(lanes).map(|lane| LaneSet::from(holds(lane)) << lane).sum()
+}
+
+/// The highest of the `counts` in some `lanes`.
+fn highest<I: Isa>(counts: &Vector<I>, lanes: LaneSet) -> usize {
+    members(lanes).map(|lane| counts.count(lane)).fold(0, usize::max)
 }

@@ -25,10 +25,10 @@ use std::sync::Arc;
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::lanes::long::{self, Rows, TaggedBasis};
 use bdlrpc_kernels::lanes::{Mask, Vector};
+use bdlrpc_kernels::planes::SumTable;
 use bdlrpc_kernels::vectorized;
 
 use super::Checks;
-use crate::algebra::bits::members;
 
 #[derive(Clone, Copy)]
 pub(super) struct Solution {
@@ -38,6 +38,12 @@ pub(super) struct Solution {
     pub(super) inconsistent: LaneSet,
 }
 
+impl Solution {
+    pub(super) fn solved(self) -> LaneSet {
+        self.determined & !self.inconsistent
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct System<I: Isa> {
     isa: I,
@@ -45,13 +51,15 @@ pub(super) struct System<I: Isa> {
     /// The directions in the system in hand, and the bits of its keys.
     width: usize,
     key_bits: usize,
+    /// For each position, the set of the locations that have it. For each term of each check, the set of those that it sees.
+    columns: Rows<I>,
+    seen: Rows<I>,
     basis: TaggedBasis<I>,
     /// The equations that are new, and room for other rows.
     newest: Rows<I>,
     spare: Rows<I>,
     /// Two keys, for choosing an unknown that has no pivot.
     keys: Rows<I>,
-    directions: Rows<I>,
 }
 
 impl<I: Isa> System<I> {
@@ -65,31 +73,27 @@ impl<I: Isa> System<I> {
             checks: checks.clone(),
             width: 0,
             key_bits: 0,
+            columns: Rows::new(isa, checks.positions, most),
+            seen: Rows::new(isa, checks.all.len() * checks.most_terms(), most),
             basis: TaggedBasis::new(isa, key_bits, checks.m),
             newest: rows.clone(),
             spare: rows,
             keys: Rows::new(isa, 2, key_bits),
-            directions: Rows::new(isa, most, checks.m),
         }
     }
 
-    /// The last solution. It is zero for a location that is.
-    pub(super) fn directions(&self) -> &Rows<I> {
-        &self.directions
-    }
-
-    /// Solves in some `lanes`, from the `locations`, the same as `columns`, and the `values` of the checks.
+    /// Solves in some `lanes`, from the `locations` and the `values` of the checks.
     pub(super) fn solve(
         &mut self,
-        columns: &Rows<I>,
-        values: &Rows<I>,
         locations: &Rows<I>,
+        values: &Rows<I>,
+        table: &mut SumTable<I>,
         lanes: LaneSet,
     ) -> Solution {
         self.width = locations.count();
         self.key_bits = self.width * self.checks.most_terms();
         self.basis.clear(self.key_bits);
-        self.write_equations(columns, values, locations, lanes);
+        self.write_equations(locations, values, table, lanes);
         let mut solution = Solution { determined: 0, inconsistent: 0 };
         let mut open = lanes;
         while open != 0 {
@@ -101,7 +105,7 @@ impl<I: Isa> System<I> {
                 open = self.add_minimal_polynomial(open);
             }
         }
-        self.read_directions();
+
         solution
     }
 
@@ -116,9 +120,9 @@ impl<I: Isa> System<I> {
 
     fn write_equations(
         &mut self,
-        columns: &Rows<I>,
-        values: &Rows<I>,
         locations: &Rows<I>,
+        values: &Rows<I>,
+        table: &mut SumTable<I>,
         lanes: LaneSet,
     ) {
         let Self { isa, width, key_bits, .. } = *self;
@@ -131,18 +135,18 @@ impl<I: Isa> System<I> {
                     long::flip_where(Mask::from_set(isa, absent), self.newest.push(), bit);
                 }
             }
+            locations.transpose(self.checks.positions, &mut self.columns);
+            self.columns.multiply(&self.checks.matrix, table, &mut self.seen);
+            let mut seen = self.seen.iter();
             for (check, value) in self.checks.all.iter().zip(values.iter()) {
                 let (key, side) = self.newest.push().split_at_mut(key_bits.div_ceil(64));
                 long::add(side, value);
-                for (power, term) in check.terms.iter().enumerate() {
-                    for limb in 0..columns.limbs() {
-                        let mut sum = Vector::zero(isa);
-                        for position in members(&term[..]) {
-                            sum ^= columns[position][limb];
-                        }
-                        long::add_at(key, key_bits - (power + 1) * width + 64 * limb, sum);
+                for (power, term) in seen.by_ref().take(check.terms.len()).enumerate() {
+                    for (index, &limb) in term.iter().enumerate() {
+                        long::add_at(key, key_bits - (power + 1) * width + 64 * index, limb);
                     }
                 }
+                long::clear_where(Mask::from_set(isa, !lanes), key);
             }
         })
     }
@@ -228,7 +232,8 @@ impl<I: Isa> System<I> {
         })
     }
 
-    fn read_directions(&mut self) {
+    /// The last solution. It is zero for a location that is.
+    pub(super) fn read_directions(&mut self, directions: &mut Rows<I>) {
         vectorized!(self.isa, {
             self.newest.reset(0, self.row_bits());
             for u in 0..self.width {
@@ -236,9 +241,9 @@ impl<I: Isa> System<I> {
                 long::flip_where(Mask::from_set(self.isa, LaneSet::MAX), self.newest.push(), bit);
             }
             self.basis.reduce(&mut self.newest);
-            self.directions.reset(0, self.checks.m);
+            directions.reset(0, self.checks.m);
             for row in self.newest.iter() {
-                long::add(self.directions.push(), &row[self.key_bits.div_ceil(64)..]);
+                long::add(directions.push(), &row[self.key_bits.div_ceil(64)..]);
             }
         })
     }

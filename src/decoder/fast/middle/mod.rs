@@ -33,6 +33,7 @@ mod support;
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Counts, Errors};
 
+use super::locator::Pass;
 use super::output::Output;
 use crate::algebra::bits::members;
 use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};
@@ -66,6 +67,25 @@ pub(super) struct Middle<I: Isa> {
     queues: Queues,
     pub(super) phases: Phases<I>,
     first_try: FirstTry,
+    /// The rank above which Algorithm 1 fails, and whether most of the last words that were located had such a rank.
+    proved_radius: usize,
+    expects_beyond: bool,
+}
+
+/// The queues after those of the strategy's steps.
+#[derive(Clone, Copy)]
+enum Queue {
+    FirstTry,
+    /// The shortcut of decoding by locations, before Algorithm 1. It accepts only what that cannot decode.
+    Beyond,
+    Shortcut,
+    Locations,
+    Direct,
+}
+
+impl Queue {
+    const ALL: [Self; 5] =
+        [Self::FirstTry, Self::Beyond, Self::Shortcut, Self::Locations, Self::Direct];
 }
 
 impl<I: Isa> Middle<I> {
@@ -80,12 +100,14 @@ impl<I: Isa> Middle<I> {
             redundancy: code.redundancy(),
             round: Round::new(Block::new(isa, symbols + spare, code.m())),
             queues: Queues::new(
-                strategy.steps.len() + 3,
+                strategy.steps.len() + Queue::ALL.len(),
                 entry_limbs,
                 phases.search.filling_order(),
             ),
             first_try: FirstTry::new(code, &strategy, phases.search.highest_first_rank()),
             phases,
+            proved_radius: strategy.code().proved_radius() * strategy.scale,
+            expects_beyond: false,
             strategy,
         }
     }
@@ -106,7 +128,8 @@ impl<I: Isa> Middle<I> {
             return;
         }
         let attempt = match self.first_try.rank() {
-            Some(_) => Attempt { step: self.first_try_queue(), heading: Heading::Start },
+            _ if self.expects_beyond => self.attempt_in(Queue::Beyond),
+            Some(_) => self.attempt_in(Queue::FirstTry),
             None => self.strategy.first_attempt(),
         };
         self.round.start(attempt.step, arrivals.first, arrivals.step, arrivals.words);
@@ -142,37 +165,49 @@ impl<I: Isa> Middle<I> {
         }
     }
 
-    /// The queues of the steps are followed by these three.
-    fn first_try_queue(&self) -> usize {
-        self.strategy.steps.len()
-    }
-
-    fn location_queue(&self) -> usize {
-        self.strategy.steps.len() + 1
-    }
-
-    fn direct_queue(&self) -> usize {
-        self.strategy.steps.len() + 2
+    fn attempt_in(&self, queue: Queue) -> Attempt {
+        Attempt { step: self.strategy.steps.len() + queue as usize, heading: Heading::Start }
     }
 
     /// Takes the round in hand one stage on.
     fn run_round(&mut self, output: &mut Output<'_, I>) {
         self.phases.clock.lap(Phase::Syndrome);
-        if self.round.step == self.location_queue() {
-            let unsettled = self.phases.locate(&self.round, output);
-            return members(unsettled).for_each(|word| self.await_direct_solve(word));
+        let queue = self.round.step.checked_sub(self.strategy.steps.len()).map(|it| Queue::ALL[it]);
+        if let Some(queue @ (Queue::Beyond | Queue::Shortcut | Queue::Locations)) = queue {
+            return self.locate(queue, output);
         }
         self.phases.search.load(&self.round.syndromes, self.round.words);
-        if self.round.step == self.direct_queue() {
-            return self.phases.solve_directly(&self.round, output);
-        }
-        if self.round.step == self.first_try_queue() {
-            match self.first_try.rank() {
-                Some(rank) => return self.try_first(rank, output),
-                None => self.round.step = self.strategy.first_attempt().step,
-            }
+        match (queue, self.first_try.rank()) {
+            (Some(Queue::Direct), _) => return self.phases.solve_directly(&self.round, output),
+            (Some(_), Some(rank)) => return self.try_first(rank, output),
+            (Some(_), None) => self.round.step = self.strategy.first_attempt().step,
+            (None, _) => {}
         }
         self.take_step(output);
+    }
+
+    /// Decodes the round of a `queue` by locations, and routes the bundles that are left.
+    fn locate(&mut self, queue: Queue, output: &mut Output<'_, I>) {
+        let (pass, next) = match queue {
+            Queue::Beyond => (
+                Pass::Shortcut { least_rank: self.proved_radius + 1 },
+                Some(self.strategy.first_attempt()),
+            ),
+            Queue::Shortcut => {
+                (Pass::Shortcut { least_rank: 0 }, Some(self.attempt_in(Queue::Locations)))
+            }
+            _ => (Pass::Full, self.strategy.direct.map(|_| self.attempt_in(Queue::Direct))),
+        };
+        let settled = self.phases.locate(&self.round, pass, output);
+        let most_are_beyond = settled.rank > self.proved_radius
+            && 2 * settled.corrected.count_ones() > self.round.words.count_ones();
+        match queue {
+            Queue::Beyond => self.expects_beyond = most_are_beyond,
+            _ => self.expects_beyond |= most_are_beyond && !self.strategy.order.is_interleaved(),
+        }
+        let left = members(self.round.words & !(settled.corrected | settled.too_high));
+        left.zip(next.into_iter().cycle())
+            .for_each(|(word, next)| self.queues.push(next, &self.round, word));
     }
 
     /// Makes the first try at a `rank`, and queues the bundles that it refuses.
@@ -235,17 +270,13 @@ impl<I: Isa> Middle<I> {
 
     /// Lets the rescue, if there is one, see a `word` that has failed for want of the right support.
     fn await_rescue(&mut self, word: usize) {
-        if !self.strategy.locates {
-            return self.await_direct_solve(word);
-        }
-        let attempt = Attempt { step: self.location_queue(), heading: Heading::Up };
-        self.queues.push(attempt, &self.round, word);
-    }
-
-    fn await_direct_solve(&mut self, word: usize) {
-        if self.strategy.direct.is_some() {
-            let attempt = Attempt { step: self.direct_queue(), heading: Heading::Up };
-            self.queues.push(attempt, &self.round, word);
-        }
+        let queue = match &self.phases.locator {
+            // While words take the shortcut before Algorithm 1, it has refused this one already.
+            Some(locator) if locator.has_shortcut() && !self.expects_beyond => Queue::Shortcut,
+            Some(_) => Queue::Locations,
+            None if self.strategy.direct.is_some() => Queue::Direct,
+            None => return,
+        };
+        self.queues.push(self.attempt_in(queue), &self.round, word);
     }
 }

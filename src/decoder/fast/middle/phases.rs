@@ -12,7 +12,7 @@ use super::erasure::ErasureSolver;
 use super::queues::Round;
 use super::search::{self, Candidates, Search};
 use crate::algebra::bits::members;
-use crate::decoder::fast::locator::{Checks, Locator, Source};
+use crate::decoder::fast::locator::{Checks, Locator, Pass, Settled, Source};
 use crate::decoder::fast::output::{Corrections, Output};
 use crate::decoder::strategy::Strategy;
 use crate::{Code, Failure, Outcome};
@@ -37,7 +37,7 @@ pub(in crate::decoder::fast) struct Phases<I: Isa> {
     pub(super) search: Box<dyn Search<I>>,
     decomposer: Decomposer<I>,
     erasure: ErasureSolver<I>,
-    locator: Option<Locator<I>>,
+    pub(super) locator: Option<Locator<I>>,
     pub(super) errors: Errors<I>,
     pub(in crate::decoder::fast) clock: Clock,
 }
@@ -110,14 +110,19 @@ impl<I: Isa> Phases<I> {
         Tried { degenerate, incomplete, inconsistent, supported: words }
     }
 
-    /// Decodes a `round` of failed words by locations. Returns those that may still have an error within the rank limit.
-    pub(super) fn locate(&mut self, round: &Round<I>, output: &mut Output<'_, I>) -> LaneSet {
+    /// Decodes a `round` of failed words by locations.
+    pub(super) fn locate(
+        &mut self,
+        round: &Round<I>,
+        pass: Pass,
+        output: &mut Output<'_, I>,
+    ) -> Settled {
         let locator =
             self.locator.as_mut().expect("only a strategy that locates queues words for it");
         let source = Source { syndromes: &round.syndromes, bundles: &round.bundles };
-        let settled = locator.decode(source, round.words, output);
+        let settled = locator.decode(source, round.words, pass, output);
         self.clock.lap(Phase::Rescue);
-        round.words & !(settled.corrected | settled.too_high)
+        settled
     }
 
     /// Corrects what the direct solve can of a `round` of failed words.
