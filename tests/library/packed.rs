@@ -22,7 +22,7 @@ fn cut_bit_by_bit(m: usize, bytes: &[u8], count: usize) -> Vec<u64> {
 #[test]
 fn every_degree_packs_as_a_bit_loop_does_and_allocates_nothing() {
     for m in 2..=256 {
-        let code = Code::builder(m, 4, 2, 2).build().unwrap();
+        let code = Code::builder(m, 4, 2, 2).alpha_x().build().unwrap();
         for length in [0, 1, m - 1, m, 271, 272, 273, 272 + m, 1400] {
             let bytes = random_bytes(length);
             for spare in [0, 1, 300] {
@@ -47,7 +47,7 @@ fn every_degree_packs_as_a_bit_loop_does_and_allocates_nothing() {
 #[test]
 fn no_bit_is_dropped_in_silence() {
     for m in [5, 37, 61, 67, 127] {
-        let code = Code::builder(m, 4, 2, 2).build().unwrap();
+        let code = Code::builder(m, 4, 2, 2).alpha_x().build().unwrap();
         let limbs = code.limbs();
         for bad in [0, 7, 8, 500, 998] {
             let mut symbols = vec![0; 999 * limbs];

@@ -140,18 +140,20 @@ impl BaseField {
 /// spends most of its time here. The last block may overlap the one before, so its sum is taken first.
 fn xor(target: &mut [u8], source: &[u8]) {
     let length = target.len().min(source.len());
-    let Some(last) = length.checked_sub(16) else {
+    let (target, source) = (&mut target[..length], &source[..length]);
+    let sum = |a: &[u8; 16], b: &[u8; 16]| {
+        (u128::from_ne_bytes(*a) ^ u128::from_ne_bytes(*b)).to_ne_bytes()
+    };
+    let (Some(a), Some(b)) = (target.last_chunk(), source.last_chunk()) else {
         return target.iter_mut().zip(source).for_each(|(a, b)| *a ^= b);
     };
-    let block = |digits: &[u8], at: usize| {
-        digits[at..].first_chunk().map_or(0, |it| u128::from_ne_bytes(*it))
-    };
-    let last_sum = block(target, last) ^ block(source, last);
-    for at in (0..length / 16).map(|index| 16 * index) {
-        let sum = block(target, at) ^ block(source, at);
-        target[at..at + 16].copy_from_slice(&sum.to_ne_bytes());
+    let last = sum(a, b);
+    let (mut blocks, mut others) = (target.as_chunks_mut().0, source.as_chunks().0);
+    while let ([block, later @ ..], [other, later_others @ ..]) = (blocks, others) {
+        *block = sum(block, other);
+        (blocks, others) = (later, later_others);
     }
-    target[last..length].copy_from_slice(&last_sum.to_ne_bytes());
+    target.last_chunk_mut().into_iter().for_each(|block| *block = last);
 }
 
 #[cfg(test)]

@@ -35,6 +35,7 @@ pub(super) fn by_locations(
     let pivots = strategy.locations().pivots;
     let erased = (0..positions - known).filter(|position| pivots.contains(&(position % n)));
     let mut constraints = Vec::from_iter(erased.map(|position| placed(positions, position, &[1])));
+    let mut is_untried = true;
     for terms in 1..=limits.most_terms {
         // Each row is the value of z^j times a check, and then its terms.
         let rows = checks.iter().flat_map(|check| {
@@ -48,7 +49,7 @@ pub(super) fn by_locations(
         let (relations, others): (Vec<_>, Vec<_>) = linear::span(&field.base, rows.collect())
             .into_iter()
             .partition(|row| is_zero(&row[..m]));
-        if others.len() > (limits.highest_rank + known) * terms {
+        if is_untried && others.len() > (limits.highest_rank + known) * terms {
             return Err(Failure::RankTooHigh);
         }
         constraints.extend(
@@ -58,6 +59,7 @@ pub(super) fn by_locations(
         if positions - constraints.len() > limits.most_locations {
             continue;
         }
+        is_untried = false;
         let locations = orthogonal(field, &constraints, positions);
         let equation = |check: &LongCheck| {
             let entry = |location: &Vec<u8>| {

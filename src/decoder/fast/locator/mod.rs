@@ -20,8 +20,8 @@
 //!     eliminate the values of the checks with up to w terms, which is the paper's expansion
 //!     add the terms of each relation to the constraints
 //!     L = the vectors that are orthogonal to all constraints
-//!     if L has few rows, and H(α)·Lᵀ·ε = s cannot have two solutions:
-//!         return ε·L if there is a solution within the rank limit, and otherwise fail
+//!     if L has few rows, solve H(α)·Lᵀ·ε = s:
+//!         with one solution, return ε·L if it is within the rank limit;  with none, fail
 //! ```
 //!
 //! A few relations suffice, so the syndrome need not span all products with the error's support. [`checks`] says what
@@ -201,14 +201,14 @@ impl<I: Isa> Locator<I> {
     fn expand(&mut self, group: Group<'_, I>, output: &mut Output<'_, I>) -> Settled {
         let Checks { positions, known_directions, limits, .. } = *self.checks;
         let mut settled = Settled::default();
-        let mut open = group.lanes;
+        let (mut open, mut untried) = (group.lanes, group.lanes);
         self.expansion.load(group.source.syndromes, group.index);
         self.expansion.start();
         while open != 0 && self.expansion.terms() < limits.most_terms {
             // An error of rank r keeps the values within r dimensions for each term.
             let spanned = self.expansion.advance(open);
             let most = (limits.highest_rank + known_directions) * self.expansion.terms();
-            settled.too_high |= select(open, |lane| spanned.count(lane) > most);
+            settled.too_high |= select(open & untried, |lane| spanned.count(lane) > most);
             open &= !settled.too_high;
 
             let constraints = self.expansion.constrain(open);
@@ -218,14 +218,17 @@ impl<I: Isa> Locator<I> {
             self.expansion.locations(width.max(1), ready, &mut self.locations);
             let solution =
                 self.system.solve(&self.locations, self.expansion.values(), &mut self.table, ready);
-            open &= !solution.determined;
+            open &= !(solution.solved | solution.inconsistent);
+            untried &= !ready;
+            if solution.solved == 0 {
+                continue;
+            }
             self.system.read_directions(&mut self.directions);
 
             let ranks = self.rank_of_bundle();
-            let lanes = select(solution.solved(), |lane| {
-                ranks.count(lane) <= limits.rank + known_directions
-            });
-            settled.too_high |= solution.solved() & !lanes;
+            let lanes =
+                select(solution.solved, |lane| ranks.count(lane) <= limits.rank + known_directions);
+            settled.too_high |= solution.solved & !lanes;
             settled.corrected |= lanes;
             self.correct(Group { lanes, ..group }, &ranks, output);
         }

@@ -30,18 +30,11 @@ use bdlrpc_kernels::vectorized;
 
 use super::Checks;
 
-#[derive(Clone, Copy)]
+/// The lanes whose system has exactly one solution, and those in which it was seen to have none.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Solution {
-    /// The lanes whose system cannot have two solutions, whatever its right-hand side.
-    pub(super) determined: LaneSet,
-    /// Of those, the ones that have none.
+    pub(super) solved: LaneSet,
     pub(super) inconsistent: LaneSet,
-}
-
-impl Solution {
-    pub(super) fn solved(self) -> LaneSet {
-        self.determined & !self.inconsistent
-    }
 }
 
 #[derive(Clone)]
@@ -94,13 +87,14 @@ impl<I: Isa> System<I> {
         self.key_bits = self.width * self.checks.most_terms();
         self.basis.clear(self.key_bits);
         self.write_equations(locations, values, table, lanes);
-        let mut solution = Solution { determined: 0, inconsistent: 0 };
+        let mut solution = Solution::default();
         let mut open = lanes;
         while open != 0 {
-            solution.inconsistent |= self.close();
+            solution.inconsistent |= open & self.close();
+            open &= !solution.inconsistent;
             let Self { isa, ref basis, key_bits, .. } = *self;
-            solution.determined |= open & vectorized!(isa, basis.dimensions().above(key_bits - 1));
-            open &= !solution.determined;
+            solution.solved |= open & vectorized!(isa, basis.dimensions().above(key_bits - 1));
+            open &= !solution.solved;
             if open != 0 {
                 open = self.add_minimal_polynomial(open);
             }
