@@ -15,7 +15,8 @@ fn lost_generations(
     corrupt: usize,
 ) -> Result<usize, Box<dyn Error>> {
     let code = Preset::Robust.code();
-    let capacity = Sender::builder(&code, 1).build()?.capacity();
+    // A stream with a length has more room in each generation than one without.
+    let capacity = Sender::builder(&code, 1).length(1 << 30).build()?.capacity();
     let mut sender = Sender::builder(&code, 1).length((generations * capacity) as u64).build()?;
     let mut network = FaultyNetwork::new(3, 0.05, corrupt, 1)?;
     let mut receiver = Receiver::builder(&code).build()?;
@@ -55,4 +56,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!("{extra} extra, {corrupt} corrupt: {lost} of {generations} generations lost");
     }
     Ok(())
+}
+
+#[test]
+fn a_few_corrupt_packets_lose_nothing() {
+    assert_eq!(lost_generations(5, 8, 2).unwrap(), 0);
 }
