@@ -149,10 +149,10 @@ impl Code {
     }
 
     fn proved_radius(&self) -> usize {
- self.code.proved_radius()
-}
+        self.code.proved_radius()
+    }
 
-fn decoding_radius(&self) -> usize {
+    fn decoding_radius(&self) -> usize {
         self.code.decoding_radius()
     }
 

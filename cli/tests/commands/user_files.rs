@@ -137,7 +137,7 @@ fn doubtful_texts_are_refused() {
         ("array([[1, 2, 3, 4], ..., [5, 6, 7, 8]])", "left out"),
         ("PK\x03\x04", ".xlsx"),
         ("s3 s2 s1 s0\n1 2 3 4", "out of order"),
-        ("1\0 \02\0 \03\0 \04\0", "byte-order mark"),
+        ("1\0 \x002\0 \x003\0 \x004\0", "byte-order mark"),
     ] {
         assert_refused(encode(&sandbox, "", text), cause);
     }

@@ -103,7 +103,9 @@ class Decoder:
         """The backend that it runs on, or "reference" for plain code."""
         return self._native.path()
 
-    def decode(self, words: ArrayLike, *, inplace: bool = False, erasures: Erasures = ()) -> Decoded:
+    def decode(
+        self, words: ArrayLike, *, inplace: bool = False, erasures: Erasures = ()
+    ) -> Decoded:
         """Decodes a batch. `inplace` corrects a contiguous uint64 array where it is.
 
         `erasures` hold for this call, beside the decoder's own.
@@ -126,7 +128,9 @@ class Decoder:
         outcomes = self._native.decode_syndromes(batch.flat, errors)
         return Errors(batch.like(errors, code.n), outcomes.reshape(batch.shape))
 
-    def decode_planes(self, rows: _rows.Rows, words: int | None = None, *, erasures: Erasures = ()) -> Outcomes:
+    def decode_planes(
+        self, rows: _rows.Rows, words: int | None = None, *, erasures: Erasures = ()
+    ) -> Outcomes:
         """Corrects n rows of bit planes in place: their first `words`, or all they have room for."""
         arrays = _rows.writable(rows)
         count = _rows.word_count(words, arrays, self.code.m)
