@@ -282,6 +282,14 @@ enum BdlrpcStatus bdlrpc_decoder_new_known(const struct BdlrpcCode *code,
                                            const struct BdlrpcKnown *known,
                                            struct BdlrpcDecoder **out);
 
+// Makes the same decoder for words whose symbols at some more `positions`, from 0, are erased.
+//
+// This takes microseconds, so each call on words or planes can have its own. Free it as any other decoder.
+enum BdlrpcStatus bdlrpc_decoder_with_erasures(const struct BdlrpcDecoder *decoder,
+                                               const size_t *positions,
+                                               size_t positions_length,
+                                               struct BdlrpcDecoder **out);
+
 // Corrects a batch of words in place, on all cores if it is large.
 //
 // Each word's outcome is the rank of the error removed, 0 if it was clean, or `BDLRPC_FAILED`.

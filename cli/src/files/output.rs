@@ -41,7 +41,12 @@ impl Output {
             has_no_reader: false,
         };
         let Some(path) = path.filter(|path| !super::is_standard(path)) else {
-            let sink = Sink::Stream(BufWriter::new(Box::new(io::stdout())));
+            // `Stdout` would scan every byte for the end of a line.
+            #[cfg(unix)]
+            let stream = File::from(std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?);
+            #[cfg(not(unix))]
+            let stream = io::stdout();
+            let sink = Sink::Stream(BufWriter::new(Box::new(stream)));
             return Ok(new("standard output".into(), sink, io::stdout().is_terminal()));
         };
         let name = path.display().to_string();

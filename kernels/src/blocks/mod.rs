@@ -38,7 +38,7 @@ pub(crate) use xor_program::{SLOTS, table_in};
 pub(crate) use zips::{narrow, widen};
 
 use crate::arch::{Isa, LaneSet, lanes, lanes_mut};
-use crate::inlined::{CopyFrom, Zipped};
+use crate::inlined::{CopyFrom, Zipped, array_of};
 use crate::vectorized;
 
 /// The most words in a block, on any backend.
@@ -151,6 +151,14 @@ impl<I: Isa> Block<I> {
     ) -> impl Iterator<Item = &mut u8> {
         let planes = self.planes_mut(symbols).iter_mut();
         planes.map(move |plane| &mut lanes_mut::<_, u8>(plane)[word % Self::WORDS])
+    }
+
+    /// Fills `limbs` with the first bytes of one `word`.
+    #[inline]
+    pub fn copy_word(&self, word: usize, limbs: &mut [u64]) {
+        for (limb, planes) in limbs.iter_mut().zipped(self.planes.as_chunks::<8>().0) {
+            *limb = u64::from_le_bytes(array_of(|byte| lanes(&planes[byte])[word % Self::WORDS]));
+        }
     }
 
     /// Sets one `symbol` of one `word` from its `limbs`, lowest first.

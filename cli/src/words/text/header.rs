@@ -52,10 +52,10 @@ impl FirstLine {
         if self.names.first().is_some_and(|name| name.starts_with(['(', '['])) {
             return self.len() > 1 && self.names.iter().all(is_unit);
         }
-        let parts = self.names.iter().flat_map(|name| match self.len() {
-            1 => name.split([' ', '\t', ',', ';']).collect(),
-            _ => vec![name.as_str()],
-        });
+        // A stray delimiter or quotation mark in a word leaves most of its symbols in one field.
+        let separators: &[char] =
+            if self.len() == 1 { &[' ', '\t', ',', ';'] } else { &['\t', ',', ';'] };
+        let parts = self.names.iter().flat_map(|name| name.split(separators));
         let (numbers, texts): (Vec<_>, Vec<_>) =
             parts.filter(|it| !it.is_empty()).partition(|it| is_like_a_symbol(it));
         let distinct = HashSet::<_>::from_iter(&texts).len();

@@ -6,7 +6,11 @@
 use bdlrpc_kernels::arch::{Ahead, Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Loader, MOST_WORDS, Words, WordsMut};
 
+use crate::algebra::bits::members;
 use crate::decoder::strategy::{Attempt, Heading};
+
+/// So few words leave a block faster one by one than by a transpose of the whole.
+const FEW: u32 = 4;
 
 /// The bundles of a block, all due for the same step of the strategy.
 #[derive(Clone)]
@@ -95,7 +99,11 @@ impl Queues {
     pub(super) fn save<I: Isa>(&mut self, round: &mut Round<I>) {
         let Self { entry_limbs: stride, pool: ref mut limbs, entries: ref numbers, .. } = *self;
         let chosen = std::mem::take(&mut self.joined);
-        if chosen != 0 {
+        if chosen.count_ones() <= FEW {
+            for word in members(chosen) {
+                round.syndromes.copy_word(word, &mut limbs[numbers[word] * stride..][..stride]);
+            }
+        } else {
             round.syndromes.as_limbs(|block| {
                 block.store(0..stride, WordsMut { limbs, stride, numbers, chosen })
             });
