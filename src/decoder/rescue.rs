@@ -92,6 +92,13 @@ impl DirectLimits {
             && code.d() * code.redundancy() > code.n();
         applies.then_some(Self { max_rank, max_dimension: equations.min(affordable) })
     }
+
+    /// Whether an expansion of this `dimension` and number of `chains` may leave a candidate to solve in.
+    ///
+    /// Each chain loses `width` − 1 elements on the way there. None may vanish, and one must stay longer than 1.
+    pub(super) fn may_fit(self, dimension: usize, chains: usize, width: usize) -> bool {
+        (chains * width + 1..=chains * (width - 1 + self.max_dimension)).contains(&dimension)
+    }
 }
 
 fn is_wanted(strategy: &Strategy) -> bool {

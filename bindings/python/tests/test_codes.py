@@ -27,7 +27,7 @@ def words(path):
 def batch(count, code=CODE):
     messages = np.random.default_rng(1).integers(0, 2**30, (count, code.k), dtype=np.uint64)
     sent = code.encode(messages)
-    return sent, code.corrupt(sent, 2)
+    return sent, code.corrupt(sent, 2, seed=0)
 
 
 def test_all_the_vectors_are_found():
@@ -41,7 +41,7 @@ def test_vectors(path):
     assert code.encode(words(path.with_name("messages.txt"))).tolist() == sent
 
     name, _, expansion = path.stem.removeprefix("expected-").partition("-t")
-    result = Decoder(code, name, expansion=int(expansion or 2)).decode(received)
+    result = Decoder(code, name, expansion=int(expansion or 2), max_rank="none").decode(received)
     for index, line in enumerate(path.read_text().splitlines()):
         wanted = {"sent": sent[index], "failure": received[index]}.get(line) or parse(line)
         assert result.words[index].tolist() == wanted
@@ -50,11 +50,11 @@ def test_vectors(path):
 
 @pytest.mark.parametrize(("q", "m"), [(2, 37), (3, 13)])
 def test_syndromes_against_galois(q, m):
-    code = Code(m, 16, 8, 2, q=q)
+    code = Code(m, 16, 8, 2, q=q, alpha="x")
     field = galois.GF(q**m, irreducible_poly=code.modulus, compile="python-calculate")
     h = field(code.parity_check.tolist())
     sent = code.encode(field.Random((4, 8), seed=1))
-    received = code.corrupt(sent, 1)
+    received = code.corrupt(sent, 1, seed=0)
     assert not np.any(field(sent.tolist()) @ h.T)
     assert np.all(np.any(field(received.tolist()) @ h.T != 0, axis=1))
     assert not np.any(field(code.decode(field(received.tolist())).words.tolist()) @ h.T)
@@ -95,8 +95,8 @@ def test_wide_symbols_keep_their_form():
     code = Code(70, 12, 6, 2)
     message = [2**69 + 1, 2**63, 2, 3, 4, 5]
     limbs = np.array([[[value % 2**64, value >> 64] for value in message]], dtype=np.uint64)
-    assert code.decode(code.corrupt(code.encode(message), 1)).messages.tolist() == message
-    assert np.array_equal(code.decode(code.corrupt(code.encode(limbs), 1)).messages, limbs)
+    assert code.decode(code.corrupt(code.encode(message), 1, seed=0)).messages.tolist() == message
+    assert np.array_equal(code.decode(code.corrupt(code.encode(limbs), 1, seed=0)).messages, limbs)
 
 
 def test_contiguous_arrays_are_not_copied():
@@ -151,7 +151,7 @@ def test_codes_survive_pickles_and_files(tmp_path):
 
 def test_the_rescue_and_the_direct_solve_are_reachable():
     code, zeros = Code(61, 20, 10, 4), np.zeros((500, 20), np.uint64)
-    errors = code.corrupt(zeros, 3)
+    errors = code.corrupt(zeros, 3, seed=0)
     result, without = code.decode(errors), Decoder(code, rescue=False).decode(errors)
     assert result.rescued.any() and np.array_equal(without.failed, result.rescued | result.failed)
     assert set(result.rank[result.rescued]) == {3}

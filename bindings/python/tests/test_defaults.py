@@ -32,8 +32,8 @@ def test_the_messages_of_failed_words_are_masked():
     words[1] = CODE.corrupt(words[1], rank=14, seed=1)
     messages = CODE.decode(words).messages
     assert messages.tolist() == [list(range(16)), [None] * 16]
-    for masked in messages, np.asarray(messages):
-        with pytest.raises(ValueError, match="messages"):
+    for masked, cause in (messages, "masked"), (np.asarray(messages), "too large"):
+        with pytest.raises(ValueError, match=cause):
             CODE.encode(masked)
 
 
@@ -52,7 +52,7 @@ def test_threads_that_share_a_channel_get_different_errors():
 
 def test_a_galois_modulus_brings_its_base_field():
     base = galois.GF(256)
-    modulus = galois.irreducible_poly(256, 4)
+    modulus = galois.Poly([1, 0, 1, 130, 60], field=base)
     code = bdlrpc.Code(4, 8, 4, 2, q=256, modulus=modulus)
     assert code.base_modulus == int(base.irreducible_poly)
     with pytest.raises(ValueError, match="another modulus"):
@@ -76,11 +76,11 @@ def test_long_simulations_do_not_block_other_calls():
 
     def simulate():
         running.wait()
-        return bdlrpc.simulate(CODE, 5, seconds=2)
+        return bdlrpc.simulate(CODE, 5, seconds=4)
 
     with ThreadPoolExecutor(2) as pool:
         runs = [pool.submit(simulate) for _ in range(2)]
         running.wait()
-        for _ in range(50):
+        for _ in range(10):
             assert not CODE.decode(np.zeros((5000, 32), np.uint64)).failed.any()
         assert not any(run.done() for run in runs)

@@ -122,17 +122,17 @@ def test_a_decoder_pickles_with_its_options():
         pickle.dumps(bdlrpc.Decoder(CODE, "successive", max_rank=2, backend="scalar"))
     )
     assert decoder.backend == "scalar" and decoder.code == CODE
-    assert decoder.decode(CODE.corrupt(ZEROS, 3)).failed.all()
+    assert decoder.decode(CODE.corrupt(ZEROS, 3, seed=0)).failed.all()
 
 
 def test_what_the_command_has():
-    errors = CODE.corrupt(ZEROS, 3)
+    errors = CODE.corrupt(ZEROS, 3, seed=0)
     found = bdlrpc.Decoder(CODE).decode_syndromes(
         CODE.syndromes(errors ^ CODE.encode(ZEROS[:, :16] + 9))
     )
     assert np.array_equal(found.errors, errors) and set(found.rank) == {3}
     facts = CODE.alpha, CODE.rate, CODE.maximal_row_span, CODE.rescuable, CODE.decoding_radius
-    assert facts == (2, 0.5, True, False, 9)
+    assert facts == (CODE.support[1], 0.5, True, False, 9)
     assert bdlrpc.bounds(CODE)[7:8] == bdlrpc.bounds(CODE, 8) == bdlrpc.bounds(37, 32, 16, 2, [8])
     rows = bdlrpc.simulate(CODE, 3, decoders="all", words=1e2)
     assert {"auto", "franch-li"} < {row["decoder"] for row in rows} and rows[0]["words"] == 100

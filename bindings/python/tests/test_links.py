@@ -121,7 +121,7 @@ def test_feedback_runs_on_the_callers_clock():
     sender, relay = net.Sender(window=2), net.Relay()
     receiver = net.Receiver(deadline=5)
     sender.load(TEXT)
-    sender.load(TEXT[CAPACITY:])
+    sender.load(TEXT[sender.capacity :])
     assert receiver.push_all(sender.emit() for _ in range(16)) == []
     assert net.Progress(sender.stream, 0, 0, 16) in receiver.progress
     packet = sender.emit(0)
@@ -129,7 +129,7 @@ def test_feedback_runs_on_the_callers_clock():
         relay.push(packet)
         assert (relay.rank, relay.was_new) == (1, was_new)
     assert receiver.tick(100) == [] and receiver.until_tick(102) == 3
-    assert receiver.tick(105)[0] == net.Lost(0, CAPACITY)
+    assert receiver.tick(105)[0] == net.Lost(0, sender.capacity)
     with pytest.raises(ValueError, match="time"):
         receiver.tick(-1)
 

@@ -29,7 +29,7 @@ def test_planes_agree_with_words(count):
     assert np.array_equal(rows, numpy_planes(sent, 37))
     assert not Decoder(CODE).plane_syndromes(rows).any()
 
-    received = CODE.corrupt(sent, 8)
+    received = CODE.corrupt(sent, 8, seed=0)
     rows, expected = numpy_planes(received, 37), CODE.decode(received)
     outcomes = Decoder(CODE).decode_planes(rows, count)
     assert np.array_equal(planes.to_words(CODE, rows, count), expected.words)
@@ -38,7 +38,7 @@ def test_planes_agree_with_words(count):
 
 
 def test_rows_may_be_separate_unaligned_buffers():
-    words = CODE.corrupt(np.zeros((40, 32), dtype=np.uint64), 3, errors="flips")
+    words = CODE.corrupt(np.zeros((40, 32), dtype=np.uint64), 3, errors="flips", seed=0)
     packets = [bytearray(b"hdr" + row.tobytes()) for row in numpy_planes(words, 37)]
     outcomes = Decoder(CODE).decode_planes(memoryview(packet)[3:] for packet in packets)
     assert outcomes.rank.shape == (40,)
@@ -48,7 +48,7 @@ def test_rows_may_be_separate_unaligned_buffers():
 
 def test_wide_symbols_and_their_syndromes():
     code = Code(67, 12, 5, 2)
-    words = code.corrupt(np.zeros((9, 12, 2), dtype=np.uint64), 2)
+    words = code.corrupt(np.zeros((9, 12, 2), dtype=np.uint64), 2, seed=0)
     rows = planes.from_words(code, words)
     assert np.array_equal(rows, numpy_planes(words, 67))
     assert np.array_equal(planes.to_words(code, rows, 9), words)
@@ -92,7 +92,7 @@ def test_too_many_words_are_refused():
 
 
 def test_a_drawn_alpha_withstands_flips():
-    plain = Code(37, 32, 16, 2, seed=1)
+    plain = Code(37, 32, 16, 2, seed=1, alpha="x")
     assert (CODE.withstands_flips, plain.withstands_flips) == (True, False)
     drawn, shifted = (
         bdlrpc.simulate(code, 2, errors="flips", words=2000) for code in (CODE, plain)

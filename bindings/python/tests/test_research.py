@@ -79,8 +79,8 @@ def test_dask_gives_the_same_counts_even_if_a_worker_is_killed(alone, tmp_path):
 
 def test_bundles_reach_higher_ranks():
     code, zeros = bdlrpc.Code(61, 32, 16, 2), np.zeros((40, 32), np.uint64)
-    errors = code.corrupt(zeros, 15, interleave=4)
-    channel = bdlrpc.Channel(code, 15, interleave=4)
+    errors = code.corrupt(zeros, 15, interleave=4, seed=0)
+    channel = bdlrpc.Channel(code, 15, interleave=4, seed=0)
     assert np.array_equal(np.vstack([channel.corrupt(zeros[:20]) for _ in range(2)]), errors)
     decoder = pickle.loads(pickle.dumps(bdlrpc.Decoder(code, interleave=4)))
     assert code.decode(errors).words.any(axis=1).all()

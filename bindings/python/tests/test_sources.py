@@ -20,7 +20,7 @@ def test_tables_and_views_are_taken_as_arrays():
 
 
 def test_decoding_changes_no_source():
-    received = CODE.corrupt(SENT, rank=1)
+    received = CODE.corrupt(SENT, rank=1, seed=0)
     for words in [pd.DataFrame(received), received.copy(), np.asfortranarray(received)]:
         assert (CODE.decode(words).words != received).any()
         assert (np.asarray(words) == received).all()

@@ -44,6 +44,12 @@ pub trait Layout: sealed::Sealed + Copy + Send + Sync + 'static {
         chunk * CHUNK + register * in_chunk + lane % in_chunk
     }
 
+    /// The lanes of a `group` that hold any of some `words`.
+    #[inline]
+    fn lanes(group: usize, words: LaneSet) -> LaneSet {
+        (0..Self::LANES).map(|lane| (words >> Self::word(group, lane) & 1) << lane).sum()
+    }
+
     /// [`Self::word`] for a set of `lanes`.
     #[inline]
     fn words(group: usize, lanes: LaneSet) -> LaneSet {

@@ -52,6 +52,9 @@ pub(super) fn by_locations(
         if is_untried && others.len() > (limits.highest_rank + known) * terms {
             return Err(Failure::RankTooHigh);
         }
+        if others.len() == m && m % terms != 0 {
+            break;
+        }
         constraints.extend(
             relations.iter().flat_map(|row| row[m..].chunks(positions).map(<[u8]>::to_vec)),
         );

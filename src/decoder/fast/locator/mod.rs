@@ -145,7 +145,7 @@ impl<I: Isa> Locator<I> {
     ) -> Settled {
         let mut settled = Settled::default();
         for group in 0..I::GROUPS {
-            let lanes = (0..I::LANES).map(|lane| (words >> I::word(group, lane) & 1) << lane).sum();
+            let lanes = I::lanes(group, words);
             if lanes != 0 {
                 let group = Group { source, index: group, lanes };
                 let in_lanes = match pass {
@@ -199,7 +199,7 @@ impl<I: Isa> Locator<I> {
 
     /// Takes a `group` through every w, as the module's pseudocode does.
     fn expand(&mut self, group: Group<'_, I>, output: &mut Output<'_, I>) -> Settled {
-        let Checks { positions, known_directions, limits, .. } = *self.checks;
+        let Checks { m, positions, known_directions, limits, .. } = *self.checks;
         let mut settled = Settled::default();
         let (mut open, mut untried) = (group.lanes, group.lanes);
         self.expansion.load(group.source.syndromes, group.index);
@@ -209,7 +209,12 @@ impl<I: Isa> Locator<I> {
             let spanned = self.expansion.advance(open);
             let most = (limits.highest_rank + known_directions) * self.expansion.terms();
             settled.too_high |= select(open & untried, |lane| spanned.count(lane) > most);
-            open &= !settled.too_high;
+            // If the values fill the field, their products can be independent only if they fill it exactly.
+            let is_spent = |lane| spanned.count(lane) == m && m % self.expansion.terms() != 0;
+            open &= !(settled.too_high | select(open, is_spent));
+            if open == 0 {
+                break;
+            }
 
             let constraints = self.expansion.constrain(open);
             let count = |lane: usize| positions - constraints.count(lane);

@@ -128,14 +128,17 @@ impl<I: Isa> Shortcut<I> {
         let (relations, vanished) = self.keep_relations(count);
         let isa = self.isa;
         let spanned = vectorized!(isa, Vector::splat(isa, count as u64) - vanished);
+        let lanes =
+            select(lanes, |lane| vanished.count(lane) > 0 && spanned.count(lane) % terms == 0);
+        if lanes == 0 {
+            return Found { solved: 0, spanned, terms, counts: vanished };
+        }
         self.write_positions(relations, table);
         let (_, counts) = self.keep_relations(self.kept.len());
 
         let count = |lane: usize| counts.count(lane);
         let most = self.checks.limits.most_locations.min(Self::KEY_BITS / self.checks.most_terms());
-        let ready = select(lanes, |lane| {
-            (1..=most).contains(&count(lane)) && spanned.count(lane) % terms == 0
-        });
+        let ready = select(lanes, |lane| (1..=most).contains(&count(lane)));
         let Some(width) = members(ready).map(count).max() else {
             return Found { solved: 0, spanned, terms, counts };
         };

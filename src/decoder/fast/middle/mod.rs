@@ -11,7 +11,7 @@
 //!      └──few errors──→ a queue for each step ←──too small or too large a candidate
 //!                                     │ no step is left
 //!                                     ↓
-//!                   a queue to decode by locations ──fails──→ a queue for the direct solve
+//!                   the screen ──→ decoding by locations ──fails──→ the direct solve
 //! ```
 //!
 //! When words are interleaved, a whole *bundle* takes the place of a word in blocks and queues. The
@@ -26,6 +26,7 @@ mod first_try;
 mod last_resort;
 mod phases;
 mod queues;
+mod screen;
 mod search;
 mod space;
 mod support;
@@ -33,7 +34,7 @@ mod support;
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Counts, Errors};
 
-use super::locator::Pass;
+use super::locator::{Locator, Pass};
 use super::output::Output;
 use crate::algebra::bits::members;
 use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};
@@ -78,14 +79,15 @@ enum Queue {
     FirstTry,
     /// The shortcut of decoding by locations, before Algorithm 1. It accepts only what that cannot decode.
     Beyond,
+    Screen,
     Shortcut,
     Locations,
     Direct,
 }
 
 impl Queue {
-    const ALL: [Self; 5] =
-        [Self::FirstTry, Self::Beyond, Self::Shortcut, Self::Locations, Self::Direct];
+    const ALL: [Self; 6] =
+        [Self::FirstTry, Self::Beyond, Self::Screen, Self::Shortcut, Self::Locations, Self::Direct];
 }
 
 impl<I: Isa> Middle<I> {
@@ -179,11 +181,26 @@ impl<I: Isa> Middle<I> {
         self.phases.search.load(&self.round.syndromes, self.round.words);
         match (queue, self.first_try.rank()) {
             (Some(Queue::Direct), _) => return self.phases.solve_directly(&self.round, output),
+            (Some(Queue::Screen), _) => return self.screen(),
             (Some(_), Some(rank)) => return self.try_first(rank, output),
             (Some(_), None) => self.round.step = self.strategy.first_attempt().step,
             (None, _) => {}
         }
         self.take_step(output);
+    }
+
+    /// Sends each bundle of the round to the first stage of the rescue that may correct it.
+    fn screen(&mut self) {
+        let hopes = self.phases.search.screen();
+        // While words take the shortcut before Algorithm 1, it has refused these already.
+        let has_shortcut =
+            self.phases.locator.as_ref().is_some_and(Locator::has_shortcut) && !self.expects_beyond;
+        let first = if has_shortcut { Queue::Shortcut } else { Queue::Locations };
+        for (words, queue) in [(hopes.by_locations, first), (hopes.direct, Queue::Direct)] {
+            let attempt = self.attempt_in(queue);
+            members(words).for_each(|word| self.queues.push(attempt, &self.round, word));
+        }
+        self.phases.clock.lap(Phase::Rescue);
     }
 
     /// Decodes the round of a `queue` by locations, and routes the bundles that are left.
@@ -270,12 +287,10 @@ impl<I: Isa> Middle<I> {
 
     /// Lets the rescue, if there is one, see a `word` that has failed for want of the right support.
     fn await_rescue(&mut self, word: usize) {
-        let queue = match &self.phases.locator {
-            // While words take the shortcut before Algorithm 1, it has refused this one already.
-            Some(locator) if locator.has_shortcut() && !self.expects_beyond => Queue::Shortcut,
-            Some(_) => Queue::Locations,
-            None if self.strategy.direct.is_some() => Queue::Direct,
-            None => return,
+        let queue = match self.strategy {
+            Strategy { locates: true, .. } => Queue::Screen,
+            Strategy { direct: Some(_), .. } => Queue::Direct,
+            _ => return,
         };
         self.queues.push(self.attempt_in(queue), &self.round, word);
     }

@@ -12,6 +12,7 @@ use bdlrpc_kernels::vectorized;
 
 use super::factors::Factors;
 use super::last_resort::{Group, LastResort, write_factors};
+use super::screen::{Hopes, Screen};
 use super::support::{Candidate, OnOversized, SupportFinder};
 use crate::decoder::strategy::{Step, Strategy};
 use crate::{Code, Outcome};
@@ -54,6 +55,9 @@ pub(super) trait Search<I: Isa>: Send + Sync {
     fn express(&mut self, products: &Block<I>, length: usize, coordinates: &mut Block<I>)
     -> Faults;
 
+    /// The words that the rescue may correct. Without a screen, it may correct any.
+    fn screen(&mut self) -> Hopes;
+
     /// Sets the `errors` of the words that the direct solve corrects, and tells `found` of each.
     fn solve_directly(&mut self, errors: &mut Errors<I>, found: &mut dyn FnMut(usize, Outcome));
 
@@ -95,6 +99,7 @@ struct InLanes<S: Layout, const L: usize> {
     relations: Option<Relations>,
     finder: SupportFinder<S, L>,
     eliminator: Eliminator<S, L>,
+    screen: Option<Screen<S, L>>,
     last_resort: Option<LastResort<S, L>>,
     /// Each of these has the vectors of one group after another.
     syndromes: Vec<Row<S, L>>,
@@ -121,6 +126,7 @@ impl<S: Layout, const L: usize> InLanes<S, L> {
             relations: S::IS_SHORT.then(|| Relations::new(code.field().kernel_modulus(), code.d())),
             finder: SupportFinder::new(layout, code, strategy),
             eliminator: Eliminator::new(layout, symbols + m),
+            screen: Screen::new(layout, code, strategy),
             last_resort: LastResort::new(layout, code, strategy),
             syndromes: rows(S::GROUPS * symbols),
             supports: rows(S::GROUPS * m),
@@ -268,6 +274,24 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
         }
     }
 
+    fn screen(&mut self) -> Hopes {
+        let mut hopes = Hopes::default();
+        for group in self.groups() {
+            let lanes = S::lanes(group, self.words);
+            let Some(screen) = &mut self.screen else {
+                return Hopes { by_locations: self.words, direct: 0 };
+            };
+            let in_lanes = screen.judge(
+                self.factors.alpha(),
+                &self.syndromes[group * self.symbols..][..self.symbols],
+                lanes,
+            );
+            hopes.by_locations |= S::words(group, in_lanes.by_locations);
+            hopes.direct |= S::words(group, in_lanes.direct);
+        }
+        hopes
+    }
+
     fn solve_directly(
         &mut self,
         errors: &mut Errors<S::Isa>,
@@ -277,7 +301,7 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
         errors.rank = 0;
         for group in self.groups() {
             let syndromes = &self.syndromes[group * self.symbols..][..self.symbols];
-            let lanes = (0..S::LANES).map(|lane| (words >> S::word(group, lane) & 1) << lane).sum();
+            let lanes = S::lanes(group, words);
             let found = &mut |lane: usize, error: &mut [[u64; L]], outcome: Outcome| {
                 write_factors(error, S::word(group, lane), errors);
                 found(S::word(group, lane), outcome);

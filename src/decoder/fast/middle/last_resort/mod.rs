@@ -80,7 +80,7 @@ impl<S: Layout, const L: usize> LastResort<S, L> {
             return;
         };
         let alpha = factors.alpha();
-        let DirectLimits { max_rank, max_dimension: longest } = self.limits;
+
         // F_1 only grows with t, so the same dimension means the same system.
         let mut searched = [0; MOST_WORDS];
         expansion.expand(alpha, syndromes, 1);
@@ -91,14 +91,14 @@ impl<S: Layout, const L: usize> LastResort<S, L> {
             let next = expansion.dimensions();
             let mut promising = 0;
             for lane in members(open) {
-                // Each chain of V_t·S grows by one on the way to the next t. It loses `width` − 1 on the way to F_1.
+                // Each chain of V_t·S grows by one on the way to the next t.
                 // The whole field has no chains, and no error of rank r has more than r·`width` dimensions.
                 let dimension = dimensions.count(lane);
                 let chains = next.count(lane) - dimension;
-                open &= !(LaneSet::from(chains == 0 || dimension > max_rank * width) << lane);
-                let may_fit =
-                    (chains * width + 1..=chains * (width - 1 + longest)).contains(&dimension);
-                promising |= LaneSet::from(may_fit) << lane;
+                open &= !(LaneSet::from(chains == 0 || dimension > self.limits.max_rank * width)
+                    << lane);
+
+                promising |= LaneSet::from(self.limits.may_fit(dimension, chains, width)) << lane;
             }
             if promising & open != 0 {
                 space.assign_level(expansion, t);
