@@ -124,7 +124,7 @@ fn doubtful_texts_are_refused() {
         ("1,2,3,#DIV/0!", "spreadsheet"),
         ("a,b,c,d\n1,2\tmore,3,4\n5,6,7,8", "line 2"),
         ("a,b,c,d\n1,<b>2</b>&nbsp;,3,4\n5,6,7,8", "line 2"),
-        ("a,b,c,d\n1,\"2\nmore\",3,4\n5,6,7,8", "line 2"),
+        ("a,b,c,d\n1,\"2\nmore\",3,4\n5,6,7,8", "line 3"),
         ("1 2 3 1.37439E+11", "lost digits"),
         ("1;2;3;1.000", "floating-point"),
         ("ff ff ff ff", "--input-radix"),

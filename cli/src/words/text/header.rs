@@ -90,6 +90,8 @@ impl FirstLine {
                 && !is_missing_value(field)
                 && !is_formula
                 && !field.contains("np.")
+// That is the end of a quoted cell with a line break, and the rest of its word.
+&& !field.contains('"')
         };
         let is_spaced_sum =
             self.names.iter().any(|field| field.contains(" + ") && field.contains('^'));
