@@ -172,7 +172,7 @@ pub struct Limits {
     /// errors, else safe, which noise is unlikely to pass]
     #[arg(long, value_name = "R|safe|none")]
     pub max_rank: Option<RankLimit>,
-    /// Skip the last stage of auto, which solves directly for words that failed
+    /// Skip the rescue of auto, which goes on where the paper's algorithm fails
     #[arg(long)]
     pub no_rescue: bool,
     #[command(flatten)]

@@ -74,7 +74,7 @@ impl Strategy {
     /// The engines that look for the unknown part of an error in turn. They take syndromes.
     ///
     /// With known locations, decoding by locations takes the place of Algorithm 1 on the punctured code. The last
-    /// stage ignores what is known of them, so that knowing it loses no word.
+    /// stage takes each for a unit of rank, as a decoder that was not told of them would.
     pub(super) fn stages(&self) -> Vec<Box<dyn Engine>> {
         let code = self.code();
         let by_locations = self.locates.then(|| match self.backend {

@@ -52,6 +52,13 @@ impl LocationLimits {
         }
     }
 
+    /// Whether values of this `dimension` fill a field of degree `m` in a way that makes relations of some `terms` false.
+    ///
+    /// The products of a support with that many powers of α can fill the field and be independent only if `terms` divides m.
+    pub(super) fn overfills(m: usize, dimension: usize, terms: usize) -> bool {
+        dimension == m && !m.is_multiple_of(terms)
+    }
+
     /// The same limits for the code's binary form, whose dimensions are `scale` times as high.
     pub(super) fn scaled(self, scale: usize) -> Self {
         Self {

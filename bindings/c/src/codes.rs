@@ -73,9 +73,8 @@ pub unsafe extern "C" fn bdlrpc_code_draw_random_alpha(
     seed: u64,
     out: *mut *mut BdlrpcCode,
 ) -> BdlrpcStatus {
-    let builder = Code::builder(m, n, k, d).random_alpha().seed(seed);
-    // SAFETY: the crate's contract covers `out`.
-    guard(|| unsafe { create(out, || Ok(builder.build()?.into())) })
+    // SAFETY: the contract is the same.
+    unsafe { bdlrpc_code_draw(m, n, k, d, seed, out) }
 }
 
 /// Reads a code from the text of a code file.

@@ -38,7 +38,11 @@ pub(in crate::decoder) struct Fill {
 struct Pattern {
     locations: Locations,
 
-    filling: Filling,
+    /// Where the used symbols and the spare ones lie in a syndrome.
+    used_limbs: Vec<usize>,
+    spare_limbs: Vec<usize>,
+    /// 0, 1, …, n − k − 1.
+    positions: Vec<usize>,
     product: Box<dyn MatrixProduct>,
 }
 
@@ -98,7 +102,11 @@ impl Pattern {
             filling.used.len(),
             strategy.options.backend,
         );
-        Some(Self { locations, filling, product })
+        let limbs = code.limbs();
+        let [used_limbs, spare_limbs] = [filling.used, filling.spare]
+            .map(|symbols| symbols.iter().flat_map(|at| at * limbs..(at + 1) * limbs).collect());
+        let positions = (0..code.redundancy()).collect();
+        Some(Self { locations, used_limbs, spare_limbs, positions, product })
     }
 
     /// Fills in each of `words` that has not failed, or fails it if it has other errors too.
@@ -112,17 +120,15 @@ impl Pattern {
         let Scratch { syndromes, used, products } = scratch;
         let code = strategy.code();
 
-        let (limbs, stride) = (code.limbs(), code.syndrome_limbs());
+        let stride = code.syndrome_limbs();
         syndromes_of(strategy, &Batch { syndromes: None, words, outcomes }, syndromes);
-        let [used_limbs, spare_limbs] = [&self.filling.used, &self.filling.spare].map(|symbols| {
-            Vec::from_iter(symbols.iter().flat_map(|at| at * limbs..(at + 1) * limbs))
-        });
+        let Self { used_limbs, spare_limbs, positions, .. } = self;
         used.clear();
         for syndrome in syndromes.chunks_exact(stride) {
             used.extend(used_limbs.iter().map(|&limb| syndrome[limb]));
         }
         products.resize(syndromes.len(), 0);
-        let positions = &Vec::from_iter(0..code.redundancy());
+
         self.product.apply(used, Destination { words: products, stride, positions });
 
         let sides = syndromes.chunks_exact(stride).zip(products.chunks_exact(stride));

@@ -224,7 +224,7 @@ class Code:
 
     @property
     def rescuable(self) -> bool:
-        """Whether the last stage of `auto` can recover a direction that a syndrome hides."""
+        """Whether the direct solve of `auto` can decide in a space with both x and alpha * x."""
         return self._inner.is_rescuable()
 
     @property

@@ -41,7 +41,7 @@ class Outcomes:
 
     @property
     def rescued(self) -> NDArray[np.bool_]:
-        """Whether it took the last stage of `auto`."""
+        """Whether it took the rescue of `auto`."""
         return self._outcomes >= _native.Decoder.RESCUED
 
     @property

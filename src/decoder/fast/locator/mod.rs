@@ -46,6 +46,7 @@ use bdlrpc_kernels::vectorized;
 use super::output::{Corrections, Output};
 use crate::Outcome;
 use crate::algebra::bits::members;
+use crate::decoder::rescue::LocationLimits;
 pub(super) use checks::Checks;
 pub(super) use engine::LocationDecoder;
 use expansion::Expansion;
@@ -66,7 +67,7 @@ pub(super) enum Pass {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Settled {
     pub(super) corrected: LaneSet,
-    /// The highest rank among those.
+    /// The highest rank among those, if the shortcut corrected them.
     pub(super) rank: usize,
     /// Those that it has shown to have no error within the rank limit, or found one above it for.
     pub(super) too_high: LaneSet,
@@ -209,9 +210,9 @@ impl<I: Isa> Locator<I> {
             let spanned = self.expansion.advance(open);
             let most = (limits.highest_rank + known_directions) * self.expansion.terms();
             settled.too_high |= select(open & untried, |lane| spanned.count(lane) > most);
-            // If the values fill the field, their products can be independent only if they fill it exactly.
-            let is_spent = |lane| spanned.count(lane) == m && m % self.expansion.terms() != 0;
-            open &= !(settled.too_high | select(open, is_spent));
+            let overfills =
+                |lane| LocationLimits::overfills(m, spanned.count(lane), self.expansion.terms());
+            open &= !(settled.too_high | select(open, overfills));
             if open == 0 {
                 break;
             }

@@ -68,7 +68,7 @@ impl<S: Layout, const L: usize> Screen<S, L> {
                     limits.may_fit(earlier.count(lane), dimension - earlier.count(lane), terms - 1)
                 });
                 let is_over = dimension > locations.highest_rank * terms
-                    || dimension == code.m() && code.m() % terms != 0;
+                    || LocationLimits::overfills(code.m(), dimension, terms);
                 let constraints = (t * code.redundancy() - dimension) * terms;
                 let has_relations = !is_over && constraints + locations.most_locations >= code.n();
                 hopes.direct |= LaneSet::from(has_chains) << lane;
