@@ -42,17 +42,15 @@ impl Kernels<'_> {
         let words = Words { limbs: &symbols, starts: &starts };
         let entry = &|v: usize, i: usize, j: usize| symbols[16 * v + i] >> j & 1 == 1;
         let matrix = PolynomialMatrix { terms: 2, rows: 16, columns: 32, entry };
-        let program = matrix.program();
-        let mut input = program.input_block(isa, M);
+        let mut product =
+            BlockMatrix::new(isa, M, matrix, BlockFactors::powers_of_x(isa, 2, M, &MODULUS));
         let mut output = Block::new(isa, 32, M);
 
         let loader = Loader::new(32, M);
-        self.time("load", count, || loader.load(words, &mut input, 0, &mut Ahead::default()));
-        self.time("xor-program", count, || {
-            program.apply(&mut input, &mut output, 0, &mut Ahead::default())
+        self.time("load", count, || {
+            loader.load(words, &mut product.input, 0, &mut Ahead::default())
         });
-        let factors = BlockFactors::powers_of_x(isa, 2, M, &MODULUS);
-        self.time("fold", count, || factors.fold(&mut output, 0..16));
+        self.time("xor-program", count, || product.apply(&mut output, 0, &mut Ahead::default()));
         if let Some(mut matrix) = GfniMatrix::new(isa, M, &MODULUS, matrix, None) {
             self.time("gfni-matrix", count, || {
                 matrix.apply(words, &mut Ahead::default(), &mut output, 0).nonzero
@@ -89,14 +87,6 @@ impl Kernels<'_> {
             eliminator.start_over();
             eliminator.keep_relations(&mut black_box(source)[..16], &mut black_box(basis)[..16])
         });
-        let relations = Relations::new(modulus, 2);
-        if relations.highest_rank::<Short<I, u64, 2>>() >= 5 {
-            let (dimensions, rows) = rows.as_flattened_mut()[..6].split_first_mut().unwrap();
-            self.time("first-try", lanes, || {
-                let directions = Directions { rows, dimensions };
-                relations.find(layout, source[..16].as_flattened(), directions)
-            });
-        }
     }
 
     fn errors<I: Isa>(&mut self, isa: I) {
@@ -104,6 +94,15 @@ impl Kernels<'_> {
         let block = self.block(isa, 16);
         let mut window = Window::new(isa, 16, M);
         let mut coordinates = Block::new(isa, 16, 10);
+        let mut directions = block.clone();
+        if let Some(mut kernel) = FirstLevel::new(isa, M, &MODULUS, 2, 16) {
+            self.time("first-level", count, || {
+                kernel.find(5, &block, u64::MAX, [&mut directions, &mut coordinates]).refused
+            });
+        }
+        if let Some(mut kernel) = SecondLevel::new(isa, M, &MODULUS, 16) {
+            self.time("second-level", count, || kernel.find(8, &block, &mut directions).refused);
+        }
         let basis = WindowBasis { block: &block, length: 10, nonzero: 10 * count, words: u64::MAX };
         self.time("window", count, || window.solve(basis, &block, &mut coordinates));
 

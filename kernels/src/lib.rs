@@ -6,8 +6,8 @@
 //! | Module | Layout | Kernels |
 //! |---|---|---|
 //! | [`words`] | Word after word, in limbs | Moduli, carryless products, and packing into bytes |
-//! | [`lanes`] | A word in each lane of 32 or 64 bits | Elimination, products with constants, and relations |
-//! | [`blocks`] | A word in each byte | Syndromes, linear maps, coordinates, and adding errors |
+//! | [`lanes`] | A word in each lane of 32 or 64 bits | Elimination, and products with constants |
+//! | [`blocks`] | A word in each byte | Syndromes, linear maps, relations, coordinates, and adding errors |
 //! | [`planes`] | A word in each bit | Syndromes, bitsliced products, and division |
 //! | [`bytes`] | Long rows of bytes | Sums of packets |
 //!

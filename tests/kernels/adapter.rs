@@ -11,13 +11,6 @@ use super::*;
 /// The most rows of any test's matrix.
 const MOST_ROWS: usize = 300;
 
-/// What [`Relations::find`] made of a group.
-pub struct Found {
-    pub directions: Matrices,
-    pub dimensions: Vec<usize>,
-    pub refused: LaneSet,
-}
-
 /// The kernels of one layout.
 pub trait Kernels {
     fn lanes(&self) -> usize;
@@ -31,9 +24,7 @@ pub trait Kernels {
     /// The rows and their tags afterwards.
     fn express(&self, rows: &Matrices, tags: &Matrices, generators: usize) -> [Matrices; 2];
     fn keep_relations(&self, images: &Matrices, rows: &Matrices) -> Matrices;
-    /// Nothing, if no kernel has that `rank`.
-    fn relations(&self, modulus: &BigUint, d: usize, rank: usize, rows: &Matrices)
-    -> Option<Found>;
+
     /// The words of a block.
     fn words(&self) -> usize;
     /// Those `words` as their lanes have them, and after their way back into a block.
@@ -182,29 +173,6 @@ impl<S: Layout, const L: usize> Kernels for Adapter<S, L> {
         let length =
             self.eliminator().keep_relations(images.as_chunks_mut().0, rows.as_chunks_mut().0);
         store(&rows[..length * L], L)
-    }
-
-    fn relations(
-        &self,
-        modulus: &BigUint,
-        d: usize,
-        rank: usize,
-        rows: &Matrices,
-    ) -> Option<Found> {
-        // The kernels treat each register alike, so the model's width would only cost build time.
-        if const { !S::IS_SHORT || size_of::<<S::Isa as Isa>::Mask>() == 64 } {
-            return None;
-        }
-        let relations = Relations::new(sized(modulus), d);
-        if rank > relations.highest_rank::<S>() {
-            return None;
-        }
-        let mut found = vec![Vector::splat(self.layout, 7); rank];
-        let mut dimensions = found[0];
-        let directions = Directions { rows: &mut found, dimensions: &mut dimensions };
-        let refused = relations.find(self.layout, &self.load(rows), directions);
-        let dimensions = (0..S::LANES).map(|lane| dimensions.count(lane)).collect();
-        Some(Found { directions: store(&found, 1), dimensions, refused })
     }
 
     fn words(&self) -> usize {

@@ -40,6 +40,7 @@ fn in_lanes_of<I: Isa, T: Lane>(isa: I, random: &mut Random) {
         );
     };
     check(isa.xor(a, b), [a, b], &|a, b| a ^ b);
+    check(isa.settle(a), [a, a], &|a, _| a);
     check(isa.and(a, b), [a, b], &|a, b| a & b);
     check(isa.or(a, b), [a, b], &|a, b| a | b);
     check(isa.sub::<T>(a, b), [a, b], &u64::wrapping_sub);
@@ -68,6 +69,9 @@ fn in_lanes_of<I: Isa, T: Lane>(isa: I, random: &mut Random) {
         let looked_up = isa.look_up_bytes(&table, isa.and(a, isa.splat(0x0f_u8)));
         return check(looked_up, [a, a], &|a, _| table[a as usize % 16].into());
     }
+    let differences =
+        isa.xor_where::<T>(isa.differ::<T>(a, b), isa.zero(), isa.splat(T::truncate(1)));
+    check(differences, [a, b], &|a, b| u64::from(a != b));
     let count = random.next_u32() % bits as u32;
     check(isa.shl::<T>(a, count), [a, a], &|a, _| a << count);
     check(isa.shr::<T>(a, count), [a, a], &|a, _| a >> count);

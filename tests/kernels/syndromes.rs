@@ -146,14 +146,12 @@ fn by_program<I: Isa>(isa: I, Matrix { modulus, binary, images }: Matrix<'_>) ->
             )
         }
     };
-    let program = binary.program();
-    let mut input = program.input_block(isa, bits);
+    let mut matrix = BlockMatrix::new(isa, bits, binary, factors);
     let mut output = Block::new(isa, 1 + terms * rows, bits);
     Some(Box::new(move |words, products| {
-        let ahead = &mut Ahead(words.limbs);
-        let oversized = Loader::new(columns, bits).load(words, &mut input, 0, ahead);
-        program.apply(&mut input, &mut output, 1, ahead);
-        factors.fold(&mut output, 1..1 + rows);
+        let ahead = &mut Ahead::new(words.limbs);
+        let oversized = Loader::new(columns, bits).load(words, &mut matrix.input, 0, ahead);
+        matrix.apply(&mut output, 1, ahead);
         products.into_iter().for_each(|it| *it = symbols_of(&output, 1..1 + rows));
         Screened { nonzero: output.nonzero(1..1 + rows), oversized }
     }))
@@ -165,7 +163,7 @@ fn by_gfni<I: Isa>(isa: I, Matrix { modulus, binary, images }: Matrix<'_>) -> Op
     let rows = binary.rows;
     let mut output = Block::new(isa, 1 + rows, bits);
     Some(Box::new(move |words, products| {
-        let screened = matrix.apply(words, &mut Ahead(words.limbs), &mut output, 1);
+        let screened = matrix.apply(words, &mut Ahead::new(words.limbs), &mut output, 1);
         products.into_iter().for_each(|it| *it = symbols_of(&output, 1..1 + rows));
         screened
     }))

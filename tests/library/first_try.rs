@@ -18,9 +18,9 @@ enum Directions {
     Uniform,
     /// Each is one bit.
     Sparse,
-    /// They have only high bits, which the narrow window does not see.
+    /// They have only high bits.
     High,
-    /// They have only low bits, and so have no leading bit in the usual place.
+    /// They have only low bits, which the window of a long symbol does not see.
     Low,
     /// The last is the first times a power of x.
     Related,
@@ -40,7 +40,7 @@ struct Case {
 
 fn case() -> impl Strategy<Value = Case> {
     use Directions::*;
-    let sizes = (20..=61usize, 10..=20usize, 2..=4usize, 1..=7usize, any::<bool>());
+    let sizes = (20..=61usize, 10..=20usize, select(&[2, 2, 3, 4][..]), 1..=12usize, any::<bool>());
     let directions = select(&[Uniform, Sparse, High, Low, Related][..]);
     let batch = (select(&SIZES[..]), select(&[0.1, 0.3, 1.0][..]), directions, 0..3usize);
     (sizes, batch, any::<u64>()).prop_filter_map("no such code", |(sizes, batch, seed)| {
@@ -48,7 +48,10 @@ fn case() -> impl Strategy<Value = Case> {
         let (words, unusual, directions, slack) = batch;
         let builder = Code::builder(m, 2 * redundancy, redundancy, d).alpha_x().seed(seed);
         let code = if draws_alpha { builder.random_alpha() } else { builder }.build().ok()?;
-        let rank = rank.min((redundancy - 3) / d).min((m - 3) / (2 * d - 1)).max(1);
+        // At d = 2 the try also works at t = 2.
+        let t = if d == 2 && rank > 5 { 2 } else { 1 };
+        let rank =
+            rank.min((t * redundancy - 3) / (d + t - 1)).min((m - 3) / (2 * d + t - 2)).max(1);
         let max_rank = (slack < 2).then_some(rank + slack);
         Some(Case { code, rank, max_rank, words, unusual, directions, seed })
     })
@@ -104,14 +107,15 @@ fn solved(builder: DecoderBuilder, syndromes: &[u64], case: &Case) -> (Vec<u64>,
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(150))]
 
     #[test]
-    fn it_gives_what_the_paper_does_at_expansion_one(case in case()) {
-        let expected = decoded(case.builder(Algorithm::Reference).expansion(1), case.errors());
+    fn it_gives_what_the_paper_does(case in case()) {
+ let t = 1 + usize::from(case.code.d() * case.rank + 3 > case.code.n() - case.code.k());
+        let expected = decoded(case.builder(Algorithm::Reference).expansion(t), case.errors());
         for backend in backends() {
-            let builder = case.builder(Algorithm::Successive).expansion(1).backend(backend);
-            prop_assert_eq!(&decoded(builder, case.errors()), &expected, "on {}", backend);
+            let builder = case.builder(Algorithm::Successive).expansion(t).backend(backend);
+prop_assert_eq!(&decoded(builder, case.errors()), &expected, "on {}", backend);
         }
     }
 

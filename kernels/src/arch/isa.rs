@@ -41,6 +41,13 @@ pub trait Isa: Copy + Send + Sync + 'static {
     /// It must stay a call. Inlined, each kernel would be compiled again in each of its callers.
     fn vectorize<R>(self, body: impl FnOnce() -> R) -> R;
 
+    /// The same register, but the compiler must have it here and does not know its value.
+    ///
+    /// That keeps it from regrouping the sums around it, which often takes more registers than there are.
+    #[inline(always)]
+    fn settle(self, a: Self::Register) -> Self::Register {
+        a
+    }
     /// `value` in every lane.
     #[inline]
     fn splat<T: Lane>(self, value: T) -> Self::Register {

@@ -1,24 +1,41 @@
 //! Asking for memory before it is needed, where the hardware would not foresee its use.
 
+use std::marker::PhantomData;
+use std::ops::Range;
+
 use super::Isa;
 
-/// Limbs in a cache line.
-const LINE_LIMBS: usize = 8;
+/// The bytes and the limbs in a cache line.
+const LINE: usize = 64;
+const LINE_LIMBS: usize = LINE / size_of::<u64>();
 
 /// Limbs that the next call will read. Kernels ask for a few of them between their own steps.
 ///
 /// Asking for all at once would stall, since a core tracks only about ten missing lines.
 #[derive(Default)]
-pub struct Ahead<'a>(pub &'a [u64]);
+pub struct Ahead<'a> {
+    next: *const i8,
+    end: *const i8,
+    limbs: PhantomData<&'a [u64]>,
+}
 
-impl Ahead<'_> {
+impl<'a> Ahead<'a> {
+    /// Has asked for none of these `limbs` yet.
+    #[inline]
+    pub fn new(limbs: &'a [u64]) -> Self {
+        let Range { start, end } = limbs.as_ptr_range();
+        Self { next: start.cast(), end: end.cast(), limbs: PhantomData }
+    }
+
     /// Asks for the next `shares`, each of which would fill four registers.
     #[inline(always)]
     pub(crate) fn advance<I: Isa>(&mut self, shares: usize) {
-        if let Some(share) = self.0.split_off(..shares * 4 * I::WIDTH) {
+        let (start, bytes) = (self.next, shares * 4 * size_of::<I::Register>());
+        if start < self.end {
+            self.next = start.wrapping_add(bytes);
             // The first-level cache has no room for a second block.
-            for line in share.as_chunks::<LINE_LIMBS>().0 {
-                ask::<SECOND_LEVEL>(line.as_ptr().cast());
+            for line in 0..bytes / LINE {
+                ask::<SECOND_LEVEL>(start.wrapping_add(line * LINE));
             }
         }
     }

@@ -27,6 +27,12 @@ fn each<T: Lane>(a: Limbs, b: Limbs, operation: impl Fn(u64, u64) -> u64) -> Lim
     result
 }
 
+/// The top bit of each lane of a limb.
+#[inline(always)]
+fn top_bits<T: Lane>() -> u64 {
+    (u64::MAX / (u64::MAX >> (64 - T::BITS))) << (T::BITS - 1)
+}
+
 /// The four low bytes of `limb`, in the even bytes.
 #[inline(always)]
 fn spread(limb: u64) -> u64 {
@@ -73,7 +79,9 @@ impl Isa for Scalar {
 
     #[inline(always)]
     fn sub<T: Lane>(self, a: Limbs, b: Limbs) -> Limbs {
-        each::<T>(a, b, |a, b| a.wrapping_sub(b))
+        // With its top bit set, no lane borrows from the next.
+        let tops = top_bits::<T>();
+        each::<u64>(a, b, |a, b| ((a | tops) - (b & !tops)) ^ ((a ^ !b) & tops))
     }
 
     #[inline(always)]
@@ -104,7 +112,7 @@ impl Isa for Scalar {
     #[inline(always)]
     fn test<T: Lane>(self, a: Limbs, b: Limbs) -> Limbs {
         // A carry finds the lanes that are not zero. The compiler would make a branch of a comparison.
-        let tops = (u64::MAX / (u64::MAX >> (64 - T::BITS))) << (T::BITS - 1);
+        let tops = top_bits::<T>();
         each::<u64>(a, b, |a, b| {
             let nonzero = (a & b | ((a & b & !tops) + !tops)) & tops;
             (nonzero << 1).wrapping_sub(nonzero >> (T::BITS - 1))

@@ -75,14 +75,14 @@ pub struct ErrorAdder<I: Isa> {
     isa: I,
     symbols: usize,
     pieces: usize,
-    /// For each direction in hand and each of its pieces, that piece of every word.
-    directions: Vec<Vector<Short<I, u32>>>,
-    /// For each run, and each bunch in hand.
-    indices: Vec<Indices<I>>,
+    /// For each direction in hand, each of its limbs.
+    directions: Vec<Limbs<I>>,
+    /// For each run and each bunch in hand, a nibble for each symbol of the run.
+    indices: Vec<Limbs<I>>,
 }
 
-/// A limb for each word of a block, with a nibble for each symbol of a run.
-type Indices<I> = [[Vector<I>; 1]; 4];
+/// A limb for each word of a block.
+type Limbs<I> = Vector<Short<I, u64, 8>>;
 
 impl<I: Isa> ErrorAdder<I> {
     /// The directions in a bunch. A register of four pieces is too short to be a table.
@@ -106,28 +106,29 @@ impl<I: Isa> ErrorAdder<I> {
     pub fn new(isa: I, bits: usize, symbols: usize) -> Self {
         let pieces = if bits <= 128 { bits.div_ceil(32) } else { 2 * bits.div_ceil(64) };
         let bunches = Self::most_bunches(pieces);
-        let directions = vec![Vector::zero(Short::new(isa)); bunches * Self::BUNCH * pieces];
-        let indices = vec![[[Vector::zero(isa)]; 4]; symbols.div_ceil(RUN) * bunches];
+        let zero = Vector::zero(Short::new(isa));
+        let directions = vec![zero; bunches * Self::BUNCH * pieces.div_ceil(2)];
+        let indices = vec![zero; symbols.div_ceil(RUN) * bunches];
         Self { isa, symbols, pieces, directions, indices }
     }
 
     /// Adds its error to each of the chosen `words`. Locations may go on past the end of a word.
     pub fn add(&mut self, errors: &Errors<I>, mut words: WordsMut<'_>) {
-        let together = Self::most_bunches(self.pieces) * Self::BUNCH;
-        for first in (0..errors.rank).step_by(together) {
-            let in_hand = first..errors.rank.min(first + together);
-            let bunches = in_hand.len().div_ceil(Self::BUNCH);
-            self.take_directions(&errors.directions, in_hand.clone());
-            self.take_locations(&errors.locations, in_hand);
+        let mut in_hand = 0..0;
+        while in_hand.end < errors.rank {
+            in_hand = in_hand.end
+                ..errors.rank.min(in_hand.end + Self::most_bunches(self.pieces) * Self::BUNCH);
+            let bunches = (in_hand.len() as u8).div_ceil(Self::BUNCH as u8);
+            self.take(errors, in_hand.clone());
             by_constant!(
                 P = self.pieces,
                 [1, 2, 3, 4, 6, 8],
                 true,
                 by_constant!(
-                    B = bunches,
+                    B = bunches.into(),
                     [1, 2, 3, 4, 5, 6],
                     B <= ErrorAdder::<I>::most_bunches(P),
-                    self.add_bunches::<P, { P.div_ceil(2) }, B>(&mut words),
+                    self.add_bunches::<P, { P.div_ceil(2) }, B>(in_hand.len(), &mut words),
                     unreachable!("no more are in hand")
                 ),
                 unreachable!("no symbol is longer")
@@ -135,73 +136,85 @@ impl<I: Isa> ErrorAdder<I> {
         }
     }
 
-    /// Cuts the directions `in_hand` into pieces.
-    ///
-    /// The last bunch may keep stale directions from an earlier call. No index has their bits, so they add nothing.
-    fn take_directions(&mut self, directions: &Block<I>, in_hand: Range<usize>) {
-        let layout = Short::new(self.isa);
-        let directions = directions.planes(in_hand).chunks(directions.bytes);
-        let directions = directions.zipped(self.directions.chunks_mut(self.pieces));
-        vectorized!(
-            self.isa,
-            for (direction, pieces) in directions {
-                for (planes, piece) in direction.chunks(4).zipped(pieces) {
-                    *piece = widen::<_, 1>(layout, planes)[0][0];
+    /// Fills the directions and the indices from those of the `errors` that are `in_hand`.
+    #[inline(always)]
+    fn take(&mut self, errors: &Errors<I>, in_hand: Range<usize>) {
+        let Self { isa, symbols, .. } = *self;
+        let (layout, bytes, stride) =
+            (Short::new(isa), errors.directions.bytes, errors.locations.bytes);
+        let (directions, locations) =
+            (errors.directions.planes(in_hand.clone()), errors.locations.planes(in_hand));
+        let (mut limbs, mut indices) = (self.directions.iter_mut(), self.indices.iter_mut());
+        vectorized!(isa, {
+            let (mut directions, mut left) = (directions, bytes);
+            while let (Some(planes), Some(limb)) =
+                (directions.split_off(..left.min(8)), limbs.next())
+            {
+                [[*limb], ..] = widen(layout, planes);
+                left = if left > 8 { left - 8 } else { bytes };
+            }
+            for run in 0..symbols.div_ceil(RUN) {
+                let mut bunch = &locations[2 * run..];
+                while !bunch.is_empty()
+                    && let Some(indices) = indices.next()
+                {
+                    [[*indices], ..] = widen(layout, &nibbles_of(isa, bunch, stride));
+                    bunch = bunch.get(Self::BUNCH * stride..).unwrap_or_default();
                 }
             }
-        )
+        })
     }
 
-    /// Fills the indices from the locations `in_hand`.
-    fn take_locations(&mut self, locations: &Block<I>, in_hand: Range<usize>) {
-        let Block { isa, bytes, .. } = *locations;
-        let bunches = locations.planes(in_hand).chunks(Self::BUNCH * bytes);
-        let runs = self.symbols.div_ceil(RUN);
-        let mut indices = self.indices.iter_mut();
-        vectorized!(
-            isa,
-            for run in 0..runs {
-                for (bunch, indices) in bunches.clone().zipped(&mut indices) {
-                    *indices = widen(isa, &nibbles_of(isa, &bunch[2 * run..], bytes));
-                }
-            }
-        )
-    }
-
-    /// Adds the `B` bunches in hand to words whose symbols have `P` pieces in `L` limbs.
+    /// Adds the directions `in_hand`, which make `B` bunches, to words whose symbols have `P` pieces in `L` limbs.
     fn add_bunches<const P: usize, const L: usize, const B: usize>(
         &self,
+        in_hand: usize,
         words: &mut WordsMut<'_>,
     ) {
         let Self { isa, symbols, .. } = *self;
         let WordsMut { ref mut limbs, stride, numbers, mut chosen } = *words;
+        let limbs = &mut **limbs;
+        let (indices, last_indices) = self.indices.as_chunks::<B>().0.split_at(symbols / RUN);
+        let last_start = limbs.len().checked_sub(symbols * L).expect("the buffer holds a word");
         vectorized!(isa, {
-            let numbers = &numbers[..Block::<I>::WORDS];
-            let directions = &self.directions[..B * Self::BUNCH * P];
-            let indices = &self.indices.as_chunks::<B>().0[..symbols.div_ceil(RUN)];
+            let (numbers, directions) =
+                (&numbers[..Block::<I>::WORDS], &self.directions[..B * Self::BUNCH * L]);
+            let has_rest = !symbols.is_multiple_of(RUN);
             while chosen != 0 {
                 let word = chosen.trailing_zeros() as usize % Block::<I>::WORDS;
                 chosen &= chosen - 1;
+                let lane = lane_of::<I, u64>(word);
                 let mut tables = [[isa.zero(); P]; B];
-                for (bunch, tables) in directions.chunks_exact(Self::BUNCH * P).zipped(&mut tables)
-                {
+                for member in 0..Self::BUNCH * B {
+                    if member > Self::BUNCH * (B - 1) && member == in_hand {
+                        break;
+                    }
                     for piece in 0..P {
-                        let terms = |member: usize| bunch[member * P + piece].lanes();
-                        tables[piece] =
-                            table_of(isa, |member| terms(member)[lane_of::<I, u32>(word)]);
+                        let pieces: &[u32] = cast_slice(directions[member * L + piece / 2].lanes());
+                        let term = isa.splat(pieces[2 * lane + place(piece % 2, 2)]);
+                        let table = &mut tables[member / Self::BUNCH][piece];
+                        *table =
+                            isa.xor(*table, isa.and(term, entries_with::<I>(member % Self::BUNCH)));
                     }
                 }
-                let target = limbs[numbers[word] * stride..][..symbols * L].as_chunks_mut::<L>().0;
-                let (runs, rest) = target.as_chunks_mut::<RUN>();
-                for (run, indices) in runs.iter_mut().zipped(indices) {
-                    add_to_run(isa, &tables, indices, word, run);
+                let start = numbers[word] * stride;
+                assert!(start <= last_start);
+                // SAFETY: by the assertion a word starts there. It has a whole run for each item of the indices.
+                let (mut runs, rest) = unsafe {
+                    let target = limbs
+                        .get_unchecked_mut(start..start + symbols * L)
+                        .as_chunks_unchecked_mut::<L>();
+                    let (runs, rest) = target.split_at_mut_unchecked(indices.len() * RUN);
+                    (runs.as_chunks_unchecked_mut::<RUN>().iter_mut(), rest)
+                };
+                for indices in indices {
+                    // SAFETY: there are as many runs.
+                    add_to_run(isa, &tables, indices, lane, unsafe {
+                        runs.next().unwrap_unchecked()
+                    });
                 }
-                if !rest.is_empty() {
-                    let mut run = [[0; L]; RUN];
-                    add_to_run(isa, &tables, &indices[runs.len()], word, &mut run);
-                    for (limb, sum) in rest.flat_mut().iter_mut().zipped(run.flat()) {
-                        *limb ^= sum;
-                    }
+                if has_rest {
+                    add_to_run(isa, &tables, &last_indices[0], lane, rest);
                 }
             }
         })
@@ -232,18 +245,10 @@ fn nibbles_of<I: Isa>(isa: I, locations: &[I::Register], stride: usize) -> [I::R
     planes
 }
 
-/// In lane i, the sum of each `term(member)` for which i has that bit. A lone term fills every lane.
+/// All ones in the entries of a table that sum a `member` of its bunch. A lone member fills every lane.
 #[inline(always)]
-fn table_of<I: Isa>(isa: I, term: impl Fn(usize) -> u32) -> I::Register {
-    if const { I::WIDTH == 2 } {
-        return isa.splat(term(0));
-    }
-    let mut table = isa.zero();
-    for member in 0..ErrorAdder::<I>::BUNCH {
-        let has_member = in_lanes::<I>(|lane| (lane as u32 >> member & 1).wrapping_neg());
-        table = isa.xor(table, isa.and(isa.splat(term(member)), has_member));
-    }
-    table
+fn entries_with<I: Isa>(member: usize) -> I::Register {
+    in_lanes::<I>(|lane| if I::WIDTH == 2 || lane >> member & 1 == 1 { u32::MAX } else { 0 })
 }
 
 /// The register with `value(i)` in its lane i of 32 bits.
@@ -256,24 +261,27 @@ fn in_lanes<I: Isa>(value: impl Fn(usize) -> u32) -> I::Register {
     register
 }
 
-/// Adds to a `run` of one `word` what the `indices` of each bunch name in its `tables`.
+/// Adds to a `run` of the word in one `lane` what the `indices` of each bunch name in its `tables`. A word's last run may be short.
 #[inline(always)]
 fn add_to_run<I: Isa, const P: usize, const L: usize, const B: usize>(
     isa: I,
     tables: &[[I::Register; P]; B],
-    indices: &[Indices<I>; B],
-    word: usize,
-    run: &mut [[u64; L]; RUN],
+    indices: &[Limbs<I>; B],
+    lane: usize,
+    run: &mut [[u64; L]],
 ) {
+    let nibbles: [_; B] = array_of(|bunch| indices[bunch].lanes()[lane]);
     unrolled!(step < RUN / (2 * I::WIDTH), {
+        let Some(run) = run.get_mut(2 * step * I::WIDTH..).filter(|run| !run.is_empty()) else {
+            return;
+        };
         // The zip below takes two lanes of each chunk to its first result, and two to its second.
         let symbol = |lane: usize| (2 * step + lane / 2 % 2) * I::WIDTH + lane / 4 * 2 + lane % 2;
         let shifts = in_lanes::<I>(|lane| place_of(symbol(lane)) as u32 % 32);
         let bits = in_lanes::<I>(|lane| 1 << (place_of(symbol(lane)) % 32));
         let mut sums = [[isa.zero(); 2]; L];
         for bunch in 0..B {
-            let limbs: &[u64] = cast_slice(Vector::registers(indices[bunch].flat()));
-            let nibbles = isa.splat(limbs[lane_of::<I, u64>(word)]);
+            let nibbles = isa.splat(nibbles[bunch]);
             for (sum, &table) in sums.flat_mut().iter_mut().zipped(&tables[bunch]) {
                 *sum = match I::WIDTH {
                     2 => isa.xor_where_bit::<u32>(nibbles, bits, *sum, table),
@@ -285,21 +293,21 @@ fn add_to_run<I: Isa, const P: usize, const L: usize, const B: usize>(
             *pieces = isa.zip::<u32>(pieces[place(0, 2)], pieces[place(1, 2)]);
         }
         for half in 0..2 {
-            let symbols = &mut run[(2 * step + half) * I::WIDTH..][..I::WIDTH];
+            let Some(symbols) = run.get_mut(half * I::WIDTH..) else { return };
             add_to_symbols(isa, array_of(|limb| sums[limb][half]), symbols);
         }
     });
 }
 
-/// Adds `sums`, which have a register for each limb, to as many `symbols` as that has lanes.
+/// Adds `sums`, which have a register for each limb, to the first `symbols`: as many as that has lanes, if there are so many.
 #[inline(always)]
 fn add_to_symbols<I: Isa, const L: usize>(
     isa: I,
     mut sums: [I::Register; L],
     symbols: &mut [[u64; L]],
 ) {
-    if L > 2 {
-        for (lane, symbol) in symbols.iter_mut().enumerate() {
+    if L > 2 || symbols.len() < I::WIDTH {
+        for (lane, symbol) in (0..I::WIDTH).zipped(symbols) {
             (0..L).for_each(|limb| symbol[limb] ^= lanes::<_, u64>(&sums[limb])[lane]);
         }
         return;

@@ -25,7 +25,7 @@ enum Method<I: Isa> {
 /// Multiplication by x: each byte doubles and takes the top bit of the one below. A bit that leaves
 /// the field adds the modulus.
 #[derive(Clone)]
-struct TimesX<I: Isa> {
+pub(super) struct TimesX<I: Isa> {
     isa: I,
     /// The bit of a symbol's last byte that leaves.
     top_bit: u8,
@@ -47,10 +47,17 @@ impl<I: Isa> BlockFactors<I> {
         Self { count: 1 + maps.len(), method: Method::Maps(maps) }
     }
 
+    pub(super) fn times_x(&self) -> Option<&TimesX<I>> {
+        match &self.method {
+            Method::Shifts(times_x) => Some(times_x),
+            Method::Maps(_) => None,
+        }
+    }
+
     /// Adds to some `symbols` as many of the next times g_1, as many after those times g_2, and so on.
     ///
     /// The later symbols are overwritten.
-    pub fn fold(&self, block: &mut Block<I>, symbols: Range<usize>) {
+    pub(super) fn fold(&self, block: &mut Block<I>, symbols: Range<usize>) {
         let isa = block.isa();
         let length = symbols.len() * block.bytes();
         let planes = block.planes_mut(symbols.start..symbols.start + self.count * symbols.len());
@@ -113,17 +120,43 @@ impl<I: Isa> TimesX<I> {
     /// Writes or adds x times one `symbol` to the start of `target`.
     #[inline(always)]
     fn of_symbol(&self, symbol: &[I::Register], target: &mut [I::Register], add: bool) {
-        let isa = self.isa;
-        let bytes = symbol.len();
-        let overflows = isa.test::<u8>(symbol[bytes - 1], isa.splat(self.top_bit));
-        let modulus = &self.modulus[..bytes];
-        let target = &mut target[..bytes];
-        let mut carry = isa.zero();
-        for byte in 0..bytes {
-            let shifted = isa.xor(isa.double_bytes(symbol[byte]), carry);
-            carry = isa.and(isa.shr::<u64>(symbol[byte], 7), isa.splat(1_u8));
-            let product = isa.xor_where::<u8>(overflows, shifted, modulus[byte]);
-            target[byte] = if add { isa.xor(target[byte], product) } else { product };
+        times_x(self.isa, self.isa.splat(self.top_bit), &self.modulus, symbol, target, add)
+    }
+
+    /// The product as a function on `K` planes, which has its constants at hand.
+    #[inline(always)]
+    pub(super) fn on_planes<const K: usize>(
+        &self,
+    ) -> impl Fn([I::Register; K]) -> [I::Register; K] + use<I, K> {
+        let (isa, top_bit) = (self.isa, self.isa.splat(self.top_bit));
+        let modulus = *self.modulus.first_chunk::<K>().expect("a symbol has that many planes");
+        #[inline(always)]
+        move |symbol| {
+            let mut product = symbol;
+            times_x(isa, top_bit, &modulus, &symbol, &mut product, false);
+            product
         }
+    }
+}
+
+#[inline(always)]
+fn times_x<I: Isa>(
+    isa: I,
+    top_bit: I::Register,
+    modulus: &[I::Register],
+    symbol: &[I::Register],
+    target: &mut [I::Register],
+    add: bool,
+) {
+    let bytes = symbol.len();
+    let overflows = isa.test::<u8>(symbol[bytes - 1], top_bit);
+    let (modulus, target) = (&modulus[..bytes], &mut target[..bytes]);
+    let mut minus_carry = isa.zero();
+    for byte in 0..bytes {
+        let shifted = isa.sub::<u8>(isa.double_bytes(symbol[byte]), minus_carry);
+        let carries = isa.test::<u8>(symbol[byte], isa.splat(0x80_u8));
+        minus_carry = isa.xor_where::<u8>(carries, isa.zero(), isa.splat(u8::MAX));
+        let product = isa.xor_where::<u8>(overflows, shifted, modulus[byte]);
+        target[byte] = if add { isa.xor(target[byte], product) } else { product };
     }
 }

@@ -14,10 +14,10 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::Block;
 use super::zips::{place, zip};
+use super::{Block, MOST_WORDS};
 use crate::arch::{Ahead, CHUNK, Isa, LaneSet, load, unrolls};
-use crate::inlined::Zipped;
+use crate::inlined::{CopyFrom, Flat, Zipped};
 use crate::vectorized;
 
 /// Up to a block of words in a buffer.
@@ -72,51 +72,67 @@ impl Loader {
         ahead: &mut Ahead<'_>,
     ) -> LaneSet {
         let Block { isa, bytes, .. } = *block;
-        let length = self.symbols * self.limbs;
         // A short word is read on into the next. The block needs room for that, and so does the buffer.
-        let overrun = I::WIDTH.saturating_sub(length);
-        let symbols = self.symbols + overrun.div_ceil(self.limbs);
-        if overrun > 0 {
-            let last = words.starts.iter().copied().fold(0, usize::max);
-            if last + I::WIDTH > words.limbs.len() || (first + symbols) * bytes > block.planes.len()
-            {
-                self.load_singly(words, block, first);
-                return self.oversized(words);
-            }
+        let length = I::WIDTH.max(self.symbols * self.limbs);
+        let symbols = length.div_ceil(self.limbs);
+        let mut padded;
+        let mut starts = words.starts;
+        if !starts.len().is_multiple_of(CHUNK) {
+            padded = [starts[starts.len() - 1]; MOST_WORDS];
+            padded[..starts.len()].copy_from(starts);
+            starts = &padded[..starts.len().next_multiple_of(CHUNK)];
         }
-        let length = length + overrun;
-        let planes: &mut [[u8; CHUNK]] = cast_slice_mut(block.planes_mut(first..first + symbols));
+        let starts = starts.as_chunks::<CHUNK>().0;
+        let planes = block.planes.get_mut(first * bytes..(first + symbols) * bytes);
         let has_excess = vectorized!(isa, {
+            let last = starts.flat().iter().copied().fold(0, usize::max);
+            let planes: &mut [[u8; CHUNK]] = cast_slice_mut(planes?);
+            words.limbs.get(last..)?.get(..length)?;
+            let outside = &self.excess[..length];
             let mut later = std::mem::take(ahead);
             let mut excess = isa.zero();
-            let chunks = words.starts.len().div_ceil(CHUNK);
-            let together = CACHE / (I::WIDTH * bytes.min(8) * size_of::<I::Register>());
-            let steps = length.div_ceil(I::WIDTH);
-            for pass in 0..steps.div_ceil(together) * chunks {
-                let chunk = pass % chunks;
-                let first_step = pass / chunks * together;
-                // Slices of one length share their bounds check.
-                let mut sources = [words.limbs; CHUNK];
-                for (index, source) in sources.iter_mut().enumerate() {
-                    *source = &words.limbs[words.start(chunk * CHUNK + index)..][..length];
-                }
-                let planes = &mut planes[chunk..];
-                // Constants leave no branch, and spare the shuffles of unused bytes.
-                specialized!(bytes <= if unrolls::<I>(2) { 16 } else { 9 }, {
-                    for step in first_step..steps.min(first_step + together) {
-                        // The last register may overlap the one before.
-                        let start = (step * I::WIDTH).min(length - I::WIDTH);
-                        later.advance::<I>(2);
-                        let outside = load::<I>(&self.excess[start..]);
-                        let union = load_registers(isa, &sources, start, bytes, planes);
-                        excess = isa.or(excess, isa.and(union, outside));
+            // Constants leave no branch, and spare the shuffles of unused bytes.
+            specialized!(bytes <= if unrolls::<I>(2) { 16 } else { 9 }, {
+                let together =
+                    CACHE / (bytes.min(8) * size_of::<I::Register>()) / I::WIDTH * I::WIDTH;
+                let mut from = 0;
+                while from < length {
+                    for (chunk, starts) in starts.iter().enumerate() {
+                        let planes = &mut planes[chunk..];
+                        let mut limb = from;
+                        while limb < length.min(from + together) {
+                            // The last register may overlap the one before.
+                            let at = limb.min(length - I::WIDTH);
+                            later.advance::<I>(2);
+                            // SAFETY: the buffer has `length` limbs from the last start on, and so from every start.
+                            let read = |word: usize| {
+                                load::<I>(unsafe {
+                                    words
+                                        .limbs
+                                        .get_unchecked(at..)
+                                        .get_unchecked(starts[word]..starts[word] + I::WIDTH)
+                                })
+                            };
+                            // SAFETY: a register from `at` on ends within `length` limbs.
+                            let outside =
+                                load::<I>(unsafe { outside.get_unchecked(at..at + I::WIDTH) });
+                            excess = isa.or(
+                                excess,
+                                isa.and(load_registers(isa, read, at, bytes, planes), outside),
+                            );
+                            limb += I::WIDTH;
+                        }
                     }
-                });
-            }
+                    from += together;
+                }
+            });
             *ahead = later;
-            isa.mask_to_set::<u32>(isa.test::<u32>(excess, excess)) != 0
+            Some(isa.mask_to_set::<u32>(isa.test::<u32>(excess, excess)) != 0)
         });
-        if has_excess { self.oversized(words) } else { 0 }
+        if has_excess.is_none() {
+            self.load_singly(words, block, first);
+        }
+        if has_excess == Some(false) { 0 } else { self.oversized(words) }
     }
 
     /// For words that do not fill a register.
@@ -141,13 +157,13 @@ impl Loader {
     }
 }
 
-/// Moves a register of each of `words`, from the limb `start` on, to the first chunk of each of `planes`.
+/// Moves the register that `read` gives for each of 16 words, from their limb `start` on, to the first chunk of each of `planes`.
 ///
 /// Returns the union of those registers.
 #[inline(always)]
 fn load_registers<I: Isa>(
     isa: I,
-    words: &[&[u64]; CHUNK],
+    read: impl Fn(usize) -> I::Register,
     start: usize,
     bytes: usize,
     planes: &mut [[u8; CHUNK]],
@@ -169,9 +185,11 @@ fn load_registers<I: Isa>(
     let mut halves = [[isa.zero(); 8]; 2];
     unrolled!(half < 2, {
         unrolled!(index < 8, {
-            halves[half][index] = load::<I>(&words[2 * index + half][start..start + I::WIDTH]);
+            halves[half][index] = read(2 * index + half);
             union = isa.or(union, halves[half][index]);
         });
+        // Left to the end, the union would keep all its terms alive.
+        union = isa.settle(union);
         zip(isa, &mut halves[half], 8, 3);
     });
     unrolled!(index < 8, {

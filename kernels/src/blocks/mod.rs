@@ -18,6 +18,8 @@ mod factors;
 mod gfni;
 mod linear_map;
 mod load;
+mod matrix;
+mod relations;
 mod store;
 mod transposed;
 mod window;
@@ -31,6 +33,8 @@ pub use factors::BlockFactors;
 pub use gfni::{GfniMatrix, Screened};
 pub use linear_map::LinearMap;
 pub use load::{Loader, Words};
+pub use matrix::BlockMatrix;
+pub use relations::{FirstLevel, Found, SecondLevel};
 pub use store::WordsMut;
 pub use window::{Window, WindowBasis};
 pub use xor_program::XorProgram;
@@ -38,7 +42,7 @@ pub(crate) use xor_program::{SLOTS, table_in};
 pub(crate) use zips::{narrow, widen};
 
 use crate::arch::{Isa, LaneSet, lanes, lanes_mut};
-use crate::inlined::{CopyFrom, Zipped, array_of};
+use crate::inlined::{CopyFrom, Zipped};
 use crate::vectorized;
 
 /// The most words in a block, on any backend.
@@ -157,7 +161,9 @@ impl<I: Isa> Block<I> {
     #[inline]
     pub fn copy_word(&self, word: usize, limbs: &mut [u64]) {
         for (limb, planes) in limbs.iter_mut().zipped(self.planes.as_chunks::<8>().0) {
-            *limb = u64::from_le_bytes(array_of(|byte| lanes(&planes[byte])[word % Self::WORDS]));
+            for (byte, target) in bytemuck::bytes_of_mut(limb).iter_mut().enumerate() {
+                *target = lanes(&planes[zips::place(byte, 8)])[word % Self::WORDS];
+            }
         }
     }
 

@@ -32,18 +32,34 @@ impl<I: Isa> Block<I> {
         let width = target.bytes;
         let planes = self.planes(symbols);
         let target = target.planes_mut(0..8 * bytes);
+        assert!(planes.len() <= 8 * bytes * width);
         vectorized!(isa, {
-            specialized!(bytes <= 2, {
-                for (column, planes) in planes.chunks(8 * bytes).enumerate() {
-                    for byte in 0..bytes {
-                        let square = transposed(isa, &planes[byte..], bytes);
-                        let target = &mut target[8 * byte * width + column..][..7 * width + 1];
-                        for bit in 0..8 {
-                            target[bit * width] = square[bit];
-                        }
+            let mut planes = planes;
+            for column in 0..width {
+                let Some(symbols) =
+                    planes.split_off(..planes.len().min(8 * bytes)).filter(|it| !it.is_empty())
+                else {
+                    break;
+                };
+                for byte in 0..bytes {
+                    let mut square = [isa.zero(); 8];
+                    match symbols.len() == 8 * bytes {
+                        // SAFETY: there are eight symbols, and each has this byte.
+                        true => unrolled!(
+                            row < 8,
+                            square[row] = unsafe { *symbols.get_unchecked(row * bytes + byte) }
+                        ),
+                        false => square = gather(isa, &symbols[byte..], bytes),
                     }
+                    exchange(isa, &mut square);
+                    // SAFETY: the target has a symbol for each bit of these bytes, and each has this column.
+                    unrolled!(
+                        bit < 8,
+                        *unsafe { target.get_unchecked_mut((8 * byte + bit) * width + column) } =
+                            square[bit]
+                    );
                 }
-            })
+            }
         })
     }
 
@@ -59,7 +75,8 @@ impl<I: Isa> Block<I> {
                     for byte in 0..bytes {
                         let planes =
                             &Vector::registers(&tile[8 * byte * symbols + symbol..])[part..];
-                        let square = transposed(isa, planes, symbols * PARTS);
+                        let mut square = gather(isa, planes, symbols * PARTS);
+                        exchange(isa, &mut square);
                         for block in 0..8 {
                             blocks[block].planes[symbol * bytes + byte] = square[block];
                         }
@@ -101,12 +118,11 @@ impl<I: Isa> Block<I> {
     }
 }
 
-/// The transpose of the matrices whose `rows` lie a `stride` apart. A missing row is zero.
+/// Eight `rows` that lie a `stride` apart. A missing row is zero.
 #[inline(always)]
-fn transposed<I: Isa>(isa: I, rows: &[I::Register], stride: usize) -> [I::Register; 8] {
+fn gather<I: Isa>(isa: I, rows: &[I::Register], stride: usize) -> [I::Register; 8] {
     let mut square = [isa.zero(); 8];
     unrolled!(index < 8, square[index] = rows.get(index * stride).copied().unwrap_or(isa.zero()));
-    exchange(isa, &mut square);
     square
 }
 

@@ -141,8 +141,8 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
         basis.block.to_lanes(layout, 0..basis.length, &mut self.basis);
         symbols.to_lanes(layout, 0..count, &mut self.symbols);
         let pivots = match basis.length <= Self::MOST_LEADING {
-            true => self.cancel_unrolled::<true>(basis.length, basis.words),
-            false => self.cancel_unrolled::<false>(basis.length, basis.words),
+            true => self.cancel_all::<true>(basis.length, basis.words),
+            false => self.cancel_all::<false>(basis.length, basis.words),
         };
         let is_independent = pivots == basis.nonzero;
         if is_independent {
@@ -151,30 +151,13 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
         is_independent
     }
 
-    /// Picks a variant of [`Self::cancel_all`]. If it `LEADS`, pivots are the highest bits.
-    fn cancel_unrolled<const LEADS: bool>(&mut self, length: usize, words: LaneSet) -> usize {
-        by_constant!(
-            KNOWN = length,
-            [2, 3, 4, 6, 8, 9, 10, 12, 14, 16],
-            T::BITS == 32 && I::REGISTERS >= 16 && LEADS == (KNOWN <= Self::MOST_LEADING),
-            self.cancel_all::<KNOWN, LEADS>(length, words),
-            self.cancel_all::<0, LEADS>(length, words)
-        )
-    }
-
     /// Marks a basis of `length` rows, and cancels the symbols against it. Returns the number of pivots.
     ///
-    /// `KNOWN` is the length, so that all loops unroll, or else zero.
-    fn cancel_all<const KNOWN: usize, const LEADS: bool>(
-        &mut self,
-        length: usize,
-        words: LaneSet,
-    ) -> usize {
+    /// If it `LEADS`, pivots are the highest bits.
+    fn cancel_all<const LEADS: bool>(&mut self, length: usize, words: LaneSet) -> usize {
         let Self { layout, lift, count, ref basis, ref mut symbols, ref mut marked } = *self;
         vectorized!(layout.isa(), {
-            let length = if KNOWN > 0 { KNOWN } else { length };
-            let mut in_registers = [marked[0]; KNOWN];
-            let marked = if KNOWN > 0 { &mut in_registers } else { &mut marked[..length] };
+            let marked = &mut marked[..length];
             let mut pivots = Vector::zero(marked[0].row.layout());
             let mut registers = 0..;
             for (basis, symbols) in
@@ -188,11 +171,7 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
                     // The short batch goes first, where no earlier rows stream past it.
                     let head = (length - 1) % TOGETHER + 1;
                     cut.mark(&basis[..head], &mut marked[..head], &mut pivots);
-                    unrolled!(batch < KNOWN.saturating_sub(1) / TOGETHER, {
-                        let end = head + (batch + 1) * TOGETHER;
-                        cut.mark(&basis[end - TOGETHER..end], &mut marked[..end], &mut pivots)
-                    });
-                    for end in (head.max(KNOWN) + TOGETHER..length + 1).step_by(TOGETHER) {
+                    for end in (head + TOGETHER..length + 1).step_by(TOGETHER) {
                         cut.mark(&basis[end - TOGETHER..end], &mut marked[..end], &mut pivots)
                     }
                     let rest = cut.cancel::<I, T, 8>(marked, symbols);

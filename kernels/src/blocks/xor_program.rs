@@ -20,6 +20,7 @@
 use std::ops::Range;
 
 use crate::arch::{Ahead, Isa, opaque};
+use crate::blocks::factors::TimesX;
 use crate::blocks::{Block, even_share};
 use crate::inlined::{CopyFrom, Flat, Zipped};
 use crate::vectorized;
@@ -37,7 +38,8 @@ const CACHE: usize = 32 << 10;
 /// A matrix over GF(2), the same for every word.
 #[derive(Clone, Debug)]
 pub struct XorProgram {
-    rows: usize,
+    /// The registers in a slot.
+    width: usize,
     panels: Vec<Panel>,
 }
 
@@ -46,11 +48,12 @@ pub struct XorProgram {
 pub(crate) struct Panel {
     /// Their inputs fill the first slots.
     pub(crate) columns: Range<usize>,
+    /// The limbs in a slot. The lists name a slot by its first limb, which spares a product for each term.
+    slot_limbs: usize,
     /// Each later slot is the sum of two earlier ones.
-    shared: Vec<[u8; 2]>,
-    /// The terms of one row after another, and how many of those pairs each row has.
-    terms: Vec<[u8; 2]>,
-    lengths: Vec<u8>,
+    shared: Vec<[u16; 2]>,
+    /// For one row after another, how many pairs of terms it has, and then those.
+    terms: Vec<[u16; 2]>,
 }
 
 /// A table of slots with `K` registers each, at the start of `room`.
@@ -69,10 +72,26 @@ impl XorProgram {
     pub const SEARCHED_ROWS: usize = 128;
 
     /// The program for the matrix whose entries are `entry(row, column)`. Neither size may be zero.
-    pub fn new(rows: usize, columns: usize, entry: impl Fn(usize, usize) -> bool) -> Self {
+    ///
+    /// It runs on the backend `I`, on symbols that take a number of `planes`.
+    pub(crate) fn new<I: Isa>(
+        rows: usize,
+        columns: usize,
+        planes: usize,
+        entry: &dyn Fn(usize, usize) -> bool,
+    ) -> Self {
+        Self::for_registers(I::WIDTH, [rows, columns], planes, entry)
+    }
+
+    fn for_registers(
+        limbs: usize,
+        [rows, columns]: [usize; 2],
+        planes: usize,
+        entry: &dyn Fn(usize, usize) -> bool,
+    ) -> Self {
         let is_searched = rows <= Self::SEARCHED_ROWS;
         let width = if is_searched { even_share(columns, MOST_COLUMNS) } else { 32 };
-        let panel = |first: usize| {
+        let draft = |first: usize| {
             let columns = first..columns.min(first + width);
             let users = vec![vec![0; rows.div_ceil(64)]; columns.len()];
             let mut draft = Draft { users, shared: Vec::new() };
@@ -86,9 +105,15 @@ impl XorProgram {
             } else {
                 draft.share_in_fours()
             }
-            draft.finish(rows, columns, is_searched)
+            (columns, draft)
         };
-        Self { rows, panels: (0..columns).step_by(width).map(panel).collect() }
+        let drafts = Vec::from_iter((0..columns).step_by(width).map(draft));
+        let widest = even_share(planes, WIDEST);
+        let fits = drafts[0].1.users.len() * widest * limbs * size_of::<u64>() <= CACHE;
+        // With fewer than four planes at a time, reading the program would cost more than the cache saves.
+        let width = if fits { widest } else { even_share(planes, WIDEST / 2) };
+        let finish = |(columns, draft): (_, Draft)| draft.finish(rows, columns, width * limbs);
+        Self { width, panels: drafts.into_iter().map(finish).collect() }
     }
 
     pub(crate) fn panels(&self) -> &[Panel] {
@@ -96,7 +121,7 @@ impl XorProgram {
     }
 
     /// A block for its input, whose symbols have `bits` bits. It also has room for the slots.
-    pub fn input_block<I: Isa>(&self, isa: I, bits: usize) -> Block<I> {
+    pub(super) fn input_block<I: Isa>(&self, isa: I, bits: usize) -> Block<I> {
         Block::new(isa, self.columns() + SLOTS, bits)
     }
 
@@ -104,28 +129,34 @@ impl XorProgram {
         self.panels.last().map_or(0, |panel| panel.columns.end)
     }
 
-    /// Sets the symbols of `output` from `first` on to the matrix times the symbols of an
-    /// [`input`](Self::input_block).
-    pub fn apply<I: Isa>(
+    /// Whether it takes all planes of a symbol of `bits` bits at once, as a product with x needs them.
+    pub(super) fn takes_whole(&self, bits: usize) -> bool {
+        self.width == bits.div_ceil(8) && self.width <= size_of::<u64>()
+    }
+
+    /// Sets `output` to the matrix times the symbols of an [`input`](Self::input_block).
+    ///
+    /// With `horner`, each symbol of the output sums that many rows, and multiplies the sum by x before each next one.
+    #[inline]
+    pub(super) fn apply<I: Isa>(
         &self,
         input: &mut Block<I>,
-        output: &mut Block<I>,
-        first: usize,
+        horner: Option<(usize, &TimesX<I>)>,
+        output: &mut [I::Register],
         ahead: &mut Ahead<'_>,
     ) {
-        let in_use = self.panels[0].columns.len() + self.panels[0].shared.len();
-        let widest = even_share(input.bytes(), WIDEST);
-        let fits = in_use * widest * size_of::<I::Register>() <= CACHE;
-        // With fewer than four planes at a time, reading the program would cost more than the cache saves.
-        let width = if fits { widest } else { even_share(input.bytes(), WIDEST / 2) };
-        let output = output.planes_mut(first..first + self.rows);
-        by_constant!(K = width, 1..=10, self.apply_to_planes::<I, K>(input, output, ahead))
+        by_constant!(
+            K = self.width,
+            1..=10,
+            self.apply_to_planes::<I, K>(input, horner, output, ahead)
+        )
     }
 
     /// [`Self::apply`] on `K` planes of each symbol at a time.
     fn apply_to_planes<I: Isa, const K: usize>(
         &self,
         input: &mut Block<I>,
+        horner: Option<(usize, &TimesX<I>)>,
         output: &mut [I::Register],
         ahead: &mut Ahead<'_>,
     ) {
@@ -151,8 +182,21 @@ impl XorProgram {
                     }
                     let mut sums = panel.start(isa, table);
                     let is_first = panel.columns.start == 0;
-                    let mut rows = &mut *output;
-                    while let Some(row) = rows.split_off_mut(..bytes) {
+                    if const { K <= size_of::<u64>() }
+                        && let Some((terms, times_x)) = horner
+                    {
+                        let times_x = times_x.on_planes::<K>();
+                        for planes in output.as_chunks_mut::<K>().0 {
+                            later.advance::<I>(2);
+                            let mut sum = sums.next_row();
+                            for _ in 1..terms {
+                                sum = sums.add_next_row(times_x(sum));
+                            }
+                            *planes = if is_first { sum } else { add(isa, sum, planes) };
+                        }
+                        continue;
+                    }
+                    for row in output.chunks_exact_mut(bytes) {
                         later.advance::<I>(K.div_ceil(size_of::<u64>()));
                         let planes: &mut [_; K] =
                             row[first..].first_chunk_mut().expect("the planes fit");
@@ -170,8 +214,7 @@ impl XorProgram {
 pub(crate) struct RowSums<'a, I: Isa, const K: usize> {
     isa: I,
     table: &'a [[I::Register; K]; SLOTS],
-    terms: &'a [[u8; 2]],
-    lengths: std::slice::Iter<'a, u8>,
+    terms: std::slice::Iter<'a, [u16; 2]>,
 }
 
 impl Panel {
@@ -182,26 +225,47 @@ impl Panel {
         isa: I,
         table: &'a mut [[I::Register; K]; SLOTS],
     ) -> RowSums<'a, I, K> {
-        for (slot, &[a, b]) in (self.columns.len()..).zipped(&self.shared) {
-            table[slot % SLOTS] = add(isa, table[usize::from(a)], &table[usize::from(b)]);
+        assert!(self.slot_limbs * size_of::<u64>() == size_of::<[I::Register; K]>());
+        for (index, &[a, b]) in (self.columns.len()..SLOTS).zipped(&self.shared) {
+            // SAFETY: the panel's lists name slots of this size, by the assertion.
+            table[index] = unsafe { add(isa, *slot(table, a), slot(table, b)) };
         }
-        RowSums { isa, table, terms: &self.terms, lengths: self.lengths.iter() }
+        RowSums { isa, table, terms: self.terms.iter() }
     }
 }
 
 impl<I: Isa, const K: usize> RowSums<'_, I, K> {
     #[inline(always)]
     pub(crate) fn next_row(&mut self) -> [I::Register; K] {
-        let length = usize::from(*self.lengths.next().expect("the matrix has the row"));
-        let terms = self.terms.split_off(..length).expect("each row has its terms");
-        let (&[a, b], terms) = terms.split_first().expect("each row has a pair of terms");
-        let slot = |slot: u8| opaque(&self.table[usize::from(slot)]);
-        let mut sum = add(self.isa, *slot(a), slot(b));
-        for &[a, b] in terms {
-            sum = add(self.isa, add(self.isa, sum, slot(a)), slot(b));
+        self.add_next_row([self.isa.zero(); K])
+    }
+
+    #[inline(always)]
+    fn add_next_row(&mut self, mut sum: [I::Register; K]) -> [I::Register; K] {
+        // The first pair of a row holds its length.
+        let Some(&[length, _]) = self.terms.next() else { return sum };
+        // SAFETY: `Draft::finish` gave the row that many pairs, and at least one. They name slots of the size that
+        // `Panel::start` has checked.
+        unsafe {
+            std::hint::assert_unchecked(length > 0);
+            for _ in 0..length {
+                let &[a, b] = self.terms.next().unwrap_unchecked();
+                sum = add(self.isa, add(self.isa, sum, slot(self.table, a)), slot(self.table, b));
+            }
         }
         sum
     }
+}
+
+/// The slot of a `table` that starts at some `limb`.
+///
+/// # Safety
+///
+/// One of its slots must start there.
+#[inline(always)]
+unsafe fn slot<T>(table: &[T; SLOTS], limb: u16) -> &T {
+    // SAFETY: the caller vouches that this is the address of an item.
+    opaque(unsafe { &*table.as_ptr().byte_add(size_of::<u64>() * usize::from(limb)) })
 }
 
 #[inline(always)]
@@ -274,7 +338,8 @@ impl Draft {
         }
     }
 
-    fn finish(self, rows: usize, columns: Range<usize>, is_searched: bool) -> Panel {
+    fn finish(self, rows: usize, columns: Range<usize>, slot_limbs: usize) -> Panel {
+        let is_searched = rows <= XorProgram::SEARCHED_ROWS;
         let mut lists = vec![[ZERO_SLOT; MOST_COLUMNS]; rows];
         let mut lengths = vec![0_u8; rows];
         for (slot, users) in self.users.iter().enumerate() {
@@ -288,13 +353,18 @@ impl Draft {
             }
         }
         let longest = lengths.iter().copied().fold(0, u8::max);
+        let first_limb =
+            |slot| u16::try_from(usize::from(slot) * slot_limbs).expect("slots are narrow");
         let mut terms = Vec::new();
-        for (list, length) in lists.iter().zipped(&mut lengths) {
+        for (list, length) in lists.iter().zipped(lengths) {
             // The CPU learns the lengths of a few rows. Among many, only equal lengths are foreseen.
-            let padded = if !is_searched && 2 * *length > longest { longest } else { *length };
-            *length = padded.max(1).div_ceil(2);
-            terms.extend_from_slice(&list.as_chunks().0[..usize::from(*length)]);
+            let padded = if !is_searched && 2 * length > longest { longest } else { length };
+            let pairs = padded.max(1).div_ceil(2);
+            terms.push([pairs.into(), 0]);
+            terms
+                .extend(list.as_chunks().0[..pairs.into()].iter().map(|pair| pair.map(first_limb)));
         }
-        Panel { columns, shared: self.shared, terms, lengths }
+        let shared = self.shared.iter().map(|pair| pair.map(first_limb)).collect();
+        Panel { columns, slot_limbs, shared, terms }
     }
 }

@@ -53,13 +53,16 @@ pub(super) fn lane_of<I: Isa, T: Lane>(word: usize) -> usize {
         let mut word = 0;
         while word < words {
             let register = word % CHUNK / in_chunk;
-            lanes[word] =
-                (register * words / size + word / CHUNK * in_chunk + word % in_chunk) as u8;
+            lanes[word] = ((register * words / size + word / CHUNK * in_chunk + word % in_chunk)
+                % words) as u8;
             word += 1;
         }
         lanes
     }
-    usize::from(const { &table(Block::<I>::WORDS, T::BITS / 8) }[word]) % Block::<I>::WORDS
+    let lane = usize::from(const { &table(Block::<I>::WORDS, T::BITS / 8) }[word]);
+    // SAFETY: the table has only lanes of the block, and zeros.
+    unsafe { std::hint::assert_unchecked(lane < Block::<I>::WORDS) };
+    lane
 }
 
 /// A symbol's row in each group, from its `planes`. Planes that the rows cannot hold are left out.
@@ -124,10 +127,14 @@ impl<I: Isa> Block<I> {
         vectorized!(
             isa,
             specialized!(bytes <= if L == 1 { 8 } else { 0 }, {
-                for (index, planes) in planes.chunks_exact(bytes).enumerate().take(count) {
-                    let groups = widen(layout, planes);
+                for index in 0..count {
+                    // SAFETY: the planes are those of `count` symbols, and each group has as many rows.
+                    let groups = widen(layout, unsafe {
+                        planes.get_unchecked(index * bytes..(index + 1) * bytes)
+                    });
                     for group in 0..S::GROUPS {
-                        rows[group * count + index] = groups[group];
+                        // SAFETY: likewise.
+                        *unsafe { rows.get_unchecked_mut(group * count + index) } = groups[group];
                     }
                 }
             })
@@ -167,12 +174,19 @@ impl<I: Isa> Block<I> {
         stride: usize,
     ) {
         let Self { isa, bytes, .. } = *self;
+        let count = symbols.len();
         let planes = self.planes_mut(symbols);
+        let rows = &rows[..(S::GROUPS - 1) * stride + count];
         vectorized!(
             isa,
             specialized!(bytes <= if L == 1 { 8 } else { 0 }, {
-                for (index, planes) in planes.chunks_exact_mut(bytes).enumerate() {
-                    narrow(layout, &rows[index..], stride, planes);
+                for index in 0..count {
+                    // SAFETY: the planes are those of `count` symbols, and each group has as many rows.
+                    let (rows, planes) = unsafe {
+                        let rows = rows.get_unchecked(index..index + (S::GROUPS - 1) * stride + 1);
+                        (rows, planes.get_unchecked_mut(index * bytes..(index + 1) * bytes))
+                    };
+                    narrow(layout, rows, stride, planes);
                 }
             })
         )

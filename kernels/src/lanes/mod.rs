@@ -16,17 +16,15 @@ mod eliminate;
 mod layout;
 pub mod long;
 mod multiplier;
-mod relations;
 pub mod row;
 mod shifts;
 mod vector;
 
-pub(crate) use eliminate::comparable;
 pub use eliminate::{Eliminator, leading};
+pub(crate) use eliminate::{Resident, comparable};
 pub(crate) use layout::{Column, Register};
 pub use layout::{Layout, LayoutTask, Short, with_layout};
 pub use multiplier::Multiplier;
-pub use relations::{Directions, Relations};
 pub use row::Row;
 pub(crate) use shifts::TimesX;
 pub(crate) use vector::PARTS;

@@ -63,9 +63,15 @@ pub fn count_nonzero<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -
 /// [`count_nonzero`], inside a block that is vectorised already.
 #[inline(always)]
 pub fn count_nonzero_inline<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -> Vector<S> {
+    Vector::splat(layout, rows.len() as u64) - count_zeros(layout, rows)
+}
+
+/// In each lane, the number of rows that are zero.
+#[inline(always)]
+pub(crate) fn count_zeros<S: Layout, const L: usize>(layout: S, rows: &[Row<S, L>]) -> Vector<S> {
     let mut count = Vector::zero(layout);
     for row in rows {
-        count = count.increment_where(nonzero(row));
+        count = count.increment_unless(nonzero(row));
     }
     count
 }

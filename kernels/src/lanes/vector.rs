@@ -36,7 +36,7 @@ macro_rules! partwise {
     ($kind:ident, $layout:expr, $method:ident$(::<$lane:ty>)?($($operand:expr),* $(; $shared:expr)?)) => {{
         let isa = $layout.isa();
         let mut parts = S::repeat(isa.$method$(::<$lane>)?($($operand.parts[0]),* $(, $shared)?));
-        unrolled!(part, [1 2 3], S::PARTS, {
+        unrolled!(part, [1 2 3 4 5 6 7], S::PARTS, {
             parts[part] = isa.$method$(::<$lane>)?($($operand.parts[part]),* $(, $shared)?)
         });
         $kind { parts, layout: $layout }
@@ -203,6 +203,12 @@ impl<S: Layout> Vector<S> {
         self - zero.xor_where(mask, !zero)
     }
 
+    /// One more in the other lanes. That saves x86 an instruction.
+    #[cfg_attr(inlines, inline(always))]
+    pub(crate) fn increment_unless(self, mask: Mask<S>) -> Self {
+        self - (!Self::zero(self.layout)).clear_where(mask)
+    }
+
     /// See [`Isa::min`].
     #[cfg_attr(inlines, inline(always))]
     pub(crate) fn min(self, other: Self) -> Self {
@@ -297,7 +303,8 @@ macro_rules! operator {
             #[cfg_attr(inlines, inline(always))]
             fn $function(self, count: usize) -> Self {
                 debug_assert!(count < S::Lane::BITS);
-                partwise!(Self, self.layout, $function::<S::Lane>(self; count as u32))
+                // The compiler would guard each shift by a count that it does not know to be in range.
+                partwise!(Self, self.layout, $function::<S::Lane>(self; (count % S::Lane::BITS) as u32))
             }
         }
     };

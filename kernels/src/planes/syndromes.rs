@@ -73,7 +73,7 @@ impl<I: Isa> PlaneMatrix<I> {
         let sum = match factors {
             TermFactors::PowersOfX(modulus) => Sum::Shifted(PlaneReduction::new(degree, modulus)),
             TermFactors::General(images) => {
-                Sum::Folded(XorProgram::new(degree, terms * degree, |bit, column| {
+                Sum::Folded(XorProgram::new::<I>(degree, terms * degree, PAIR, &|bit, column| {
                     images[column * limbs + bit / 64] >> (bit % 64) & 1 == 1
                 }))
             }
@@ -89,7 +89,7 @@ impl<I: Isa> PlaneMatrix<I> {
             degree,
             terms,
             rows,
-            program: matrix.program(),
+            program: matrix.program::<I>(PAIR),
             slots,
             sum,
             products,

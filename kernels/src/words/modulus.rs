@@ -12,6 +12,7 @@ pub struct Modulus<const L: usize> {
 
 impl<const L: usize> Modulus<L> {
     /// Takes the polynomial's limbs, lowest first, with its leading term.
+    #[inline]
     pub fn new(degree: usize, limbs: &[u64]) -> Self {
         assert_eq!(degree.div_ceil(64), L);
         Self { degree, limbs: array_of(|limb| limbs[limb]) }
@@ -30,6 +31,7 @@ impl<const L: usize> Modulus<L> {
     }
 
     /// The bit of an element's last limb that multiplication by x carries out of the field.
+    #[inline]
     pub(crate) fn top_bit(&self) -> u64 {
         1 << ((self.degree - 1) % 64)
     }

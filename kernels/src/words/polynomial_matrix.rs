@@ -5,6 +5,7 @@
 //! the binary matrices, to blocks or to planes. [`GfniMatrix`](crate::blocks::GfniMatrix) is
 //! for the CPUs that multiply bit matrices.
 
+use crate::arch::Isa;
 use crate::blocks::XorProgram;
 use crate::planes::BitMatrix;
 
@@ -22,10 +23,12 @@ pub struct PolynomialMatrix<'a> {
 }
 
 impl PolynomialMatrix<'_> {
-    /// The program for M_0 above M_1, and so on.
-    pub fn program(&self) -> XorProgram {
+    /// The program for M_0 above M_1, and so on, on symbols that take a number of `planes`.
+    pub(crate) fn program<I: Isa>(&self, planes: usize) -> XorProgram {
         let Self { terms, rows, columns, entry } = *self;
-        XorProgram::new(terms * rows, columns, |row, column| entry(row / rows, row % rows, column))
+        XorProgram::new::<I>(terms * rows, columns, planes, &|row, column| {
+            entry(row / rows, row % rows, column)
+        })
     }
 
     /// The same stack, as tables.

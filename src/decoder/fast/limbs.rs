@@ -21,8 +21,9 @@ pub(super) struct LimbDecoder<I: Isa> {
     code: Code,
     form: Arc<Form>,
     order: Order,
-    of_words: Reader<I>,
-    of_syndromes: Reader<I>,
+    /// Each has the limbs at which the bundles of a block start.
+    of_words: (Reader<I>, [usize; MOST_WORDS]),
+    of_syndromes: (Reader<I>, [usize; MOST_WORDS]),
     middle: Middle<I>,
     back: Back<I>,
     adder: ErrorAdder<I>,
@@ -36,11 +37,13 @@ impl<I: Isa> LimbDecoder<I> {
             form = form.lightened();
         }
         let middle = Middle::new(isa, &form.code, strategy.clone().scaled(form.copies()));
+        let starts =
+            |limbs: usize| std::array::from_fn(|bundle| bundle * strategy.order.get() * limbs);
         Self {
             code: code.clone(),
             order: strategy.order,
-            of_words: Reader::of_words(isa, code, &form),
-            of_syndromes: Reader::of_syndromes(isa, code, &form),
+            of_words: (Reader::of_words(isa, code, &form), starts(code.word_limbs())),
+            of_syndromes: (Reader::of_syndromes(isa, &form), starts(code.syndrome_limbs())),
             back: Back::new(isa, &form, middle.max_rank()),
             adder: ErrorAdder::new(isa, form.code.m(), code.n()),
             middle,
@@ -59,19 +62,25 @@ impl<I: Isa> LimbDecoder<I> {
     ) -> LaneSet {
         let order = self.order.get();
         let count = (batch.outcomes.len() / order - first).min(Block::<I>::WORDS);
+        batch.outcomes[first * order..][..count * order].fill(Outcome::Clean);
         let present = LaneSet::MAX >> (MOST_WORDS - count);
-        let (reader, limbs, length) = match batch.syndromes {
+        let ((reader, starts), limbs, length) = match batch.syndromes {
             Some(syndromes) => (&mut self.of_syndromes, syndromes, self.code.syndrome_limbs()),
             None => (&mut self.of_words, &*batch.words, self.code.word_limbs()),
         };
         let next_block = &limbs[(first + count) * order * length..];
-        let ahead = &mut Ahead(&next_block[..next_block.len().min(count * order * length)]);
+        let ahead = &mut Ahead::new(&next_block[..next_block.len().min(count * order * length)]);
         let redundancy = self.form.code.redundancy();
         let block = self.middle.syndromes_mut();
         let mut with_errors = 0;
         for member in 0..order {
-            let starts = &spaced::<I>((first * order + member) * length, order * length)[..count];
-            let screened = reader.read(Words { limbs, starts }, ahead, block, member * redundancy);
+            let limbs = &limbs[(first * order + member) * length..];
+            let screened = reader.read(
+                Words { limbs, starts: &starts[..count] },
+                ahead,
+                block,
+                member * redundancy,
+            );
             for bundle in members(screened.oversized & present) {
                 let word = (first + bundle) * order + member;
                 batch.outcomes[word] = Outcome::Failed(Failure::SymbolTooLarge);
@@ -103,21 +112,8 @@ impl<I: Isa> LimbDecoder<I> {
     }
 }
 
-/// A number for each word of a block: `first`, and each later one a `step` more.
-#[inline]
-fn spaced<I: Isa>(first: usize, step: usize) -> [usize; MOST_WORDS] {
-    let mut numbers = [0; MOST_WORDS];
-    let mut next = first;
-    for number in &mut numbers[..Block::<I>::WORDS] {
-        *number = next;
-        next += step;
-    }
-    numbers
-}
-
 impl<I: Isa> Engine for LimbDecoder<I> {
     fn decode(&mut self, mut batch: Batch<'_>) -> Result<(), BadSymbol> {
-        batch.outcomes.fill(Outcome::Clean);
         let mut checked = Ok(());
         for first in (0..batch.outcomes.len() / self.order.get()).step_by(Block::<I>::WORDS) {
             let words = self.read_block(&mut batch, first, &mut checked);

@@ -9,12 +9,13 @@
 //! add those up, each times its g_v
 //! ```
 //!
-//! Given syndromes take the same way. Their program only adds them up as the middle's checks sum the
+//! If H has about as many rows of bits as columns, it is no dearer to lift the syndrome instead, and clean words are then
+//! spared that. Given syndromes take the same way. Their program only adds them up as the middle's checks sum the
 //! caller's, and they have no products.
 
 use bdlrpc_kernels::arch::{Ahead, Backend, Isa};
 use bdlrpc_kernels::blocks::{
-    Block, BlockFactors, GfniMatrix, Loader, Screened, Words, XorProgram,
+    Block, BlockFactors, BlockMatrix, GfniMatrix, Loader, Screened, Words, XorProgram,
 };
 use bdlrpc_kernels::words::PolynomialMatrix;
 
@@ -33,12 +34,12 @@ pub(super) struct ProgramReader<I: Isa> {
     symbols: usize,
     redundancy: usize,
     loader: Loader,
-    loaded: Block<I>,
+    matrix: BlockMatrix<I>,
     lifts: Lifts,
-    /// The input of the program. Without lifts, words are loaded straight into it.
-    lifted: Block<I>,
-    program: XorProgram,
-    factors: BlockFactors<I>,
+    /// Whether it lifts the syndromes, and not the words.
+    lifts_last: bool,
+    /// Whichever of those it lifts.
+    unlifted: Block<I>,
 }
 
 impl<I: Isa> Reader<I> {
@@ -51,17 +52,25 @@ impl<I: Isa> Reader<I> {
         if let Some(matrix) = gfni_matrix(isa, form, matrix) {
             return Self::Gfni(Box::new(matrix));
         }
-        let reader = ProgramReader::new(isa, inner, code.n(), &form.lifts, matrix.program());
-        Self::Program(Box::new(ProgramReader { factors: block_factors(isa, inner), ..reader }))
+        let lifts_last =
+            form.lifts.len() == 1 && code.q() == 2 && 4 * inner.d() * rows <= 5 * code.n();
+        let factors = block_factors(isa, if lifts_last { code } else { inner });
+        ProgramReader::boxed(isa, inner.m(), matrix, factors, &form.lifts, lifts_last)
     }
 
     /// Reads syndromes of the caller's `code`.
-    pub(super) fn of_syndromes(isa: I, code: &Code, form: &Form) -> Self {
+    pub(super) fn of_syndromes(isa: I, form: &Form) -> Self {
         let inner = &form.code;
         let sums = form.original.as_ref().map(|original| &original.light().sums);
-        let entry =
-            |row: usize, column: usize| sums.map_or(row == column, |sums| sums[row][column] == 1);
-        let program = XorProgram::new(inner.redundancy(), inner.redundancy(), entry);
+        let entry = &|_, row: usize, column: usize| {
+            sums.map_or(row == column, |sums| sums[row][column] == 1)
+        };
+        let matrix = PolynomialMatrix {
+            terms: 1,
+            rows: inner.redundancy(),
+            columns: inner.redundancy(),
+            entry,
+        };
         // The middle takes a classical code's checks divided by the first element of their support.
         let inverse =
             inner.field().inverse(&inner.checks().support[0]).expect("a basis has no zero");
@@ -69,7 +78,14 @@ impl<I: Isa> Reader<I> {
             Family::Classical => &form.lifts_times(&inverse),
             _ => &form.lifts,
         };
-        Self::Program(Box::new(ProgramReader::new(isa, inner, code.redundancy(), lifts, program)))
+        ProgramReader::boxed(
+            isa,
+            inner.m(),
+            matrix,
+            BlockFactors::general(Vec::new()),
+            lifts,
+            false,
+        )
     }
 
     /// Puts the syndromes of `words` in `block`, from its symbol `first` on. Later ones are overwritten.
@@ -86,33 +102,53 @@ impl<I: Isa> Reader<I> {
             Self::Program(reader) => &mut **reader,
             Self::Gfni(matrix) => return matrix.apply(words, ahead, block, first),
         };
-        let ProgramReader { loader, loaded, lifts, lifted, program, factors, .. } = reader;
+        let ProgramReader {
+            symbols,
+            redundancy,
+            ref loader,
+            ref mut matrix,
+            ref lifts,
+            lifts_last,
+            ref mut unlifted,
+        } = *reader;
+        let lifts_first = !lifts.is_empty() && !lifts_last;
         let oversized =
-            loader.load(words, if lifts.is_empty() { lifted } else { loaded }, 0, ahead);
-        if !lifts.is_empty() {
-            lifts.apply(loaded, reader.symbols, lifted, 0);
+            loader.load(words, if lifts_first { unlifted } else { &mut matrix.input }, 0, ahead);
+        if lifts_first {
+            lifts.apply(unlifted, symbols, &mut matrix.input, 0);
         }
-        program.apply(lifted, block, first, ahead);
-        let syndrome = first..first + reader.redundancy;
-        factors.fold(block, syndrome.clone());
-        Screened { nonzero: block.nonzero(syndrome), oversized }
+        let (product, at) = if lifts_last { (&mut *unlifted, 0) } else { (&mut *block, first) };
+        matrix.apply(product, at, ahead);
+        let nonzero = product.nonzero(at..at + redundancy);
+        if lifts_last && nonzero != 0 {
+            lifts.apply(unlifted, redundancy, block, first);
+        }
+        Screened { nonzero, oversized }
     }
 }
 
 impl<I: Isa> ProgramReader<I> {
-    /// Takes a number of `symbols` to a syndrome of the `inner` code. It has no products yet.
-    fn new(isa: I, inner: &Code, symbols: usize, lifts: &[Vec<u64>], program: XorProgram) -> Self {
-        let bits = inner.m();
-        Self {
+    /// Takes symbols of `bits` bits through the `lifts` and the `matrix`.
+    fn boxed(
+        isa: I,
+        bits: usize,
+        matrix: PolynomialMatrix<'_>,
+        factors: BlockFactors<I>,
+        lifts: &[Vec<u64>],
+        lifts_last: bool,
+    ) -> Reader<I> {
+        let symbols = matrix.columns / lifts.len().max(1);
+        let unlifted =
+            if lifts_last { matrix.terms * matrix.rows } else { symbols * lifts.len().min(1) };
+        Reader::Program(Box::new(Self {
             symbols,
-            redundancy: inner.redundancy(),
+            redundancy: matrix.rows,
             loader: Loader::new(symbols, bits),
-            loaded: Block::new(isa, if lifts.is_empty() { 0 } else { symbols }, bits),
+            matrix: BlockMatrix::new(isa, bits, matrix, factors),
             lifts: Lifts::new::<I>(lifts, bits),
-            lifted: program.input_block(isa, bits),
-            program,
-            factors: BlockFactors::general(Vec::new()),
-        }
+            lifts_last,
+            unlifted: Block::new(isa, unlifted, bits),
+        }))
     }
 }
 

@@ -27,6 +27,21 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn settle(self, a: __m256i) -> __m256i {
+        #[inline]
+        #[target_feature(enable = "avx")]
+        fn through_assembly(mut register: __m256i) -> __m256i {
+            // SAFETY: the block is empty, so it leaves the register as it was.
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(ymm_reg) register, options(nostack, preserves_flags))
+            };
+            register
+        }
+        // SAFETY: `self` exists only where AVX was detected.
+        unsafe { through_assembly(a) }
+    }
+
+    #[inline(always)]
     fn splat<T: Lane>(self, value: T) -> __m256i {
         let avx = self.avx;
         by_lane!(T: avx._mm256_set1_epi8(cast(value)), avx._mm256_set1_epi32(cast(value)), avx._mm256_set1_epi64x(cast(value)))

@@ -8,7 +8,7 @@
 //!
 //! ```text
 //! for each of the first Q rows x:
-//!     raise x by the next few rows y, to max(x, x ^ y), which is zero only if both are
+//!     raise x by the next few rows y, to max(x, x ^ y), or swap it for a greater y
 //!     clear its leading bit from the later rows
 //! for each further row y:
 //!     for each row x of the basis:
@@ -49,7 +49,11 @@ impl<S: Layout, const W: usize, const Q: usize> Resident<S, W, Q> {
     fn take_pivot(rows: &mut [Row<S, W>; Q], index: usize) {
         let reach = index + SURENESS.div_ceil(Q - index);
         for later in index + 1..Q.min(reach) {
-            rows[index] = step(rows[index], &comparable_row(rows[later]), Vector::max);
+            let [first, other] = [rows[index][0], rows[later][0]];
+            match W {
+                1 => [rows[index][0], rows[later][0]] = [first.max(other), first.min(other)],
+                _ => rows[index] = step(rows[index], &comparable_row(rows[later]), Vector::max),
+            }
         }
         rows[index] = comparable_row(rows[index]);
         for later in index + 1..Q {
@@ -59,7 +63,7 @@ impl<S: Layout, const W: usize, const Q: usize> Resident<S, W, Q> {
 
     /// Takes some further `rows`, and returns what is left of them.
     #[inline(always)]
-    pub(crate) fn absorb<const N: usize>(&mut self, mut rows: [Row<S, W>; N]) -> [Row<S, W>; N] {
+    pub(super) fn absorb<const N: usize>(&mut self, mut rows: [Row<S, W>; N]) -> [Row<S, W>; N] {
         let closed = Q.saturating_sub(OPEN_ROWS);
         for i in 0..N {
             rows[i] = comparable_row(rows[i]);
@@ -83,12 +87,6 @@ impl<S: Layout, const W: usize, const Q: usize> Resident<S, W, Q> {
             rows[i] = comparable_row(rows[i]);
         }
         rows
-    }
-
-    /// The remainders of some `rows` modulo the basis.
-    #[inline(always)]
-    pub(crate) fn reduce<const N: usize>(&self, rows: [Row<S, W>; N]) -> [Row<S, W>; N] {
-        remainders(&self.rows, rows)
     }
 }
 

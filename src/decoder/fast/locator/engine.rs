@@ -31,7 +31,7 @@ impl<I: Isa> LocationDecoder<I> {
         let locator = Locator::new(isa, Checks::of_known(&form, strategy));
         Self {
             code: code.clone(),
-            reader: Reader::of_syndromes(isa, code, &form),
+            reader: Reader::of_syndromes(isa, &form),
             syndromes: Block::new(
                 isa,
                 strategy.order.get() * form.code.redundancy(),

@@ -6,7 +6,7 @@
 //! candidate takes an elimination on every bit, and so does a block that the window fails.
 
 use bdlrpc_kernels::arch::{Isa, LaneSet};
-use bdlrpc_kernels::blocks::{Block, BlockFactors, Errors, Window, WindowBasis};
+use bdlrpc_kernels::blocks::{Block, BlockFactors, Counts, Errors, Window, WindowBasis};
 
 use super::queues::Round;
 use super::search::{Candidates, Faults, Search};
@@ -21,8 +21,8 @@ pub(super) struct Decomposer<I: Isa> {
     /// Symbol `u * d + v` is g_v·ε_u.
     products: Block<I>,
     window: Window<I>,
-    /// For each symbol of the syndrome, a bit for each of those products.
-    coordinates: Block<I>,
+    /// For each symbol of the last block's syndromes, a bit for each of those products. They mean nothing for a word with a fault.
+    pub(super) coordinates: Block<I>,
 }
 
 impl<I: Isa> Decomposer<I> {
@@ -38,11 +38,6 @@ impl<I: Isa> Decomposer<I> {
         }
     }
 
-    /// Those of the last block. They mean nothing for a word with a fault.
-    pub(super) fn coordinates(&self) -> &Block<I> {
-        &self.coordinates
-    }
-
     /// Writes a `round` over the `candidates` that `search` has just found, whose directions are in `errors`.
     pub(super) fn decompose(
         &mut self,
@@ -55,18 +50,34 @@ impl<I: Isa> Decomposer<I> {
         if length == 0 {
             return Faults { degenerate: candidates.oversized, incomplete: LaneSet::MAX };
         }
-        self.factors.spread(&errors.directions, errors.rank, &mut self.products);
-        self.coordinates.set_bits(length);
-        let directions: usize =
-            candidates.dimensions.iter().map(|&dimension| usize::from(dimension)).sum();
-        let nonzero = self.d * directions;
-        let basis = WindowBasis { block: &self.products, length, nonzero, words: round.words };
         if let Some(undersized) = candidates.undersized
-            && self.window.solve(basis, &round.syndromes, &mut self.coordinates)
+            && self.decompose_in_window(round, errors, &candidates.dimensions)
         {
             return Faults { degenerate: candidates.oversized, incomplete: undersized };
         }
+        if candidates.undersized.is_none() {
+            self.spread(errors);
+        }
         let faults = search.express(&self.products, length, &mut self.coordinates);
         Faults { degenerate: faults.degenerate | candidates.oversized, ..faults }
+    }
+
+    /// Does that for candidates of these `dimensions`, if a window shows that all have independent products.
+    pub(super) fn decompose_in_window(
+        &mut self,
+        round: &Round<I>,
+        errors: &Errors<I>,
+        dimensions: &Counts,
+    ) -> bool {
+        self.spread(errors);
+        let directions: u16 = dimensions.iter().map(|&dimension| u16::from(dimension)).sum();
+        let (length, nonzero) = (self.d * errors.rank, self.d * usize::from(directions));
+        let basis = WindowBasis { block: &self.products, length, nonzero, words: round.words };
+        self.window.solve(basis, &round.syndromes, &mut self.coordinates)
+    }
+
+    fn spread(&mut self, errors: &Errors<I>) {
+        self.factors.spread(&errors.directions, errors.rank, &mut self.products);
+        self.coordinates.set_bits(self.d * errors.rank);
     }
 }

@@ -29,87 +29,71 @@ pub(super) struct ErasureSolver<I: Isa> {
     d: usize,
     /// Symbol `u * d + v` has the sides of direction u in the rows of H_v.
     sides: Block<I>,
-    /// From the d symbols of one direction to its location.
+    /// From the d symbols of one direction to its location, and then to a bit for each spare equation that it breaks.
     solution: LinearMap,
-    spare: Option<SpareEquations<I>>,
+    /// Room for those, if d(n−k) > n.
+    with_spares: Option<Block<I>>,
     /// Room to find the rank of the locations.
     scratch: Block<I>,
-}
-
-/// The equations that are sums of others, where d(n−k) > n.
-#[derive(Clone)]
-struct SpareEquations<I: Isa> {
-    /// The planes of one direction's sides that have any of them.
-    planes: Vec<usize>,
-    /// From the sides to what those planes must be, and room for that.
-    map: LinearMap,
-    implied: Vec<I::Register>,
 }
 
 impl<I: Isa> ErasureSolver<I> {
     /// Writes locations like those of `errors`.
     pub(super) fn new(isa: I, code: &Code, errors: &Errors<I>) -> Self {
-        let d = code.d();
+        let (d, n) = (code.d(), code.n());
         let equations = d * code.redundancy();
         let padded = code.redundancy().next_multiple_of(8);
         // Row `j * d + v` of H_ext is bit j of the v-th symbol of the sides.
         let bit_of = |row: usize| row % d * padded + row / d;
         // Each row of this echelon form is a right-hand side, and then the unknowns that give it.
         let echelon = code.extended_columns();
-        // The map whose bits are some `columns` of those rows. A column past their end is zero.
-        let map = |columns: Vec<usize>| {
-            let bytes = columns.len().div_ceil(8);
-            let mut images = vec![0; d * padded * bytes];
-            for (row, &pivot) in echelon.rows.iter().zip(&echelon.pivots) {
-                let push = |byte: u8, &column: &usize| byte << 1 | row.get(column).unwrap_or(&0);
-                let image = images[bit_of(pivot) * bytes..].iter_mut().zip(columns.chunks(8));
-                image.for_each(|(byte, columns)| *byte = columns.iter().rfold(0, push));
-            }
-            LinearMap::new::<I>(&images, bytes)
-        };
-
         let spare_rows = (0..equations).filter(|row| echelon.pivots.binary_search(row).is_err());
-        let mut planes = Vec::from_iter(spare_rows.map(|row| bit_of(row) / 8));
-        planes.sort_unstable();
-        planes.dedup();
-        let mut row_of = vec![usize::MAX; d * padded];
-        (0..equations).for_each(|row| row_of[bit_of(row)] = row);
-        let implied_rows = planes.iter().flat_map(|plane| &row_of[8 * plane..][..8]).copied();
-        let implied_map = (!planes.is_empty()).then(|| map(implied_rows.collect()));
-        let implied = vec![isa.zero(); code.m() / d * planes.len()];
+        let spares = Vec::from_iter((n.next_multiple_of(8)..).zip(spare_rows));
+        let bytes = n.div_ceil(8) + spares.len().div_ceil(8);
+        let mut images = vec![0; d * padded * bytes];
+        let mut set = |row: usize, bit: usize, value: u8| {
+            images[bit_of(row) * bytes + bit / 8] |= value << (bit % 8)
+        };
+        for (row, &pivot) in echelon.rows.iter().zip(&echelon.pivots) {
+            (0..n).for_each(|symbol| set(pivot, symbol, row[equations + symbol]));
+            spares.iter().for_each(|&(bit, spare)| set(pivot, bit, row[spare]));
+        }
+        spares.iter().for_each(|&(bit, spare)| set(spare, bit, 1));
         Self {
             d,
             sides: Block::new(isa, code.m().next_multiple_of(8), padded),
-            solution: map((equations..equations + code.n()).collect()),
-            spare: implied_map.map(|map| SpareEquations { planes, map, implied }),
+            solution: LinearMap::new::<I>(&images, bytes),
+            with_spares: (!spares.is_empty()).then(|| Block::new(isa, code.m() / d, 8 * bytes)),
             scratch: errors.locations.clone(),
         }
     }
 
     /// Sets the locations of `errors` from some `symbols` of `coordinates`. Returns the words that
     /// have no solution.
+    #[inline]
     pub(super) fn solve(
         &mut self,
         coordinates: &Block<I>,
         symbols: Range<usize>,
         errors: &mut Errors<I>,
     ) -> LaneSet {
-        let isa = coordinates.isa();
+        let (isa, rank) = (coordinates.isa(), errors.rank);
         coordinates.transpose_into(symbols, &mut self.sides);
-        let sides = self.sides.planes(0..self.d * errors.rank);
-        self.solution.apply(isa, sides, errors.locations.planes_mut(0..errors.rank));
-        let Some(SpareEquations { planes, map, implied }) = &mut self.spare else { return 0 };
-        map.apply(isa, sides, implied);
-        let directions =
-            sides.chunks_exact(self.d * self.sides.bytes()).zip(implied.chunks_exact(planes.len()));
+        let target = self.with_spares.as_mut().unwrap_or(&mut errors.locations);
+        self.solution.apply(isa, self.sides.planes(0..self.d * rank), target.planes_mut(0..rank));
+        let Some(solved) = &self.with_spares else { return 0 };
         vectorized!(isa, {
-            let mut mismatches = isa.zero();
-            for (given, implied) in directions {
-                for (&plane, &implied) in planes.iter().zip(implied) {
-                    mismatches = isa.or(mismatches, isa.xor(given[plane], implied));
+            let mut broken = isa.zero();
+            for direction in 0..rank {
+                let location = errors.locations.planes_mut(direction..direction + 1);
+                let (planes, spares) =
+                    solved.planes(direction..direction + 1).split_at(location.len());
+                location.copy_from_slice(planes);
+                for &spare in spares {
+                    broken = isa.or(broken, spare);
                 }
             }
-            isa.mask_to_set::<u8>(isa.test::<u8>(mismatches, mismatches))
+            isa.mask_to_set::<u8>(isa.test::<u8>(broken, broken))
         })
     }
 

@@ -32,7 +32,7 @@ mod space;
 mod support;
 
 use bdlrpc_kernels::arch::{Isa, LaneSet};
-use bdlrpc_kernels::blocks::{Block, Counts, Errors};
+use bdlrpc_kernels::blocks::{Block, Counts, Errors, Found};
 
 use super::locator::{Locator, Pass};
 use super::output::Output;
@@ -44,7 +44,7 @@ use first_try::FirstTry;
 
 use phases::{Phases, Tried};
 use queues::{Queues, Round};
-use search::Candidates;
+use search::{Candidates, Faults};
 use support::OnOversized;
 
 /// The most words that gain nothing from being packed into fewer groups by a queue.
@@ -67,7 +67,7 @@ pub(super) struct Middle<I: Isa> {
     round: Round<I>,
     queues: Queues,
     pub(super) phases: Phases<I>,
-    first_try: FirstTry,
+    first_try: FirstTry<I>,
     /// The rank above which Algorithm 1 fails, and whether most of the last words that were located had such a rank.
     proved_radius: usize,
     expects_beyond: bool,
@@ -106,7 +106,7 @@ impl<I: Isa> Middle<I> {
                 entry_limbs,
                 phases.search.filling_order(),
             ),
-            first_try: FirstTry::new(code, &strategy, phases.search.highest_first_rank()),
+            first_try: FirstTry::new(isa, code, &strategy),
             phases,
             proved_radius: strategy.code().proved_radius() * strategy.scale,
             expects_beyond: false,
@@ -178,13 +178,15 @@ impl<I: Isa> Middle<I> {
         if let Some(queue @ (Queue::Beyond | Queue::Shortcut | Queue::Locations)) = queue {
             return self.locate(queue, output);
         }
+        if let (Some(Queue::FirstTry), Some(rank)) = (queue, self.first_try.rank()) {
+            return self.try_first(rank, output);
+        }
         self.phases.search.load(&self.round.syndromes, self.round.words);
-        match (queue, self.first_try.rank()) {
-            (Some(Queue::Direct), _) => return self.phases.solve_directly(&self.round, output),
-            (Some(Queue::Screen), _) => return self.screen(),
-            (Some(_), Some(rank)) => return self.try_first(rank, output),
-            (Some(_), None) => self.round.step = self.strategy.first_attempt().step,
-            (None, _) => {}
+        match queue {
+            Some(Queue::Direct) => return self.phases.solve_directly(&self.round, output),
+            Some(Queue::Screen) => return self.screen(),
+            Some(_) => self.round.step = self.strategy.first_attempt().step,
+            None => {}
         }
         self.take_step(output);
     }
@@ -229,12 +231,14 @@ impl<I: Isa> Middle<I> {
 
     /// Makes the first try at a `rank`, and queues the bundles that it refuses.
     fn try_first(&mut self, rank: usize, output: &mut Output<'_, I>) {
-        let candidates = self.phases.search.try_first(rank, &mut self.phases.errors);
-        let tried = self.attempt(&candidates, output);
-        let refused = tried.degenerate | tried.incomplete;
-        let found = candidates.dimensions.into_iter().fold(0, u8::max).into();
-        let words = self.round.words.count_ones() as usize;
-        self.first_try.observe_try(rank, words, refused.count_ones() as usize, found);
+        let Found { dimensions, refused } =
+            self.first_try.find(rank, &self.round, &mut self.phases);
+        let refused = refused & self.round.words;
+        let candidates = Candidates { dimensions, oversized: 0, undersized: Some(refused) };
+        let faults = Faults { degenerate: 0, incomplete: refused };
+        let tried = self.phases.solve(&self.round, &candidates, faults, output);
+        self.rescue_inconsistent(&tried);
+        self.first_try.observe_try(rank, self.round.words, refused, &dimensions);
         for word in members(refused) {
             self.queues.push(self.strategy.attempt_after_first_try(), &self.round, word);
         }
@@ -244,7 +248,8 @@ impl<I: Isa> Middle<I> {
     fn take_step(&mut self, output: &mut Output<'_, I>) {
         let step = self.strategy.steps[self.round.step];
         let candidates = self.phases.search.find(step, OnOversized::Drop, &mut self.phases.errors);
-        let tried = self.attempt(&candidates, output);
+        let tried = self.phases.attempt(&self.round, &candidates, output);
+        self.rescue_inconsistent(&tried);
         let dimensions =
             members(tried.supported).map(|word| usize::from(candidates.dimensions[word]));
         if let Some(dimension) = dimensions.clone().next() {
@@ -262,14 +267,13 @@ impl<I: Isa> Middle<I> {
         }
     }
 
-    /// Solves the round in hand in its `candidates`.
-    fn attempt(&mut self, candidates: &Candidates, output: &mut Output<'_, I>) -> Tried {
-        let tried = self.phases.attempt(&self.round, candidates, output);
+    /// Lets the rescue see the words that have failed in the erasure solve.
+    #[inline]
+    fn rescue_inconsistent(&mut self, tried: &Tried) {
         // In a bundle, such a word has failed alone, and the others are done.
         if !self.strategy.order.is_interleaved() {
             members(tried.inconsistent).for_each(|word| self.await_rescue(word));
         }
-        tried
     }
 
     /// Fails the members with an error in one `word` of the block.

@@ -10,7 +10,7 @@ use super::decomposition::Decomposer;
 use super::erasure::ErasureSolver;
 
 use super::queues::Round;
-use super::search::{self, Candidates, Search};
+use super::search::{self, Candidates, Faults, Search};
 use crate::algebra::bits::members;
 use crate::decoder::fast::locator::{Checks, Locator, Pass, Settled, Source};
 use crate::decoder::fast::output::{Corrections, Output};
@@ -35,7 +35,7 @@ pub(in crate::decoder::fast) struct Phases<I: Isa> {
     redundancy: usize,
     pub(super) max_rank: usize,
     pub(super) search: Box<dyn Search<I>>,
-    decomposer: Decomposer<I>,
+    pub(super) decomposer: Decomposer<I>,
     erasure: ErasureSolver<I>,
     pub(super) locator: Option<Locator<I>>,
     pub(super) errors: Errors<I>,
@@ -67,9 +67,20 @@ impl<I: Isa> Phases<I> {
         candidates: &Candidates,
         output: &mut Output<'_, I>,
     ) -> Tried {
-        let Self { strategy, search, decomposer, erasure, errors, clock, .. } = self;
-        clock.lap(Phase::Support);
-        let faults = decomposer.decompose(&mut **search, round, errors, candidates);
+        self.clock.lap(Phase::Support);
+        let faults = self.decomposer.decompose(&mut *self.search, round, &self.errors, candidates);
+        self.solve(round, candidates, faults, output)
+    }
+
+    /// Takes a `round` on from its coordinates.
+    pub(super) fn solve(
+        &mut self,
+        round: &Round<I>,
+        candidates: &Candidates,
+        faults: Faults,
+        output: &mut Output<'_, I>,
+    ) -> Tried {
+        let Self { strategy, decomposer, erasure, errors, clock, .. } = self;
         clock.lap(Phase::Decomposition);
 
         let degenerate = round.words & faults.degenerate;
@@ -90,7 +101,7 @@ impl<I: Isa> Phases<I> {
             if words == 0 {
                 continue;
             }
-            let unsolved = words & erasure.solve(decomposer.coordinates(), syndrome, errors);
+            let unsolved = words & erasure.solve(&decomposer.coordinates, syndrome, errors);
             inconsistent |= unsolved;
             // If a candidate has an origin, the errors of its bundle span it. So a lone word's rank is the
             // candidate's dimension, and needs no elimination.
@@ -159,12 +170,16 @@ impl Solved<'_> {
                 allowed &= !(1 << word);
             }
         }
-        let shrink = |counts: &Counts| match strategy.scale {
-            1 => *counts,
-            scale => counts.map(|count| count / scale as u8),
+        let shrunk;
+        let [ranks, dimensions] = match strategy.scale {
+            1 => [self.ranks, self.dimensions],
+            scale => {
+                shrunk = [self.ranks, self.dimensions]
+                    .map(|counts| counts.map(|count| count / scale as u8));
+                shrunk.each_ref()
+            }
         };
-        let [ranks, dimensions] = [self.ranks, self.dimensions].map(shrink);
-        for word in members(allowed) {
+        for word in members(allowed).map(|word| word % MOST_WORDS) {
             outcomes[self.numbers[word]] =
                 Outcome::solved(ranks[word].into(), dimensions[word].into(), false);
         }

@@ -5,9 +5,7 @@
 
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Counts, Errors, MOST_WORDS};
-use bdlrpc_kernels::lanes::{
-    Directions, Eliminator, Layout, LayoutTask, Relations, Row, Vector, row, with_layout,
-};
+use bdlrpc_kernels::lanes::{Eliminator, Layout, LayoutTask, Row, Vector, row, with_layout};
 use bdlrpc_kernels::vectorized;
 
 use super::factors::Factors;
@@ -44,12 +42,6 @@ pub(super) trait Search<I: Isa>: Send + Sync {
 
     /// Sets the directions of `errors` to the candidates of a `step`.
     fn find(&mut self, step: Step, oversized: OnOversized, errors: &mut Errors<I>) -> Candidates;
-
-    /// [`Self::find`] by the first try, for errors up to `rank`. The words that it refuses count as undersized.
-    fn try_first(&mut self, rank: usize, errors: &mut Errors<I>) -> Candidates;
-
-    /// The highest rank that the first try has a kernel for.
-    fn highest_first_rank(&self) -> usize;
 
     /// Writes the syndromes over the first `length` of `products`, from every bit.
     fn express(&mut self, products: &Block<I>, length: usize, coordinates: &mut Block<I>)
@@ -96,7 +88,6 @@ struct InLanes<S: Layout, const L: usize> {
     symbols: usize,
     words: LaneSet,
     factors: Factors<L>,
-    relations: Option<Relations>,
     finder: SupportFinder<S, L>,
     eliminator: Eliminator<S, L>,
     screen: Option<Screen<S, L>>,
@@ -123,7 +114,6 @@ impl<S: Layout, const L: usize> InLanes<S, L> {
             symbols,
             words: 0,
             factors: Factors::new(code),
-            relations: S::IS_SHORT.then(|| Relations::new(code.field().kernel_modulus(), code.d())),
             finder: SupportFinder::new(layout, code, strategy),
             eliminator: Eliminator::new(layout, symbols + m),
             screen: Screen::new(layout, code, strategy),
@@ -238,25 +228,6 @@ impl<S: Layout, const L: usize> Search<S::Isa> for InLanes<S, L> {
             lengths[group] = self.find_in_group(group, step, oversized, &mut found);
         }
         Candidates { dimensions: self.store_supports(lengths, errors), ..found }
-    }
-
-    fn try_first(&mut self, rank: usize, errors: &mut Errors<S::Isa>) -> Candidates {
-        let relations = self.relations.as_ref().expect("only short symbols have a first try");
-        let mut refused = 0;
-        let mut lengths = [0; 4];
-        for group in self.groups() {
-            let syndrome = self.syndromes[group * self.symbols..][..self.symbols].as_flattened();
-            let rows = self.supports[group * self.m..][..rank].as_flattened_mut();
-            let directions = Directions { rows, dimensions: &mut self.dimensions[group] };
-            refused |= S::words(group, relations.find(self.layout, syndrome, directions));
-            lengths[group] = rank;
-        }
-        let dimensions = self.store_supports(lengths, errors);
-        Candidates { dimensions, oversized: 0, undersized: Some(refused) }
-    }
-
-    fn highest_first_rank(&self) -> usize {
-        self.relations.as_ref().map_or(0, Relations::highest_rank::<S>)
     }
 
     fn express(
