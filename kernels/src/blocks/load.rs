@@ -104,14 +104,12 @@ impl Loader {
                             // The last register may overlap the one before.
                             let at = limb.min(length - I::WIDTH);
                             later.advance::<I>(2);
-                            // SAFETY: the buffer has `length` limbs from the last start on, and so from every start.
                             let read = |word: usize| {
-                                load::<I>(unsafe {
-                                    words
-                                        .limbs
-                                        .get_unchecked(at..)
-                                        .get_unchecked(starts[word]..starts[word] + I::WIDTH)
-                                })
+                                let start = starts[word];
+                                // SAFETY: the buffer has `length` limbs from the last start on, and so from every start.
+                                let limbs = unsafe { words.limbs.get_unchecked(at..) };
+                                // SAFETY: likewise, and a register from `at` on ends within those.
+                                load::<I>(unsafe { limbs.get_unchecked(start..start + I::WIDTH) })
                             };
                             // SAFETY: a register from `at` on ends within `length` limbs.
                             let outside =

@@ -42,22 +42,20 @@ impl<I: Isa> Block<I> {
                     break;
                 };
                 for byte in 0..bytes {
-                    let mut square = [isa.zero(); 8];
-                    match symbols.len() == 8 * bytes {
+                    let mut square = match symbols.len() == 8 * bytes {
                         // SAFETY: there are eight symbols, and each has this byte.
-                        true => unrolled!(
-                            row < 8,
-                            square[row] = unsafe { *symbols.get_unchecked(row * bytes + byte) }
-                        ),
-                        false => square = gather(isa, &symbols[byte..], bytes),
-                    }
+                        true => {
+                            array_of(|row| unsafe { *symbols.get_unchecked(row * bytes + byte) })
+                        }
+                        false => gather(isa, &symbols[byte..], bytes),
+                    };
                     exchange(isa, &mut square);
-                    // SAFETY: the target has a symbol for each bit of these bytes, and each has this column.
-                    unrolled!(
-                        bit < 8,
-                        *unsafe { target.get_unchecked_mut((8 * byte + bit) * width + column) } =
-                            square[bit]
-                    );
+                    for bit in 0..8 {
+                        // SAFETY: the target has a symbol for each bit of these bytes, and each has this column.
+                        let plane =
+                            unsafe { target.get_unchecked_mut((8 * byte + bit) * width + column) };
+                        *plane = square[bit];
+                    }
                 }
             }
         })
