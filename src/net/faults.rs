@@ -81,7 +81,7 @@ impl FaultyNetwork {
         Ok(Self { bit_error_rate, ..self })
     }
 
-    /// Makes each relay send this number of `packets` for a generation, however many reach it.
+    /// Makes each relay send this number of `packets` for a generation, however many reach it. A short one gets its [share](Relay::share_of).
     ///
     /// # Errors
     ///
@@ -177,7 +177,7 @@ impl FaultyNetwork {
         let is_ours = |packet: &&[u8]| Packet::parse(packet).is_ok_and(|packet| packet.id == id);
         let intact = self.packets.chunks_exact(size).filter(is_ours);
         let count = intact.filter(|packet| self.relay.push(packet).is_ok()).count();
-        let sums = self.sums.filter(|_| count > 0).unwrap_or(count);
+        let sums = self.sums.filter(|_| count > 0).map_or(count, |each| Relay::share_of(id, each));
         self.packets.resize(sums * size, 0);
         for packet in self.packets.chunks_exact_mut(size) {
             self.relay.recode(id, packet).expect("the relay holds the generation");

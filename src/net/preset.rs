@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::str::FromStr;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
+use super::profile::tag_of;
 use crate::{Code, CodeBuilder, Error, Result};
 
 /// A vetted code for packets. A receiver for any built-in code takes all of them.
@@ -39,6 +40,16 @@ fn built(builder: CodeBuilder) -> Code {
 /// Every built-in code. Each is drawn when it is first reached.
 pub(super) fn built_in_codes() -> impl Iterator<Item = &'static Code> {
     [&ROBUST, &BULK, &FIRST].into_iter().map(|code| &**code)
+}
+
+/// The built-in code that has this `tag` in its packets.
+pub(super) fn built_in_code(tag: u64) -> Option<&'static Code> {
+    /// Every packet of a foreign code is compared with these.
+    static TAGS: [OnceLock<u64>; 3] = [const { OnceLock::new() }; 3];
+
+    built_in_codes()
+        .zip(&TAGS)
+        .find_map(|(code, known)| (*known.get_or_init(|| tag_of(code)) == tag).then_some(code))
 }
 
 impl Preset {

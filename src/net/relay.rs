@@ -5,6 +5,7 @@ use std::fmt;
 
 use bdlrpc_kernels::bytes::add_bytes;
 
+use super::preset::built_in_code;
 use super::room::Room;
 use super::set::{Set, to_limbs};
 use super::store::Store;
@@ -13,7 +14,7 @@ use crate::algebra::XorBasis;
 use crate::algebra::bits::members;
 use crate::error::in_range;
 use crate::random::{Purpose, Seed, Stream};
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 /// Holds the latest generations of any streams and codes, and makes random sums of their packets.
 ///
@@ -133,6 +134,18 @@ impl Relay {
             .iter()
             .find(|held| held.store.id == generation)
             .map_or(0, |held| held.store.rank())
+    }
+
+    /// The sums to send for a `generation`, if a full one gets `each`. A short generation of datagrams gets
+    /// [its share](super::Sender::share_of).
+    ///
+    /// Packets do not state k. Unless their code is built in, it takes k for n/4, so a share may be larger than the sender's.
+    pub fn share_of(generation: GenerationId, each: usize) -> usize {
+        let GenerationId { n, code, framing, .. } = generation;
+        if !framing.has_datagrams() {
+            return each;
+        }
+        framing.share_of(each, built_in_code(code).map_or(n.div_ceil(4), Code::k))
     }
 
     /// Writes a random sum of a generation's packets to the front of `packet`. Returns its size.

@@ -113,6 +113,16 @@ impl Framing {
             _ => k,
         }
     }
+
+    /// The packets for a generation, if a full one of `k` message payloads gets `each`.
+    pub(super) fn share_of(self, each: usize, k: usize) -> usize {
+        /// With fewer, a generation of one packet would be lost more often than a full one.
+        const LEAST_SPARE: usize = 4;
+
+        let (rows, spare) = (self.rows(k), each.saturating_sub(k));
+        let share = spare.saturating_mul(rows).div_ceil(k).max(spare.min(LEAST_SPARE));
+        each.min(rows + share)
+    }
 }
 
 pub(super) struct Packet<'a> {

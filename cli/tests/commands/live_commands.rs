@@ -69,10 +69,12 @@ fn a_file_passes_three_processes_over_udp() {
         Running::start(&sandbox, "net receive udp://127.0.0.1:0 --stats -o copy", Stdio::null());
     let line = format!("net relay udp://127.0.0.1:0 --timeout 3000 -o {}", receive.address());
     let mut relay = Running::start(&sandbox, &line, Stdio::null());
-    sandbox.succeed(&format!("net send file --rate 4M -o {}", relay.address()));
-    assert!(receive.ends_with(0).contains("generations delivered: 9"));
+    let sent = sandbox.run(&format!("net send file --rate 4M -o {}", relay.address()));
+    assert_eq!((sent.status, &*sent.stderr), (0, ""));
+    let notes = receive.ends_with(0);
+    assert!(notes.contains("generations delivered: 9") && notes.contains("packets late: 0"));
     assert!(sandbox.bytes("copy") == text(200_000));
-    relay.ends_with(0);
+    assert_eq!(relay.ends_with(0), "", "the receiver left first, which is no alarm");
 }
 
 #[test]
@@ -207,6 +209,24 @@ fn weak_codes_and_bad_options_are_named() {
     sandbox.refuse("net send --packets 20 --extra 2", &["--extra"]);
     sandbox.refuse("net send --rate 0", &["50M"]);
     sandbox.refuse("net send -o udp://127.0.0.1", &["HOST:PORT"]);
+    for name in [
+        "127.0.0.1:9000",
+        "host.example:9000",
+        "[::1]:9000",
+        ":9000",
+        "UDP://host:9000",
+        "udp:host:9000",
+        "tcp://host",
+    ] {
+        sandbox.refuse(&format!("net send -o {name}"), &["udp://HOST:PORT", "./"]);
+        sandbox.refuse(&format!("net receive {name}"), &["udp://HOST:PORT"]);
+    }
+    #[cfg(unix)]
+    sandbox.succeed("net send -o ./host:9000 -o at-12:30:45");
+    sandbox.refuse("net send --ttl 2 -o udp://127.0.0.1:9", &["--ttl", "multicast"]);
+    sandbox.refuse("net receive --interface 127.0.0.1", &["--interface", "multicast"]);
+    sandbox.refuse("net receive udp://239.255.7.7:0 --interface nothing0", &["no such interface"]);
+    sandbox.refuse("net relay udp://127.0.0.1:9 -o udp://127.0.0.1:9", &["go round"]);
     sandbox.refuse("net channel --ber 2", &["bit error rate"]);
     sandbox.refuse("net receive --deadline soon", &["milliseconds"]);
 }
@@ -234,8 +254,7 @@ fn next_datagram(socket: &UdpSocket) -> Vec<u8> {
 fn datagrams_pass_a_lossy_link_whole_until_ctrl_c() {
     let sandbox = Sandbox::empty();
     let socket = socket();
-    let mut send =
-        Running::start(&sandbox, "net send udp://127.0.0.1:0 --datagrams --seed 1", Stdio::null());
+    let mut send = Running::start(&sandbox, "net send udp://127.0.0.1:0 --seed 1", Stdio::null());
     let mut relay = send.then(&sandbox, "net channel --loss 0.05");
     let mut receive =
         relay.then(&sandbox, &format!("net receive -o udp://{}", socket.local_addr().unwrap()));
@@ -246,7 +265,7 @@ fn datagrams_pass_a_lossy_link_whole_until_ctrl_c() {
         assert!(lengths.iter().all(|&length| next_datagram(&socket) == text(length)));
     }
     press_ctrl_c(&send);
-    assert!(send.ends_with(0).contains("dropped 1 datagram"));
+    assert!(send.ends_with(1).contains("dropped 1 datagram"));
     receive.ends_with(0);
     sandbox.refuse("net send --datagrams", &["udp://"]);
 }
@@ -269,33 +288,115 @@ fn ctrl_c_sends_what_a_live_sender_holds() {
 }
 
 #[test]
-fn udp_input_is_said_to_be_bytes_and_to_outrun_the_rate() {
+fn udp_input_may_be_bytes_and_is_said_to_outrun_the_rate() {
     let sandbox = Sandbox::empty();
-    let line = "net send udp://127.0.0.1:0 --timeout 100 --rate 8M -o sent";
+    let line = "net send udp://127.0.0.1:0 --no-datagrams --timeout 1000 --rate 8M -o sent";
     let mut send = Running::start(&sandbox, line, Stdio::null());
     let address = send.address().replace("udp://", "");
-    for _ in 0..12 {
-        socket().send_to(&text(CAPACITY), &address).unwrap();
+    for _ in 0..10 {
+        socket().send_to(&text(30_000), &address).unwrap();
         std::thread::sleep(Duration::from_millis(2));
     }
-    let notes = send.ends_with(0);
-    assert!(notes.contains("taken as bytes") && notes.contains("outruns --rate"), "{notes}");
+    assert!(send.ends_with(0).contains("outruns --rate"));
+    assert!(sandbox.run("net receive sent").stdout == text(30_000).repeat(10));
 }
 
 #[test]
-fn a_gap_is_not_sent_as_zeros_and_a_refusal_is_a_loss() {
+fn input_that_finds_no_room_ends_in_exit_one() {
     let sandbox = Sandbox::empty();
-    let sent = sandbox.pipe("net send", &text(CAPACITY + 100)).stdout;
-    let socket = socket();
-    let output = format!("-o udp://{}", socket.local_addr().unwrap());
-    assert_eq!(sandbox.pipe(&format!("net receive {output}"), &sent[40 * PACKET..]).status, 1);
-    assert_eq!(next_datagram(&socket), text(CAPACITY + 100)[CAPACITY..]);
-    // It keeps its port, but now refuses all that does not come from itself.
-    socket.connect(socket.local_addr().unwrap()).unwrap();
-    let refused = sandbox.pipe(&format!("net relay {output}"), &sent);
-    assert!(
-        refused.status == 0 && refused.stderr.contains("datagrams in sending"),
-        "{}",
-        refused.stderr
+    let mut send = Running::start(
+        &sandbox,
+        "net send udp://127.0.0.1:0 --no-datagrams --timeout 1000 --packets 16",
+        Stdio::null(),
     );
+    let (address, socket, datagram) =
+        (send.address().replace("udp://", ""), socket(), text(60_000));
+    // Nothing reads its output meanwhile.
+    (0..1000).for_each(|_| _ = socket.send_to(&datagram, &address).unwrap());
+    std::io::copy(&mut send.child.stdout.take().unwrap(), &mut std::io::sink()).unwrap();
+    assert!(send.ends_with(1).contains("dropped at least"));
+}
+
+/// The datagrams that a receiver makes of some packets, until it has sent a number of `bytes`.
+fn as_datagrams(sandbox: &Sandbox, packets: &[u8], status: i32, bytes: usize) -> Vec<Vec<u8>> {
+    let socket = socket();
+    let line = format!("net receive -o udp://{}", socket.local_addr().unwrap());
+    assert_eq!(sandbox.pipe(&line, packets).status, status);
+    let mut datagrams: Vec<Vec<u8>> = Vec::new();
+    while datagrams.concat().len() < bytes {
+        datagrams.push(next_datagram(&socket));
+    }
+    datagrams
+}
+
+#[test]
+fn bytes_go_out_in_whole_transport_packets_and_a_gap_not_at_all() {
+    let sandbox = Sandbox::empty();
+    let stream = [vec![0x47], text(187)].concat().repeat(400);
+    sandbox.write("file", text(stream.len()));
+    for (sent, data) in [
+        (sandbox.run("net send file").stdout, text(stream.len())),
+        (sandbox.pipe("net send", &stream).stdout, stream),
+    ] {
+        let datagrams = as_datagrams(&sandbox, &sent, 0, data.len());
+        assert!(
+            datagrams.concat() == data
+                && datagrams.iter().all(|it| it.len() % 188 == 0 && it.len() <= 1316)
+        );
+    }
+    let sent = sandbox.pipe("net send", &text(CAPACITY + 100)).stdout;
+    assert_eq!(
+        as_datagrams(&sandbox, &sent[40 * PACKET..], 1, 100),
+        [&text(CAPACITY + 100)[CAPACITY..]]
+    );
+}
+
+#[test]
+fn a_short_generation_gets_its_share_from_every_relay() {
+    let sandbox = Sandbox::empty();
+    sandbox.succeed("code new --m 37 --n 32 --k 16 --d 3 -o own.json");
+    for (code, length, share, of_relay) in [
+        ("", 11, 5, 5),
+        ("", 22_000, 24, 24),
+        ("--code own.json", 11, 5, 5),
+        ("--code own.json", 11_000, 12, 24),
+    ] {
+        let line = format!("net send udp://127.0.0.1:0 {code} --packets 24 --timeout 50 -o sent");
+        let mut send = Running::start(&sandbox, &line, Stdio::null());
+        socket().send_to(&text(length), send.address().replace("udp://", "")).unwrap();
+        send.ends_with(0);
+        let in_first = |packets: &[u8]| {
+            let size = bdlrpc::net::find_packet(packets).len();
+            packets.chunks(size).take_while(|packet| packet.starts_with(&packets[..36])).count()
+        };
+        assert_eq!(in_first(&sandbox.bytes("sent")), share);
+        for relay in ["relay", "channel"] {
+            assert_eq!(
+                in_first(&sandbox.run(&format!("net {relay} sent --packets 24")).stdout),
+                of_relay
+            );
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn receivers_share_a_multicast_group() {
+    let sandbox = Sandbox::empty();
+    sandbox.write("file", text(300_000));
+    let lossy = |address: &str, seed: u8| {
+        let line = format!(
+            "net channel {address} --interface lo --loss 0.05 --seed {seed} --timeout 1500"
+        );
+        let mut channel = Running::start(&sandbox, &line, Stdio::null());
+        (channel.address(), channel.then(&sandbox, &format!("net receive -o copy-{seed}")), channel)
+    };
+    let first = lossy("udp://239.255.7.7:0", 1);
+    let second = lossy(&first.0, 2);
+    sandbox
+        .succeed(&format!("net send file --rate 8M --interface 127.0.0.1 --ttl 0 -o {}", first.0));
+    for (seed, (_, mut receive, _channel)) in [(1, first), (2, second)] {
+        receive.ends_with(0);
+        assert!(sandbox.bytes(&format!("copy-{seed}")) == text(300_000));
+    }
 }

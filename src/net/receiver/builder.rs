@@ -55,6 +55,7 @@ pub(super) struct Options {
     pub(super) window: usize,
     pub(super) pace: Pace,
     pub(super) deadline: Option<Duration>,
+    pub(super) learns_deadline: bool,
     pub(super) join: bool,
     pub(super) follow: bool,
 }
@@ -66,6 +67,7 @@ impl ReceiverBuilder {
             window: 32,
             pace: Pace::default(),
             deadline: None,
+            learns_deadline: false,
             join: false,
             follow: false,
         };
@@ -97,6 +99,16 @@ impl ReceiverBuilder {
     /// The receiver has no clock, and learns the time from [`Receiver::tick`].
     pub fn deadline(mut self, deadline: impl Into<Option<Duration>>) -> Self {
         self.options.deadline = deadline.into();
+        self.options.learns_deadline = false;
+        self
+    }
+
+    /// Makes the [deadline](Self::deadline) follow the stream, as that of `bdlrpc net receive` does.
+    ///
+    /// It is twice the time between generations, from 30 ms to 1 s. It is 1 s for a stream's first second, and for a stream
+    /// of known length. If packets come up to 5 s behind later generations, as over a second path, it grows to wait for them.
+    pub fn learn_deadline(mut self) -> Self {
+        self.options.learns_deadline = true;
         self
     }
 

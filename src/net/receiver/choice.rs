@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::deadline::LearnedDeadline;
 use super::stream::Stream;
 use super::window::Held;
 use super::{Deliver, Event, Receiver};
@@ -80,6 +81,8 @@ impl Receiver {
         self.attempt_due();
         self.give_up_waiting(deliver);
         self.stream.take().expect("there is a current stream").abandon(deliver);
+        self.gaps.clear();
+        self.learned.iter_mut().for_each(LearnedDeadline::restart);
         self.others.left.truncate(REMEMBERED - 1);
         self.others.left.push_front(Left { identifier, late_packets: 0 });
     }

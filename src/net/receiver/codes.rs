@@ -1,14 +1,9 @@
 //! The codes that a receiver takes, with the means to repair each.
 
-use std::sync::OnceLock;
-
 use crate::batch::Pool;
-use crate::net::preset::built_in_codes;
-use crate::net::profile::{Profile, tag_of};
+use crate::net::preset::built_in_code;
+use crate::net::profile::Profile;
 use crate::net::repair::{Repair, repairer};
-
-/// The tags of the built-in codes, which every packet of a foreign code is compared with.
-static TAGS: [OnceLock<u64>; 3] = [const { OnceLock::new() }; 3];
 
 pub(super) struct Codes {
     known: Vec<Known>,
@@ -41,10 +36,9 @@ impl Codes {
     /// The code with this `tag`, if the receiver takes it.
     pub(super) fn find(&mut self, tag: u64) -> Option<&Profile> {
         if self.takes_built_in && self.known.iter().all(|known| known.profile.tag != tag) {
-            let code = built_in_codes()
-                .zip(&TAGS)
-                .find(|&(code, known)| *known.get_or_init(|| tag_of(code)) == tag);
-            self.known.extend(code.and_then(|(code, _)| Profile::new(code).ok()).map(Known::new));
+            self.known.extend(
+                built_in_code(tag).and_then(|code| Profile::new(code).ok()).map(Known::new),
+            );
         }
         self.known.iter().map(|known| &known.profile).find(|profile| profile.tag == tag)
     }

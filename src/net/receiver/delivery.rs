@@ -1,10 +1,42 @@
 //! Delivering recovered generations in order, giving up on gaps, and counting both.
 
+use std::ops::Range;
+
 use super::window::Held;
 use super::{Deliver, Receiver};
 use crate::net::repair::Effort;
 
+pub(super) const REMEMBERED_GAPS: usize = 1024;
+
 impl Receiver {
+    /// The stream's latest generation that is recovered or past.
+    pub(super) fn front(&self) -> Option<u64> {
+        let stream = self.stream?;
+        let recovered = self
+            .window
+            .held
+            .iter()
+            .filter(|held| held.recovered.is_some() && stream.includes(held.id()));
+        recovered.map(|held| held.id().number).chain(stream.next.checked_sub(1)).max()
+    }
+
+    fn count_as_lost(&mut self, generations: Range<u64>) {
+        self.stats.lost_generations += generations.end - generations.start;
+        if self.gaps.len() == REMEMBERED_GAPS {
+            self.gaps.pop_front();
+        }
+        self.gaps.push_back(generations);
+    }
+
+    /// Whether it gave up a `generation` of its stream, as far as it remembers.
+    pub(super) fn has_given_up(&self, generation: u64) -> bool {
+        self.gaps
+            .iter()
+            .rev()
+            .take_while(|gap| gap.end > generation)
+            .any(|gap| gap.start <= generation)
+    }
+
     /// The place of the stream's earliest generation that is recovered.
     fn earliest_recovered(&self) -> Option<usize> {
         let stream = self.stream?;
@@ -52,10 +84,12 @@ impl Receiver {
         }
         stream.deliver(&id, recovered.contents, &held.message, deliver);
         self.stats.generations += 1;
-        self.stats.lost_generations += skipped;
         self.stats.missing_packets += (id.n - held.store.rank()) as u64;
         self.stats.corrupt_packets += recovered.repaired.corrupt_packets as u64;
         self.stats.corrected_words += recovered.repaired.corrected_words as u64;
+        if skipped > 0 {
+            self.count_as_lost(id.number - skipped..id.number);
+        }
         self.release_passed();
     }
 
@@ -76,7 +110,8 @@ impl Receiver {
                 .iter()
                 .any(|held| stream.includes(held.id()) && stream.give_up(held.id(), deliver))
         {
-            self.stats.lost_generations += 1;
+            let next = self.next_generation();
+            self.count_as_lost(next - 1..next);
             self.release_passed();
         }
     }

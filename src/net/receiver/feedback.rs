@@ -53,15 +53,20 @@ impl Receiver {
 
     /// When a [tick](Self::tick) will next have something to do, if the time is `now` and no packet comes.
     ///
-    /// That is at once if it holds packets that it has not tried, and otherwise at the next deadline.
+    /// That is at once if it holds packets that it has not tried or learned from, and otherwise at the next deadline.
     pub fn next_tick(&self, now: Instant) -> Option<Instant> {
         let wanted = |held: &Held| match held.recovered {
             None => held.has_news_for(Effort::Exhaustive).then_some(now),
             Some(recovered) => {
-                let deadline = self.options.deadline?;
+                let deadline = self.deadline()?;
                 recovered.waiting_since.map_or(Some(now), |since| since.checked_add(deadline))
             }
         };
-        self.window.held.iter().filter_map(wanted).min().map(|time| time.max(now))
+        let to_learn = self
+            .learned
+            .as_ref()
+            .is_some_and(|learned| learned.has_news(self.front()))
+            .then_some(now);
+        self.window.held.iter().filter_map(wanted).chain(to_learn).min().map(|time| time.max(now))
     }
 }

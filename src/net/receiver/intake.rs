@@ -20,6 +20,10 @@ impl Receiver {
             self.admit(bytes, deliver).inspect_err(|_| self.stats.rejected_packets += 1)?;
         let id = packet.id;
         self.stats.packets += 1;
+        if self.stream.is_some_and(|stream| stream.identifier() == id.stream) {
+            self.stats.late_packets += u64::from(self.has_given_up(id.number));
+            self.learned.iter_mut().for_each(|learned| learned.note_packet(id.number));
+        }
         let starts_run = self.note_run(id);
         let is_new = !self.window.touch(&id, self.packet_count());
         if is_new && !(starts_run && self.make_room(id)) {

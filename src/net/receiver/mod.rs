@@ -14,6 +14,7 @@ mod attempts;
 mod builder;
 mod choice;
 mod codes;
+mod deadline;
 mod delivery;
 mod feedback;
 mod intake;
@@ -21,13 +22,16 @@ mod report;
 mod stream;
 mod window;
 
+use std::collections::VecDeque;
 use std::fmt;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use builder::Options;
 pub use builder::{Pace, ReceiverBuilder};
 use choice::Others;
 use codes::Codes;
+use deadline::LearnedDeadline;
 use intake::Run;
 pub use report::{Event, Progress, Stats};
 use stream::Stream;
@@ -67,6 +71,9 @@ pub struct Receiver {
     window: Window,
     stream: Option<Stream>,
     others: Others,
+    learned: Option<LearnedDeadline>,
+    /// The latest runs of generations that it gave up, in order.
+    gaps: VecDeque<Range<u64>>,
     run: Option<Run>,
     /// How many packets the last generation came in.
     last_run: usize,
@@ -97,6 +104,8 @@ impl Receiver {
             window: Window::new(options.window),
             stream: None,
             others: Others::default(),
+            learned: options.learns_deadline.then(LearnedDeadline::new),
+            gaps: VecDeque::with_capacity(delivery::REMEMBERED_GAPS),
             run: None,
             last_run: 0,
             has_work: false,
@@ -167,7 +176,12 @@ impl Receiver {
     /// for the [deadline](ReceiverBuilder::deadline).
     pub fn tick(&mut self, now: Instant, mut deliver: impl FnMut(Event<'_>)) {
         self.try_everything(&mut deliver);
-        let Some(deadline) = self.options.deadline else { return };
+        if let Some(front) = self.front()
+            && let Some(learned) = &mut self.learned
+        {
+            learned.look(front, now);
+        }
+        let Some(deadline) = self.deadline() else { return };
         let mut overdue = None;
         for held in &mut self.window.held {
             if let Some(recovered) = &mut held.recovered
@@ -179,8 +193,16 @@ impl Receiver {
         while overdue >= Some(self.next_generation()) && self.skip_gap(&mut deliver) {}
     }
 
-    /// Replaces the [deadline](ReceiverBuilder::deadline), also for the generations that are waiting.
+    /// The [deadline](ReceiverBuilder::deadline) that it was given, or has [learned](ReceiverBuilder::learn_deadline) so far.
+    pub fn deadline(&self) -> Option<Duration> {
+        let learned =
+            self.learned.as_ref().map(|learned| learned.deadline(self.length().is_none()));
+        learned.or(self.options.deadline)
+    }
+
+    /// Replaces the deadline by a fixed one, also for the generations that are waiting.
     pub fn set_deadline(&mut self, deadline: impl Into<Option<Duration>>) {
+        self.learned = None;
         self.options.deadline = deadline.into();
     }
 

@@ -88,6 +88,8 @@ pub struct Stats {
     pub packets: u64,
     /// Those that it set aside.
     pub rejected_packets: u64,
+    /// Of those that it took, the ones that came after their generation was given up.
+    pub late_packets: u64,
     /// The generations that it delivered.
     pub generations: u64,
     /// Those that it gave up, before one that it delivered or at a flush.

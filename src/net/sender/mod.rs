@@ -176,14 +176,7 @@ impl Sender {
     ///
     /// Only a short generation of datagrams gets fewer: its share by size, but at least four spare ones.
     pub fn share_of(&self, each: usize) -> usize {
-        /// With fewer, a generation of one packet would be lost more often than a full one.
-        const LEAST_SPARE: usize = 4;
-
-        let k = self.cutter.profile.code.k();
-        let rows = self.cutter.profile.rows(&self.held[0].id);
-        let spare = each.saturating_sub(k);
-        let share = spare.saturating_mul(rows).div_ceil(k).max(spare.min(LEAST_SPARE));
-        each.min(rows + share)
+        self.held[0].id.framing.share_of(each, self.cutter.profile.code.k())
     }
 
     /// Writes the loaded generation's next packet to the front of `packet`, and returns its size.

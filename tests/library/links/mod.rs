@@ -1,5 +1,6 @@
 //! The network layer on real links. The faults come from this folder's own code.
 
+mod deadlines;
 mod faults;
 mod format;
 mod pacing;

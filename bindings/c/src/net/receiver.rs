@@ -28,6 +28,8 @@ pub const BDLRPC_FOLLOW: u32 = 2;
 pub const BDLRPC_EAGER: u32 = 4;
 /// Wait for all n sources, the next generation or a tick.
 pub const BDLRPC_PATIENT: u32 = 8;
+/// Let the deadline follow the stream's pace and its late packets, in place of `deadline_ms`.
+pub const BDLRPC_LEARN_DEADLINE: u32 = 16;
 
 /// Gets the next stretch of a stream: `length` bytes from `offset`. Each datagram is a stretch of its own.
 ///
@@ -57,7 +59,7 @@ pub unsafe extern "C" fn bdlrpc_receiver_new(
 ///
 /// A null `code` stands for all built-in ones. Unless `stream` is null, only that stream is taken.
 /// A generation holds up later ones for at most `deadline_ms`, which may be `BDLRPC_UNKNOWN` for no
-/// limit. `flags` is a sum of `BDLRPC_JOIN`, `BDLRPC_FOLLOW`, and `BDLRPC_EAGER` or `BDLRPC_PATIENT`.
+/// limit. `flags` is a sum of `BDLRPC_JOIN`, `BDLRPC_FOLLOW`, `BDLRPC_LEARN_DEADLINE`, and `BDLRPC_EAGER` or `BDLRPC_PATIENT`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bdlrpc_receiver_new_with(
     code: *const BdlrpcCode,
@@ -72,7 +74,7 @@ pub unsafe extern "C" fn bdlrpc_receiver_new_with(
         let code = (!code.is_null()).then(|| unsafe { one("code", code) }).transpose()?;
         // SAFETY: the crate's contract covers `stream`.
         let stream = (!stream.is_null()).then(|| unsafe { one("stream", stream) }).transpose()?;
-        let pace = match flags & !(BDLRPC_JOIN | BDLRPC_FOLLOW) {
+        let pace = match flags & !(BDLRPC_JOIN | BDLRPC_FOLLOW | BDLRPC_LEARN_DEADLINE) {
             0 => Pace::Adaptive,
             BDLRPC_EAGER => Pace::Eager,
             BDLRPC_PATIENT => Pace::Patient,
@@ -87,6 +89,8 @@ pub unsafe extern "C" fn bdlrpc_receiver_new_with(
         let builder = builder.stream(stream.copied()).window(window).pace(pace);
         let builder = builder
             .deadline((deadline_ms != BDLRPC_UNKNOWN).then(|| Duration::from_millis(deadline_ms)));
+        let builder =
+            if flags & BDLRPC_LEARN_DEADLINE != 0 { builder.learn_deadline() } else { builder };
         Ok(BdlrpcReceiver(Some(
             builder.join(flags & BDLRPC_JOIN != 0).follow(flags & BDLRPC_FOLLOW != 0).build()?,
         )))

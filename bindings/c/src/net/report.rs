@@ -44,6 +44,8 @@ pub const BDLRPC_COUNT_LENGTH: u32 = 9;
 pub const BDLRPC_COUNT_UNRECOVERED_STREAMS: u32 = 10;
 /// If it follows, the streams that came again after their turn, and were skipped.
 pub const BDLRPC_COUNT_REPEATED_STREAMS: u32 = 11;
+/// The packets that came after their generation was given up.
+pub const BDLRPC_COUNT_LATE_PACKETS: u32 = 12;
 
 /// Gives the figure that a `BDLRPC_COUNT_` constant names.
 #[unsafe(no_mangle)]
@@ -72,6 +74,7 @@ pub unsafe extern "C" fn bdlrpc_receiver_count(
             BDLRPC_COUNT_LENGTH => receiver.length().unwrap_or(BDLRPC_UNKNOWN),
             BDLRPC_COUNT_UNRECOVERED_STREAMS => stats.unrecovered_streams,
             BDLRPC_COUNT_REPEATED_STREAMS => stats.repeated_streams,
+            BDLRPC_COUNT_LATE_PACKETS => stats.late_packets,
             _ => return Err(Failure(BdlrpcStatus::BadInput, format!("there is no count {which}"))),
         };
         Ok(())

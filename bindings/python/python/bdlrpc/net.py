@@ -87,6 +87,7 @@ class Stats:
     corrected_words: int
     unrecovered_streams: int = 0
     repeated_streams: int = 0
+    late_packets: int = 0
 
 
 class LostDataError(Exception):
@@ -211,9 +212,10 @@ class Receiver:
     """Recovers one stream from packets in any order, holding up to `window` generations.
 
     Without a `code` it takes every built-in one. A generation holds up later ones for at most
-    `deadline` seconds, if `tick` is called regularly. With `join` it starts at the first generation
-    that it recovers, and with `follow` it moves on to a restarted sender. An "eager" `pace` tries
-    at every packet, and a "patient" one waits for all n sources, the next generation or a `tick`.
+    `deadline` seconds, if `tick` is called regularly. A "learned" one follows the stream's pace and
+    its late packets. With `join` it starts at the first generation that it recovers, and with
+    `follow` it moves on to a restarted sender. An "eager" `pace` tries at every packet, and a
+    "patient" one waits for all n sources, the next generation or a `tick`.
 
     Any thread may call it. To keep the events of two threads in order, hold one lock around each
     call and the use of its result.
@@ -225,7 +227,7 @@ class Receiver:
         *,
         stream: int | None = None,
         window: int = 32,
-        deadline: float | None = None,
+        deadline: float | Literal["learned"] | None = None,
         join: bool = False,
         follow: bool = False,
         pace: Literal["adaptive", "eager", "patient"] = "adaptive",
@@ -233,7 +235,8 @@ class Receiver:
         options = {
             "stream": optional("stream", stream),
             "window": natural("window", window),
-            "deadline": deadline,
+            "deadline": None if deadline == "learned" else deadline,
+            "learns_deadline": deadline == "learned",
             "join": bool(join),
             "follow": bool(follow),
             "pace": pace,

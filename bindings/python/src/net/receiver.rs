@@ -26,6 +26,7 @@ struct Options {
     window: usize,
     pace: String,
     deadline: Option<f64>,
+    learns_deadline: bool,
     join: bool,
     follow: bool,
 }
@@ -50,6 +51,7 @@ struct Stats {
     corrected_words: u64,
     unrecovered_streams: u64,
     repeated_streams: u64,
+    late_packets: u64,
 }
 
 /// What stays known once the receiver is finished.
@@ -140,6 +142,7 @@ impl Receiver {
             code.map_or_else(net::Receiver::for_presets, |code| net::Receiver::builder(&code.code));
         let builder =
             builder.stream(options.stream).window(options.window).pace(pace).deadline(deadline);
+        let builder = if options.learns_deadline { builder.learn_deadline() } else { builder };
         let receiver =
             builder.join(options.join).follow(options.follow).build().map_err(value_error)?;
         Ok(Self(Mutex::new(State { receiver: Some(receiver), ..State::default() })))
@@ -182,6 +185,7 @@ impl Receiver {
             corrected_words: stats.corrected_words,
             unrecovered_streams: stats.unrecovered_streams,
             repeated_streams: stats.repeated_streams,
+            late_packets: stats.late_packets,
         }
     }
 

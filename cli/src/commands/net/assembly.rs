@@ -4,18 +4,17 @@ use anyhow::Result;
 use bdlrpc::net::Event;
 
 use super::outlet::Outlet;
-use super::pacer::Rate;
+use super::slicer::{DATAGRAM, Slicer};
 use crate::commands::Status;
 use crate::terminal;
 
 /// The longest gaps that keep later data at its offset: as zeros in a live pipe, or as a hole in a file.
 const LONGEST_FILL: u64 = 16 << 20;
 const LONGEST_HOLE: u64 = 1 << 40;
-/// The data in each datagram: seven packets of an MPEG transport stream, as players expect.
-const DATAGRAM: usize = 1316;
 
 pub struct Assembly {
-    outlet: Outlet,
+    pub outlet: Outlet,
+    slicer: Slicer,
     /// Whether to leave out all before the first data of a stream.
     joins: bool,
     failure: Result<()>,
@@ -39,6 +38,7 @@ impl Assembly {
     pub fn new(outlet: Outlet, joins: bool) -> Self {
         Self {
             outlet,
+            slicer: Slicer::default(),
             joins,
             failure: Ok(()),
             delivered: 0,
@@ -51,8 +51,8 @@ impl Assembly {
 
     pub fn take(&mut self, event: Event<'_>) {
         match event {
-            Event::Data { bytes, is_datagram, .. } if self.failure.is_ok() => {
-                self.failure = self.write(bytes, is_datagram);
+            Event::Data { offset, bytes, is_datagram, .. } if self.failure.is_ok() => {
+                self.failure = self.write(offset, bytes, is_datagram);
             }
             Event::Lost { start, end, .. } => {
                 self.gap = Some(Gap { start: self.gap.map_or(start, |gap| gap.start), end });
@@ -71,8 +71,10 @@ impl Assembly {
         self.outlet.flush()
     }
 
-    pub fn rate(&mut self) -> Option<&mut Rate> {
-        self.outlet.rate()
+    /// Passes on the last bytes of a stream too.
+    pub fn end_stream(&mut self) -> Result<()> {
+        self.slicer.flush(&mut self.outlet)?;
+        self.flush()
     }
 
     /// Notes a loss that no event has told it of.
@@ -80,7 +82,7 @@ impl Assembly {
         self.has_lost = true;
     }
 
-    fn write(&mut self, bytes: &[u8], is_datagram: bool) -> Result<()> {
+    fn write(&mut self, offset: u64, bytes: &[u8], is_datagram: bool) -> Result<()> {
         // Zeros would pass for a datagram, and UDP has no offsets for them to keep.
         let keeps_offsets = !is_datagram && !self.outlet.is_udp();
         if let Some(Gap { start, end: Some(end) }) = self.report_gap()
@@ -93,7 +95,11 @@ impl Assembly {
             return Ok(());
         }
         self.delivered += bytes.len() as u64;
-        if is_datagram { self.outlet.send_one(bytes) } else { self.outlet.send(bytes, DATAGRAM) }
+        match (is_datagram, self.outlet.is_udp()) {
+            (true, _) => self.outlet.send_one(bytes),
+            (false, true) => self.slicer.send(&mut self.outlet, offset, bytes, self.is_live),
+            (false, false) => self.outlet.send(bytes, DATAGRAM),
+        }
     }
 
     fn fill(&mut self, length: u64) -> Result<()> {
@@ -132,7 +138,7 @@ impl Assembly {
 
     pub fn finish(mut self, has_recovered: bool) -> Result<Status> {
         self.report_gap();
-        self.flush()?;
+        self.end_stream()?;
         // Dropping the output leaves an existing file as it was.
         if !has_recovered {
             terminal::note("no generation could be recovered, so nothing was written");
@@ -141,8 +147,8 @@ impl Assembly {
         if let Some(file) = self.outlet.file().filter(|_| self.has_lost) {
             file.mark_partial();
         }
-        self.outlet.finish()?;
+        let is_sent = self.outlet.finish()?;
         terminal::note(format_args!("{} delivered", terminal::counted(self.delivered, "byte")));
-        Ok(if self.has_lost { Status::SomeLost } else { Status::Done })
+        Ok(if self.has_lost || !is_sent { Status::SomeLost } else { Status::Done })
     }
 }

@@ -31,11 +31,7 @@ pub enum Cue {
 impl Backlog {
     pub fn open(source: &Source, capacity: usize, flush_after: Option<Duration>) -> Result<Self> {
         Ok(Self {
-            inlet: Inlet::open(
-                &source.input,
-                Input::open,
-                flush_after.or(source.timeout).is_some(),
-            )?,
+            inlet: Inlet::open(source, Input::open, flush_after.or(source.timeout).is_some())?,
             buffer: vec![0; Transmitter::batch() * capacity + LARGEST_PIECE],
             filled: 0,
             capacity,

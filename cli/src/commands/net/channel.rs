@@ -5,8 +5,8 @@ use bdlrpc::net::{FaultyNetwork, GenerationId, Rejection};
 use clap::Args;
 
 use super::forward::{Forwarder, forward};
-use super::outlet::Outlet;
 use super::{Source, Target};
+use crate::commands::Status;
 use crate::count::count;
 
 /// Pass packets through relays that recode them and links that lose and corrupt them
@@ -45,14 +45,13 @@ struct Path {
 }
 
 impl Channel {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Status> {
         let network = FaultyNetwork::new(self.hops, self.loss, self.corrupt, self.seed)?;
         let mut network = network.with_bit_errors(self.ber)?;
         if let Some(packets) = self.packets {
             network = network.with_packets(packets)?;
         }
-        let outlet = Outlet::for_packets(self.target.output.as_ref(), None)?;
-        forward(&self.source, vec![Path { network, is_live: false }], vec![outlet])
+        forward(&self.source, vec![Path { network, is_live: false }], self.target.output.as_slice())
     }
 }
 

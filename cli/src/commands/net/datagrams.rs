@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
 use super::transmitter::Transmitter;
+use crate::commands::Status;
 use crate::terminal;
 
 /// Datagrams that come this close together share a generation, unless the user says otherwise.
@@ -19,7 +20,7 @@ pub fn send(
     start: impl FnOnce(&[u8]) -> Result<Transmitter>,
     flush_after: Duration,
     timeout: Option<Duration>,
-) -> Result<()> {
+) -> Result<Status> {
     let mut buffer = vec![0; LARGEST_PIECE];
     let mut arrival = inlet.read(&mut buffer, Duration::MAX)?;
     let mut transmitter =
@@ -35,7 +36,7 @@ pub fn send(
                 if too_large == 1 {
                     terminal::note(format_args!(
                         "warning: dropped a datagram of {count} bytes, since a generation holds at most \
-                         {largest}; use a larger --packet-size, or --preset bulk"
+                         {largest}; use a larger --packet-size, --preset bulk or --no-datagrams"
                     ));
                 }
             }
@@ -56,7 +57,7 @@ pub fn send(
         let datagrams = terminal::counted(too_large, "datagram");
         terminal::note(format_args!("dropped {datagrams} of more than {largest} bytes"));
     }
-    transmitter.finish(&[], true)
+    transmitter.finish(&[], true, inlet.has_kept_all() && too_large == 0)
 }
 
 /// The datagrams of the next generation.

@@ -6,9 +6,12 @@ use anyhow::{Result, ensure};
 use bdlrpc::net::Rejection;
 
 use super::Source;
+use super::endpoint::Endpoint;
 use super::inlet::Arrival;
-use super::outlet::Outlet;
+use super::outlet::{Feed, Outlet};
 use super::packets::PacketReader;
+use crate::commands::Status;
+use crate::files;
 
 /// A sender writes a generation at once, so after this long none is half sent.
 const PAUSE: Duration = Duration::from_millis(200);
@@ -21,14 +24,17 @@ pub trait Forwarder {
     fn release(&mut self, _has_ended: bool, _send: impl FnMut(&[u8])) {}
 }
 
-/// Gives every packet to each of the `forwarders`, which has one of the `outlets` to itself.
+/// Gives every packet to each of the `forwarders`, which has one of the `outputs` to itself.
 pub fn forward(
     source: &Source,
     mut forwarders: Vec<impl Forwarder>,
-    mut outlets: Vec<Outlet>,
-) -> Result<()> {
-    let mut reader = PacketReader::open(&source.input, 1)?;
-    let name = reader.inlet.name.clone();
+    outputs: &[Endpoint],
+) -> Result<Status> {
+    // Whoever writes to a pipe has set the pace already.
+    let feed =
+        if source.input.path().is_some_and(files::is_regular) { Feed::Patient } else { Feed::Live };
+    let mut outlets = Outlet::for_packets(source, outputs, feed)?;
+    let mut reader = PacketReader::open(source, 1)?;
     let mut has_ended = false;
     while !has_ended {
         let arrival = reader.read(PAUSE)?;
@@ -54,9 +60,7 @@ pub fn forward(
         sent?;
         outlets.iter_mut().try_for_each(Outlet::flush)?;
     }
-    ensure!(
-        !reader.finish().is_all_ignored(),
-        "{name}: it holds no packet that this release reads"
-    );
-    outlets.into_iter().try_for_each(Outlet::finish)
+    let (inlet, tally) = reader.finish();
+    ensure!(!tally.is_all_ignored(), "{}: it holds no packet that this release reads", inlet.name);
+    Outlet::finish_all(outlets, inlet.has_kept_all())
 }

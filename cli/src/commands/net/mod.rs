@@ -7,21 +7,23 @@ mod datagrams;
 mod endpoint;
 mod forward;
 mod inlet;
+mod multicast;
 mod outlet;
 mod pacer;
 mod packets;
 mod receive;
 mod relay;
 mod send;
+mod slicer;
 mod socket;
-mod tempo;
 mod top_up;
 mod transmitter;
 
+use std::net::SocketAddr;
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::{Args, Subcommand};
 
 pub use send::EXTRA_FOR_OWN_CODE;
@@ -30,7 +32,7 @@ use super::Status;
 use crate::count::milliseconds;
 use crate::files::Uses;
 use endpoint::Endpoint;
-use outlet::Outlet;
+use multicast::Multicast;
 use pacer::Rate;
 
 /// Carry bytes through a network that recodes, loses and corrupts packets
@@ -59,26 +61,41 @@ impl NetCommand {
 
     pub fn run(self) -> Result<Status> {
         match self {
-            Self::Send(command) => command.run()?,
-            Self::Channel(command) => command.run()?,
-            Self::Relay(command) => command.run()?,
-            Self::Receive(command) => return command.run(),
+            Self::Send(command) => command.run(),
+            Self::Channel(command) => command.run(),
+            Self::Relay(command) => command.run(),
+            Self::Receive(command) => command.run(),
         }
-        Ok(Status::Done)
     }
 }
 
+// The input, and the options that every command has for its links.
 #[derive(Args)]
 struct Source {
-    /// The file to read, - for standard input, or udp://HOST:PORT to listen on
-    #[arg(value_name = "IN", default_value = "-")]
+    /// The file to read, - for standard input, or udp://HOST:PORT to listen on, which may be a multicast group
+    #[arg(value_name = "IN", default_value = "-", value_parser = Endpoint::parser())]
     input: Endpoint,
     /// Take this long a silence for the end of the input, once that has begun
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     timeout: Option<Duration>,
+    /// The most bits to write each second, like 50M [default: 50M to UDP unless the input sets its own pace, and otherwise no limit]
+    #[arg(long, value_name = "BITS")]
+    rate: Option<Rate>,
+    #[command(flatten)]
+    multicast: Multicast,
 }
 
 impl Source {
+    /// Checks it against the addresses among the `outputs`.
+    fn check(&self, outputs: &[SocketAddr]) -> Result<()> {
+        let input = self.input.address()?;
+        ensure!(
+            input.is_none_or(|input| input.port() == 0 || !outputs.contains(&input)),
+            "an output is the input's own address, so packets would go round for ever"
+        );
+        self.multicast.check(input, outputs)
+    }
+
     fn uses(&self, outputs: &[Endpoint]) -> Uses {
         let standard = outputs.is_empty().then_some(Path::new("-"));
         Uses::transforming(
@@ -91,7 +108,7 @@ impl Source {
 #[derive(Args)]
 struct Target {
     /// The file to write, or udp://HOST:PORT to send to [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = Endpoint::parser())]
     output: Option<Endpoint>,
 }
 
@@ -99,15 +116,6 @@ struct Target {
 struct Targets {
     /// The file to write, or udp://HOST:PORT to send to; if it is repeated, each gets other sums
     /// [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
+    #[arg(short, long, value_name = "OUT", value_parser = Endpoint::parser())]
     output: Vec<Endpoint>,
-}
-
-impl Targets {
-    /// Opens each, at the `rate` that it is given.
-    fn open(&self, rate: impl Fn(&Endpoint) -> Option<Rate>) -> Result<Vec<Outlet>> {
-        let standard = [Endpoint::Path("-".into())];
-        let outputs = if self.output.is_empty() { &standard } else { &self.output[..] };
-        outputs.iter().map(|output| Outlet::for_packets(Some(output), rate(output))).collect()
-    }
 }

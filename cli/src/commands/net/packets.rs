@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use bdlrpc::net::{self, Rejection};
 
-use super::endpoint::Endpoint;
+use super::Source;
 use super::inlet::{Arrival, Inlet, LARGEST_PIECE};
 use crate::files::Input;
 use crate::terminal;
@@ -34,11 +34,11 @@ pub struct Tally {
 }
 
 impl PacketReader {
-    pub fn open(endpoint: &Endpoint, threads: usize) -> Result<Self> {
+    pub fn open(source: &Source, threads: usize) -> Result<Self> {
         let shares = if threads == 1 { 1 } else { 4 * threads.min(16) };
         Ok(Self {
-            inlet: Inlet::open(endpoint, Input::open_compressed, true)?,
-            is_udp: endpoint.is_udp(),
+            inlet: Inlet::open(source, Input::open_compressed, true)?,
+            is_udp: source.input.is_udp(),
             buffer: vec![0; shares * SHARE],
             found: Vec::new(),
             unfinished: 0..0,
@@ -97,10 +97,10 @@ impl PacketReader {
     }
 
     /// Reports what was ignored.
-    pub fn finish(mut self) -> Tally {
+    pub fn finish(mut self) -> (Inlet, Tally) {
         self.tally.noise_bytes += self.unfinished.len() as u64;
         self.tally.report();
-        self.tally
+        (self.inlet, self.tally)
     }
 }
 

@@ -8,12 +8,10 @@ use bdlrpc::net::{GenerationId, Pace, Receiver, Rejection, Stats};
 use clap::Args;
 
 use super::assembly::Assembly;
-use super::endpoint::Endpoint;
 use super::inlet::Arrival;
-use super::outlet::Outlet;
-use super::pacer::Rate;
+use super::outlet::{Feed, Outlet};
+use super::pacer::Inflow;
 use super::packets::{PacketReader, Tally};
-use super::tempo::{self, Tempo};
 use super::{Source, Target, milliseconds};
 use crate::commands::Status;
 use crate::count::count;
@@ -38,14 +36,10 @@ pub struct Receive {
     /// The most generations to hold while waiting for an earlier one
     #[arg(long, value_name = "G", default_value_t = 512, value_parser = count::<usize>)]
     window: usize,
-    /// How long a generation may hold up later ones [default: from UDP or between two pipes, 30 to
-    /// 1000 by the stream's pace, and otherwise no limit]
+    /// How long a generation may hold up later ones [default: from UDP or between two pipes, what the
+    /// stream's pace and its late packets call for, and otherwise no limit]
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     deadline: Option<Duration>,
-    /// The most bits of data to send each second [default: for UDP, 50M or twice the rate of a UDP input,
-    /// and otherwise no limit]
-    #[arg(long, value_name = "BITS")]
-    rate: Option<Rate>,
     /// Start the output at the first generation that is recovered
     #[arg(long)]
     join: bool,
@@ -73,21 +67,22 @@ impl Receive {
             Some(path) => Receiver::builder(&files::read_code(path)?),
             None => Receiver::for_presets(),
         };
-        let output = self.target.output.as_ref();
-        let usual_rate = output.is_some_and(Endpoint::is_udp).then_some(Rate::FOR_UDP);
-        let mut outlet = Outlet::for_data(output, self.rate.or(usual_rate))?;
-        let mut reader = PacketReader::open(&self.source.input, rayon::current_num_threads())?;
-        let is_live =
-            self.source.input.is_udp() || reader.inlet.may_pause() && outlet.file().is_none();
-        let deadline = self.deadline.or(is_live.then_some(tempo::LONGEST));
-        let builder = builder.window(self.window).pace(Pace::Patient).deadline(deadline);
+        let feed = if self.source.input.is_udp() { Feed::Live } else { Feed::Patient };
+        let mut outlet = Outlet::for_data(&self.source, &self.target.output, feed)?;
+        let mut reader = PacketReader::open(&self.source, rayon::current_num_threads())?;
+        let is_live = feed == Feed::Live || reader.inlet.may_pause() && outlet.file().is_none();
+        let builder = match self.deadline {
+            None if is_live => builder.learn_deadline(),
+            deadline => builder.deadline(deadline),
+        };
+        let builder = builder.window(self.window).pace(Pace::Patient);
         let mut receiver = builder.join(self.join).follow(self.follow).build()?;
         let mut assembly = Assembly::new(outlet, self.join);
 
-        self.deliver(&mut reader, &mut receiver, &mut assembly, deadline.is_some())?;
+        self.deliver(&mut reader, &mut receiver, &mut assembly)?;
 
-        let name = reader.inlet.name.clone();
-        let tally = reader.finish();
+        let (inlet, tally) = reader.finish();
+        let name = &inlet.name;
         ensure!(
             !(tally.is_all_ignored() && tally.has_unknown_version()),
             "{name}: its packets need a later release"
@@ -101,7 +96,12 @@ impl Receive {
         if self.follow && note_skipped_streams(stats, &tally) {
             assembly.count_as_partial();
         }
-        assembly.finish(stats.generations > 0)
+        // Dropped packets are a loss like any other, so they are worth a word only if data is missing.
+        let status = assembly.finish(stats.generations > 0)?;
+        if matches!(status, Status::SomeLost) {
+            inlet.has_kept_all();
+        }
+        Ok(status)
     }
 
     /// Passes packets to the `receiver`, and its data to the `assembly`, until the input ends.
@@ -110,10 +110,12 @@ impl Receive {
         reader: &mut PacketReader,
         receiver: &mut Receiver,
         assembly: &mut Assembly,
-        has_deadline: bool,
     ) -> Result<()> {
-        let is_udp = self.source.input.is_udp();
-        let mut tempo = Tempo::default();
+        let has_deadline = receiver.deadline().is_some();
+        // After a gap, much is delivered at once. The output then catches up with a UDP input, but without a burst.
+        let follows_inflow =
+            self.source.input.is_udp() && assembly.outlet.is_udp() && self.source.rate.is_none();
+        let mut inflow = Inflow::default();
         let mut has_noted_restart = self.follow;
         let mut patience = TICK;
         let mut last_tick = Instant::now();
@@ -121,7 +123,7 @@ impl Receive {
             let arrival = reader.read(patience)?;
             let has_paused = arrival == Arrival::Pause;
             let (packets, tally) = reader.packets();
-            let mut packets = packets.inspect(|packet| tempo.count_bytes(packet.len())).peekable();
+            let mut packets = packets.inspect(|packet| inflow.count(packet.len())).peekable();
             assembly.is_live |=
                 packets.peek().is_some_and(|it| GenerationId::of(it).is_ok_and(|id| id.is_live()));
             receiver.push_all(packets, |why| tally.reject(why), |event| assembly.take(event));
@@ -133,18 +135,12 @@ impl Receive {
             }
             if has_paused || has_deadline && last_tick.elapsed() >= TICK {
                 last_tick = Instant::now();
-                tempo.observe(receiver, last_tick);
-                // A file has no pace of its own: its packets may come from several senders, or be shuffled.
-                let has_pace = assembly.is_live || is_udp && receiver.length().is_none();
-                if has_deadline && self.deadline.is_none() {
-                    receiver.set_deadline(if has_pace { tempo.deadline() } else { tempo::LONGEST });
-                }
-                if let Some(rate) = assembly.rate().filter(|_| is_udp && self.rate.is_none()) {
-                    *rate = tempo.rate();
+                if follows_inflow {
+                    assembly.outlet.set_rate(inflow.rate_to_catch_up(last_tick));
                 }
                 receiver.tick(last_tick, |event| assembly.take(event));
             }
-            assembly.flush()?;
+            if receiver.is_finished() { assembly.end_stream() } else { assembly.flush() }?;
             let has_timed_out = has_paused && reader.has_timed_out(self.timeout(receiver));
             if arrival == Arrival::End
                 || has_timed_out
@@ -188,6 +184,7 @@ fn report(stats: Stats) {
     for (name, count) in [
         ("packets taken", stats.packets),
         ("packets rejected", stats.rejected_packets),
+        ("packets late", stats.late_packets),
         ("generations delivered", stats.generations),
         ("generations given up", stats.lost_generations),
         ("attempts", stats.attempts),

@@ -7,13 +7,14 @@ use clap::{Args, value_parser};
 use super::forward::{Forwarder, forward};
 use super::top_up::Ledger;
 use super::{Source, Targets};
+use crate::commands::Status;
 use crate::count::count;
 
 /// Pass on new random sums of each generation's packets
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc net relay udp://127.0.0.1:9000 -o udp://127.0.0.1:9001")]
 pub struct Relay {
-    /// Sums to send for each generation, which repairs losses on the way here [default: one for each
+    /// Sums to send for each full generation, which repairs losses on the way here [default: one for each
     /// packet that comes]
     #[arg(long, value_name = "P", value_parser = value_parser!(u16).range(1..=4096))]
     packets: Option<u16>,
@@ -38,7 +39,7 @@ struct Mixer {
 }
 
 impl Relay {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Status> {
         let seed = self.seed.unwrap_or_else(net::random_seed);
         let mixer = |output: usize| {
             Ok(Mixer {
@@ -48,7 +49,7 @@ impl Relay {
             })
         };
         let mixers = (0..self.targets.output.len().max(1)).map(mixer).collect::<Result<_>>()?;
-        forward(&self.source, mixers, self.targets.open(|_| None)?)
+        forward(&self.source, mixers, &self.targets.output)
     }
 }
 

@@ -13,10 +13,10 @@ use twox_hash::XxHash3_64;
 use super::backlog::{Backlog, Cue};
 use super::endpoint::Endpoint;
 use super::inlet::{Inlet, LARGEST_PIECE};
-use super::outlet::Outlet;
-use super::pacer::Rate;
+use super::outlet::{Feed, Outlet};
 use super::transmitter::Transmitter;
 use super::{Source, Targets, datagrams, milliseconds};
+use crate::commands::Status;
 use crate::count::count;
 use crate::files::{self, Input};
 use crate::options::{Threads, choice};
@@ -44,17 +44,16 @@ pub struct Send {
     /// Packets for each generation, from k up
     #[arg(long, value_name = "P", conflicts_with = "extra", value_parser = count::<u16>)]
     packets: Option<u16>,
-    /// Keep the bounds of each datagram of a UDP input
-    #[arg(long)]
+    /// Keep the bounds of each datagram of a UDP input, which is the default
+    #[arg(long, overrides_with = "no_datagrams")]
     datagrams: bool,
-    /// Send a short generation once data has waited this long for more [default: 10 with --datagrams,
+    /// Take a UDP input as a stream of bytes
+    #[arg(long)]
+    no_datagrams: bool,
+    /// Send a short generation once data has waited this long for more [default: 10 for datagrams,
     /// and otherwise never]
     #[arg(long, value_name = "MS", value_parser = milliseconds)]
     flush_after: Option<Duration>,
-    /// The most bits of packets to send each second, like 50M [default: 50M for UDP, and otherwise
-    /// no limit]
-    #[arg(long, value_name = "BITS")]
-    rate: Option<Rate>,
     /// Seed for the stream's identifier and its random sums [default: 0 for a file, random for a pipe]
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
@@ -74,11 +73,11 @@ struct Survey {
 }
 
 impl Send {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<Status> {
         self.threads.install(|| self.send())
     }
 
-    fn send(&self) -> Result<()> {
+    fn send(&self) -> Result<Status> {
         let code = self.load_code()?;
         let each = self.packets_for_each_generation(&code)?;
         let is_from_udp = self.source.input.is_udp();
@@ -86,20 +85,25 @@ impl Send {
             is_from_udp || !self.datagrams,
             "--datagrams needs an input of the form udp://HOST:PORT"
         );
-        let rate = |output: &Endpoint| self.rate.or(output.is_udp().then_some(Rate::FOR_UDP));
-        let outlets = self.targets.open(rate)?;
-        match self.datagrams {
+        let is_file = self.source.input.path().is_some_and(files::is_regular);
+        let feed = if is_from_udp || self.flush_after.is_some() && !is_file {
+            Feed::Live
+        } else {
+            Feed::Patient
+        };
+        let outlets = Outlet::for_packets(&self.source, &self.targets.output, feed)?;
+        match is_from_udp && !self.no_datagrams {
             true => self.send_datagrams(&code, each, outlets),
             false => self.send_bytes(&code, each, outlets),
         }
     }
 
-    fn send_datagrams(&self, code: &Code, each: usize, outlets: Vec<Outlet>) -> Result<()> {
+    fn send_datagrams(&self, code: &Code, each: usize, outlets: Vec<Outlet>) -> Result<Status> {
         let builder =
             |stream| Sender::builder(code, stream).packet_size(self.packet_size).datagrams(true);
         // A packet size that is out of range is refused before any input comes.
         builder(0).build()?;
-        let inlet = Inlet::open(&self.source.input, Input::open, true)?;
+        let inlet = Inlet::open(&self.source, Input::open, true)?;
         let start = |first: &[u8]| {
             Ok(Transmitter::new(builder(self.identifier(first)).build()?, each, outlets))
         };
@@ -107,7 +111,7 @@ impl Send {
         datagrams::send(inlet, start, flush_after, self.source.timeout)
     }
 
-    fn send_bytes(&self, code: &Code, each: usize, outlets: Vec<Outlet>) -> Result<()> {
+    fn send_bytes(&self, code: &Code, each: usize, outlets: Vec<Outlet>) -> Result<Status> {
         let survey = match &self.source.input {
             Endpoint::Path(path) if files::is_regular(path) => Some(self.survey(path)?),
             _ => None,
@@ -123,12 +127,6 @@ impl Send {
             signals::defer();
         }
         let mut backlog = Backlog::open(&self.source, capacity, self.flush_after)?;
-        if self.source.input.is_udp() {
-            terminal::note(
-                "note: the input is taken as bytes; --datagrams keeps the bounds of each datagram",
-            );
-        }
-
         let mut cue = backlog.gather()?;
         let start = backlog.data().chunks(capacity).next().unwrap_or_default();
         let sender =
@@ -151,7 +149,7 @@ impl Send {
                 Cue::Full => rest.len(),
                 Cue::Waited => transmitter.flush(rest).map(|()| 0)?,
                 Cue::Ended => {
-                    return transmitter.finish(rest, is_feed);
+                    return transmitter.finish(rest, is_feed, backlog.inlet.has_kept_all());
                 }
             };
             sent = seen - kept as u64;

@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
-use bdlrpc::net::GenerationId;
+use bdlrpc::net::{GenerationId, Relay};
 
 pub struct Ledger {
-    /// The sums for each generation.
+    /// The sums for each full generation.
     quota: usize,
     window: usize,
     /// As in the relay, the one with the latest packet comes first.
@@ -22,15 +22,17 @@ pub struct Ledger {
 
 struct Account {
     generation: GenerationId,
+    /// Its share of the quota.
+    share: usize,
     new_packets: usize,
     sent: usize,
     last_packet: usize,
 }
 
 impl Account {
-    fn settle(&mut self, quota: usize, send: &mut impl FnMut(GenerationId)) {
-        (self.sent..quota).for_each(|_| send(self.generation));
-        self.sent = self.sent.max(quota);
+    fn settle(&mut self, send: &mut impl FnMut(GenerationId)) {
+        (self.sent..self.share).for_each(|_| send(self.generation));
+        self.sent = self.sent.max(self.share);
     }
 }
 
@@ -50,13 +52,17 @@ impl Ledger {
             let known = place.and_then(|place| self.accounts.remove(place));
             self.settle_quiet(&mut send);
             if self.accounts.len() == self.window {
-                self.accounts
-                    .pop_back()
-                    .expect("a window has room for one")
-                    .settle(self.quota, &mut send);
+                self.accounts.pop_back().expect("a window has room for one").settle(&mut send);
             }
-            let new = Account { generation, new_packets: 0, sent: 0, last_packet: 0 };
-            self.accounts.push_front(known.unwrap_or(new));
+            let new = || Account {
+                generation,
+                share: Relay::share_of(generation, self.quota),
+                new_packets: 0,
+                sent: 0,
+                last_packet: 0,
+            };
+            let account = known.unwrap_or_else(new);
+            self.accounts.push_front(account);
             self.run = 0;
         }
         self.run += 1;
@@ -72,7 +78,7 @@ impl Ledger {
         let take_turns = self.run == 1 || !self.last_return.is_none_or(is_long_ago);
         for account in self.accounts.iter_mut().rev() {
             if !take_turns || is_long_ago(account.last_packet) {
-                account.settle(self.quota, send);
+                account.settle(send);
             }
         }
     }
@@ -83,12 +89,12 @@ impl Ledger {
     pub fn book_new(&mut self) -> bool {
         let account = &mut self.accounts[0];
         account.new_packets += 1;
-        let is_due = account.new_packets <= self.quota;
+        let is_due = account.new_packets <= account.share;
         account.sent += usize::from(is_due);
         is_due
     }
 
     pub fn settle_all(&mut self, mut send: impl FnMut(GenerationId)) {
-        self.accounts.iter_mut().rev().for_each(|account| account.settle(self.quota, &mut send));
+        self.accounts.iter_mut().rev().for_each(|account| account.settle(&mut send));
     }
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 use bdlrpc::net::Sender;
 
 use super::outlet::Outlet;
+use crate::commands::Status;
 use crate::terminal;
 
 /// The most bytes of packets to make at once.
@@ -44,11 +45,11 @@ impl Transmitter {
         const HICCUP: Duration = Duration::from_millis(200);
 
         let generation = self.each * self.sender.packet_size();
-        let rates = self.outlets.iter_mut().filter_map(Outlet::rate);
+        let rates = self.outlets.iter().filter_map(Outlet::rate);
         let Some(time) = rates.map(|rate| rate.time_for(generation)).max() else { return };
         if lag > HICCUP + time && !std::mem::replace(&mut self.has_noted_lag, true) {
             terminal::note(
-                "warning: the input outruns --rate, so it is delayed, and UDP input may be lost; \
+                "warning: the input outruns --rate, so it is delayed; \
                  the rate counts all packets, and not only the data",
             );
         }
@@ -92,12 +93,12 @@ impl Transmitter {
     }
 
     /// Ends the stream with the `rest` of its data, in packets that shrink to fit if it `shrinks`.
-    pub fn finish(mut self, rest: &[u8], shrinks: bool) -> Result<()> {
+    pub fn finish(mut self, rest: &[u8], shrinks: bool, has_all_input: bool) -> Result<Status> {
         if !self.sender.is_finished() {
             if shrinks { self.sender.close(rest) } else { self.sender.load(rest) }?;
             self.emit_loaded()?;
         }
-        self.outlets.into_iter().try_for_each(Outlet::finish)
+        Outlet::finish_all(self.outlets, has_all_input)
     }
 
     fn emit_loaded(&mut self) -> Result<()> {
