@@ -60,7 +60,8 @@ pub use bounds::{Bounds, Design, DesignSearch, Probability, RankBounds, gaussian
 pub use channel::{Channel, ErrorModel};
 pub use code::{Code, CodeBuilder, Family};
 pub use decoder::{
-    Algorithm, Decoder, DecoderBuilder, Failure, Outcome, PlaneWorkspace, RankLimit, Workspace,
+    Algorithm, Decoder, DecoderBuilder, Failure, Inspection, Outcome, PlaneWorkspace, RankLimit,
+    Workspace,
 };
 pub use encoder::{Encoder, EncoderWorkspace};
 pub use error::{Error, Result};

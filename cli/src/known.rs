@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use bdlrpc::{Code, Known};
 use clap::Args;
 
-use crate::options::Ranks;
+use crate::options::List;
 use crate::words::{Element, Reading, Shape};
 
 /// What the user knows of the errors in a file.
@@ -15,7 +15,7 @@ use crate::words::{Element, Reading, Shape};
 pub struct Given {
     /// Positions whose symbols are unknown, from 0, such as 0,3-7
     #[arg(long, value_name = "I,J", conflicts_with_all = ["syndromes", "superspace"])]
-    erasures: Option<Ranks>,
+    erasures: Option<List>,
     /// A file with a line of n digits for each vector along which an error may lie
     #[arg(long, value_name = "FILE", conflicts_with_all = ["syndromes", "superspace"])]
     pub known_locations: Option<PathBuf>,

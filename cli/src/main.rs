@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod chart;
 mod commands;
 mod count;
 mod files;
@@ -10,6 +11,7 @@ mod options;
 mod plot;
 mod report;
 mod signals;
+mod sweep;
 mod table;
 mod terminal;
 mod trials;

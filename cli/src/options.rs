@@ -1,6 +1,5 @@
 //! Options that several commands share.
 
-use std::path::PathBuf;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, bail};
@@ -11,57 +10,64 @@ use bdlrpc::{
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
+use crate::terminal;
 use crate::words::{Element, format_symbols};
-use crate::{files, terminal};
 
-/// A code from a file, or a drawn one that defaults to the paper's.
-#[derive(Args)]
-#[command(next_help_heading = "Code")]
-pub struct CodeChoice {
-    /// Read the code from a file, instead of drawing one
-    #[arg(long = "code", value_name = "FILE", conflicts_with_all = ["q", "m", "n", "k", "d", "family", "alpha"])]
-    pub file: Option<PathBuf>,
-    #[command(flatten)]
-    pub drawn: DrawnCode,
-}
-
-impl CodeChoice {
-    /// The code for a measurement with such `errors`.
-    pub fn load(&self, errors: &Errors) -> Result<Code> {
-        let Some(path) = &self.file else {
-            let DrawnCode { sizes, family, ref alpha, .. } = self.drawn;
-            let builder = self.drawn.builder_for(sizes)?;
-            let is_open = alpha.is_none() && family != Some(Family::Classical);
-            return draw(if is_open { errors.with_usual_alpha(builder) } else { builder });
-        };
-        files::read_code(path)
-    }
-}
+/// The options that a code file leaves no room for.
+pub const DRAWING: [&str; 8] = ["q", "m", "n", "k", "d", "family", "alpha", "ideal"];
 
 pub fn draw(builder: CodeBuilder) -> Result<Code> {
     Ok(terminal::with_spinner("drawing the code", || builder.build())?)
 }
 
+// How to draw a code of any sizes.
 #[derive(Args)]
-pub struct DrawnCode {
-    #[command(flatten)]
-    pub sizes: Sizes,
+pub struct Drawing {
     /// Where the entries of H lie: among the powers of alpha, or in a random space [default: bd]
     #[arg(long, value_parser = choice(Family::ALL, Family::name))]
     pub family: Option<Family>,
     /// Element of degree m whose powers span the entries of H, or `random` to draw one that
     /// withstands flipped bits [default: the paper's x for uniform errors, and random for flips]
     #[arg(long, value_name = "ELEMENT|random")]
-    alpha: Option<Alpha>,
+    pub alpha: Option<Alpha>,
+    /// Draw an ideal code, as ROLLO's are; it needs n = 2k
+    #[arg(long)]
+    pub ideal: bool,
     /// Seed for all that is drawn
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
 }
 
-impl DrawnCode {
+impl Drawing {
     pub fn builder_for(&self, sizes: Sizes) -> Result<CodeBuilder> {
-        let builder = sizes.builder().family(self.family.unwrap_or_default()).seed(self.seed);
-        Alpha::apply(self.alpha.as_ref(), builder, self.sizes.q)
+        let builder = sizes.builder().family(self.family.unwrap_or_default());
+        let builder = builder.ideal(self.ideal).seed(self.seed);
+        Ok(match &self.alpha {
+            None => builder,
+            Some(Alpha::Random) => builder.random_alpha(),
+            Some(Alpha::Given(alpha)) => builder.alpha(&alpha.limbs(sizes.q, "--alpha")?),
+        })
+    }
+
+    /// The code for a measurement. Uniform `errors` are measured at the paper's α = x. Flips defeat that, so they get a drawn α.
+    pub fn draw_for(&self, sizes: Sizes, errors: &Errors) -> Result<Code> {
+        let builder = self.builder_for(sizes)?;
+        let is_open = self.alpha.is_none() && self.family != Some(Family::Classical);
+        draw(if is_open && errors.model == ErrorModel::Uniform {
+            builder.alpha_x()
+        } else {
+            builder
+        })
+    }
+
+    pub fn classical(&self) -> Self {
+        Self { family: Some(Family::Classical), alpha: None, ..*self }
+    }
+
+    /// What a title says of a `code` beyond its family and its sizes.
+    pub fn remarks(&self, code: &Code) -> String {
+        let alpha = (code.family() != Family::Classical).then(|| alpha_label(code));
+        alpha.into_iter().chain(self.ideal.then_some("ideal")).flat_map(|it| [", ", it]).collect()
     }
 }
 
@@ -72,16 +78,7 @@ pub enum Alpha {
 }
 
 impl Alpha {
-    /// Gives the `builder` of a code over GF(q) its `alpha`, if there is one.
-    pub fn apply(alpha: Option<&Self>, builder: CodeBuilder, q: usize) -> Result<CodeBuilder> {
-        Ok(match alpha {
-            None => builder,
-            Some(Self::Random) => builder.random_alpha(),
-            Some(Self::Given(alpha)) => builder.alpha(&alpha.limbs(q, "--alpha")?),
-        })
-    }
-
-    /// One that has been [applied](Self::apply), as a word that a shell takes whole.
+    /// One that a code has taken, as a word that a shell takes whole.
     pub fn as_option(&self, q: usize) -> String {
         let Self::Given(alpha) = self else { return "random".into() };
         let limbs = alpha.limbs(q, "--alpha").unwrap_or_default();
@@ -110,11 +107,6 @@ pub struct Errors {
 }
 
 impl Errors {
-    /// Uniform errors are measured at the paper's α = x. Flips defeat that, so they get a drawn α.
-    pub fn with_usual_alpha(&self, builder: CodeBuilder) -> CodeBuilder {
-        if self.model == ErrorModel::Uniform { builder.alpha_x() } else { builder }
-    }
-
     pub fn channel(&self, code: &Code, order: usize, rank: usize, seed: u64) -> Result<Channel> {
         Ok(Channel::interleaved(code, order, self.model, rank, seed)?)
     }
@@ -156,7 +148,7 @@ impl Sizes {
 #[command(next_help_heading = "Decoding")]
 pub struct Decoding {
     /// How to find an error's support
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = algorithm())]
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = choice(Algorithm::ALL, Algorithm::name))]
     pub decoder: Algorithm,
     #[command(flatten)]
     pub limits: Limits,
@@ -168,6 +160,14 @@ pub struct Limits {
     /// The paper's t [default: from --max-rank, or 2]
     #[arg(long, value_name = "T")]
     pub expansion: Option<usize>,
+    #[command(flatten)]
+    pub acceptance: Acceptance,
+    #[command(flatten)]
+    pub interleave: Interleave,
+}
+
+#[derive(Args, Clone, Copy, Default)]
+pub struct Acceptance {
     /// Fail a word whose error has a higher rank [default: the true rank if the command draws the
     /// errors, else safe, which noise is unlikely to pass]
     #[arg(long, value_name = "R|safe|none")]
@@ -175,14 +175,12 @@ pub struct Limits {
     /// Skip the rescue of auto, which goes on where the paper's algorithm fails
     #[arg(long)]
     pub no_rescue: bool,
-    #[command(flatten)]
-    pub interleave: Interleave,
 }
 
 impl Limits {
     /// The rank limit, which defaults to `injected_rank`.
     pub fn rank_limit(&self, injected_rank: Option<usize>) -> RankLimit {
-        self.max_rank.or(injected_rank.map(RankLimit::AtMost)).unwrap_or_default()
+        self.acceptance.max_rank.or(injected_rank.map(RankLimit::AtMost)).unwrap_or_default()
     }
 }
 
@@ -197,8 +195,9 @@ impl Decoding {
     ) -> Result<Decoder> {
         let Self { decoder, limits } = *self;
         let builder = Decoder::builder(code).algorithm(decoder).expansion(limits.expansion);
-        let builder =
-            builder.rank_limit(limits.rank_limit(injected_rank)).rescue(!limits.no_rescue);
+        let builder = builder
+            .rank_limit(limits.rank_limit(injected_rank))
+            .rescue(!limits.acceptance.no_rescue);
         let builder = builder.interleave(limits.interleave.order).backend(backend).known(known);
         match terminal::with_spinner("preparing the decoder", || builder.build()) {
             Err(Error::Parameter { name: "rank limit", reason, .. }) => {
@@ -288,17 +287,11 @@ pub fn start_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
     pool.build().context("cannot start the worker threads")
 }
 
-/// Ranks or positions, written like `1-10` or `2,4-6`.
+/// Ranks, sizes or positions, written like `1-10` or `2,4-6`.
 #[derive(Clone)]
-pub struct Ranks(pub Vec<usize>);
+pub struct List(pub Vec<usize>);
 
-impl Ranks {
-    pub fn or_default(ranks: Option<Self>, highest: usize) -> Vec<usize> {
-        ranks.map_or_else(|| (1..=highest.min(10)).collect(), |ranks| ranks.0)
-    }
-}
-
-impl FromStr for Ranks {
+impl FromStr for List {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
@@ -317,10 +310,6 @@ impl FromStr for Ranks {
                 .collect(),
         ))
     }
-}
-
-fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    choice(Algorithm::ALL, Algorithm::name)
 }
 
 /// Accepts the name of one of `values`, and one `other` word.

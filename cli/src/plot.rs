@@ -1,9 +1,9 @@
-//! Failure rates and times against the rank or the size of a batch, on a logarithmic scale, as SVG.
+//! Failure rates and times against the rank or a size, on a logarithmic scale, as SVG.
 
 use std::path::Path;
 
 use anyhow::Result;
-use bdlrpc::Bounds;
+
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -25,9 +25,21 @@ pub const GREY: usize = COLOURS.len() - 1;
 pub const FONT: &str = "sans-serif";
 const LEGEND_WIDTH: u32 = 240;
 
+/// The corners of each marker, which tells a curve from the others in grey. The first is nearly a circle.
+const MARKERS: [&[(i32, i32)]; 7] = [
+    &[(-2, -4), (2, -4), (4, -2), (4, 2), (2, 4), (-2, 4), (-4, 2), (-4, -2)],
+    &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
+    &[(0, -6), (6, 4), (-6, 4)],
+    &[(0, -6), (5, 0), (0, 6), (-5, 0)],
+    &[(0, -7), (2, -2), (7, 0), (2, 2), (0, 7), (-2, 2), (-7, 0), (-2, -2)],
+    &[(6, 0), (-4, 6), (-4, -6)],
+    &[(-5, -5), (5, 5), (5, -5), (-5, 5)],
+];
+
 pub struct Curve {
     pub label: String,
-    pub colour: usize,
+    /// The number of its colour and its marker.
+    pub style: usize,
     /// Whether it is a formula, drawn dashed, and not a measurement.
     pub dashed: bool,
     pub marks: Vec<Mark>,
@@ -41,6 +53,33 @@ pub struct Mark {
     pub value: f64,
     pub interval: Option<[f64; 2]>,
     pub is_noisy: bool,
+}
+
+impl Curve {
+    /// Each round through the markers shifts the colours.
+    fn colour(&self) -> RGBColor {
+        COLOURS[(self.style + self.style / MARKERS.len()) % COLOURS.len()]
+    }
+
+    fn line(&self) -> ShapeStyle {
+        self.colour().stroke_width(if self.dashed { 1 } else { 2 })
+    }
+
+    /// Draws its marker at a `pixel` of an `area`. It is hollow for a formula, and in every other round through the markers.
+    fn mark(&self, area: &DrawingArea<SVGBackend, Shift>, (x, y): (i32, i32)) -> Result<()> {
+        let corners =
+            MARKERS[self.style % MARKERS.len()].iter().map(|(right, down)| (x + right, y + down));
+        let mut corners = Vec::from_iter(corners);
+        if !self.dashed {
+            let is_hollow = self.style / MARKERS.len() % 2 == 1;
+            area.draw(&Polygon::new(
+                corners.clone(),
+                if is_hollow { WHITE } else { self.colour() },
+            ))?;
+        }
+        corners.push(corners[0]);
+        Ok(area.draw(&PathElement::new(corners, self.colour()))?)
+    }
 }
 
 impl Mark {
@@ -65,31 +104,10 @@ pub struct Frame {
     /// Short lines to go under the legend.
     pub notes: Vec<String>,
     /// The ranks that get a band across a plot of failure rates, with their names.
-    radii: Vec<(usize, &'static str)>,
-}
-
-/// The words of a plot: their bundles, their erased positions, and the known directions within their rank.
-#[derive(Clone, Copy)]
-pub struct Words {
-    pub order: usize,
-    pub erased: usize,
-    pub known: usize,
+    pub radii: Vec<(usize, &'static str)>,
 }
 
 impl Frame {
-    /// Marks the rank that a Gabidulin code of these sizes reaches, if there is one, and that of `auto` if it is shown.
-    pub fn new([q, m, n, k, d]: [usize; 5], words: Words, auto_is_shown: bool) -> Result<Self> {
-        let Words { order, erased, known } = words;
-        let bundles = if order > 1 { format!(", bundles of {order}") } else { String::new() };
-        let title = format!("GF({q}^{m}), n = {n}, k = {k}, d = {d}{bundles}");
-        let spare = (n - k).checked_sub(erased + known).filter(|_| n <= m);
-        let gabidulin =
-            spare.map(|spare| (known + spare * order / (order + 1), "Gabidulin radius"));
-        let reach = Bounds::new(q, m, n, k, d)?.interleave(order)?.decoding_radius(erased, known);
-        let auto = auto_is_shown.then_some((known + reach, "radius of auto (estimated)"));
-        Ok(Self { radii: gabidulin.into_iter().chain(auto).collect(), ..Self::titled(title) })
-    }
-
     pub fn titled(title: String) -> Self {
         Self {
             title,
@@ -116,7 +134,8 @@ pub fn save(mut file: Output, svg: &str) -> Result<()> {
 /// What the vertical axis of a panel shows.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {
-    FailureRate,
+    /// With what it is the rate of.
+    Rate(&'static str),
     /// With what they are the time of.
     Nanoseconds(&'static str),
 }
@@ -124,8 +143,7 @@ pub enum Quantity {
 impl Quantity {
     fn name(self) -> &'static str {
         match self {
-            Self::FailureRate => "failure rate",
-            Self::Nanoseconds(name) => name,
+            Self::Rate(name) | Self::Nanoseconds(name) => name,
         }
     }
 
@@ -135,8 +153,8 @@ impl Quantity {
 
         let unit = (power as usize / 3).min(UNITS.len() - 1);
         match self {
-            Self::FailureRate if power == 0.0 => "1".into(),
-            Self::FailureRate => format!("1e{power}"),
+            Self::Rate(_) if power == 0.0 => "1".into(),
+            Self::Rate(_) => format!("1e{power}"),
             Self::Nanoseconds(_) => {
                 format!("{:.0} {}", 10f64.powf(power - 3.0 * unit as f64), UNITS[unit])
             }
@@ -144,12 +162,13 @@ impl Quantity {
     }
 }
 
-pub fn svg(frame: Frame, rates: &[Curve]) -> Result<String> {
-    svg_with_times(frame, rates, &[])
-}
-
-/// Has a second panel if there are any `times`. Their colours are those of the `rates`.
-pub fn svg_with_times(mut frame: Frame, rates: &[Curve], times: &[Curve]) -> Result<String> {
+/// Has a second panel if there are any `times`. Their styles are those of the `rates`, which have this `name`.
+pub fn svg(
+    mut frame: Frame,
+    name: &'static str,
+    rates: &[Curve],
+    times: &[Curve],
+) -> Result<String> {
     if rates.iter().any(|curve| !curve.dashed) {
         let quartiles = (!times.is_empty()).then_some("of rates, quartiles of times");
         let key = ["Bars: 95% intervals"]
@@ -159,7 +178,7 @@ pub fn svg_with_times(mut frame: Frame, rates: &[Curve], times: &[Curve]) -> Res
         frame.notes.splice(0..0, key.map(String::from));
     }
     let panels = [
-        Panel { quantity: Quantity::FailureRate, curves: rates },
+        Panel { quantity: Quantity::Rate(name), curves: rates },
         Panel { quantity: Quantity::Nanoseconds("time of a word on one core"), curves: times },
     ];
     draw(&frame, &panels[..if times.is_empty() { 1 } else { 2 }], &Vec::from_iter(rates))
@@ -169,14 +188,16 @@ pub fn svg_with_times(mut frame: Frame, rates: &[Curve], times: &[Curve]) -> Res
 pub fn draw(frame: &Frame, panels: &[Panel<'_>], named: &[&Curve]) -> Result<String> {
     let mut svg = String::new();
     let width = if panels.len() == 1 { 660 } else { 1100 };
-    let height = if frame.footer.is_empty() { 500 } else { 524 };
+    let upper_height = (100 + 22 * (named.len() + frame.notes.len()) as u32).max(500);
+    let height = upper_height + if frame.footer.is_empty() { 0 } else { 24 };
     let longest = named.iter().map(|curve| curve.label.chars().count() as u32).max().unwrap_or(0);
     let size = (width + LEGEND_WIDTH.max(46 + 7 * longest), height);
     let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
     root.fill(&WHITE)?;
-    let (upper, foot) = root.split_vertically(500);
+    let (upper, foot) = root.split_vertically(upper_height);
     let (plot, legend) = upper.split_horizontally(width);
-    let titled = plot.margin(14, 0, 0, 0).titled(&frame.title, (FONT, 20))?;
+    upper.draw(&Text::new(frame.title.as_str(), (20, 14), (FONT, 20)))?;
+    let titled = plot.margin(40, 0, 0, 0);
     for (area, panel) in titled.split_evenly((1, panels.len())).iter().zip(panels) {
         draw_curves(area, frame, panel.quantity, panel.curves)?;
     }
@@ -235,7 +256,8 @@ fn draw_curves(
         .draw()?;
 
     // Times seldom span many powers of ten, so they get lines at 2 and 5 too.
-    if quantity != Quantity::FailureRate && top - floor <= 3.0 {
+    let is_rate = matches!(quantity, Quantity::Rate(_));
+    if !is_rate && top - floor <= 3.0 {
         let decades = (floor as i32..top as i32).map(f64::from);
         for power in decades.flat_map(|decade| [2f64, 5.0].map(|factor| decade + factor.log10())) {
             let left = (first - 0.5, power);
@@ -247,7 +269,7 @@ fn draw_curves(
         }
     }
 
-    let radii = frame.radii.iter().filter(|_| quantity == Quantity::FailureRate);
+    let radii = frame.radii.iter().filter(|_| is_rate);
     // Two radii may be equal, so each has its name on a side of its own.
     for (&(radius, name), side) in radii.zip([8, -22]) {
         let radius = radius as f64;
@@ -266,38 +288,35 @@ fn draw_curves(
     let mut shifts = (0..)
         .map(|index| (f64::from(index) - (measured - 1.0) / 2.0) * 0.006 * (last - first + 1.0));
     for curve in curves {
-        let style = COLOURS[curve.colour].stroke_width(2);
+        let style = curve.line();
         let shift = if curve.dashed { 0.0 } else { shifts.next().unwrap_or(0.0) };
         let place = |mark: &Mark, rate: f64| (x(mark) + shift, rate.log10().max(floor));
         let visible = curve.marks.iter().filter(|mark| mark.value > 0.0);
         let points: Vec<_> = visible.map(|mark| place(mark, mark.value)).collect();
-        if curve.dashed {
-            chart.draw_series(DashedLineSeries::new(
-                points.clone(),
-                6,
-                4,
-                style.stroke_width(1),
-            ))?;
-            chart.draw_series(
-                points.into_iter().map(|point| Cross::new(point, 2, style.stroke_width(1))),
-            )?;
-            continue;
-        }
-        chart.draw_series(LineSeries::new(points, style.filled()).point_size(3))?;
+        match curve.dashed {
+            true => chart.draw_series(DashedLineSeries::new(points, 6, 4, style))?,
+            false => chart.draw_series(LineSeries::new(points, style))?,
+        };
         let noisy = curve.marks.iter().filter(|mark| mark.is_noisy);
         chart.draw_series(
             noisy.map(|mark| Circle::new(place(mark, mark.value), 8, style.stroke_width(1))),
         )?;
         for mark in &curve.marks {
-            let Some([low, high]) = mark.interval.map(|ends| ends.map(|end| place(mark, end)))
-            else {
-                continue;
+            let ends = mark.interval.map(|ends| ends.map(|end| place(mark, end)));
+            let centre = match ends {
+                Some([_, high]) if mark.value <= 0.0 => {
+                    let arrow = Polygon::new([(-4, 8), (4, 8), (0, 16)], style.filled());
+                    chart.draw_series([EmptyElement::at(high) + arrow])?;
+                    high
+                }
+                None if mark.value <= 0.0 => continue,
+                _ => {
+                    chart.draw_series(ends.map(|ends| PathElement::new(ends, style)))?;
+                    place(mark, mark.value)
+                }
             };
-            match mark.value > 0.0 {
-                true => chart.draw_series([PathElement::new([low, high], style)])?,
-                false => chart.draw_series([EmptyElement::at(high)
-                    + Polygon::new([(-5, 0), (5, 0), (0, 9)], style.filled())])?,
-            };
+            let ((x, y), (left, top)) = (chart.backend_coord(&centre), area.get_base_pixel());
+            curve.mark(area, (x - left, y - top))?;
         }
     }
     Ok(())
@@ -310,13 +329,14 @@ fn draw_legend(
 ) -> Result<()> {
     let mut heights = (56..).step_by(22);
     for (curve, y) in curves.iter().zip(&mut heights) {
-        let style = COLOURS[curve.colour].stroke_width(if curve.dashed { 1 } else { 2 });
+        let style = curve.line();
         for x in [0, 10, 20] {
             area.draw(&PathElement::new(
                 [(x, y), (x + if curve.dashed { 6 } else { 10 }, y)],
                 style,
             ))?;
         }
+        curve.mark(area, (14, y))?;
         area.draw(&Text::new(curve.label.as_str(), (38, y - 6), (FONT, 16)))?;
     }
     for (note, y) in notes.iter().zip(heights.skip(1)) {

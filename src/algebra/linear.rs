@@ -73,3 +73,15 @@ pub(crate) fn transpose(rows: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let columns = rows.first().map_or(0, Vec::len);
     (0..columns).map(|column| rows.iter().map(|row| row[column]).collect()).collect()
 }
+
+/// A basis of the vectors of this `length` that are orthogonal to some `rows` in reduced echelon form.
+pub(crate) fn orthogonal(base: &BaseField, rows: &[Vec<u8>], length: usize) -> Vec<Vec<u8>> {
+    let pivots =
+        Vec::from_iter(rows.iter().filter_map(|row| row.iter().position(|&digit| digit != 0)));
+    let vector = |free: usize| {
+        let mut vector = Vec::from_iter((0..length).map(|place| u8::from(place == free)));
+        pivots.iter().zip(rows).for_each(|(&pivot, row)| vector[pivot] = base.negative(row[free]));
+        vector
+    };
+    (0..length).filter(|position| !pivots.contains(position)).map(vector).collect()
+}

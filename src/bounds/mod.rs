@@ -91,6 +91,7 @@ pub struct RankBounds {
     /// The usual estimate of how often the classical decoder misses the support of an error in a
     /// classical code: 1 − P_1, plus q^−(d−1)(m−rd−r) for an intersection that is too large. It is no bound.
     pub classical_miss_estimate: f64,
+    sizes: Bounds,
 }
 
 /// Keeps every exponent within 32 bits.
@@ -223,6 +224,7 @@ impl Bounds {
             d_fl: capped(support_recovery_fl.and(phase.best_known(t)).complement()),
             d_g: capped(classical.iter().map(|part| part.complement()).sum()),
             classical_miss_estimate: (phase.p1().complement() + too_large).min(1.0),
+            sizes: *self,
         })
     }
 
@@ -269,9 +271,16 @@ impl Bounds {
 }
 
 impl RankBounds {
-    /// The formulas as a JSON object. Each probability p has 1 − p beside it, as `NAME_complement`.
+    /// The sizes and the formulas as a JSON object. Each probability p has 1 − p beside it, as `NAME_complement`.
     pub fn to_json(&self) -> String {
+        let Bounds { q, m, n, k, d, order } = self.sizes;
         let mut object = serde_json::json!({
+            "q": q,
+            "m": m,
+            "n": n,
+            "k": k,
+            "d": d,
+            "interleave": order.get(),
             "rank": self.rank,
             "expansion": self.expansion,
             "recommended_expansion": self.recommended_expansion,

@@ -41,6 +41,7 @@ pub struct CodeBuilder {
     support: Option<Vec<u64>>,
     parity_check: Option<Vec<u64>>,
     infers_support: bool,
+    is_ideal: bool,
 }
 
 /// Where the α of a BD-LRPC code comes from.
@@ -68,6 +69,7 @@ impl CodeBuilder {
             support: None,
             parity_check: None,
             infers_support: false,
+            is_ideal: false,
         }
     }
 
@@ -114,6 +116,14 @@ impl CodeBuilder {
     /// [withstands flipped bits](Code::withstands_flips). A drawn code does so by default.
     pub fn random_alpha(self) -> Self {
         Self { alpha: Alpha::Drawn, ..self }
+    }
+
+    /// Draws an *ideal* code, as ROLLO's are. It needs n = 2k.
+    ///
+    /// H is then two square blocks. Each is the matrix of the product with a polynomial over the support, modulo the
+    /// polynomial of degree k that [`Self::modulus`] would default to. The code is stored as any other.
+    pub fn ideal(self, is_ideal: bool) -> Self {
+        Self { is_ideal, ..self }
     }
 
     /// Makes the code a classical one whose support has these d symbols as a basis.
@@ -208,6 +218,12 @@ impl CodeBuilder {
         in_range("m", m, 2..=256)?;
         in_range("n", n, 2..=1024)?;
         in_range("k", k, 1..=n - 1)?;
+        if self.is_ideal && (n != 2 * k || k < 2 || self.parity_check.is_some()) {
+            let reason = format!(
+                "such a code is drawn, and needs n = 2k from 4 on, but n is {n} and k is {k}"
+            );
+            return Err(Error::parameter("ideal", reason));
+        }
         if !self.infers_support {
             self.check_d()?;
         }
@@ -248,7 +264,10 @@ impl CodeBuilder {
                 let extended = self.extend(&checks.field, &basis, symbols)?;
                 Code::new(CheckMatrix { extended, ..checks })
             }
-            None => draw::code(checks, self.n, self.k, draws_alpha, &mut stream),
+            None => {
+                let ring = self.is_ideal.then(|| modulus::default(&checks.field.base, self.k));
+                draw::code(checks, [self.n, self.k], ring.as_ref(), draws_alpha, &mut stream)
+            }
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{CheckMatrix, Code, Family, flips};
 use crate::algebra::field::{BaseField, Element, Field};
-use crate::algebra::linear::Basis;
+use crate::algebra::linear::{self, Basis};
 use crate::random::Stream;
 use crate::{Error, Result};
 
@@ -10,10 +10,12 @@ use crate::{Error, Result};
 const ATTEMPTS: usize = 500;
 
 /// Fills in `checks` with a uniform matrix that has every property a drawn code promises.
+///
+/// An ideal code has the `ring` of its polynomials.
 pub(super) fn code(
     checks: CheckMatrix,
-    n: usize,
-    k: usize,
+    [n, k]: [usize; 2],
+    ring: Option<&Field>,
     for_flips: bool,
     stream: &mut Stream,
 ) -> Result<Code> {
@@ -24,8 +26,11 @@ pub(super) fn code(
     }
     let screened = checks.field.q() == 2;
     let mut attempt = |index: usize| {
-        let rows = (k..n).flat_map(|_| independent(&checks.field.base, stream, d, n));
-        let checks = CheckMatrix { extended: rows.collect(), ..checks.clone() };
+        let extended = match ring {
+            Some(ring) => ideal(ring, d, stream),
+            None => (k..n).flat_map(|_| independent(&checks.field.base, stream, d, n)).collect(),
+        };
+        let checks = CheckMatrix { extended, ..checks.clone() };
         // Where counting allows a better code but none turns up, any code will do.
         let choosy = screened && index < ATTEMPTS;
         let is_flawed = || {
@@ -37,6 +42,18 @@ pub(super) fn code(
     (0..2 * ATTEMPTS)
         .find_map(&mut attempt)
         .ok_or_else(|| Error::parameter("parameters", "no draw gave such a code"))
+}
+
+/// H_ext of an ideal code. Each of its `d` layers multiplies the two halves of a word by two elements of a `ring`.
+///
+/// The pairs are independent, so every row of H spans the support.
+fn ideal(ring: &Field, d: usize, stream: &mut Stream) -> Vec<Vec<u8>> {
+    let k = ring.degree();
+    let layer = |pair: &Vec<u8>| {
+        linear::transpose(&Vec::from_iter(pair.chunks(k).flat_map(|half| ring.multiples(half))))
+    };
+    let layers = Vec::from_iter(independent(&ring.base, stream, d, 2 * k).iter().map(layer));
+    (0..k).flat_map(|row| layers.iter().map(move |layer| layer[row].clone())).collect()
 }
 
 /// The first d powers of a uniform element of degree m, which for q = 2 withstands flips.

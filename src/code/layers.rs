@@ -26,12 +26,22 @@ const RARE: f64 = 1e6;
 
 /// Why a code does not earn the bounds.
 pub(crate) enum Flaw {
-    /// The kernel of this sequence's stack is too large.
-    Stack(Vec<u8>),
+    /// The kernel of this sequence's stack is the largest, and the kernels are too large by q to the power of `excess`.
+    Stack { sequence: Vec<u8>, excess: f64 },
     /// The code has too many stacks to test, and its size is not safe.
     Untested,
     /// A row of H does not span the support, or the support's quotients overlap.
     Support,
+}
+
+impl Flaw {
+    /// By about what power of q it makes the first phase fail more often on one word.
+    pub(crate) fn excess(&self) -> f64 {
+        match *self {
+            Self::Stack { excess, .. } => excess,
+            _ => 1.0,
+        }
+    }
 }
 
 /// Whether all but about one in a million drawn codes of these sizes earn the bounds.
@@ -49,13 +59,14 @@ pub(super) fn find_flaw(checks: &CheckMatrix) -> Option<Flaw> {
     let stacks = Stacks::new(checks);
     let Stacks { q, n, redundancy, d, .. } = stacks;
     let (tested, are_all) = stacks.affordable(1);
-    if let Some(sequence) = tested.into_iter().find(|it| stacks.rank(it) < redundancy) {
-        return Some(Flaw::Stack(sequence));
+    let lowest = tested.into_iter().map(|it| (stacks.rank(&it), it)).min_by_key(|it| it.0);
+    if let Some((rank, sequence)) = lowest.filter(|it| it.0 < redundancy) {
+        return Some(Flaw::Stack { sequence, excess: (redundancy - rank) as f64 });
     }
     if !are_all && !is_safe_size(q, n, n - redundancy, d) {
         return Some(Flaw::Untested);
     }
-    (checks.family == Family::BoundedDegree).then(|| stacks.worst_in_excess())?.map(Flaw::Stack)
+    (checks.family == Family::BoundedDegree).then(|| stacks.worst_in_excess())?
 }
 
 /// Whether some two quotients F/f_i share only the base field, as the bound on a classical decoder's
@@ -129,7 +140,7 @@ impl<'a> Stacks<'a> {
     /// The stack at t = 2 with the largest kernel, if the kernels together are too large.
     ///
     /// Sizes are in units of q^k, the kernel of each of the q + 1 stacks that cause most failures.
-    fn worst_in_excess(&self) -> Option<Vec<u8>> {
+    fn worst_in_excess(&self) -> Option<Flaw> {
         let Self { q, n, redundancy, d, .. } = *self;
         let size = |rank: usize| (q as f64).powi(redundancy as i32 - rank as i32);
         let has_two_halves = |sequence: &Vec<u8>| {
@@ -141,7 +152,8 @@ impl<'a> Stacks<'a> {
         // The zero vector is in every kernel, and is no error.
         let excess = |rank: usize| size(rank) - size(n) - size(2 * redundancy);
         let total: f64 = ranked.iter().map(|&(rank, _)| excess(rank)).sum();
-        let (_, worst) = ranked.into_iter().min()?;
-        (total > TOLERANCE * (q + 1) as f64).then_some(worst)
+        let (_, sequence) = ranked.into_iter().min()?;
+        let share = total / (q + 1) as f64;
+        (share > TOLERANCE).then(|| Flaw::Stack { sequence, excess: (1.0 + share).log(q as f64) })
     }
 }

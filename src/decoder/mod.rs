@@ -30,6 +30,7 @@ pub use limit::RankLimit;
 pub use options::DecoderBuilder;
 pub use outcome::{Failure, Outcome};
 pub use planes::PlaneWorkspace;
+pub use reference::Inspection;
 use reference::Plain;
 pub(crate) use strategy::{Step, Strategy};
 pub(crate) use superspace::SpaceSolver;

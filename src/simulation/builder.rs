@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use super::bound::Bound;
 use super::comparison::TIMING_SHARE;
-use super::importance::{self, aims};
-use super::run::LATEST_VERSION;
+use super::importance;
+use super::run::{LATEST_VERSION, Run};
 use super::stage::Outline;
-use super::weights::{Sum, Weights};
-use super::{Comparison, MOST_WORDS, Point, Results, Run, Sampling, Simulation};
+
+use super::{Comparison, MOST_WORDS, Point, Results, Sampling, Simulation};
 use crate::batch::Order;
 use crate::decoder::Strategy;
 use crate::{
@@ -193,7 +193,7 @@ impl SimulationBuilder {
         let order = Order::new(self.order)?;
         order.check(self.max_words.unwrap_or(0))?;
         let default_words = DEFAULT_WORDS.next_multiple_of(self.order as u64);
-        let Self { ref code, shard, shard_count, .. } = self;
+        let Self { ref code, shard_count, .. } = self;
         let unlimited = self.max_failures.is_none() && self.max_time.is_none();
         let run = Run {
             q: code.q(),
@@ -229,18 +229,8 @@ impl SimulationBuilder {
             }
             outlines.push(Outline { rank, channel, strategies });
         }
-        let start = Results { points };
-        let max_time = self.max_time;
-        let keep_failed = self.keep_failed;
-        Ok(Simulation {
-            code: self.code,
-            outlines,
-            start,
-            run,
-            shard: shard % shard_count,
-            max_time,
-            keep_failed,
-        })
+        let Self { max_time, keep_failed, .. } = self;
+        Ok(Simulation { outlines, start: Results { points }, max_time, keep_failed })
     }
 
     /// Makes these options a comparison of this BD-LRPC code with a `classical` one.
@@ -262,7 +252,7 @@ impl SimulationBuilder {
         }
         self.check()?;
         let wanted = self.decoders.as_deref().unwrap_or(&ALL);
-        let runs = wanted.len() + usize::from(wanted.contains(&Auto));
+
         let mut simulations = Vec::new();
         for code in [&self.code, classical] {
             let is_classical = code.family() == Family::Classical;
@@ -272,12 +262,15 @@ impl SimulationBuilder {
             if decoders.is_empty() {
                 continue;
             }
-            let share = (1.0 - TIMING_SHARE) * decoders.len() as f64 / runs as f64;
+
             let own = Self { code: code.clone(), is_comparison: true, ..self.clone() };
-            let own = own.time(self.max_time.map(|time| time.mul_f64(share)));
+            let own = own.time(self.max_time.map(|time| time.mul_f64(1.0 - TIMING_SHARE)));
             simulations.push(own.decoders(decoders).build()?);
         }
-        Ok(Comparison { simulations, max_time: self.max_time })
+        let (ranks, families) = (self.ranks.len(), simulations.len());
+        let of_rank = |index: usize| (0..families).map(|family| family * ranks + index).collect();
+        let rivals = (0..ranks).map(of_rank).collect();
+        Ok(Comparison { simulation: Simulation::sweep(simulations)?, rivals })
     }
 
     fn algorithms(&self) -> &[Algorithm] {
@@ -370,12 +363,6 @@ impl SimulationBuilder {
             _ => strategy.highest_rank >= rank,
         };
         let uniform = self.errors == ErrorModel::Uniform && strategy.known.is_none();
-        let weights = || Weights {
-            aims: aims::names(strategy, rank),
-            highest: importance::highest_weight(code, rank, self.order),
-            lost: Sum::default(),
-            support_misses: Sum::default(),
-        };
         Ok(Point {
             decoder: algorithm.name().into(),
             rank,
@@ -392,7 +379,9 @@ impl SimulationBuilder {
             backend: strategy.path().into(),
             failed_words: Vec::new(),
             family: Some(code.family()),
-            weights: (self.sampling == Sampling::Importance).then(weights),
+            weights: (self.sampling == Sampling::Importance)
+                .then(|| importance::weights(strategy, rank)),
+            times: None,
             locations: strategy.algorithm() == Algorithm::Auto,
             version: LATEST_VERSION,
             run: run.clone(),

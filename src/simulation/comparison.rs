@@ -3,13 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
-
-use super::point::Row;
 use super::stage::Outline;
-use super::{Point, Simulation};
+use super::{Point, Results, Simulation};
 use crate::timing::{Rounds, Turns};
-use crate::{Channel, Decoder, Outcome};
+use crate::{Channel, Decoder, Outcome, Result};
 
 /// The part of a time limit that goes to timing, and the time for a row without one.
 pub(super) const TIMING_SHARE: f64 = 0.2;
@@ -36,9 +33,9 @@ const TIME_FOR_A_ROW: Duration = Duration::from_millis(100);
 /// ```
 #[derive(Debug)]
 pub struct Comparison {
-    /// One for each family that has a decoder in it. Their ranks are the same.
-    pub(super) simulations: Vec<Simulation>,
-    pub(super) max_time: Option<Duration>,
+    pub(super) simulation: Simulation,
+    /// The places of the outlines that differ only in their family, and so are timed side by side.
+    pub(super) rivals: Vec<Vec<usize>>,
 }
 
 /// One decoder of one family, at one rank.
@@ -60,56 +57,73 @@ impl Comparison {
     /// `watch` sees the progress, from 0 to 1, many times a second, and may end the run early. The rows
     /// come by family, then by rank, and then by decoder.
     pub fn run(&self, mut watch: impl FnMut(f64) -> ControlFlow<()>) -> Vec<Compared> {
-        let families = self.simulations.len() as f64;
         let mut flow = ControlFlow::Continue(());
-        let mut rows = Vec::new();
-        for (done, simulation) in self.simulations.iter().enumerate() {
-            let mut results = simulation.start.clone();
-            if flow.is_continue() {
-                results = simulation.advance(results, |results| {
-                    let progress = (done as f64 + simulation.progress(results)) / families;
-                    flow = watch(progress * (1.0 - TIMING_SHARE));
-                    flow
-                });
-            }
-            let untimed = |point| Compared { point, ns_per_word: None };
-            rows.extend(results.points.into_iter().map(untimed));
+        let mut results = self.simulation.advance(self.simulation.start.clone(), |results| {
+            flow = watch(self.simulation.progress(results) * (1.0 - TIMING_SHARE));
+            flow
+        });
+        if flow.is_continue() {
+            self.time(&mut results, |done| watch(1.0 - TIMING_SHARE * (1.0 - done)));
         }
+        results
+            .points
+            .into_iter()
+            .map(|point| Compared { ns_per_word: point.times, point })
+            .collect()
+    }
 
-        let ranks = self.simulations[0].outlines.len();
-        let usual_time = TIME_FOR_A_ROW * rows.len() as u32;
-        let time = self.max_time.map_or(usual_time, |it| usual_time.min(it.mul_f64(TIMING_SHARE)));
-        for index in 0..ranks {
-            let outlines = Vec::from_iter(self.simulations.iter().map(|it| &it.outlines[index]));
-            let progress = 1.0 - TIMING_SHARE * (ranks - index) as f64 / ranks as f64;
-            if flow.is_break() {
-                break;
-            }
-            let times = time_side_by_side(&outlines, time / ranks as u32, || {
-                flow = watch(progress);
+    /// Joins comparisons as [`Simulation::sweep`] joins simulations.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Simulation::sweep`].
+    pub fn sweep(parts: impl IntoIterator<Item = Self>) -> Result<Self> {
+        let (mut rivals, mut before) = (Vec::new(), 0);
+        let simulation = Simulation::sweep(parts.into_iter().map(|part| {
+            rivals.extend(part.rivals.iter().map(|own| own.iter().map(|it| before + it).collect()));
+            before += part.simulation.outlines.len();
+            part.simulation
+        }))?;
+        Ok(Self { simulation, rivals })
+    }
+
+    /// The first half of [`Self::run`], for a caller that keeps checkpoints.
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    /// The second half, which gives the `results` of that simulation their [times](Point::times).
+    pub fn time(&self, results: &mut Results, mut watch: impl FnMut(f64) -> ControlFlow<()>) {
+        let Simulation { outlines, start, max_time, .. } = &self.simulation;
+        let usual_time = TIME_FOR_A_ROW * start.points.len() as u32;
+        let share = TIMING_SHARE / (1.0 - TIMING_SHARE);
+        let time = max_time.map_or(usual_time, |it| usual_time.min(it.mul_f64(share)));
+        let places = self.simulation.places();
+        for (index, rivals) in self.rivals.iter().enumerate() {
+            let mut flow = ControlFlow::Continue(());
+            let own = Vec::from_iter(rivals.iter().map(|&it| &outlines[it]));
+            let times = time_side_by_side(&own, time / self.rivals.len() as u32, || {
+                flow = watch(index as f64 / self.rivals.len() as f64);
                 flow
             });
-            let of_rank = rows.iter_mut().filter(|row| row.point.rank == outlines[0].rank);
-            of_rank.zip(times).for_each(|(row, time)| row.ns_per_word = Some(time));
+            for (place, times) in rivals.iter().flat_map(|&it| places[it].clone()).zip(times) {
+                results
+                    .points
+                    .get_mut(place)
+                    .into_iter()
+                    .for_each(|point| point.times = Some(times));
+            }
+            if flow.is_break() {
+                return;
+            }
         }
-        rows
     }
 }
 
 impl Compared {
-    /// An object with the fields of a simulation's result, and the three times.
+    /// An object with the fields of a simulation's result.
     pub fn to_json(&self) -> String {
-        #[derive(Serialize)]
-        struct Timed<'a> {
-            #[serde(flatten)]
-            row: Row<'a>,
-            ns_per_word_low: Option<f64>,
-            ns_per_word_high: Option<f64>,
-        }
-        let time = |index: usize| self.ns_per_word.map(|times| times[index]);
-        let row = Row { ns_per_word: time(1), ..self.point.row() };
-        let timed = Timed { row, ns_per_word_low: time(0), ns_per_word_high: time(2) };
-        serde_json::to_string(&timed).expect("the keys are strings")
+        self.point.to_json()
     }
 }
 

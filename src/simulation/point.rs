@@ -1,14 +1,14 @@
-//! The counts of one decoder at one rank, and the figures that follow from them.
+//! The counts of one decoder at one rank, and what sets them apart from others.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
 use super::bound::Bound;
+use super::fields;
 use super::results::different;
 use super::run::{Run, first_that_holds};
 use super::weights::Weights;
-use super::{fields, interval};
 use crate::batch::Order;
 use crate::{Algorithm, Error, ErrorModel, Family, RankLimit, Result, Sampling};
 
@@ -70,6 +70,8 @@ pub struct Point {
     pub(super) family: Option<Family>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) weights: Option<Weights>,
+    #[serde(skip)]
+    pub(super) times: Option<[f64; 3]>,
     /// Whether this is `auto` as it has been since it decodes by locations. The older one loses other words.
     #[serde(default)]
     pub(super) locations: bool,
@@ -82,22 +84,29 @@ pub struct Point {
 
 /// A point as it is written, with the figures that follow from its counts.
 #[derive(Serialize)]
-pub(super) struct Row<'a> {
+struct Row<'a> {
     #[serde(flatten)]
-    pub(super) point: &'a Point,
+    point: &'a Point,
     /// The fields of the run again, so that a flat table has them.
     #[serde(flatten)]
-    pub(super) run: &'a Run,
-    pub(super) failure_rate: Option<f64>,
-    pub(super) failure_rate_low: f64,
-    pub(super) failure_rate_high: f64,
-    pub(super) interval: [f64; 2],
-    pub(super) support_miss_rate: Option<f64>,
-    pub(super) support_miss_rate_low: f64,
-    pub(super) support_miss_rate_high: f64,
-    pub(super) support_miss_interval: [f64; 2],
-    pub(super) ns_per_word: Option<f64>,
+    run: &'a Run,
+    failure_rate: Option<f64>,
+    failure_rate_low: f64,
+    failure_rate_high: f64,
+    interval: [f64; 2],
+    support_miss_rate: Option<f64>,
+    support_miss_rate_low: f64,
+    support_miss_rate_high: f64,
+    support_miss_interval: [f64; 2],
+    /// What the upper ends rest on: `draws`, or also a `bound` or an `estimate`.
+    upper_end: &'static str,
+    ns_per_word: Option<f64>,
+    ns_per_word_low: Option<f64>,
+    ns_per_word_high: Option<f64>,
 }
+
+/// What no two points of one file share: the code, the interleaving order, the erasures, the rank, the decoder and its t.
+pub(super) type Key = (String, [usize; 3], String, usize);
 
 impl Point {
     /// Failures and miscorrections together.
@@ -105,54 +114,15 @@ impl Point {
         self.failures + self.miscorrections
     }
 
-    /// The share of all errors that are lost, if there were any words.
-    pub fn failure_rate(&self) -> Option<f64> {
-        self.rate(self.weights.as_ref().map_or(self.lost() as f64, |it| it.lost.total))
-    }
-
-    /// The 95% interval for that rate. Under plain sampling it is exact (Clopper–Pearson).
-    ///
-    /// The words of a bundle nearly always fail together, so a bundle counts as one trial.
-    pub fn interval(&self) -> [f64; 2] {
-        match &self.weights {
-            Some(weights) => weights.interval(weights.lost, self.bundles()),
-            None => self.plain_interval(self.lost()),
-        }
-    }
-
-    /// The share of all errors whose support is missed, if there were any words.
-    pub fn support_miss_rate(&self) -> Option<f64> {
-        let weighted = self.weights.as_ref().map(|it| it.support_misses.total);
-        self.rate(weighted.unwrap_or(self.support_misses as f64))
-    }
-
-    /// The 95% interval for that rate.
-    pub fn support_miss_interval(&self) -> [f64; 2] {
-        match &self.weights {
-            Some(weights) => weights.interval(weights.support_misses, self.bundles()),
-            None => self.plain_interval(self.support_misses),
-        }
-    }
-
-    /// A `total` of words or of weights, as a rate.
-    fn rate(&self, total: f64) -> Option<f64> {
-        let trials = if self.weights.is_some() { self.bundles() } else { self.words };
-        (trials > 0).then(|| (total / trials as f64).min(1.0))
-    }
-
-    fn plain_interval(&self, count: u64) -> [f64; 2] {
-        let order = self.run.interleave as u64;
-        let with = |bundles: u64| interval::ninety_five_percent(bundles, self.bundles());
-        [with(count / order)[0], with(count.div_ceil(order))[1]]
-    }
-
-    fn bundles(&self) -> u64 {
-        self.words / self.run.interleave as u64
-    }
-
     /// The decoder's time for a word on one core, if there were any words.
     pub fn ns_per_word(&self) -> Option<f64> {
-        (self.words > 0).then(|| self.decode_seconds * 1e9 / self.words as f64)
+        let mean = (self.words > 0).then(|| self.decode_seconds * 1e9 / self.words as f64);
+        self.times.map(|[_, median, _]| median).or(mean)
+    }
+
+    /// The lower quartile, the median and the upper quartile of that time, if a [comparison](crate::Comparison) took it.
+    pub fn times(&self) -> Option<[f64; 3]> {
+        self.times
     }
 
     /// The paper's name for [`Self::bound`]: `D_New`, `D_FL` or `D_G`.
@@ -196,7 +166,7 @@ impl Point {
         self.run.sampling
     }
 
-    /// The causes of failure that importance sampling aimed at. It met all others only by chance.
+    /// The causes of failure that importance sampling aimed at.
     pub fn aims(&self) -> &[String] {
         self.weights.as_ref().map_or(&[], |weights| &weights.aims)
     }
@@ -216,11 +186,18 @@ impl Point {
         [self.run.q, self.run.m, self.run.n, self.run.k, self.run.d]
     }
 
-    pub(super) fn row(&self) -> Row<'_> {
+    pub(super) fn key(&self) -> Key {
+        let errors = [self.interleave(), self.erased(), self.rank];
+        (self.run.code.clone(), errors, self.decoder.clone(), self.expansion)
+    }
+
+    /// Its row of a result file.
+    pub fn to_json(&self) -> String {
         let interval @ [failure_rate_low, failure_rate_high] = self.interval();
         let support_miss_interval @ [support_miss_rate_low, support_miss_rate_high] =
             self.support_miss_interval();
-        Row {
+        let is_estimate = self.unsampled_causes().into_iter().map(|cause| cause.1).max();
+        let row = Row {
             point: self,
             run: &self.run,
             failure_rate: self.failure_rate(),
@@ -231,13 +208,20 @@ impl Point {
             support_miss_rate_low,
             support_miss_rate_high,
             support_miss_interval,
+            upper_end: is_estimate.map_or("draws", |it| if it { "estimate" } else { "bound" }),
             ns_per_word: self.ns_per_word(),
-        }
+            ns_per_word_low: self.times.map(|[low, ..]| low),
+            ns_per_word_high: self.times.map(|[.., high]| high),
+        };
+        serde_json::to_string(&row).expect("the keys are strings")
     }
 
     /// Names the first thing, besides the limits and the shard, that tells two points apart.
     pub(super) fn difference(&self, other: &Self) -> Option<&'static str> {
         let differences = [
+            ("code", self.run.code != other.run.code),
+            ("interleaving order", self.interleave() != other.interleave()),
+            ("erased positions", self.erased() != other.erased()),
             ("number of shards", self.run.shard_count != other.run.shard_count),
             ("decoders", self.decoder != other.decoder),
             (OLDER_AUTO, self.locations != other.locations),
@@ -287,6 +271,7 @@ impl Point {
         }
         // A part from an older release names no family, and gives a bound without testing the code.
         self.family = self.family.or(part.family);
+        self.times = self.times.or(part.times);
         self.bound = self.bound.zip(part.bound).map(|(own, other)| own.min(other));
     }
 
@@ -296,6 +281,7 @@ impl Point {
             && self.words <= super::MOST_WORDS
             && Order::new(self.run.interleave).and_then(|order| order.check(self.words)).is_ok()
             && self.decode_seconds >= 0.0
+            && self.times.iter().flatten().all(|&time| time >= 0.0)
             && self.shards.last().is_some_and(|&last| last < self.run.shard_count)
             && self.weights.is_some() == (self.sampling() == Sampling::Importance)
             && self.weights.iter().all(|it| it.are_possible(self.lost(), self.support_misses))

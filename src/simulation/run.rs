@@ -40,14 +40,11 @@ pub(super) struct Run {
 }
 
 impl Run {
-    /// Names the first thing that forbids showing two runs together, even at different ranks.
+    /// Names the first thing that forbids showing two runs together, even in a sweep.
     pub(super) fn difference(&self, other: &Self) -> Option<&'static str> {
         first_that_holds([
-            ("code", self.code != other.code),
             ("error model", self.errors != other.errors),
             ("sampling", self.sampling != other.sampling),
-            ("interleaving order", self.interleave != other.interleave),
-            ("erased positions", self.erased != other.erased),
             ("known directions", self.known != other.known),
             ("rank limit", self.safe_limit != other.safe_limit),
             ("seed", self.seed != other.seed),

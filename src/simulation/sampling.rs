@@ -24,8 +24,8 @@ pub enum Sampling {
     Plain,
     /// Mostly among those that have a known cause of failure, each weighted by how rare it is.
     ///
-    /// This estimates any rate above 10^−300, for q = 2 and uniform errors. It is no proof: a cause that it
-    /// does not [aim at](crate::Point::aims) is met only by chance, and the interval does not show that.
+    /// This estimates any rate above 10^−300, for q = 2 and uniform errors. The upper end of an interval allows for
+    /// every cause, also for those that it does not [aim at](crate::Point::aims) or that showed no failure.
     Importance,
 }
 

@@ -93,7 +93,7 @@ impl<'a> Stage<'a> {
         Tally { weights: weights.into_iter().map(Option::unwrap_or_default).collect(), ..tally }
     }
 
-    fn bundle_limbs(&self) -> usize {
+    pub(super) fn bundle_limbs(&self) -> usize {
         self.decoders[0].interleave() * self.decoders[0].code().word_limbs()
     }
 }

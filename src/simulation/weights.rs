@@ -1,9 +1,22 @@
 //! What importance sampling adds to the counts of a point.
+//!
+//! The failures that were seen say nothing of a cause that showed none, or was never drawn. So the upper end of an interval
+//! allows for each [`Risk`] in the cheaper of two ways:
+//!
+//! ```text
+//! by its draws     as if one more failure had come, with the highest weight that this cause can give
+//! by its chance    as if every error with this cause were lost
+//! ```
+//!
+//! The first is Fay and Feuer's interval for weighted counts (Statistics in Medicine 16, 1997).
 
 use serde::{Deserialize, Serialize};
 
 use super::interval;
 use super::tally::Tally;
+
+/// An estimated chance counts this many times, since a single code may differ from the average.
+const MARGIN: f64 = 2.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Weights {
@@ -13,6 +26,21 @@ pub(super) struct Weights {
     pub(super) highest: f64,
     pub(super) lost: Sum,
     pub(super) support_misses: Sum,
+    /// Every failure has one of these causes. Files of version 0.1 have no such list.
+    pub(super) causes: Option<Vec<Risk>>,
+}
+
+/// A cause of failure, as far as an interval must know it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Risk {
+    pub(super) name: String,
+    pub(super) chance: f64,
+    /// Whether the chance is an estimate, and not a bound.
+    pub(super) is_estimate: bool,
+    /// Whether it only loses words, and makes no support miss.
+    pub(super) spares_support: bool,
+    /// No bundle with this cause weighs more.
+    pub(super) highest: f64,
 }
 
 /// Over all bundles, the weight times the share of the bundle's words that count.
@@ -39,6 +67,11 @@ impl Weights {
     pub(super) fn add(&mut self, part: &Self) {
         self.lost.add(part.lost);
         self.support_misses.add(part.support_misses);
+        // Of draws from two different samplers, only the highest weight of all is known.
+        if self.causes != part.causes {
+            self.causes = self.causes.take().or_else(|| part.causes.clone());
+            self.causes.iter_mut().flatten().for_each(|risk| risk.highest = self.highest);
+        }
     }
 
     /// Whether a run could have given them, with these counts of words.
@@ -53,31 +86,58 @@ impl Weights {
                 && total <= SLACK * self.highest * count
         };
         let is_name = |name: &String| name.bytes().all(|it| it.is_ascii_lowercase() || it == b'-');
+        let is_risk = |risk: &Risk| is_name(&risk.name) && risk.chance > 0.0 && risk.highest > 0.0;
         self.highest >= 1.0
             && is_possible(self.lost, lost)
             && is_possible(self.support_misses, support_misses)
             && self.aims.iter().all(is_name)
+            && self.causes.iter().flatten().all(is_risk)
     }
+}
 
-    /// A 95% interval for the mean of a `sum` over a number of `bundles`.
-    ///
-    /// Events of unequal weights have the mean and variance of fewer events of one weight. The exact
-    /// interval for those stays honest when a few weights carry the sum, as the normal one would not.
-    pub(super) fn interval(&self, Sum { total, norm }: Sum, bundles: u64) -> [f64; 2] {
-        let (events, weight) = match total > 0.0 {
-            true => {
-                let events = ((total / norm).powi(2) as u64).clamp(1, bundles.max(1));
-                (events, total / events as f64)
-            }
-            false => (0, self.highest),
-        };
-        interval::ninety_five_percent(events, bundles).map(|end| (weight * end).min(1.0))
+impl Risk {
+    pub(super) fn allowance(&self) -> f64 {
+        if self.is_estimate { MARGIN * self.chance } else { self.chance }
     }
+}
+
+/// The highest weight of the `risks` that are left to the draws of some `bundles`, and the other risks.
+///
+/// The choice does not look at the failures, so it cannot flatter the interval.
+pub(super) fn split(mut risks: Vec<Risk>, bundles: u64) -> (f64, Vec<Risk>) {
+    let unseen = interval::ninety_five_percent(0, bundles)[1];
+    let cost = |highest: &f64| {
+        let others = risks.iter().filter(|risk| risk.highest > *highest);
+        unseen * highest + others.map(Risk::allowance).sum::<f64>()
+    };
+    let choices = risks.iter().map(|risk| risk.highest).chain([0.0]);
+    let highest = choices.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default();
+    risks.retain(|risk| risk.highest > highest);
+    (highest, risks)
 }
 
 impl Sum {
     fn add(&mut self, other: Self) {
         self.total += other.total;
         self.norm = self.norm.hypot(other.norm);
+    }
+
+    /// A 95% interval for its mean over a number of `bundles`, whose failures all have one of these `risks`.
+    pub(super) fn interval(self, risks: Vec<Risk>, bundles: u64) -> [f64; 2] {
+        let (highest, others) = split(risks, bundles);
+        let mut with_one_more = self;
+        with_one_more.add(Self { total: highest, norm: highest });
+        let allowances: f64 = others.iter().map(Risk::allowance).sum();
+        let high = with_one_more.ends(highest > 0.0, bundles)[1] + allowances;
+        [self.ends(false, bundles)[0], high].map(|end| end.min(1.0))
+    }
+
+    /// Events of unequal weights have the mean and variance of fewer events of one weight. The exact
+    /// interval for those stays honest when a few weights carry the sum, as the normal one would not.
+    fn ends(self, has_one_more: bool, bundles: u64) -> [f64; 2] {
+        let extra = u64::from(has_one_more);
+        let events = ((self.total / self.norm).powi(2) as u64).clamp(1, (bundles + extra).max(1));
+        let ends = interval::ninety_five_percent((events - extra).min(bundles), bundles);
+        ends.map(|end| end * self.total / events as f64)
     }
 }

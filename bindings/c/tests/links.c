@@ -52,7 +52,7 @@ int main(void) {
     uint64_t generation;
     double loss;
     assert(bdlrpc_net_preset("none", &code) == BDLRPC_STATUS_BAD_INPUT);
-    assert(bdlrpc_receiver_new_with(NULL, NULL, 8, 0, 16, &receiver) == BDLRPC_STATUS_BAD_INPUT);
+    assert(bdlrpc_receiver_new_with(NULL, NULL, 8, 0, 32, &receiver) == BDLRPC_STATUS_BAD_INPUT);
     OK(bdlrpc_net_preset("robust", &code));
     OK(bdlrpc_net_single_packet_loss(code, &loss));
     assert(loss == 0);
@@ -70,6 +70,7 @@ int main(void) {
     assert(heard.length == 0);
     OK(bdlrpc_receiver_tick_at(receiver, BDLRPC_UNKNOWN, deliver, &heard));
     assert(heard.lost == 4 && heard.length == 3 && memcmp(heard.data, "end", 3) == 0);
+    assert(count(receiver, BDLRPC_COUNT_LATE_PACKETS) == 0);
     assert(count(receiver, BDLRPC_COUNT_LENGTH) == 7 && count(receiver, BDLRPC_COUNT_PACKETS) == K);
     bdlrpc_sender_free(sender);
 

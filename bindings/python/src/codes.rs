@@ -21,6 +21,7 @@ pub struct Code {
 struct Definition {
     q: usize,
     classical: bool,
+    ideal: bool,
     seed: u64,
     base_modulus: Option<u64>,
     modulus: Option<Vec<u64>>,
@@ -39,6 +40,9 @@ struct Errors {
     seed: u64,
     interleave: usize,
 }
+
+/// The fields of a [`bdlrpc::Inspection`], with the digits of its last two joined.
+type Inspection = (Vec<u64>, Vec<Vec<u64>>, Vec<u64>, Vec<u8>, Vec<u8>);
 
 impl From<bdlrpc::Code> for Code {
     fn from(code: bdlrpc::Code) -> Self {
@@ -65,7 +69,7 @@ impl Code {
         let [m, n, k, d] = sizes;
         let Definition { q, seed, .. } = &definition;
         let family = if definition.classical { Family::Classical } else { Family::BoundedDegree };
-        let mut builder = bdlrpc::Code::builder(m, n, k, d).q(*q).family(family).seed(*seed);
+        let mut builder = bdlrpc::Code::builder(m, n, k, d).q(*q).family(family).seed(*seed).ideal(definition.ideal);
         if definition.infer_support {
             builder = builder.infer_support();
         }
@@ -130,6 +134,12 @@ impl Code {
 
     fn message_positions(&self) -> &[usize] {
         self.code.message_positions()
+    }
+
+    fn inspect(&self, py: Python<'_>, word: PyReadonlyArray1<u64>, expansion: usize) -> PyResult<Inspection> {
+        let (code, word) = (self.code.clone(), word.as_slice()?.to_vec());
+        let found = threads::interruptibly(py, move || code.inspect(&word, expansion))?;
+        Ok((found.syndrome_space, found.spaces, found.candidate, found.relations.concat(), found.locations.concat()))
     }
 
     fn withstands_flips(&self, py: Python<'_>) -> Option<bool> {

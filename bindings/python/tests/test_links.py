@@ -71,6 +71,15 @@ def test_deadline_join_and_follow():
         net.Receiver(deadline=-1)
 
 
+def test_a_learned_deadline_passes_and_late_packets_are_counted():
+    packets = list(net.send(TEXT))
+    receiver = net.Receiver(deadline="learned")
+    assert receiver.push_all(packets[40:80]) + receiver.tick(100) + receiver.tick(100.9) == []
+    assert receiver.tick(101.1)[0] == net.Lost(0, CAPACITY)
+    receiver.push_all(packets[:7])
+    assert receiver.stats.late_packets == 7
+
+
 def test_a_timer_thread_may_call_the_receiver():
     data = TEXT * 20
     receiver, done, timed = net.Receiver(), threading.Event(), []

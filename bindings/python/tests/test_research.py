@@ -2,12 +2,17 @@ import _thread
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from dask.distributed import Client, LocalCluster, WorkerPlugin
+from matplotlib.figure import Figure
 
 import bdlrpc
 
@@ -119,3 +124,57 @@ def test_a_code_gets_only_the_bounds_that_it_earns():
     code = bdlrpc.Code(145, 22, 13, 3, seed=2023)
     assert not code.earns_bounds
     assert bdlrpc.bounds(code, 2)[0]["d_new"] == 1 > bdlrpc.bounds(145, 22, 13, 3, 2)[0]["d_new"]
+
+
+def test_a_word_shows_its_spaces_relations_and_locations():
+    code = bdlrpc.Code(127, 32, 16, 3)
+    error = code.corrupt([0] * 32, rank=5, seed=3)
+    inside = code.inspect(error)
+    assert {j: len(basis) for j, basis in inside.spaces.items()} == {4: 20, 3: 15, 2: 10, 1: 5}
+    span = {0}
+    for direction in inside.candidate:
+        span |= {element ^ direction for element in span}
+    assert set(error.tolist()) <= span and inside.candidate == inside.spaces[1]
+    assert (inside.relations.shape, inside.locations.shape) == ((12, 4, 32), (5, 32))
+    bits = np.array([[int(symbol) >> bit & 1 for bit in range(127)] for symbol in error])
+    assert inside.relations.any() and not (inside.relations @ bits % 2).any()
+    assert not (inside.relations @ inside.locations.T % 2).any()
+
+    classical = bdlrpc.Code(127, 32, 16, 3, family="classical", ideal=True)
+    inside = classical.inspect(classical.corrupt([0] * 32, rank=2, seed=3))
+    assert (len(inside.syndrome_space), inside.spaces, len(inside.candidate)) == (6, {}, 2)
+    assert code.inspect([0] * 32).candidate == []
+    for word, expansion, cause in [([error] * 2, 2, "word"), (error, 0, "expansion")]:
+        with pytest.raises(ValueError, match=cause):
+            code.inspect(word, expansion)
+
+
+def test_a_plot_has_a_curve_for_each_decoder_and_other_swept_value():
+    rows = bdlrpc.merge(
+        bdlrpc.simulate(bdlrpc.Code(m, 32, 16, 2), [1, 8], decoders="all", words=100)
+        for m in (33, 35, 37)
+    )
+    rows = [row for row in rows if row["decoder"] in ("auto", "classical")]
+    axes = bdlrpc.plot(pd.DataFrame(rows), Figure().subplots(), metric="missed")
+    curves = {line.get_label(): line for line in axes.lines if line.get_label()[0] != "_"}
+    assert list(curves) == [f"{name}, rank = {r}" for r in (1, 8) for name in ("auto", "classical")]
+    assert len({line.get_marker() for line in curves.values()}) == 4
+    wanted = [
+        [row["m"], row["support_miss_rate"]]
+        for row in rows
+        if (row["decoder"], row["rank"]) == ("auto", 8)
+    ]
+    assert curves["auto, rank = 8"].get_xydata().tolist() == wanted
+    assert axes.get_title() == "BD-LRPC code, n = 32, k = 16, d = 2"
+    formulas = bdlrpc.plot(bdlrpc.bounds(37, 32, 16, 2), Figure().subplots(), metric="d_new")
+    assert formulas.get_xlabel() == "rank" and len(formulas.lines[0].get_xdata()) == 10
+    with pytest.raises(ValueError, match="no field 'mised'"):
+        bdlrpc.plot(rows, metric="mised")
+
+
+def test_the_example_goes_from_a_sweep_to_a_pdf_and_a_latex_table(tmp_path):
+    example = Path(__file__).parents[1] / "examples" / "figure.py"
+    subprocess.run([sys.executable, example, tmp_path], check=True)
+    assert (tmp_path / "misses.pdf").read_bytes().startswith(b"%PDF")
+    table = (tmp_path / "misses.tex").read_text()
+    assert r"\begin{tabular}" in table and "franch-li" in table and "\n47 & 0.0" in table

@@ -3,59 +3,90 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use bdlrpc::RankBounds;
 use clap::Args;
+use serde_json::Value;
 
-use crate::options::{Interleave, Ranks, Sizes};
-use crate::plot::{self, Curve, Frame, Mark};
+use crate::chart::Chart;
+use crate::options::Sizes;
+use crate::plot::{self, Curve, Mark};
+use crate::sweep::{Setting, Sweep};
 use crate::table::{Column, Style};
+use crate::terminal;
+
+const CURVES: [(&str, &str); 3] =
+    [("d_new", "D_New (successive)"), ("d_fl", "D_FL (Franch–Li)"), ("d_g", "D_G (classical)")];
 
 /// Evaluate the paper's formulas at each rank
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc bounds --m 61 --d 5 --ranks 1-5 --expansion 2")]
 pub struct Bounds {
     #[command(flatten)]
-    sizes: Sizes,
-    /// Ranks of the error, such as 1-10 or 3,5,7 [default: from 1 to 10, or to m or n]
-    #[arg(long)]
-    ranks: Option<Ranks>,
-    /// The paper's t [default: that of a decoder limited to each rank]
-    #[arg(long, value_name = "T")]
-    expansion: Option<usize>,
-    #[command(flatten)]
-    interleave: Interleave,
-    #[command(flatten)]
     style: Style,
     /// Draw the three failure bounds
     #[arg(long, value_name = "SVG")]
     pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    sweep: Sweep,
 }
 
 impl Bounds {
     pub fn run(self) -> Result<()> {
-        let Sizes { q, m, n, k, d } = self.sizes;
-        let bounds = bdlrpc::Bounds::new(q, m, n, k, d)?.interleave(self.interleave.order)?;
-        let ranks = Ranks::or_default(self.ranks, m.min(n)).into_iter();
-        let rows: Vec<_> =
-            ranks.map(|rank| bounds.at(rank, self.expansion)).collect::<Result<_, _>>()?;
+        let rows = self.rows()?;
+        let chart = Chart::new(&rows);
         if let Some(path) = &self.plot {
-            let curve = |colour, label: &str, rate: fn(&RankBounds) -> f64| {
-                let marks = rows.iter().map(|row| Mark::new(row.rank, rate(row)));
-                Curve { label: label.into(), colour, dashed: true, marks: marks.collect() }
-            };
-            let curves = [
-                curve(0, "D_New (successive)", |row| row.d_new),
-                curve(1, "D_FL (Franch–Li)", |row| row.d_fl),
-                curve(2, "D_G (classical)", |row| row.d_g),
-            ];
-            let words = plot::Words { order: self.interleave.order, erased: 0, known: 0 };
-            let frame = Frame::new([q, m, n, k, d], words, false)?;
-            plot::save(plot::create(path)?, &plot::svg(frame, &curves)?)?;
+            let mut curves = Vec::new();
+            for (rows, setting) in chart.curves() {
+                for (field, name) in CURVES {
+                    let mark =
+                        |row: &&Value| Some(Mark::new(chart.axis.of(row), row[field].as_f64()?));
+                    let (style, marks) = (curves.len(), rows.iter().filter_map(mark).collect());
+                    curves.push(Curve {
+                        label: format!("{name}{setting}"),
+                        style,
+                        dashed: true,
+                        marks,
+                    });
+                }
+            }
+            plot::save(
+                plot::create(path)?,
+                &plot::svg(chart.frame("")?, "failure rate", &curves, &[])?,
+            )?;
         }
-        let mut columns = Vec::from(["rank", "expansion"].map(Column::of));
+        let varied = chart.columns().filter(|&field| field != "expansion");
+        let mut columns = Vec::from_iter(varied.chain(["rank", "expansion"]).map(Column::of));
+        let keys = columns.len();
         columns.extend(["p1", "pt", "pt_lower", "pt_max"].map(|field| Column::of(field).fixed(5)));
-        columns.extend(["d_new", "d_fl", "d_g", "classical_miss_estimate"].map(Column::of));
-        let objects = rows.iter().map(|row| row.to_json().parse());
-        self.style.print(&objects.collect::<Result<Vec<_>, _>>()?, &columns, 1)
+        columns.extend(
+            ["d_new", "d_fl", "d_g", "classical_miss_estimate", "decoding_radius"].map(Column::of),
+        );
+        if self.style.is_aligned() {
+            terminal::print(format_args!("{}\n", chart.title("")))?;
+        }
+        self.style.print(&rows, &columns, keys)
+    }
+
+    fn rows(&self) -> Result<Vec<Value>> {
+        let mut rows = Vec::new();
+        for Sizes { q, m, n, k, d } in self.sweep.sizes()? {
+            for Setting { order, erased, expansion } in self.sweep.settings() {
+                let bounds = bdlrpc::Bounds::new(q, m, n, k, d)?.interleave(order)?;
+                anyhow::ensure!(
+                    erased <= n - k,
+                    "--erased is {erased}, but a word has only n − k = {} checks",
+                    n - k
+                );
+                for rank in self.sweep.ranks(0, m.min(n)) {
+                    let mut row: Value = bounds.at(rank, expansion)?.to_json().parse()?;
+                    // The paper's formulas know nothing of erasures.
+                    let fields = row.as_object_mut().into_iter().flat_map(|it| it.values_mut());
+                    fields.filter(|it| erased > 0 && it.is_f64()).for_each(|it| *it = Value::Null);
+                    row["erased"] = erased.into();
+                    row["decoding_radius"] = bounds.decoding_radius(erased, 0).into();
+                    rows.push(row);
+                }
+            }
+        }
+        Ok(rows)
     }
 }

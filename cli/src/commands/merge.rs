@@ -9,11 +9,11 @@ use crate::files::Uses;
 use crate::report::{Report, read_results};
 use crate::terminal;
 
-/// Join the shards of a simulation, or runs over different ranks
+/// Join the shards of a simulation or a comparison, or the parts of a sweep
 #[derive(Args)]
 #[command(after_help = "Example:\n  bdlrpc merge part-1.json part-2.json --plot rates.svg")]
 pub struct Merge {
-    /// Checkpoints, or what `simulate --json` or `merge --json` printed
+    /// Checkpoints, or what `simulate`, `compare` or `merge` printed with --json
     #[arg(value_name = "FILE", default_value = "-")]
     parts: Vec<PathBuf>,
     #[command(flatten)]
@@ -40,6 +40,6 @@ impl Merge {
             let missing = terminal::counted(results.missing_shards(), "shard");
             terminal::note(format_args!("note: these parts lack {missing} of the run"));
         }
-        self.report.show(&results, self.report.open_plot()?)
+        self.report.show(&results, "", self.report.open_plot()?, |_| None)
     }
 }

@@ -57,7 +57,7 @@ impl Command {
             Self::Decode(command) => command.uses(),
             Self::Bench(command) => command.uses(),
             Self::Simulate(command) => command.uses(),
-            Self::Compare(command) => command.report.uses(),
+            Self::Compare(command) => command.trials.uses(),
             Self::Merge(command) => command.uses(),
             Self::Bounds(command) => Uses::printing().writing("--plot", &command.plot),
             Self::Net(command) => command.uses(),

@@ -43,8 +43,8 @@ impl<I: Isa> Block<I> {
                 };
                 for byte in 0..bytes {
                     let mut square = match symbols.len() == 8 * bytes {
-                        // SAFETY: there are eight symbols, and each has this byte.
                         true => {
+                            // SAFETY: there are eight symbols, and each has this byte.
                             array_of(|row| unsafe { *symbols.get_unchecked(row * bytes + byte) })
                         }
                         false => gather(isa, &symbols[byte..], bytes),

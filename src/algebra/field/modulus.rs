@@ -34,7 +34,7 @@ pub(super) fn lowest(base: &BaseField, m: usize) -> Field {
 fn first_irreducible(base: &BaseField, mut candidates: impl Iterator<Item = Vec<u8>>) -> Field {
     candidates
         .find_map(|modulus| Field::if_irreducible(base, modulus))
-        .expect("every degree up to 256 has an irreducible polynomial of these forms")
+        .expect("every degree up to 512 has an irreducible polynomial of these forms")
 }
 
 #[cfg(test)]

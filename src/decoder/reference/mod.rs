@@ -3,6 +3,7 @@
 //! It repeats the logic of the fast path on purpose, and shares no kernel with it.
 
 mod algorithms;
+mod inspect;
 mod planes;
 mod rescue;
 
@@ -15,6 +16,7 @@ use crate::batch::BadSymbol;
 use crate::code::Check;
 use crate::{Code, Failure, Outcome};
 use algorithms::Reference;
+pub use inspect::Inspection;
 
 #[derive(Clone)]
 pub(super) struct Plain {

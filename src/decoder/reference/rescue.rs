@@ -10,9 +10,9 @@ use crate::decoder::strategy::Strategy;
 use crate::{Failure, Family};
 
 /// A check on the long word of a bundle, which ends in a position for each known direction.
-struct LongCheck {
-    terms: Vec<Vec<u8>>,
-    value: Element,
+pub(super) struct LongCheck {
+    pub(super) terms: Vec<Vec<u8>>,
+    pub(super) value: Element,
 }
 
 /// The errors of a bundle with these `syndromes`, by their locations. Its other members are clean.
@@ -37,33 +37,21 @@ pub(super) fn by_locations(
     let mut constraints = Vec::from_iter(erased.map(|position| placed(positions, position, &[1])));
     let mut is_untried = true;
     for terms in 1..=limits.most_terms {
-        // Each row is the value of z^j times a check, and then its terms.
-        let rows = checks.iter().flat_map(|check| {
-            powers.iter().take((terms + 1).saturating_sub(check.terms.len())).enumerate().map(
-                |(j, power)| {
-                    let shifted = placed(terms * positions, j * positions, &check.terms.concat());
-                    [field.multiply(power, &check.value), shifted].concat()
-                },
-            )
-        });
-        let (relations, others): (Vec<_>, Vec<_>) = linear::span(&field.base, rows.collect())
-            .into_iter()
-            .partition(|row| is_zero(&row[..m]));
-        if is_untried && others.len() > (limits.highest_rank + known) * terms {
+        let (relations, others) = relations(field, &checks, &powers[..terms]);
+        if is_untried && others > (limits.highest_rank + known) * terms {
             return Err(Failure::RankTooHigh);
         }
-        if others.len() == m && m % terms != 0 {
+        if others == m && m % terms != 0 {
             break;
         }
-        constraints.extend(
-            relations.iter().flat_map(|row| row[m..].chunks(positions).map(<[u8]>::to_vec)),
-        );
+        constraints
+            .extend(relations.iter().flat_map(|row| row.chunks(positions).map(<[u8]>::to_vec)));
         constraints = linear::span(&field.base, constraints);
         if positions - constraints.len() > limits.most_locations {
             continue;
         }
         is_untried = false;
-        let locations = orthogonal(field, &constraints, positions);
+        let locations = linear::orthogonal(&field.base, &constraints, positions);
         let equation = |check: &LongCheck| {
             let entry = |location: &Vec<u8>| {
                 field.base.combine(
@@ -92,6 +80,29 @@ pub(super) fn by_locations(
             .collect());
     }
     Err(Failure::Inconsistent)
+}
+
+/// A basis of the relations among the products of some `checks` with z that have as many terms as there are `powers` of α.
+///
+/// Each has its terms one after another. The dimension of the products' values comes with them.
+pub(super) fn relations(
+    field: &Field,
+    checks: &[LongCheck],
+    powers: &[Element],
+) -> (Vec<Vec<u8>>, usize) {
+    let (m, terms) = (field.degree(), powers.len());
+    // Each row is the value of z^j times a check, and then its terms.
+    let rows = checks.iter().flat_map(|check| {
+        let positions = check.terms[0].len();
+        let fitting = powers.iter().take((terms + 1).saturating_sub(check.terms.len()));
+        fitting.enumerate().map(move |(j, power)| {
+            let shifted = placed(terms * positions, j * positions, &check.terms.concat());
+            [field.multiply(power, &check.value), shifted].concat()
+        })
+    });
+    let (relations, others): (Vec<_>, Vec<_>) =
+        linear::span(&field.base, rows.collect()).into_iter().partition(|row| is_zero(&row[..m]));
+    (relations.iter().map(|row| row[m..].to_vec()).collect(), others.len())
 }
 
 fn long_checks(
@@ -129,21 +140,6 @@ fn placed(length: usize, first: usize, digits: &[u8]) -> Vec<u8> {
     let mut vector = vec![0; length];
     vector[first..][..digits.len()].copy_from_slice(digits);
     vector
-}
-
-/// A basis of the vectors of this `length` that are orthogonal to some `rows` in reduced echelon form.
-fn orthogonal(field: &Field, rows: &[Vec<u8>], length: usize) -> Vec<Vec<u8>> {
-    let pivots =
-        Vec::from_iter(rows.iter().filter_map(|row| row.iter().position(|&digit| digit != 0)));
-    let vector = |free: usize| {
-        let mut vector = placed(length, free, &[1]);
-        pivots
-            .iter()
-            .zip(rows)
-            .for_each(|(&pivot, row)| vector[pivot] = field.base.negative(row[free]));
-        vector
-    };
-    (0..length).filter(|position| !pivots.contains(position)).map(vector).collect()
 }
 
 /// Gauss and Jordan's elimination on `equations` that end in their right-hand sides.

@@ -3,27 +3,32 @@
 //! An *aim* is a cause in the first phase, one in the second, or one of each: a decoder that survives
 //! each alone may still fail on both. Any choice gives an unbiased estimate, so this is a matter of
 //! precision alone. Two kinds of aim would waste words. One is so common that plain draws meet it. The other
-//! is far rarer than a cause that the decoder never survives.
+//! is far rarer than a cause that the decoder never survives. The intervals allow for both, through the
+//! [list of all causes](super::cover).
 
-use super::cause::Cause;
-use crate::Family;
+use super::cause::{Cause, recurrences};
+use super::cover::Threat;
 use crate::code::Flaw;
 use crate::decoder::{Step, Strategy};
+use crate::{Code, Family};
 
 /// These are base-2 logarithms: the chance from which a cause is common, and the ratio to a fatal
 /// cause below which an aim adds nothing.
 const COMMON: f64 = -3.0;
 const NEGLIGIBLE: f64 = -10.0;
+/// The probability of a draw without an aim, unless there is none.
+pub(super) const PLAIN_SHARE: f64 = 0.25;
 
 pub(super) struct Aims {
     pub(super) causes: Vec<Cause>,
+    /// The last has no causes.
     pub(super) aims: Vec<Aim>,
 }
 
 pub(super) struct Aim {
     /// Places in [`Aims::causes`]. There is at most one for each phase.
     pub(super) causes: Vec<usize>,
-    /// Its part of the draws, in any unit.
+    /// Its part of the draws.
     pub(super) share: f64,
 }
 
@@ -52,15 +57,19 @@ impl Candidates {
 }
 
 impl Aims {
-    pub(super) fn new(strategy: &Strategy, rank: usize) -> Self {
-        let order = strategy.order.get();
-        let chance = |it: &Candidate| it.cause.log_chance(strategy.code(), rank, order);
+    pub(super) fn new(strategy: &Strategy, rank: usize, threats: &[Threat]) -> Self {
+        let chance = |it: &Candidate| chance_of(&it.cause, strategy, rank);
         let mut candidates = if rank == 0 { Vec::new() } else { candidates(strategy, rank).0 };
         let fatal = candidates.iter().filter(|it| it.is_fatal).map(chance);
+        // Decoding by locations seldom survives a hidden direction together with a false relation.
+        let both = hidden_chance(strategy, rank) + chance_of(&Cause::Relation { width: strategy.code().d() }, strategy, rank);
+        let fatal = fatal.chain(strategy.locates.then_some(both));
         let least = fatal.fold(f64::NEG_INFINITY, f64::max).min(0.0) + NEGLIGIBLE;
         // A flaw in H makes one hidden direction more likely than its formula says.
         let is_single = |it: &Candidate| matches!(&it.cause, Cause::Hidden(all) if all.len() == 1);
-        candidates.retain(|it| chance(it) < COMMON && (chance(it) >= least || is_single(it)));
+        candidates.retain(|it| {
+            (f64::MIN..COMMON).contains(&chance(it)) && (chance(it) >= least || is_single(it))
+        });
 
         let mut aims = Vec::new();
         for (index, one) in candidates.iter().enumerate() {
@@ -74,44 +83,66 @@ impl Aims {
                 }
             }
         }
-        Self { causes: candidates.into_iter().map(|it| it.cause).collect(), aims }
+        let causes = Vec::from_iter(candidates.into_iter().map(|it| it.cause));
+        // The draws of the threats set the upper end, so a crowd of other aims must leave them a half.
+        let listed = Vec::from_iter(threats.iter().flat_map(|it| &it.drawn_as).map(|it| &it.0));
+        let is_listed =
+            |aim: &Aim| matches!(aim.causes[..], [only] if listed.contains(&&causes[only]));
+        let (mut aims, others): (Vec<_>, Vec<_>) = aims.into_iter().partition(is_listed);
+        let total = |aims: &[Aim]| aims.iter().map(|aim| aim.share).sum::<f64>();
+        let factor = (total(&others) / total(&aims)).max(1.0);
+        aims.iter_mut().for_each(|aim| aim.share *= factor);
+        aims.extend(others);
+        let factor = (1.0 - PLAIN_SHARE) / total(&aims);
+        aims.iter_mut().for_each(|aim| aim.share *= factor);
+        let share = if aims.is_empty() { 1.0 } else { PLAIN_SHARE };
+        aims.push(Aim { causes: Vec::new(), share });
+        Self { causes, aims }
+    }
+
+    /// The part of the draws that have this `cause` alone as their aim.
+    pub(super) fn share_of(&self, cause: &Cause) -> f64 {
+        let has_it = |aim: &&Aim| matches!(aim.causes[..], [only] if self.causes[only] == *cause);
+        self.aims.iter().find(has_it).map_or(0.0, |aim| aim.share)
     }
 }
 
-/// The names of the causes that importance sampling aims at, for a decoder at a `rank`.
-pub(in crate::simulation) fn names(strategy: &Strategy, rank: usize) -> Vec<String> {
-    let mut names = Vec::from_iter(Aims::new(strategy, rank).causes.iter().map(Cause::to_string));
-    names.sort();
-    names.dedup();
-    names
+fn chance_of(cause: &Cause, strategy: &Strategy, rank: usize) -> f64 {
+    cause.log_chance(strategy.code(), rank, strategy.order.get())
+}
+
+fn hidden_chance(strategy: &Strategy, rank: usize) -> f64 {
+    chance_of(&Cause::Hidden(vec![vec![1; strategy.code().d()]]), strategy, rank)
 }
 
 fn candidates(strategy: &Strategy, rank: usize) -> Candidates {
     let mut all = Candidates::default();
     match strategy.steps.last() {
-        Some(Step::Successive(_) | Step::FranchLi(_)) => add_for_expansions(&mut all, strategy),
+        Some(Step::Successive(_) | Step::FranchLi(_)) => {
+            add_for_expansions(&mut all, strategy, rank)
+        }
         _ => add_for_classical(&mut all, strategy, rank),
     }
-    if let Some(Flaw::Stack(sequence)) = strategy.code().flaw() {
+    if let Some(Flaw::Stack { sequence, .. }) = strategy.code().flaw() {
         all.add(Cause::Hidden(vec![sequence.clone()]), false);
     }
     all
 }
 
-/// For the decoders that expand by powers of α.
-fn add_for_expansions(all: &mut Candidates, strategy: &Strategy) {
+fn add_for_expansions(all: &mut Candidates, strategy: &Strategy, rank: usize) {
     let d = strategy.code().d();
     let steps = &strategy.steps;
-    let is_bounded_degree = strategy.code().family() == Family::BoundedDegree;
-    let has_rescue = strategy.direct.is_some();
-    let finds_hidden = has_rescue && is_bounded_degree;
-    all.add_kind(recurrences(1, d), !finds_hidden);
-    if finds_hidden {
-        all.add_kind(recurrences(2, d), true);
+    let has_rescue = strategy.locates || strategy.direct.is_some();
+    all.add_kind(recurrences(1, d), !strategy.locates);
+    if strategy.max_expansion() > 2 {
+        all.add_kind(recurrences(2, d), !strategy.locates);
     }
-    for (index, &step) in steps.iter().enumerate() {
+    // Once the span is short less often than a direction is hidden, one more t does nearly all that any can.
+    let suffices = |t| chance_of(&Cause::Expansion { t, short: 1 }, strategy, rank) < hidden_chance(strategy, rank);
+    let enough = (1..steps.len()).find(|&t| suffices(t)).map_or(steps.len(), |t| t + 1);
+    for (index, &step) in steps.iter().enumerate().take(enough) {
         let (Step::Successive(t) | Step::FranchLi(t)) = step else { continue };
-        all.add(Cause::Expansion { t, short: 1 }, index + 1 == steps.len() && !finds_hidden);
+        all.add(Cause::Expansion { t, short: 1 }, index + 1 == steps.len() && !strategy.locates);
         all.add(Cause::Relation { width: d + t }, index == 0 && !has_rescue);
         if let Step::FranchLi(_) = step {
             // The widest relation spoils only the support. The next also makes its products dependent.
@@ -123,6 +154,24 @@ fn add_for_expansions(all: &mut Candidates, strategy: &Strategy) {
     if has_rescue {
         // The rescue survives most relations, but fewer of the narrow ones.
         (2..=d).for_each(|width| all.add(Cause::Relation { width }, false));
+    }
+    if strategy.locates {
+        add_extra_locations(all, strategy.code(), rank);
+    }
+}
+
+/// An extra location comes from a codeword of H(z) whose terms, but for one, are locations. The shortest are the most likely.
+fn add_extra_locations(all: &mut Candidates, code: &Code, rank: usize) {
+    /// The divisors of a higher degree are too many, and their chances are far below those of a relation.
+    const HIGHEST_DEGREE: usize = 4;
+
+    let spare = |degree: usize| {
+        ((degree + 1) * code.n()).checked_sub((code.d() + degree) * code.redundancy())
+    };
+    for degree in (1..=rank.min(HIGHEST_DEGREE)).filter(|&it| spare(it).is_some()).take(2) {
+        let causes = (1..2 << degree).map(|divisor| Cause::ExtraLocation { divisor, degree });
+        // With as many equations as unknowns, there may be no such codeword.
+        all.add_kind(causes, spare(degree) > Some(0));
     }
 }
 
@@ -160,41 +209,5 @@ fn add_for_classical(all: &mut Candidates, strategy: &Strategy, rank: usize) {
         if (2..=most).contains(&quotients) {
             all.add(Cause::Intersection { quotients }, false);
         }
-    }
-}
-
-/// A cause for each binary polynomial of `degree`, whose roots may lie at infinity too.
-///
-/// Its sequences are those that the polynomial annihilates. At degree 1 they stand for z = ∞, 0 and 1.
-fn recurrences(degree: usize, d: usize) -> impl Iterator<Item = Cause> {
-    (1u32..2 << degree).map(move |polynomial| {
-        let finite = polynomial.ilog2() as usize;
-        let length = d + degree - 1;
-        // The first digits are free, and so is one at the end for each root at infinity.
-        let free = (0..finite).chain(length - (degree - finite)..length);
-        let sequence = |one: usize| {
-            let mut digits = Vec::from_iter((0..length).map(|place| u8::from(place == one)));
-            for place in finite..length - (degree - finite) {
-                let terms = (0..finite).filter(|power| polynomial >> power & 1 == 1);
-                digits[place] = terms.fold(0, |sum, power| sum ^ digits[place - finite + power]);
-            }
-            digits
-        };
-        Cause::Hidden(free.map(sequence).collect())
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Cause, recurrences};
-
-    #[test]
-    fn recurrences_have_roots_at_zero_one_and_infinity() {
-        let hidden = |all: &[&[u8]]| Cause::Hidden(all.iter().map(|it| it.to_vec()).collect());
-        let points = [hidden(&[&[0, 0, 1]]), hidden(&[&[1, 0, 0]]), hidden(&[&[1, 1, 1]])];
-        assert!(recurrences(1, 3).eq(points));
-        let pairs = Vec::from_iter(recurrences(2, 3));
-        assert_eq!(pairs[2], hidden(&[&[1, 1, 1, 0], &[0, 0, 0, 1]]));
-        assert_eq!(pairs[6], hidden(&[&[1, 0, 1, 1], &[0, 1, 1, 0]]));
     }
 }

@@ -86,6 +86,8 @@ pub(super) struct Condition {
     rank: usize,
     /// The independent witnesses that it asks for.
     witnesses: usize,
+    /// Whether the equations of every witness have the same rank.
+    is_regular: bool,
 }
 
 /// The equations that some witnesses put on one word's vectors, eliminated.
@@ -102,8 +104,14 @@ struct Unknown {
 }
 
 impl Condition {
-    pub(super) fn new(maps: Vec<Map>, rows: usize, rank: usize, witnesses: usize) -> Self {
-        Self { maps, rows, height: rows.div_ceil(64), rank, witnesses }
+    pub(super) fn new(
+        maps: Vec<Map>,
+        rows: usize,
+        rank: usize,
+        witnesses: usize,
+        is_regular: bool,
+    ) -> Self {
+        Self { maps, rows, height: rows.div_ceil(64), rank, witnesses, is_regular }
     }
 
     /// The bits in a witness. Bit `j * maps + b` is c_(j,b).
@@ -152,6 +160,9 @@ impl Condition {
             sum
         };
         match self.witnesses {
+            1 if self.is_regular && !kernel.is_empty() => {
+                (((kernel.len() as f64).exp2() - 1.0) * density(&kernel[..1])).min(f64::MAX)
+            }
             1 if kernel.len() <= LARGEST_LISTED_KERNEL => {
                 (1..1 << kernel.len()).map(|set| density(&[sum_of(set)])).sum::<f64>().min(f64::MAX)
             }

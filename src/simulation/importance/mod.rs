@@ -14,20 +14,24 @@
 //! ```
 //!
 //! The mean weight is an unbiased estimate of the failure rate, whatever the decoder does and whichever
-//! [aims] are chosen. The plain draws keep every weight below about 4.
+//! [aims] are chosen. The plain draws keep every weight below about 4. A cause with chance c and a share s of
+//! the draws keeps the weights of its errors below c/s, so the [list of all causes](cover) limits what the draws can have missed.
 
-pub(super) mod aims;
+mod aims;
 mod cause;
 mod condition;
+mod cover;
 
+use std::collections::BTreeSet;
+
+use super::weights::{Risk, Sum, Weights};
 use crate::Code;
 use crate::algebra::bits::{add, members};
 use crate::decoder::Strategy;
 use crate::random::{Purpose, Seed};
-use aims::{Aim, Aims};
+use aims::{Aim, Aims, PLAIN_SHARE};
 use condition::{Condition, Factor};
 
-const PLAIN_SHARE: f64 = 0.25;
 /// Smaller weights would lose their digits, and then count for nothing.
 const LEAST_WEIGHT: f64 = 1e-300;
 
@@ -39,7 +43,7 @@ pub(super) struct Sampler {
     seed: Seed,
     /// One for each cause.
     conditions: Vec<Placed>,
-    /// Their shares are probabilities. The last has no causes.
+    /// The last has no causes.
     aims: Vec<Aim>,
 }
 
@@ -57,9 +61,30 @@ pub(super) struct Drawn {
     aim: Option<usize>,
 }
 
-/// The highest weight that an error of `rank` can have.
-pub(super) fn highest_weight(code: &Code, rank: usize, order: usize) -> f64 {
-    1.0 / (PLAIN_SHARE * chance_of_full_rank(code, rank, order))
+/// The weights of a decoder at a `rank`, before any draw.
+pub(super) fn weights(strategy: &Strategy, rank: usize) -> Weights {
+    let threats = cover::threats(strategy, rank);
+    let aims = Aims::new(strategy, rank, &threats);
+    let full_rank = chance_of_full_rank(strategy.code(), rank, strategy.order.get());
+    let highest = 1.0 / (PLAIN_SHARE * full_rank);
+    let chance = |log_chance: f64| (log_chance.exp2() / full_rank).clamp(LEAST_WEIGHT, 1.0);
+    let risk = |threat: &cover::Threat| Risk {
+        name: threat.name.into(),
+        chance: chance(threat.log_chance),
+        is_estimate: threat.is_estimate,
+        spares_support: threat.spares_support,
+        highest: (threat.drawn_as.iter())
+            .map(|(cause, log_chance)| chance(*log_chance) / aims.share_of(cause))
+            .fold(highest, f64::min),
+    };
+    let names = BTreeSet::from_iter(aims.causes.iter().map(cause::Cause::name));
+    Weights {
+        aims: names.into_iter().map(String::from).collect(),
+        highest,
+        lost: Sum::default(),
+        support_misses: Sum::default(),
+        causes: Some(threats.iter().filter(|it| it.log_chance.is_finite()).map(risk).collect()),
+    }
 }
 
 fn chance_of_full_rank(code: &Code, rank: usize, order: usize) -> f64 {
@@ -69,11 +94,7 @@ fn chance_of_full_rank(code: &Code, rank: usize, order: usize) -> f64 {
 
 impl Sampler {
     pub(super) fn new(strategy: &Strategy, rank: usize, seed: u64) -> Self {
-        let Aims { causes, mut aims } = Aims::new(strategy, rank);
-        let total: f64 = aims.iter().map(|aim| aim.share).sum();
-        aims.iter_mut().for_each(|aim| aim.share *= (1.0 - PLAIN_SHARE) / total);
-        let share = if aims.is_empty() { 1.0 } else { PLAIN_SHARE };
-        aims.push(Aim { causes: Vec::new(), share });
+        let Aims { causes, aims } = Aims::new(strategy, rank, &cover::threats(strategy, rank));
         let place = |cause: &cause::Cause| Placed {
             condition: cause.condition(strategy.code(), rank),
             factor: cause.is_in_first_phase().into(),

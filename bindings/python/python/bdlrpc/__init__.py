@@ -7,6 +7,8 @@ from ._channel import Channel
 from ._code import Code
 from ._decoded import Decoded, Errors, Outcomes
 from ._decoder import Decoder
+from ._inspection import Inspection
+from ._plot import plot
 from ._research import bounds, compare, design, merge, simulate
 
 __all__ = [
@@ -15,6 +17,7 @@ __all__ = [
     "Decoded",
     "Decoder",
     "Errors",
+    "Inspection",
     "Outcomes",
     "bounds",
     "compare",
@@ -23,6 +26,7 @@ __all__ = [
     "net",
     "packed",
     "planes",
+    "plot",
     "simulate",
 ]
 __version__ = version("bdlrpc")

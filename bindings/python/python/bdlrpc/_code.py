@@ -16,6 +16,7 @@ from ._arrays import Batch, integers, join, natural, split
 from ._decoded import Decoded, decode_words, decoding_options, syndromes_of
 from ._fields import Described, base_modulus_of, check_field
 from ._files import replace_text
+from ._inspection import Inspection
 
 Family = Literal["bd", "classical"]
 ErrorModel = Literal["uniform", "flips"]
@@ -46,11 +47,13 @@ class Code:
         modulus: SupportsIndex | None = None,
         base_modulus: SupportsIndex | None = None,
         alpha: Alpha | None = None,
+        ideal: bool = False,
     ) -> None:
         """Draws a code. A seed gives the same one as `bdlrpc code new` does.
 
         By default it draws alpha too, so that the code withstands flipped bits. `alpha="x"` takes
         the paper's. A `galois` polynomial as the `modulus` brings its own base field.
+        An `ideal` code has the structure of ROLLO's, and needs n = 2k.
         """
         if isinstance(alpha, str) and alpha not in ("random", "x"):
             raise ValueError(f"alpha: expected an integer, 'random' or 'x', not {alpha!r}")
@@ -65,6 +68,7 @@ class Code:
             {"random": None, "x": q}[alpha] if isinstance(alpha, str) else alpha,
             base_modulus=base_modulus_of(natural("q", q), base_modulus, modulus=modulus),
             classical=family == "classical",
+            ideal=bool(ideal),
             seed=natural("seed", seed),
         )
         check_field("alpha", alpha, self)
@@ -184,8 +188,7 @@ class Code:
     @property
     def support(self) -> list[int]:
         """The d elements that span the entries of H: for a BD-LRPC code, the powers of alpha."""
-        limbs = np.array(self._inner.support(), dtype=np.uint64)
-        return [join(element) for element in limbs.reshape(self.d, -1)]
+        return self._symbols(self._inner.support())
 
     @property
     def parity_check(self) -> NDArray[Any]:
@@ -295,6 +298,23 @@ class Code:
         """The n - k symbols of each word's syndrome. `Decoder.decode_syndromes` takes them."""
         return syndromes_of(self, self._default_decoder(), words)
 
+    def inspect(self, word: ArrayLike, expansion: int | None = None) -> Inspection:
+        """Looks inside the decoding of one word. The expansion defaults to 2, or 1 if classical."""
+        usual = 2 if self.family == "bd" else 1
+        t = usual if expansion is None else natural("expansion", expansion)
+        batch = Batch.read("word", word, self.n, self)
+        syndrome_space, spaces, candidate, relations, locations = self._inner.inspect(batch.flat, t)
+        return Inspection(
+            self._symbols(syndrome_space),
+            {j: self._symbols(spaces[j - 1]) for j in range(len(spaces), 0, -1)},
+            self._symbols(candidate),
+            np.frombuffer(relations, dtype=np.uint8).reshape(-1, self.d + t - 1, self.n),
+            np.frombuffer(locations, dtype=np.uint8).reshape(-1, self.n),
+        )
+
+    def _symbols(self, limbs: list[int]) -> list[int]:
+        return [join(symbol) for symbol in np.array(limbs, np.uint64).reshape(-1, self.limbs)]
+
     def _default_decoder(self) -> _native.Decoder:
         if self._decoder is None:
             self._decoder = _native.Decoder(self._inner, "auto", decoding_options())
@@ -329,6 +349,7 @@ def _build(
     definition = {
         "q": natural("q", q),
         "classical": False,
+        "ideal": False,
         "seed": 0,
         "modulus": _polynomial("modulus", modulus),
         "alpha": _polynomial("alpha", alpha),

@@ -104,8 +104,8 @@ def simulate(
 
     The decoders' rank limit is the true rank, unless `max_rank` is a number, `"safe"` or `"none"`.
     They are told of `erased` positions beside the rank, and of `known` directions within it.
-    `sampling="importance"` estimates rates that are too small to count. That is no proof: each row's
-    `weights["aims"]` names the causes of failure that it aimed at, and it meets others by chance.
+    `sampling="importance"` estimates rates that are too small to count. The upper end of each
+    interval allows for every cause of failure, and a row's `upper_end` says what it rests on.
 
     An `executor` runs `shards` parts, and their counts are merged. With a limit on words alone they
     equal those of a single process. `seconds` and `keep_failed` then apply to each part.
@@ -135,6 +135,7 @@ def compare(
     *,
     q: int = 2,
     alpha: Alpha | None = None,
+    ideal: bool = False,
     decoders: Decoders | None = None,
     words: float | None = None,
     failures: float | None = None,
@@ -162,13 +163,13 @@ def compare(
     plan |= {"erased": natural("erased", erased), "known": natural("known", known)}
     if alpha is None and errors == "uniform":
         alpha = "x"
-    bounded_degree = native_code(Code(m, n, k, d, q=q, seed=seed, alpha=alpha))
-    classical = native_code(Code(m, n, k, d, q=q, seed=seed, family="classical"))
+    bounded_degree = native_code(Code(m, n, k, d, q=q, seed=seed, alpha=alpha, ideal=ideal))
+    classical = native_code(Code(m, n, k, d, q=q, seed=seed, family="classical", ideal=ideal))
     return [json.loads(row) for row in _native.compare(bounded_degree, classical, plan, options)]
 
 
 def merge(parts: Iterable[Rows]) -> Rows:
-    """Joins shards, or runs over different ranks. It refuses duplicates and parts of other runs."""
+    """Joins shards, or the parts of a sweep. It refuses duplicates and parts of other runs."""
     return _rows(_native.merge([json.dumps(part) for part in parts]))
 
 

@@ -60,19 +60,14 @@ fn draw(records: &[Record], axis: Axis, labels: &[String]) -> Result<String> {
     sorted.sort_by_key(|record| axis.place(record));
     let mut times = Vec::new();
     let mut latencies = Vec::new();
-    for (colour, label) in labels.iter().enumerate() {
+    for (style, label) in labels.iter().enumerate() {
         let own = || sorted.iter().filter(|record| axis.other_label(record) == *label);
         let curve = |dashed: bool, mark: &dyn Fn(&Record) -> Option<Mark>| {
             let setting = &records[0].setting;
             let sole =
                 || format!("{}, {}", setting.backend, counted(setting.threads as u64, "thread"));
             let label = if label.is_empty() { sole() } else { label.clone() };
-            Curve {
-                label,
-                colour,
-                dashed,
-                marks: own().filter_map(|record| mark(record)).collect(),
-            }
+            Curve { label, style, dashed, marks: own().filter_map(|record| mark(record)).collect() }
         };
         let at = |record: &Record, value: f64| Mark {
             is_noisy: record.timing.noisy,

@@ -92,7 +92,7 @@ struct Output {
 impl Bench {
     pub fn uses(&self) -> Uses {
         let uses = Uses::printing()
-            .reading("--code", &self.sweep.code.file)
+            .reading("--code", &self.sweep.file)
             .reading("--input", &self.sweep.input);
         uses.reading("the baseline", &self.output.baseline).writing("--plot", &self.output.plot)
     }

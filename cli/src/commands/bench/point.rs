@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::job::Timer;
 use crate::commands::net::EXTRA_FOR_OWN_CODE;
 use crate::known::Drawn;
-use crate::options::{Decoding, Interleave, Limits};
+use crate::options::{Acceptance, Decoding, Interleave, Limits};
 
 /// The default batch, lowered for long words to stay within [`DEFAULT_BYTES`].
 const DEFAULT_WORDS: usize = 16_384;
@@ -86,7 +86,7 @@ impl Point {
     /// Decoding words with uniform errors, by the default decoder on one thread.
     pub fn new(code: &Code, rank: usize, backend: Backend) -> Self {
         let interleave = Interleave { order: 1 };
-        let limits = Limits { expansion: None, max_rank: None, no_rescue: false, interleave };
+        let limits = Limits { expansion: None, acceptance: Acceptance::default(), interleave };
         let decoding = Decoding { decoder: Algorithm::Auto, limits };
         Self {
             group: "",

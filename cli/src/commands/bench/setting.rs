@@ -80,7 +80,7 @@ impl Setting {
             decoder: decoding.decoder.name(),
             expansion: decoding.limits.expansion,
             max_rank,
-            rescue: !decoding.limits.no_rescue,
+            rescue: !decoding.limits.acceptance.no_rescue,
             packets: operation.is_network().then_some(point.packets),
             words: load.words,
             words_fitted: point.is_fitted,

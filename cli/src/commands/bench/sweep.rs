@@ -13,14 +13,14 @@ use clap::{ArgMatches, Args, FromArgMatches};
 use super::job::Timer;
 use super::point::{Layout, Operation, Point, name_of};
 use crate::known::Drawn;
-use crate::options::{self, CodeChoice, Decoders, Decoding, Errors, Ranks, choice};
+use crate::options::{self, Decoders, Decoding, Drawing, Errors, List, Sizes, choice};
 use crate::words::{Reading, Shape};
 use crate::{count, terminal};
 
 const MOST_POINTS: usize = 1000;
 
 /// The options that choose a code.
-pub const CODE_OPTIONS: &[&str] = &["file", "q", "m", "n", "k", "d", "family", "alpha"];
+pub const CODE_OPTIONS: &[&str] = &["file", "q", "m", "n", "k", "d", "family", "alpha", "ideal"];
 /// The other options of [`Sweep`].
 pub const OPTIONS: &[&str] = &[
     "operation",
@@ -60,7 +60,7 @@ pub struct Sweep {
     rank: usize,
     /// Ranks to compare, such as 0-8 or 1,5
     #[arg(long, conflicts_with = "rank")]
-    ranks: Option<Ranks>,
+    ranks: Option<List>,
     #[command(flatten)]
     errors: Errors,
     #[command(flatten)]
@@ -94,17 +94,23 @@ pub struct Sweep {
     // Reading an option takes it out of the matches, so this has to look before `code` does.
     #[command(flatten)]
     code_is_chosen: CodeIsChosen,
+    /// Read the code from a file, instead of drawing one
+    #[arg(long = "code", value_name = "FILE", help_heading = "Code", conflicts_with_all = options::DRAWING)]
+    pub file: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Code")]
+    sizes: Sizes,
     #[command(flatten)]
-    pub code: CodeChoice,
+    pub drawing: Drawing,
     #[command(flatten)]
     decoding: Decoding,
 }
 
 impl Sweep {
     pub fn points(&self, backend: Backend) -> Result<Vec<Point>> {
-        let code = match self.preset {
-            Some(preset) => preset.code(),
-            None => self.code.load(&self.errors)?,
+        let code = match (self.preset, &self.file) {
+            (Some(preset), _) => preset.code(),
+            (_, Some(path)) => crate::files::read_code(path)?,
+            _ => self.drawing.draw_for(self.sizes, &self.errors)?,
         };
         let input = self.read_input(&code)?;
         let rank = if input.is_some() { 0 } else { self.rank };
@@ -178,7 +184,7 @@ impl Sweep {
         let mut point = Point::new(&preset.map_or(code.clone(), Preset::code), 0, Backend::best());
         point.operation = operation;
         point.packets = preset.map_or(point.packets, Preset::packets);
-        point.seed = self.code.drawn.seed;
+        point.seed = self.drawing.seed;
         point.threads = None;
         point.timer = Timer { is_cold: self.cold };
         if operation == Operation::Decode {

@@ -7,20 +7,20 @@ use anyhow::{Context, Result, bail, ensure};
 use bdlrpc::{Code, CodeBuilder, Family};
 
 use super::field::FieldChoice;
-use crate::options::{DrawnCode, Sizes};
+use crate::options::{Drawing, Sizes};
 use crate::terminal;
 use crate::words::{Reading, Shape, format_symbols};
 
 const LONGEST: usize = 1024;
 
-/// Sizes that the `options` give as 0 are found from the matrix at `path`.
+/// Sizes that are `given` as 0 are found from the matrix at `path`.
 pub fn read(
-    options: &DrawnCode,
+    given: Sizes,
+    options: &Drawing,
     field: &FieldChoice,
     reading: &Reading,
     path: &Path,
 ) -> Result<Code> {
-    let given = options.sizes;
     let modulus = field
         .modulus
         .as_ref()

@@ -10,7 +10,7 @@ use super::earns_bounds;
 use super::field::FieldChoice;
 use super::matrix;
 use crate::files::{self, Output, Uses};
-use crate::options::{DrawnCode, draw};
+use crate::options::{Drawing, Sizes, draw};
 use crate::terminal;
 use crate::words::Reading;
 
@@ -23,7 +23,9 @@ use crate::words::Reading;
 #[command(mut_args(adapt))]
 pub struct New {
     #[command(flatten)]
-    drawn: DrawnCode,
+    sizes: Sizes,
+    #[command(flatten)]
+    drawing: Drawing,
     #[command(flatten)]
     field: FieldChoice,
     /// Read H from this word file, and find n, k, d and the family from it; it needs --modulus
@@ -45,7 +47,8 @@ fn adapt(argument: Arg) -> Arg {
             .required(false)
             .required_unless_present("parity_check"),
         "input_format" | "header" | "input_radix" | "accept" => argument.requires("parity_check"),
-"alpha" => argument.help("Element of degree m whose powers span the entries of H, such as the paper's x, or `random` to draw one that withstands flipped bits [default: random]"),
+"ideal" => argument.conflicts_with("parity_check"),
+        "alpha" => argument.help("Element of degree m whose powers span the entries of H, such as the paper's x, or `random` to draw one that withstands flipped bits [default: random]"),
         _ => argument,
     }
 }
@@ -59,12 +62,11 @@ impl New {
     pub fn run(self) -> Result<()> {
         files::names::check(self.output.as_deref(), "json")?;
         let (code, advice) = match &self.parity_check {
-            Some(path) => (matrix::read(&self.drawn, &self.field, &self.reading, path)?, ""),
+            Some(path) => {
+                (matrix::read(self.sizes, &self.drawing, &self.field, &self.reading, path)?, "")
+            }
             None => (
-                draw(
-                    self.field
-                        .apply(self.drawn.builder_for(self.drawn.sizes)?, self.drawn.sizes.q)?,
-                )?,
+                draw(self.field.apply(self.drawing.builder_for(self.sizes)?, self.sizes.q)?)?,
                 "try another --seed or a higher k, or ",
             ),
         };
