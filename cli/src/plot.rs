@@ -232,12 +232,13 @@ fn draw_curves(
     let top = powers.iter().copied().fold(0.0, f64::max).ceil();
     let floor = powers.iter().copied().fold(top - 1.0, f64::min).floor();
     let margin = 0.015 * (top - floor);
+    let pad = (0.04 * (last - first)).max(0.5);
 
     let mut chart = ChartBuilder::on(area)
         .margin(14)
         .x_label_area_size(44)
         .y_label_area_size(80)
-        .build_cartesian_2d(first - 0.5..last + 0.5, floor - margin..top + margin)?;
+        .build_cartesian_2d(first - pad..last + pad, floor - margin..top + margin)?;
     let whole =
         |value: f64, label: String| if value.fract() == 0.0 { label } else { String::new() };
     chart
@@ -260,8 +261,8 @@ fn draw_curves(
     if !is_rate && top - floor <= 3.0 {
         let decades = (floor as i32..top as i32).map(f64::from);
         for power in decades.flat_map(|decade| [2f64, 5.0].map(|factor| decade + factor.log10())) {
-            let left = (first - 0.5, power);
-            chart.draw_series([PathElement::new([left, (last + 0.5, power)], BLACK.mix(0.05))])?;
+            let left = (first - pad, power);
+            chart.draw_series([PathElement::new([left, (last + pad, power)], BLACK.mix(0.05))])?;
             let style = TextStyle::from((FONT, 16)).pos(Pos::new(HPos::Right, VPos::Center));
             chart.draw_series([
                 EmptyElement::at(left) + Text::new(quantity.label(power), (-10, 0), style)

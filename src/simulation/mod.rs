@@ -156,10 +156,11 @@ impl Simulation {
     pub fn progress(&self, results: &Results) -> f64 {
         let share =
             |done: u64, quota: u64| if done >= quota { 1.0 } else { done as f64 / quota as f64 };
-        let point = |point: &Point| {
-            share(point.words, point.quota()).max(share(point.lost(), point.failure_quota()))
+        let point = |(point, fresh): (&Point, &Point)| {
+            share(point.words, fresh.quota()).max(share(point.lost(), fresh.failure_quota()))
         };
-        results.points.iter().map(point).sum::<f64>() / results.points.len() as f64
+        results.points.iter().zip(&self.start.points).map(point).sum::<f64>()
+            / results.points.len() as f64
     }
 
     /// Draws again the errors that one of this run's `point`s got as some `words`, each with its bundle.

@@ -2,11 +2,15 @@
 
 use std::ops::ControlFlow;
 
-use bdlrpc::Algorithm::{Auto, Classical, ClassicalExpanded, FranchLi, Successive};
+use bdlrpc::Algorithm::{self, Auto, Classical, ClassicalExpanded, FranchLi, Successive};
 use bdlrpc::{
     Bounds, Code, Decoder, ErrorModel, Family, Point, Results, Sampling, Simulation,
     SimulationBuilder,
 };
+
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 
 use crate::common;
 
@@ -40,7 +44,11 @@ fn estimates_agree_with_plain_counts() {
         ([23, 60, 30, 4], Any, Classical, 4, 1),
     ] {
         let run = aimed(&code(sizes, family), rank, 3000).decoders([algorithm]).interleave(order);
-        let plain = point(run.clone().sampling(Sampling::Plain).words(120_000));
+        let plain = point(run.clone().sampling(Sampling::Plain).words(if order > 1 {
+            480_000
+        } else {
+            120_000
+        }));
         let estimate = point(run);
         assert!(plain.lost() > 100 && plain.failure_rate() < Some(0.02), "{plain:?}");
         for interval in [Point::interval, Point::support_miss_interval] {
@@ -102,10 +110,83 @@ fn the_words_that_were_lost_can_be_drawn_again() {
 }
 
 #[test]
-fn no_failure_gives_no_more_than_the_plain_draws_can_prove() {
-    let clean = point(aimed(&common::paper_code(), 0, 1000));
-    assert_eq!(clean.failure_rate(), Some(0.0));
-    assert!(clean.interval()[1] > 3.0 / 1000.0);
+fn causes_that_the_draws_cannot_show_are_in_the_upper_end() {
+    let holds =
+        |[low, high]: [f64; 2], truth: f64| low < truth && truth < high && high < 4.0 * truth;
+    // One direction has no relation, however tight the field, so only the short span counts: 2^16 forms in 2^34.
+    let tight = Code::builder(17, 68, 34, 16).alpha_x().build().unwrap();
+    assert!(holds(point(aimed(&tight, 1, 300).decoders([Successive])).interval(), 2f64.powi(-18)));
+    // With d > r, no error can be drawn to have a large intersection.
+    for (sizes @ [m, n, k, d], rank, order) in [([24, 96, 48, 6], 3, 1), ([113, 34, 17, 10], 9, 13)]
+    {
+        let run = aimed(&code(sizes, Family::Classical), rank, 260).interleave(order);
+        let found = point(run.decoders([Classical]));
+        let bounds = Bounds::new(2, m, n, k, d).unwrap().interleave(order).unwrap();
+        assert!(holds(
+            found.support_miss_interval(),
+            bounds.at(rank, 1).unwrap().classical_miss_estimate
+        ));
+        assert!(found.unsampled_causes().contains(&("large-intersection".into(), true)));
+        assert!(found.to_json().contains("\"upper_end\":\"estimate\""));
+    }
+}
+
+#[test]
+fn seeds_agree_on_the_long_chains_that_auto_fails_on() {
+    let code = Code::builder(79, 96, 48, 5).alpha_x().build().unwrap();
+    // Two of the six directions have a relation of width 5 in about 2^18 ways, and each has the chance 2^−79.
+    for seed in [1, 7] {
+        let found = point(aimed(&code, 6, 1500).seed(seed));
+        let [low, high] = found.interval();
+        assert!((1e-19..1e-18).contains(&found.failure_rate().unwrap()), "{found:?}");
+        assert!(low < 4e-19 && (4e-19..1e-12).contains(&high));
+    }
+}
+
+#[test]
+fn the_sampler_finds_the_extra_locations_that_auto_fails_on() {
+    // A plain count lost 213 of 10^7 words.
+    let code = Code::builder(61, 16, 8, 3).alpha_x().build().unwrap();
+    let found = point(aimed(&code, 3, 3000));
+    assert!((1.3e-5..2.7e-5).contains(&found.failure_rate().unwrap()), "{found:?}");
+}
+
+#[test]
+fn intervals_hold_the_counts_at_random_points() {
+    let random = &mut SmallRng::seed_from_u64(34);
+    let (mut points, mut misses) = (0, 0);
+    while points < 24 {
+        let algorithm: Algorithm = *[Successive, Classical, Auto].choose(random).unwrap();
+        let family = if algorithm == Classical { Family::Classical } else { Family::BoundedDegree };
+        let (d, rank) = (random.random_range(2..=6), random.random_range(1..=3));
+        let checks = rank * d + random.random_range(3..=12);
+        let m = rank * (d + 1) + random.random_range(1..=12);
+        let run =
+            aimed(&code([m, 2 * checks, checks, d], family), rank, 1000).decoders([algorithm]);
+        let plain = point(run.clone().sampling(Sampling::Plain).words(20_000).failures(200));
+        if plain.lost() < 10 || plain.failure_rate() > Some(0.03) {
+            continue;
+        }
+        points += 1;
+        let ([low, high], [least, most]) = (point(run).interval(), plain.interval());
+        misses += u32::from(low > most || high < least);
+        assert!(low < 2.0 * most && least < 2.0 * high, "{plain:?}");
+        assert!(high < 10.0 * most || algorithm == Auto, "{plain:?}");
+    }
+    assert!(misses <= 2, "{misses}");
+}
+
+#[test]
+fn a_limit_on_failures_biases_no_rate() {
+    let code = Code::builder(17, 12, 6, 2).build().unwrap();
+    for sampling in [Sampling::Plain, Sampling::Importance] {
+        let run = Simulation::builder(&code, [1]).decoders([Classical]).sampling(sampling);
+        let truth = point(run.clone().words(50_000)).failure_rate().unwrap();
+        let rate = |seed| point(run.clone().failures(3).seed(seed)).failure_rate().unwrap();
+        // Counting the last word too would give 1.5 times the truth.
+        let mean = (0..600).map(rate).sum::<f64>() / 600.0;
+        assert!((mean / truth - 1.0).abs() < 0.15, "{mean}, {truth}");
+    }
 }
 
 #[test]

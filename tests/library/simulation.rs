@@ -154,7 +154,6 @@ fn shards_add_up_to_the_whole_and_only_they_merge() {
         (shard(small_run(), 0), "twice"),
         (shard(small_run().seed(6), 2), "seed"),
         (shard(small_run().words(9), 2), "limits"),
-        (shard(small_run().expansion(1), 2), "expansion"),
         (shard(small_run().decoders([Algorithm::Auto]), 2), "decoders"),
         (shard(other_code.words(9), 2), "code"),
         (run(small_run().shard(2, 4)), "number of shards"),
@@ -199,4 +198,25 @@ fn damaged_results_are_refused_with_their_cause() {
         let message = Results::from_json(json.replacen(from, to, 1)).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn an_ideal_code_is_closed_under_the_product_with_x() {
+    // X^17 + X^3 + 1 is the lowest trinomial of its degree.
+    let times_x = |half: &[u64]| {
+        let mut product = [&half[16..], &half[..16]].concat();
+        product[3] ^= half[16];
+        product
+    };
+    for &family in bdlrpc::Family::ALL {
+        let is_closed = |is_ideal| {
+            let code = Code::builder(41, 34, 17, 3).family(family).ideal(is_ideal).build().unwrap();
+            assert!(code.earns_bounds() && Code::from_json(code.to_json()).unwrap() == code);
+            let word = bdlrpc::Encoder::new(&code).encode(&Vec::from_iter(1..=17)).unwrap();
+            let mut turned = Vec::from_iter(word.chunks(17).flat_map(times_x));
+            Decoder::new(&code).decode(&mut turned).unwrap() == [bdlrpc::Outcome::Clean]
+        };
+        assert!(is_closed(true) && !is_closed(false));
+    }
+    assert!(Code::builder(9, 12, 6, 2).q(3).ideal(true).build().unwrap().has_maximal_row_span());
 }

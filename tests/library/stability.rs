@@ -111,3 +111,17 @@ fn counts_of_the_older_auto_are_neither_resumed_nor_merged() {
         assert!(error.to_string().contains("`auto` of version 0.1"), "{error}");
     }
 }
+
+#[test]
+fn an_estimate_of_release_3_resumes_and_its_upper_end_takes_in_the_bound() {
+    let earlier = Results::from_json(stored("results-v2-importance.json")).unwrap();
+    let old = earlier.points()[0].clone();
+    assert!(old.interval()[1] > old.failure_rate().unwrap() + old.bound.unwrap());
+    let code = Code::builder(37, 32, 16, 2).alpha_x().build().unwrap();
+    let run = Simulation::builder(&code, [6]).decoders([bdlrpc::Algorithm::Successive]);
+    let run = run.sampling(bdlrpc::Sampling::Importance).words(900).build().unwrap();
+    let resumed = run.resume(Some(earlier), |_| std::ops::ControlFlow::Continue(())).unwrap();
+    let point = &resumed.points()[0];
+    assert!(point.words == 900 && point.lost() > old.lost());
+    assert!((point.interval()[0]..point.interval()[1]).contains(&0.003));
+}

@@ -35,6 +35,9 @@
 // Wait for all n sources, the next generation or a tick.
 #define BDLRPC_PATIENT 8
 
+// Let the deadline follow the stream's pace and its late packets, in place of `deadline_ms`.
+#define BDLRPC_LEARN_DEADLINE 16
+
 // The packets that it took.
 #define BDLRPC_COUNT_PACKETS 0
 
@@ -70,6 +73,9 @@
 
 // If it follows, the streams that came again after their turn, and were skipped.
 #define BDLRPC_COUNT_REPEATED_STREAMS 11
+
+// The packets that came after their generation was given up.
+#define BDLRPC_COUNT_LATE_PACKETS 12
 
 // Insist on a live stream, which is any without a length.
 #define BDLRPC_LIVE 1
@@ -320,7 +326,7 @@ enum BdlrpcStatus bdlrpc_receiver_new(const struct BdlrpcCode *code,
 //
 // A null `code` stands for all built-in ones. Unless `stream` is null, only that stream is taken.
 // A generation holds up later ones for at most `deadline_ms`, which may be `BDLRPC_UNKNOWN` for no
-// limit. `flags` is a sum of `BDLRPC_JOIN`, `BDLRPC_FOLLOW`, and `BDLRPC_EAGER` or `BDLRPC_PATIENT`.
+// limit. `flags` is a sum of `BDLRPC_JOIN`, `BDLRPC_FOLLOW`, `BDLRPC_LEARN_DEADLINE`, and `BDLRPC_EAGER` or `BDLRPC_PATIENT`.
 enum BdlrpcStatus bdlrpc_receiver_new_with(const struct BdlrpcCode *code,
                                            const uint64_t *stream,
                                            size_t window,

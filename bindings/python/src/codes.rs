@@ -69,7 +69,11 @@ impl Code {
         let [m, n, k, d] = sizes;
         let Definition { q, seed, .. } = &definition;
         let family = if definition.classical { Family::Classical } else { Family::BoundedDegree };
-        let mut builder = bdlrpc::Code::builder(m, n, k, d).q(*q).family(family).seed(*seed).ideal(definition.ideal);
+        let mut builder = bdlrpc::Code::builder(m, n, k, d)
+            .q(*q)
+            .family(family)
+            .seed(*seed)
+            .ideal(definition.ideal);
         if definition.infer_support {
             builder = builder.infer_support();
         }
@@ -136,10 +140,21 @@ impl Code {
         self.code.message_positions()
     }
 
-    fn inspect(&self, py: Python<'_>, word: PyReadonlyArray1<u64>, expansion: usize) -> PyResult<Inspection> {
+    fn inspect(
+        &self,
+        py: Python<'_>,
+        word: PyReadonlyArray1<u64>,
+        expansion: usize,
+    ) -> PyResult<Inspection> {
         let (code, word) = (self.code.clone(), word.as_slice()?.to_vec());
         let found = threads::interruptibly(py, move || code.inspect(&word, expansion))?;
-        Ok((found.syndrome_space, found.spaces, found.candidate, found.relations.concat(), found.locations.concat()))
+        Ok((
+            found.syndrome_space,
+            found.spaces,
+            found.candidate,
+            found.relations.concat(),
+            found.locations.concat(),
+        ))
     }
 
     fn withstands_flips(&self, py: Python<'_>) -> Option<bool> {

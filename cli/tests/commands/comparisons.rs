@@ -100,7 +100,7 @@ fn an_estimate_says_that_it_is_one_even_after_a_merge() {
     let sandbox = Sandbox::empty();
     sandbox.succeed("simulate --ranks 2 --words 99 --sampling importance --checkpoint part.json");
     let merged = sandbox.run("merge part.json --plot rates.svg");
-    assert!(merged.stderr.contains("no proof") && merged.stderr.contains("hidden-direction"));
+    assert!(merged.stderr.contains("estimates") && merged.stderr.contains("hidden-direction"));
     assert!(sandbox.text("rates.svg").contains("no proof"));
     sandbox.refuse("simulate --ranks 2 --checkpoint part.json", &["sampling"]);
 }

@@ -65,7 +65,7 @@ fn a_new_code_draws_alpha_and_a_measurement_takes_x_unless_bits_flip() {
             assert!(code("").is_string() && code("") == code(&format!("--alpha {alpha}")));
         }
     }
-    assert!(sandbox.run("simulate --ranks 1 --words 9").stderr.contains("α = x"));
+    assert!(sandbox.succeed("simulate --ranks 1 --words 9").contains("α = x"));
     assert!(sandbox.succeed("compare --ranks 1 --words 9 --time 0.1").contains("α = x"));
     assert!(sandbox.succeed("bench --time 0.01").contains("α = x"));
 }

@@ -12,4 +12,5 @@ mod research_commands;
 mod sandbox;
 #[cfg(unix)]
 mod shell;
+mod sweeps;
 mod user_files;

@@ -62,7 +62,8 @@ impl Aims {
         let mut candidates = if rank == 0 { Vec::new() } else { candidates(strategy, rank).0 };
         let fatal = candidates.iter().filter(|it| it.is_fatal).map(chance);
         // Decoding by locations seldom survives a hidden direction together with a false relation.
-        let both = hidden_chance(strategy, rank) + chance_of(&Cause::Relation { width: strategy.code().d() }, strategy, rank);
+        let both = hidden_chance(strategy, rank)
+            + chance_of(&Cause::Relation { width: strategy.code().d() }, strategy, rank);
         let fatal = fatal.chain(strategy.locates.then_some(both));
         let least = fatal.fold(f64::NEG_INFINITY, f64::max).min(0.0) + NEGLIGIBLE;
         // A flaw in H makes one hidden direction more likely than its formula says.
@@ -138,7 +139,9 @@ fn add_for_expansions(all: &mut Candidates, strategy: &Strategy, rank: usize) {
         all.add_kind(recurrences(2, d), !strategy.locates);
     }
     // Once the span is short less often than a direction is hidden, one more t does nearly all that any can.
-    let suffices = |t| chance_of(&Cause::Expansion { t, short: 1 }, strategy, rank) < hidden_chance(strategy, rank);
+    let suffices = |t| {
+        chance_of(&Cause::Expansion { t, short: 1 }, strategy, rank) < hidden_chance(strategy, rank)
+    };
     let enough = (1..steps.len()).find(|&t| suffices(t)).map_or(steps.len(), |t| t + 1);
     for (index, &step) in steps.iter().enumerate().take(enough) {
         let (Step::Successive(t) | Step::FranchLi(t)) = step else { continue };
@@ -154,6 +157,7 @@ fn add_for_expansions(all: &mut Candidates, strategy: &Strategy, rank: usize) {
     if has_rescue {
         // The rescue survives most relations, but fewer of the narrow ones.
         (2..=d).for_each(|width| all.add(Cause::Relation { width }, false));
+        all.add_kind((d..=d + enough).map(|width| Cause::LongChain { width }), false);
     }
     if strategy.locates {
         add_extra_locations(all, strategy.code(), rank);

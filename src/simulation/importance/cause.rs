@@ -11,7 +11,7 @@
 //!
 //! The second phase fails when products of the directions are dependent: Σ_j Σ_b c_(j,b)·φ_b·ε_j = 0.
 
-use super::condition::{Condition, Map};
+use super::condition::{Condition, Kind, Map};
 use crate::Code;
 use crate::algebra::bits::members;
 use crate::algebra::field::Element;
@@ -34,6 +34,8 @@ pub(super) enum Cause {
     ExtraLocation { divisor: u32, degree: usize },
     /// A relation among the directions' products with this many powers of α.
     Relation { width: usize },
+    /// Such a relation between just two directions. It makes one long chain, which the direct solve cannot take.
+    LongChain { width: usize },
     /// A relation among their products with a classical code's support.
     DependentProducts,
     /// An x outside the error's support whose products with this many elements of F lie in F·E.
@@ -50,7 +52,13 @@ struct Shape {
 impl Cause {
     /// Whether its condition is on the locations, and not on the directions.
     pub(super) fn is_in_first_phase(&self) -> bool {
-        !matches!(self, Self::Relation { .. } | Self::DependentProducts | Self::Intersection { .. })
+        matches!(
+            self,
+            Self::Hidden(_)
+                | Self::Expansion { .. }
+                | Self::Completion
+                | Self::ExtraLocation { .. }
+        )
     }
 
     /// Whether every witness has all its equations in a code that earns the bounds, so that [`Self::log_chance`] is a bound.
@@ -69,6 +77,7 @@ impl Cause {
             Self::Expansion { .. } | Self::Completion => "short-span",
             Self::ExtraLocation { .. } => "extra-location",
             Self::Relation { .. } | Self::DependentProducts => "dependent-products",
+            Self::LongChain { .. } => "long-chain",
             Self::Intersection { .. } => "large-intersection",
         }
     }
@@ -84,7 +93,7 @@ impl Cause {
             }
             Self::Completion => single(d * (d + 1) / 2, d * checks),
             Self::ExtraLocation { degree, .. } => single(degree, (d + degree) * checks - code.n()),
-            Self::Relation { width } => single(width, code.m()),
+            Self::Relation { width } | Self::LongChain { width } => single(width, code.m()),
             Self::DependentProducts => single(d, code.m()),
             Self::Intersection { quotients } => {
                 single(quotients * d - 1, (quotients - 1) * code.m())
@@ -101,6 +110,7 @@ impl Cause {
             Self::Relation { width } if rank == 1 && width > code.m() => return 0.0,
             Self::Intersection { .. } if rank == 1 && code.d() == code.m() => return 0.0,
             _ if rank == 1 => return f64::NEG_INFINITY,
+            Self::LongChain { width } => return (2 * (rank + width - 2)) as f64 - rows as f64,
             _ => rows,
         };
         witnesses as f64 * ((maps * rank + 1) as f64 - (witnesses + equations) as f64)
@@ -127,7 +137,9 @@ impl Cause {
                 (0..maps).map(|b| of_locations(code, rows, |i, v| place(i, v) == b)).collect()
             }
             Self::ExtraLocation { divisor, degree } => modulo_multiples(code, divisor, degree),
-            Self::Relation { width } => of_products(&field.powers(&support[1], width)),
+            Self::Relation { width } | Self::LongChain { width } => {
+                of_products(&field.powers(&support[1], width))
+            }
             Self::DependentProducts => of_products(&support),
             Self::Intersection { quotients } => {
                 // Each quotient i gives x as a sum of terms g_v·ε_j/g_i, and each sum after the first
@@ -142,8 +154,12 @@ impl Cause {
                 (1..=maps).map(map).collect()
             }
         };
-        let is_regular = matches!(self, Self::Relation { .. } | Self::DependentProducts);
-        Condition::new(maps, rows, rank, witnesses, is_regular)
+        let kind = match self {
+            Self::Relation { .. } | Self::DependentProducts => Kind::Regular,
+            Self::LongChain { .. } => Kind::OfPair,
+            _ => Kind::Any,
+        };
+        Condition::new(maps, rows, rank, witnesses, kind)
     }
 }
 

@@ -32,9 +32,10 @@ fn uniform(bits: usize, stream: &mut Stream) -> Bits {
     (0..bits).step_by(64).map(limb).collect()
 }
 
-fn are_independent(vectors: impl ExactSizeIterator<Item = Bits>, bits: usize) -> bool {
+fn dimension(vectors: impl ExactSizeIterator<Item = Bits>, bits: usize) -> usize {
     let mut basis = XorBasis::new(vectors.len(), bits, 0);
-    vectors.into_iter().all(|mut vector| basis.insert(&mut vector, &mut []))
+    vectors.for_each(|mut vector| _ = basis.insert(&mut vector, &mut []));
+    basis.dimension()
 }
 
 /// The vectors x_j of each word.
@@ -53,7 +54,7 @@ impl Factor {
     pub(super) fn has_full_rank(&self) -> bool {
         let long = |j: usize| Vec::from_iter(self.words.iter().flat_map(|word| &word[j]).copied());
         let limbs = self.words.iter().flat_map(|word| word.first()).map(Vec::len).sum::<usize>();
-        are_independent((0..self.words[0].len()).map(long), 64 * limbs)
+        dimension((0..self.words[0].len()).map(long), 64 * limbs) == self.words[0].len()
     }
 }
 
@@ -86,8 +87,16 @@ pub(super) struct Condition {
     rank: usize,
     /// The independent witnesses that it asks for.
     witnesses: usize,
-    /// Whether the equations of every witness have the same rank.
-    is_regular: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Kind {
+    Any,
+    /// The equations of every witness have the same rank.
+    Regular,
+    /// A witness must involve just two sums of the vectors: as a matrix, it has rank 2.
+    OfPair,
 }
 
 /// The equations that some witnesses put on one word's vectors, eliminated.
@@ -109,9 +118,9 @@ impl Condition {
         rows: usize,
         rank: usize,
         witnesses: usize,
-        is_regular: bool,
+        kind: Kind,
     ) -> Self {
-        Self { maps, rows, height: rows.div_ceil(64), rank, witnesses, is_regular }
+        Self { maps, rows, height: rows.div_ceil(64), rank, witnesses, kind }
     }
 
     /// The bits in a witness. Bit `j * maps + b` is c_(j,b).
@@ -119,12 +128,36 @@ impl Condition {
         self.rank * self.maps.len()
     }
 
+    /// Among those that it [admits](Self::admits), this is uniform.
+    fn draw(&self, stream: &mut Stream) -> Bits {
+        if self.kind != Kind::OfPair {
+            return uniform(self.witness_bits(), stream);
+        }
+        let mut witness = zeros(self.witness_bits());
+        for _ in 0..2 {
+            let [vectors, maps] = [self.rank, self.maps.len()].map(|bits| uniform(bits, stream));
+            for j in members(&vectors[..]) {
+                members(&maps[..]).for_each(|b| flip(&mut witness, j * self.maps.len() + b));
+            }
+        }
+        witness
+    }
+
+    fn admits(&self, witness: &Bits) -> bool {
+        self.kind != Kind::OfPair || {
+            let maps = self.maps.len();
+            let mut rows = vec![zeros(maps); self.rank];
+            members(&witness[..]).for_each(|term| flip(&mut rows[term / maps], term % maps));
+            dimension(rows.into_iter(), maps) == 2
+        }
+    }
+
     /// Draws witnesses, and moves a uniform `factor` to a uniform one of those that have them.
     pub(super) fn impose(&self, factor: &mut Factor, stream: &mut Stream) {
         let bits = self.witness_bits();
-        let draw = || Vec::from_iter((0..self.witnesses).map(|_| uniform(bits, stream)));
+        let draw = || Vec::from_iter((0..self.witnesses).map(|_| self.draw(stream)));
         let witnesses = std::iter::repeat_with(draw)
-            .find(|witnesses| are_independent(witnesses.iter().cloned(), bits))
+            .find(|all| dimension(all.iter().cloned(), bits) == all.len() && self.admits(&all[0]))
             .expect("the draws never end");
         let Equations { columns, unknowns } = self.equations(&witnesses, true);
         for word in &mut factor.words {
@@ -160,11 +193,12 @@ impl Condition {
             sum
         };
         match self.witnesses {
-            1 if self.is_regular && !kernel.is_empty() => {
+            1 if self.kind == Kind::Regular && !kernel.is_empty() => {
                 (((kernel.len() as f64).exp2() - 1.0) * density(&kernel[..1])).min(f64::MAX)
             }
             1 if kernel.len() <= LARGEST_LISTED_KERNEL => {
-                (1..1 << kernel.len()).map(|set| density(&[sum_of(set)])).sum::<f64>().min(f64::MAX)
+                let all = (1..1 << kernel.len()).map(sum_of).filter(|witness| self.admits(witness));
+                all.map(|witness| density(&[witness])).sum::<f64>().min(f64::MAX)
             }
             count if count == kernel.len() => density(&kernel),
             _ => 0.0,
@@ -174,7 +208,14 @@ impl Condition {
     /// The base-2 logarithm of the number of spaces that its witnesses may span.
     fn log_choices(&self) -> f64 {
         let nonzero = |bits: usize| bits as f64 + (1.0 - (-(bits as f64)).exp2()).log2();
-        (0..self.witnesses).map(|i| nonzero(self.witness_bits() - i) - nonzero(i + 1)).sum()
+        let spaces = |bits: usize, count: usize| {
+            (0..count).map(|i| nonzero(bits - i) - nonzero(i + 1)).sum::<f64>()
+        };
+        match self.kind {
+            // A matrix of rank 2 has a space of rows, a space of columns, and one of six maps between them.
+            Kind::OfPair => spaces(self.rank, 2) + spaces(self.maps.len(), 2) + 6f64.log2(),
+            _ => spaces(self.witness_bits(), self.witnesses),
+        }
     }
 
     /// Φ_b·x_j, for the `term` of a witness that stands for b and j.
