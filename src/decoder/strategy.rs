@@ -270,11 +270,14 @@ impl Strategy {
         Attempt { step: self.start, heading: Heading::Start }
     }
 
-    /// The attempt for a word that the cheap first try has refused.
+    /// The attempt for a word that the cheap first try has refused at a `rank`.
     ///
-    /// Most such words are incomplete at t = 1. Where the steps are nested, the walk may start after that.
-    pub(super) fn attempt_after_first_try(&self) -> Attempt {
-        let skips_first = self.steps.get(1) == Some(&Step::Successive(2));
+    /// Unless the syndrome has many symbols to spare, most such words are incomplete at t = 1. Where the steps are nested,
+    /// the walk may start after that.
+    pub(super) fn attempt_after_first_try(&self, rank: usize) -> Attempt {
+        let symbols = self.order.get() * self.code().redundancy() * self.scale;
+        let skips_first = self.steps.get(1) == Some(&Step::Successive(2))
+            && symbols < self.code().d() * rank + 3 * SPARE_GENERATORS;
         Attempt { step: self.start.max(skips_first.into()), heading: Heading::Start }
     }
 

@@ -185,18 +185,21 @@ impl<I: Isa> ErrorAdder<I> {
                 chosen &= chosen - 1;
                 let lane = lane_of::<I, u64>(word);
                 let mut tables = [[isa.zero(); P]; B];
-                for member in 0..Self::BUNCH * B {
-                    if member > Self::BUNCH * (B - 1) && member == in_hand {
-                        break;
+                unrolled!(bunch < B, {
+                    for member in 0..Self::BUNCH {
+                        let index = bunch * Self::BUNCH + member;
+                        if bunch == B - 1 && member > 0 && index == in_hand {
+                            break;
+                        }
+                        for piece in 0..P {
+                            let pieces: &[u32] =
+                                cast_slice(directions[index * L + piece / 2].lanes());
+                            let term = isa.splat(pieces[2 * lane + place(piece % 2, 2)]);
+                            let table = &mut tables[bunch][piece];
+                            *table = isa.xor(*table, isa.and(term, entries_with::<I>(member)));
+                        }
                     }
-                    for piece in 0..P {
-                        let pieces: &[u32] = cast_slice(directions[member * L + piece / 2].lanes());
-                        let term = isa.splat(pieces[2 * lane + place(piece % 2, 2)]);
-                        let table = &mut tables[member / Self::BUNCH][piece];
-                        *table =
-                            isa.xor(*table, isa.and(term, entries_with::<I>(member % Self::BUNCH)));
-                    }
-                }
+                });
                 let start = numbers[word] * stride;
                 assert!(start <= last_start);
                 // SAFETY: by the assertion a word starts there. It has a whole run for each item of the indices.

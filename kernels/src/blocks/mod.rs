@@ -21,7 +21,7 @@ mod load;
 mod matrix;
 mod relations;
 mod store;
-mod transposed;
+pub(crate) mod transposed;
 mod window;
 mod xor_program;
 mod zips;

@@ -128,7 +128,7 @@ fn gather<I: Isa>(isa: I, rows: &[I::Register], stride: usize) -> [I::Register; 
 ///
 /// Each round trades one bit of a row's number with that bit of a column's, so any order will do.
 #[inline(always)]
-fn exchange<I: Isa>(isa: I, rows: &mut [I::Register; 8]) {
+pub(crate) fn exchange<I: Isa>(isa: I, rows: &mut [I::Register; 8]) {
     for round in 0..3 {
         let step = 1 << round;
         let shift = step as u32;

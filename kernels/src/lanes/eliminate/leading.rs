@@ -72,11 +72,15 @@ pub fn triangulate<S: Layout, const W: usize>(layout: S, rows: &mut [Row<S, W>],
         while done < rows.len() {
             let (basis, later) = rows.split_at_mut(done);
             if let Some(batch) = later.first_chunk_mut::<BATCH>() {
-                clear_pivots(basis, batch);
-                unrolled!(index < BATCH - 1, {
-                    let (pivot, others) = batch[index..].split_at_mut(1);
-                    clear_pivots_from::<S, W, 1>(pivot, others);
-                });
+                if const { W > 1 } {
+                    clear_by_columns::<S, W, BATCH, true>(basis, batch);
+                } else {
+                    clear_pivots(basis, batch);
+                    unrolled!(index < BATCH - 1, {
+                        let (pivot, others) = batch[index..].split_at_mut(1);
+                        clear_pivots_from::<S, W, 1>(pivot, others);
+                    });
+                }
                 done += BATCH;
             } else {
                 clear_pivots_from::<S, W, 1>(basis, &mut later[..1]);
@@ -171,13 +175,48 @@ fn finish<S: Layout, const W: usize>(
 /// It takes as many rows at a time as half of the registers hold, while the basis streams past them.
 #[inline(always)]
 fn clear_pivots<S: Layout, const W: usize>(basis: &[Row<S, W>], mut rows: &mut [Row<S, W>]) {
-    if const { S::Isa::REGISTERS >= 8 * S::PARTS * W } {
+    if const { W > 1 } {
+        let batches;
+        (batches, rows) = rows.as_chunks_mut();
+        for batch in batches {
+            clear_by_columns::<S, W, BATCH, false>(basis, batch);
+        }
+    } else if const { S::Isa::REGISTERS >= 8 * S::PARTS } {
         rows = clear_pivots_from::<S, W, 4>(basis, rows);
     }
     if const { S::Isa::REGISTERS >= 4 * S::PARTS * W } {
         rows = clear_pivots_from::<S, W, 2>(basis, rows);
     }
     clear_pivots_from::<S, W, 1>(basis, rows);
+}
+
+/// Takes one register of each of `N` rows with tags at a time, since no more fit. They may become `TRIANGULAR` too.
+#[inline(always)]
+fn clear_by_columns<S: Layout, const W: usize, const N: usize, const TRIANGULAR: bool>(
+    basis: &[Row<S, W>],
+    batch: &mut [Row<S, W>; N],
+) {
+    let (pairs, last) = basis.as_chunks::<2>();
+    for part in 0..S::PARTS {
+        let mut rows = read(batch, part);
+        unrolled!(row < N, rows[row] = comparable_row(rows[row]));
+        for pair in pairs {
+            for pivot in read(pair, part) {
+                unrolled!(row < N, rows[row] = step(rows[row], &pivot, Vector::min));
+            }
+        }
+        if let Some(last) = last.first_chunk::<1>() {
+            let [pivot] = read(last, part);
+            unrolled!(row < N, rows[row] = step(rows[row], &pivot, Vector::min));
+        }
+        unrolled!(row < N, {
+            rows[row] = comparable_row(rows[row]);
+            for later in row + 1..if TRIANGULAR { N } else { 0 } {
+                rows[later] = step(rows[later], &rows[row], Vector::min);
+            }
+        });
+        write(rows, batch, part);
+    }
 }
 
 /// Takes `N` rows at a time, and returns those that are left over.

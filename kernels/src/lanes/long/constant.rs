@@ -22,15 +22,29 @@ impl Constant {
         Self { degree, modulus: modulus.to_vec(), coefficients }
     }
 
+    /// [`Self::apply`] as a function of elements of one limb. For x, it keeps all that it needs in registers.
+    #[inline(always)]
+    pub fn on_limbs<I: Isa>(&self, isa: I) -> impl Fn(Vector<I>) -> Vector<I> {
+        let is_x = self.coefficients == [false];
+        let [top, modulus] = [
+            Vector::splat(isa, 1 << ((self.degree - 1) % 64)),
+            Vector::splat(isa, self.modulus[0]),
+        ];
+        #[inline(always)]
+        move |element| {
+            if is_x {
+                return (element << 1).xor_where(element.test(top), modulus);
+            }
+            let mut product = [element];
+            self.apply(&[element], &mut product);
+            product[0]
+        }
+    }
+
     /// Sets `product` to the constant times `element`. Both are as long as the field needs.
     #[inline(always)]
     pub fn apply<I: Isa>(&self, element: &[Vector<I>], product: &mut [Vector<I>]) {
         let isa = element[0].layout();
-        if let (&[element], [product], [false]) = (element, &mut *product, &self.coefficients[..]) {
-            let overflow = has_bit(&[element], (self.degree - 1) % 64);
-            *product = (element << 1).xor_where(overflow, Vector::splat(isa, self.modulus[0]));
-            return;
-        }
         product.copy_from(element);
         for &coefficient in &self.coefficients {
             let overflow = has_bit(product, self.degree - 1);

@@ -4,7 +4,9 @@ use std::ops::{Index, IndexMut};
 use std::slice::{ChunksExact, ChunksExactMut};
 
 use crate::arch::Isa;
-use crate::inlined::Zipped;
+use crate::blocks::transposed::exchange;
+use crate::inlined::{Zipped, array_of};
+use crate::lanes::PARTS;
 use crate::lanes::Vector;
 use crate::planes::{BitMatrix, SumTable};
 use crate::vectorized;
@@ -57,15 +59,27 @@ impl<I: Isa> Rows<I> {
     /// Sets `columns` to the first columns of the matrix, a number of `bits`.
     #[inline(always)]
     pub fn transpose(&self, bits: usize, columns: &mut Self) {
-        let one = Vector::splat(self.zero.layout(), 1);
+        let isa = self.zero.layout();
+        let byte = Vector::splat(isa, 0xff);
         columns.reset(bits, self.count());
-        for (bit, column) in columns.iter_mut().enumerate() {
-            for (limb, rows) in column.iter_mut().zipped(self.vectors.chunks(64 * self.limbs)) {
-                let mut sum = self.zero;
-                for row in rows.rchunks_exact(self.limbs) {
-                    sum = sum << 1 | row[bit / 64] >> (bit % 64) & one;
+        for (index, rows) in self.vectors.chunks(8 * self.limbs).enumerate() {
+            for limb in 0..bits.div_ceil(64) {
+                // Eight rows are eight squares of bits in each limb, which are transposed where they lie.
+                let mut squares = [self.zero; 8];
+                for (square, row) in squares.iter_mut().zipped(rows.chunks_exact(self.limbs)) {
+                    *square = row[limb];
                 }
-                *limb = sum;
+                for part in 0..PARTS {
+                    let mut registers = array_of(|row| squares[row].parts[part]);
+                    exchange(isa, &mut registers);
+                    for row in 0..8 {
+                        squares[row].parts[part] = registers[row];
+                    }
+                }
+                for bit in 0..(bits - 64 * limb).min(64) {
+                    let column = squares[bit % 8] >> (bit / 8 * 8) & byte;
+                    columns[64 * limb + bit][index / 8] ^= column << (index % 8 * 8);
+                }
             }
         }
     }
@@ -75,6 +89,12 @@ impl<I: Isa> Rows<I> {
     pub fn multiply(&self, matrix: &BitMatrix, table: &mut SumTable<I>, product: &mut Self) {
         product.reset(matrix.rows(), 64 * self.limbs);
         matrix.apply_to_rows(table, &self.vectors, &mut product.vectors);
+    }
+
+    /// The limbs of one row after another.
+    #[inline(always)]
+    pub fn limbs_in_turn(&self) -> &[Vector<I>] {
+        &self.vectors
     }
 
     /// Each row.

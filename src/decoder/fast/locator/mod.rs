@@ -203,6 +203,8 @@ impl<I: Isa> Locator<I> {
         let Checks { m, positions, known_directions, limits, .. } = *self.checks;
         let mut settled = Settled::default();
         let (mut open, mut untried) = (group.lanes, group.lanes);
+        // The same number of locations means the same system, which had no single solution.
+        let mut tried = [usize::MAX; MOST_WORDS];
         self.expansion.load(group.source.syndromes, group.index);
         self.expansion.start();
         while open != 0 && self.expansion.terms() < limits.most_terms {
@@ -219,7 +221,10 @@ impl<I: Isa> Locator<I> {
 
             let constraints = self.expansion.constrain(open);
             let count = |lane: usize| positions - constraints.count(lane);
-            let ready = select(open, |lane| count(lane) <= limits.most_locations);
+            let ready = select(open, |lane| {
+                count(lane) <= limits.most_locations && count(lane) < tried[lane]
+            });
+            members(ready).for_each(|lane| tried[lane] = count(lane));
             let Some(width) = members(ready).map(count).max() else { continue };
             self.expansion.locations(width.max(1), ready, &mut self.locations);
             let solution =

@@ -36,16 +36,19 @@ pub(super) struct Shortcut<I: Isa> {
     /// The rank that it expects, known directions included, and the w for that.
     rank: usize,
     terms: usize,
-    /// The positions that may have an error. For each and for each term, the checks that see it there.
+    /// The positions that may have an error. For each, the terms of the checks that see it.
     kept: Vec<usize>,
     by_position: BitMatrix,
     /// The rows in hand, each a key and a tag, and the tags of those that vanished.
     rows: Vec<Row<I, 2>>,
     tags: Vec<Row<I, 1>>,
     compactors: (Eliminator<I, 1>, Eliminator<I, 2>),
-    /// What a fixed matrix multiplies, and the product, which has a vector for each term of a polynomial.
-    inputs: Vec<Vector<I>>,
+    /// What that matrix multiplies, and the product.
     by_term: Vec<Vector<I>>,
+    keys: Vec<Vector<I>>,
+    /// For each position, the set of the locations that have it. For each term of each check, the set of those that it sees.
+    columns: Rows<I>,
+    seen: Rows<I>,
 }
 
 /// What the shortcut makes of a group.
@@ -72,24 +75,22 @@ impl<I: Isa> Shortcut<I> {
             return None;
         }
         let kept = Vec::from_iter((0..positions).filter(|it| !checks.pivots.contains(it)));
-        let sees = |row: usize, check: usize| {
-            checks.all[check]
-                .terms
-                .get(row % terms)
-                .is_some_and(|term| term[0] >> kept[row / terms] & 1 == 1)
-        };
+        let all_terms = Vec::from_iter(checks.all.iter().flat_map(|check| &check.terms));
+        let sees = |row: usize, term: usize| all_terms[term][0] >> kept[row] & 1 == 1;
         let mut shortcut = Self {
             isa,
             checks: checks.clone(),
             rank: 0,
             terms,
-            by_position: BitMatrix::from_fn(kept.len() * terms, checks.all.len(), sees),
+            by_position: BitMatrix::from_fn(kept.len(), all_terms.len(), sees),
+            keys: vec![Vector::zero(isa); kept.len()],
             kept,
             rows: vec![row::zero(isa); 2 * MOST_ROWS],
             tags: vec![row::zero(isa); TAG_BITS],
             compactors: (Eliminator::new(isa, TAG_BITS), Eliminator::new(isa, MOST_ROWS)),
-            by_term: vec![Vector::zero(isa); positions.max(checks.all.len()) * terms],
-            inputs: vec![Vector::zero(isa); TAG_BITS],
+            by_term: vec![Vector::zero(isa); all_terms.len()],
+            columns: Rows::new(isa, positions, TAG_BITS),
+            seen: Rows::new(isa, checks.all.len() * terms, TAG_BITS),
         };
         shortcut.expect(limits.rank + checks.known_directions);
         Some(shortcut)
@@ -142,10 +143,10 @@ impl<I: Isa> Shortcut<I> {
         let Some(width) = members(ready).map(count).max() else {
             return Found { solved: 0, spanned, terms, counts };
         };
-        let equations = self.write_equations(width, ready, values, table);
-        let solved = self.solve(equations, width, directions) & ready;
         locations.reset(0, TAG_BITS);
         self.tags[..width].iter().for_each(|tag| locations.push().copy_from_slice(tag));
+        let equations = self.write_equations(locations, ready, values, table);
+        let solved = self.solve(equations, width, directions) & ready;
         Found { solved, spanned, terms, counts }
     }
 
@@ -160,14 +161,13 @@ impl<I: Isa> Shortcut<I> {
                 *row = [value[0], Vector::splat(isa, 1 << first_bit)];
                 first_bit += terms + 1 - check.terms.len();
             }
+            let times_alpha = checks.alpha.on_limbs(isa);
             let mut lower = 0..checks.all.len();
             for power in 1..terms {
                 let count = checks.all.partition_point(|check| check.terms.len() + power <= terms);
-                for index in 0..count {
-                    let [value, tag] = rows[lower.start + index];
-                    let [product, shifted] = &mut rows[lower.end + index];
-                    checks.alpha.apply(&[value], std::slice::from_mut(product));
-                    *shifted = tag << 1;
+                let (earlier, later) = rows.split_at_mut(lower.end);
+                for (row, &[value, tag]) in later[..count].iter_mut().zip(&earlier[lower.start..]) {
+                    *row = [times_alpha(value), tag << 1];
                 }
                 lower = lower.end..lower.end + count;
             }
@@ -203,12 +203,13 @@ impl<I: Isa> Shortcut<I> {
             ref tags,
             ref mut rows,
             ref mut by_term,
-            ref mut inputs,
+            ref mut keys,
             ..
         } = *self;
         vectorized!(isa, {
             let mut first_bit = 0;
-            for (check, input) in checks.all.iter().zip(&mut *inputs) {
+            let mut inputs = by_term.iter_mut();
+            for check in &checks.all {
                 let bits = terms + 1 - check.terms.len();
                 let mask = Vector::splat(isa, (1 << bits) - 1);
                 let mut factors = Vector::zero(isa);
@@ -216,53 +217,46 @@ impl<I: Isa> Shortcut<I> {
                     factors = factors << terms | relation >> first_bit & mask;
                 }
                 first_bit += bits;
-                *input = factors;
+                for (_, input) in check.terms.iter().zip(&mut inputs) {
+                    *input = factors;
+                    factors = factors << 1;
+                }
             }
-            let by_term = &mut by_term[..kept.len() * checks.most_terms()];
-            by_position.apply(table, &inputs[..checks.all.len()], by_term, 0);
-            for ((row, sums), position) in
-                rows.iter_mut().zip(by_term.chunks(checks.most_terms())).zip(kept)
-            {
-                *row = [polynomial(sums, 1), Vector::splat(isa, 1 << position)];
+            by_position.apply(table, by_term, keys, 0);
+            for ((row, &key), position) in rows.iter_mut().zip(&*keys).zip(kept) {
+                *row = [key, Vector::splat(isa, 1 << position)];
             }
         })
     }
 
-    /// Makes the rows the equations of some `lanes`, for the first `width` tags as locations. Returns their number.
+    /// Makes the rows the equations of some `lanes`, for their `locations`, of which there are `width`. Returns their number.
     ///
     /// Bit `v * width + u` of a key stands for α^v·ε_u. A lane with fewer locations has equations ε_u = 0.
     fn write_equations(
         &mut self,
-        width: usize,
+        locations: &Rows<I>,
         lanes: LaneSet,
         values: &Rows<I>,
         table: &mut SumTable<I>,
     ) -> usize {
-        let Self {
-            isa, ref checks, ref tags, ref mut rows, ref mut by_term, ref mut inputs, ..
-        } = *self;
+        let Self { isa, ref checks, ref mut rows, ref mut columns, ref mut seen, .. } = *self;
+        let width = locations.count();
         vectorized!(isa, {
             let one = Vector::splat(isa, 1);
             let others = Mask::from_set(isa, !lanes);
-            let columns = &mut inputs[..checks.positions];
-            for (position, column) in columns.iter_mut().enumerate() {
-                let mut bits = Vector::zero(isa);
-                for &[location] in tags[..width].iter().rev() {
-                    bits = bits << 1 | location >> position & one;
-                }
-                *column = bits.clear_where(others);
-            }
-            let count = checks.all.iter().map(|check| check.terms.len()).sum();
-            checks.matrix.apply(table, columns, &mut by_term[..count], 0);
-            let mut later = &by_term[..];
+            locations.transpose(checks.positions, columns);
+            columns.multiply(&checks.matrix, table, seen);
+            let mut later = seen.limbs_in_turn();
             for ((row, check), value) in rows.iter_mut().zip(&checks.all).zip(values.iter()) {
-                let terms;
-                (terms, later) = later.split_at(check.terms.len());
-                *row = [polynomial(terms, width), value[0]];
+                let mut key = Vector::zero(isa);
+                for &term in later.split_off(..check.terms.len()).unwrap_or_default().iter().rev() {
+                    key = key << width ^ term;
+                }
+                *row = [key.clear_where(others), value[0]];
             }
             let mut count = checks.all.len();
-            for (u, [location]) in tags[..width].iter().enumerate() {
-                let key = (one << u).clear_where(location.nonzero()).clear_where(others);
+            for (u, location) in locations.iter().enumerate() {
+                let key = (one << u).clear_where(location[0].nonzero()).clear_where(others);
                 rows[count] = [key, Vector::zero(isa)];
                 count += usize::from(!key.is_zero());
             }
@@ -275,6 +269,7 @@ impl<I: Isa> Shortcut<I> {
         let Self { isa, ref checks, ref mut rows, compactors: (_, ref mut compactor), .. } = *self;
         vectorized!(isa, {
             let highest_power = Vector::splat(isa, u64::MAX << ((checks.most_terms() - 1) * width));
+            let times_alpha = checks.alpha.on_limbs(isa);
             let mut faults = Vector::zero(isa);
             let mut done = 0;
             while done < count {
@@ -283,10 +278,7 @@ impl<I: Isa> Shortcut<I> {
                 for (product, &[key, side]) in products.iter_mut().zip(&basis[done..]) {
                     faults = faults | side.clear_where(key.nonzero());
                     let key = key.clear_where(key.test(highest_power));
-                    product[0] = key << width;
-                    checks
-                        .alpha
-                        .apply(&[side ^ side.clear_where(key.nonzero())], &mut product[1..]);
+                    *product = [key << width, times_alpha(side ^ side.clear_where(key.nonzero()))];
                 }
                 (done, count) = (count, count + compactor.compact(&mut products[..count - done]));
                 if count > MOST_ROWS {
@@ -306,16 +298,6 @@ impl<I: Isa> Shortcut<I> {
             !faults.nonzero().to_set()
         })
     }
-}
-
-/// The sum of some `terms`, which are not none, each a `step` of bits above the one before.
-#[inline(always)]
-fn polynomial<I: Isa>(terms: &[Vector<I>], step: usize) -> Vector<I> {
-    let mut sum = terms[terms.len() - 1];
-    for &term in terms.iter().rev().skip(1) {
-        sum = sum << step ^ term;
-    }
-    sum
 }
 
 /// The number of the multiples of the checks that have at most this many `terms`.

@@ -12,8 +12,8 @@
 //!
 //! ```text
 //! repeat:  eliminate the new equations, and take α times those that fit
-//! while some ε_u has no pivot:
-//!     take f(α)·ε_u = 0 for α's minimal polynomial f, reduced by Horner's rule so that it fits
+//! while some unknown has no pivot:
+//!     take f(α)·y = 0 for α's minimal polynomial f and the sum y of the unknowns without one, reduced by Horner's rule so that it fits
 //!     if nothing is left of it, ε is not determined;  otherwise go on as above
 //! ```
 //!
@@ -51,16 +51,16 @@ pub(super) struct System<I: Isa> {
     /// The equations that are new, and room for other rows.
     newest: Rows<I>,
     spare: Rows<I>,
-    /// Two keys, for choosing an unknown that has no pivot.
-    keys: Rows<I>,
+    /// Each bit of a key that has no pivot, as an equation, and α times that modulo the basis.
+    units: Rows<I>,
+    images: Rows<I>,
 }
 
 impl<I: Isa> System<I> {
     pub(super) fn new(isa: I, checks: &Arc<Checks>) -> Self {
         let most = checks.limits.most_locations.max(1);
         let key_bits = most * checks.most_terms();
-        let rows =
-            Rows::new(isa, checks.all.len() + most, key_bits.next_multiple_of(64) + checks.m);
+        let rows = |count| Rows::new(isa, count, key_bits.next_multiple_of(64) + checks.m);
         Self {
             isa,
             checks: checks.clone(),
@@ -69,9 +69,10 @@ impl<I: Isa> System<I> {
             columns: Rows::new(isa, checks.positions, most),
             seen: Rows::new(isa, checks.all.len() * checks.most_terms(), most),
             basis: TaggedBasis::new(isa, key_bits, checks.m),
-            newest: rows.clone(),
-            spare: rows,
-            keys: Rows::new(isa, 2, key_bits),
+            newest: rows(checks.all.len() + most),
+            spare: rows(checks.all.len() + most),
+            units: rows(key_bits),
+            images: rows(key_bits),
         }
     }
 
@@ -184,45 +185,48 @@ impl<I: Isa> System<I> {
         })
     }
 
-    /// Makes f(α)·ε_u = 0 the new equation of some `lanes`, for an ε_u without a pivot. Returns the lanes that it helps.
+    /// Makes f(α)·y = 0 the new equation of some `lanes`, for the sum y of the unknowns without a pivot. Returns the lanes that it helps.
     fn add_minimal_polynomial(&mut self, mut lanes: LaneSet) -> LaneSet {
         let row_bits = self.row_bits();
-        let Self {
-            isa,
-            ref checks,
-            width,
-            key_bits,
-            ref mut basis,
-            ref mut newest,
-            ref mut spare,
-            ref mut keys,
-            ..
-        } = *self;
+        let Self { isa, width, key_bits, .. } = *self;
+        let Self { checks, basis, newest, spare, units, images, .. } = self;
+        let key_limbs = key_bits.div_ceil(64);
         vectorized!(isa, {
-            keys.reset(2, key_bits);
-            let mut halves = keys.iter_mut();
-            let (Some(free), Some(unknown)) = (halves.next(), halves.next()) else { return 0 };
-            basis.free_bits(free);
-            for bit in 0..key_bits - width {
-                // Without a pivot among the highest powers, the equations are dependent even as polynomials.
-                let is_free = long::has_bit(free, bit);
-                lanes &= !if bit < width { is_free.to_set() } else { 0 };
-                long::flip_where(is_free, free, bit);
+            spare.reset(2, row_bits);
+            let mut rows = spare.iter_mut();
+            let (Some(free), Some(before)) = (rows.next(), rows.next()) else { return 0 };
+            basis.free_bits(&mut free[..key_limbs]);
+            // Without a pivot among the highest powers, the equations are dependent even as polynomials.
+            for bit in 0..width {
+                lanes &= !long::has_bit(free, bit).to_set();
             }
-            long::take_lowest_bit(free, unknown);
-            long::clear_where(Mask::from_set(isa, !lanes), unknown);
+            long::clear_where(Mask::from_set(isa, !lanes), free);
+            before.copy_from_slice(free);
+            units.reset(0, row_bits);
+            images.reset(0, row_bits);
+            while long::nonzero(before).to_set() != 0 {
+                let unit = units.push();
+                long::take_lowest_bit(before, unit);
+                times_alpha(checks, width, key_bits, unit, images.push());
+            }
+            basis.reduce(images);
 
+            // A remainder is a sum of free bits, so their images give α times it.
             newest.reset(1, row_bits);
+            let sum = &mut newest[0];
             for &coefficient in checks.minimal_polynomial.iter().take_while(|_| lanes != 0) {
-                std::mem::swap(newest, spare);
-                newest.reset(1, row_bits);
-                times_alpha(checks, width, key_bits, &spare[0], &mut newest[0]);
-                if coefficient {
-                    long::add(&mut newest[0], unknown);
+                before.swap_with_slice(sum);
+                let (key, side) = before.split_at(key_limbs);
+                sum.fill(Vector::zero(isa));
+                checks.alpha.apply(side, &mut sum[key_limbs..]);
+                for (unit, image) in units.iter().zip(images.iter()) {
+                    long::add_where(long::meet(key, unit), sum, image);
                 }
-                basis.reduce(newest);
+                if coefficient {
+                    long::add(sum, free);
+                }
             }
-            long::nonzero(&newest[0][..unknown.len()]).to_set()
+            long::nonzero(&sum[..key_limbs]).to_set()
         })
     }
 

@@ -240,7 +240,7 @@ impl<I: Isa> Middle<I> {
         self.rescue_inconsistent(&tried);
         self.first_try.observe_try(rank, self.round.words, refused, &dimensions);
         for word in members(refused) {
-            self.queues.push(self.strategy.attempt_after_first_try(), &self.round, word);
+            self.queues.push(self.strategy.attempt_after_first_try(rank), &self.round, word);
         }
     }
 

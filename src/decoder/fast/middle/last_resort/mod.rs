@@ -81,8 +81,8 @@ impl<S: Layout, const L: usize> LastResort<S, L> {
         };
         let alpha = factors.alpha();
 
-        // F_1 only grows with t, so the same dimension means the same system.
-        let mut searched = [0; MOST_WORDS];
+        // F_1 grows with t only where chains merge. The same number of chains, or the same dimension, means the same system.
+        let [mut earlier_chains, mut searched] = [[0; MOST_WORDS]; 2];
         expansion.expand(alpha, syndromes, 1);
         for t in 1..=self.max_expansion {
             let width = self.d + t - 1;
@@ -98,7 +98,9 @@ impl<S: Layout, const L: usize> LastResort<S, L> {
                 open &= !(LaneSet::from(chains == 0 || dimension > self.limits.max_rank * width)
                     << lane);
 
-                promising |= LaneSet::from(self.limits.may_fit(dimension, chains, width)) << lane;
+                let is_new = std::mem::replace(&mut earlier_chains[lane], chains) != chains;
+                promising |=
+                    LaneSet::from(is_new && self.limits.may_fit(dimension, chains, width)) << lane;
             }
             if promising & open != 0 {
                 space.assign_level(expansion, t);
