@@ -35,10 +35,10 @@ pub(super) fn by_locations(
     let pivots = strategy.locations().pivots;
     let erased = (0..positions - known).filter(|position| pivots.contains(&(position % n)));
     let mut constraints = Vec::from_iter(erased.map(|position| placed(positions, position, &[1])));
-    let mut is_untried = true;
+
     for terms in 1..=limits.most_terms {
         let (relations, others) = relations(field, &checks, &powers[..terms]);
-        if is_untried && others > (limits.highest_rank + known) * terms {
+        if others > (limits.highest_rank + known) * terms {
             return Err(Failure::RankTooHigh);
         }
         if others == m && m % terms != 0 {
@@ -50,7 +50,7 @@ pub(super) fn by_locations(
         if positions - constraints.len() > limits.most_locations {
             continue;
         }
-        is_untried = false;
+
         let locations = linear::orthogonal(&field.base, &constraints, positions);
         let equation = |check: &LongCheck| {
             let entry = |location: &Vec<u8>| {

@@ -202,7 +202,7 @@ impl<I: Isa> Locator<I> {
     fn expand(&mut self, group: Group<'_, I>, output: &mut Output<'_, I>) -> Settled {
         let Checks { m, positions, known_directions, limits, .. } = *self.checks;
         let mut settled = Settled::default();
-        let (mut open, mut untried) = (group.lanes, group.lanes);
+        let mut open = group.lanes;
         // The same number of locations means the same system, which had no single solution.
         let mut tried = [usize::MAX; MOST_WORDS];
         self.expansion.load(group.source.syndromes, group.index);
@@ -211,7 +211,7 @@ impl<I: Isa> Locator<I> {
             // An error of rank r keeps the values within r dimensions for each term.
             let spanned = self.expansion.advance(open);
             let most = (limits.highest_rank + known_directions) * self.expansion.terms();
-            settled.too_high |= select(open & untried, |lane| spanned.count(lane) > most);
+            settled.too_high |= select(open, |lane| spanned.count(lane) > most);
             let overfills =
                 |lane| LocationLimits::overfills(m, spanned.count(lane), self.expansion.terms());
             open &= !(settled.too_high | select(open, overfills));
@@ -230,7 +230,7 @@ impl<I: Isa> Locator<I> {
             let solution =
                 self.system.solve(&self.locations, self.expansion.values(), &mut self.table, ready);
             open &= !(solution.solved | solution.inconsistent);
-            untried &= !ready;
+
             if solution.solved == 0 {
                 continue;
             }

@@ -51,7 +51,7 @@ pub(super) struct System<I: Isa> {
     /// The equations that are new, and room for other rows.
     newest: Rows<I>,
     spare: Rows<I>,
-    /// Each bit of a key that has no pivot, as an equation, and α times that modulo the basis.
+    /// The pivots that α times a remainder can have, each as an equation, and the sums of the basis that clear them.
     units: Rows<I>,
     images: Rows<I>,
 }
@@ -71,8 +71,8 @@ impl<I: Isa> System<I> {
             basis: TaggedBasis::new(isa, key_bits, checks.m),
             newest: rows(checks.all.len() + most),
             spare: rows(checks.all.len() + most),
-            units: rows(key_bits),
-            images: rows(key_bits),
+            units: rows(most),
+            images: rows(most),
         }
     }
 
@@ -201,26 +201,30 @@ impl<I: Isa> System<I> {
                 lanes &= !long::has_bit(free, bit).to_set();
             }
             long::clear_where(Mask::from_set(isa, !lanes), free);
-            before.copy_from_slice(free);
+            // A remainder has only free bits. So α times it has at most one pivot for each direction.
+            times_alpha(checks, width, key_bits, free, before);
+            for (limb, &free) in before.iter_mut().zip(&*free) {
+                *limb ^= *limb & free;
+            }
             units.reset(0, row_bits);
             images.reset(0, row_bits);
             while long::nonzero(before).to_set() != 0 {
                 let unit = units.push();
                 long::take_lowest_bit(before, unit);
-                times_alpha(checks, width, key_bits, unit, images.push());
+                images.push().copy_from_slice(unit);
             }
             basis.reduce(images);
+            for (image, unit) in images.iter_mut().zip(units.iter()) {
+                long::add(image, unit);
+            }
 
-            // A remainder is a sum of free bits, so their images give α times it.
             newest.reset(1, row_bits);
             let sum = &mut newest[0];
             for &coefficient in checks.minimal_polynomial.iter().take_while(|_| lanes != 0) {
-                before.swap_with_slice(sum);
-                let (key, side) = before.split_at(key_limbs);
-                sum.fill(Vector::zero(isa));
-                checks.alpha.apply(side, &mut sum[key_limbs..]);
+                times_alpha(checks, width, key_bits, sum, before);
+                sum.copy_from_slice(before);
                 for (unit, image) in units.iter().zip(images.iter()) {
-                    long::add_where(long::meet(key, unit), sum, image);
+                    long::add_where(long::meet(&before[..key_limbs], unit), sum, image);
                 }
                 if coefficient {
                     long::add(sum, free);

@@ -197,7 +197,10 @@ impl<I: Isa> Middle<I> {
         // While words take the shortcut before Algorithm 1, it has refused these already.
         let has_shortcut =
             self.phases.locator.as_ref().is_some_and(Locator::has_shortcut) && !self.expects_beyond;
-        let first = if has_shortcut { Queue::Shortcut } else { Queue::Locations };
+        // A lone word gains little by it, unless it may lie beyond Algorithm 1. The slowest would pay for both passes.
+        let is_lone = hopes.by_locations.count_ones() == 1
+            && self.strategy.highest_rank <= self.proved_radius;
+        let first = if has_shortcut && !is_lone { Queue::Shortcut } else { Queue::Locations };
         for (words, queue) in [(hopes.by_locations, first), (hopes.direct, Queue::Direct)] {
             let attempt = self.attempt_in(queue);
             members(words).for_each(|word| self.queues.push(attempt, &self.round, word));
