@@ -18,12 +18,21 @@ pub fn backends() -> Vec<Backend> {
     Backend::available().collect()
 }
 
+/// A quarter of some `cases`, unless `BDLRPC_THOROUGH` is set, as it is in CI.
+pub fn effort(cases: u32) -> u32 {
+    if std::env::var_os("BDLRPC_THOROUGH").is_some() { cases } else { cases / 4 }
+}
+
 /// The same `cases` on every run.
 pub fn seeded(cases: u32) -> Config {
     let fixed =
         Config { rng_seed: RngSeed::Fixed(2504), failure_persistence: None, ..Config::default() };
     // The usual variable overrides the count, for long runs by hand and short ones under emulation.
-    if std::env::var_os("PROPTEST_CASES").is_some() { fixed } else { Config { cases, ..fixed } }
+    if std::env::var_os("PROPTEST_CASES").is_some() {
+        fixed
+    } else {
+        Config { cases: effort(cases), ..fixed }
+    }
 }
 
 pub fn paper_code() -> Code {

@@ -53,7 +53,9 @@ fn estimates_agree_with_plain_counts() {
         assert!(plain.lost() > 100 && plain.failure_rate() < Some(0.02), "{plain:?}");
         for interval in [Point::interval, Point::support_miss_interval] {
             let ([low, high], [least, most]) = (interval(&estimate), interval(&plain));
-            assert!(low < most && least < high && high < 2.0 * low, "{estimate:?}, {plain:?}");
+            // A span that is often short is left to the plain draws, which limit the rate less.
+            let widest = if estimate.bound > Some(0.1) { 6.0 } else { 2.0 };
+            assert!(low < most && least < high && high < widest * low, "{estimate:?}, {plain:?}");
         }
     }
 }

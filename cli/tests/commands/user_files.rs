@@ -519,7 +519,8 @@ fn damaged_files_are_read_or_refused_within_bounds() {
         cases.push((packets.clone(), "net receive --threads 1 --follow damaged -o /dev/null"));
         cases.push((packets, "net relay --packets 20 damaged"));
     }
-    let count = std::env::var("FUZZ_CASES").map_or(1100, |count| count.parse().unwrap());
+    let usual = if std::env::var_os("BDLRPC_THOROUGH").is_some() { 1100 } else { 400 };
+    let count = std::env::var("FUZZ_CASES").map_or(usual, |count| count.parse().unwrap());
     let mut statuses = [0; 3];
     for (original, line) in cases.iter().cycle().take(count) {
         let mut bytes = original.clone();
@@ -544,5 +545,5 @@ fn damaged_files_are_read_or_refused_within_bounds() {
             [status.unwrap_or_else(|| panic!("{}: {output:?}", bytes.escape_ascii())) as usize] +=
             1;
     }
-    assert!(statuses[0] > 20 && statuses[2] > 500, "{statuses:?}");
+    assert!(statuses[0] > count / 25 && statuses[2] > 500, "{statuses:?}");
 }

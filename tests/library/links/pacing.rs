@@ -57,7 +57,8 @@ fn in_batches(builder: ReceiverBuilder, packets: &Packets, size: usize) -> Heard
 fn what_any_prefix_recovers_is_delivered_whatever_the_threads_and_the_pace() {
     let pools =
         [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
-    let cases = std::env::var("PROPTEST_CASES").map_or(40, |cases| cases.parse().unwrap());
+    let cases = std::env::var("PROPTEST_CASES")
+        .map_or(crate::common::effort(40).into(), |cases| cases.parse().unwrap());
     let mut partial = 0;
     for seed in 0..cases {
         let random = &mut seeded(seed);

@@ -9,7 +9,7 @@ use rand::rngs::SmallRng;
 use rand::seq::SliceRandom;
 
 use super::faults::*;
-use crate::common::first_code;
+use crate::common::{effort, first_code};
 
 /// Counts the generations that are lost to a `fault`, and checks every byte that comes.
 fn lost(
@@ -53,14 +53,14 @@ fn lost_to_flips(generations: usize, extra: usize, rate: f64) -> usize {
 
 #[test]
 fn heavy_bit_errors_lose_at_most_one_generation_in_a_hundred() {
-    let lost = lost_to_flips(3000, 16, 3e-4);
-    assert!(lost <= 30, "{lost}");
+    let lost = lost_to_flips(effort(3000) as _, 16, 3e-4);
+    assert!(lost <= (effort(3000) / 100) as _, "{lost}");
 }
 
 #[test]
 fn light_bit_errors_lose_at_most_one_generation_in_a_thousand() {
-    let lost = lost_to_flips(3000, 8, 1e-4);
-    assert!(lost <= 3, "{lost}");
+    let lost = lost_to_flips(effort(4000) as _, 8, 1e-4);
+    assert!(lost <= (effort(4000) / 1000) as _, "{lost}");
 }
 
 #[test]
@@ -158,7 +158,7 @@ fn two_spare_packets_deliver_at_once() {
     for preset in Preset::ALL {
         let code = preset.code();
         let mut sender = Sender::builder(&code, 1).build().unwrap();
-        let late = (0..1000)
+        let late = (0..effort(1000) as usize)
             .filter(|&trial| !delivers_at_once(&mut sender, &code, Receiver::for_presets(), trial));
         assert!(late.count() <= 1, "{preset}");
     }
