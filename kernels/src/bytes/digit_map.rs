@@ -3,7 +3,7 @@
 use bytemuck::{bytes_of, pod_read_unaligned};
 
 use crate::arch::{Backend, Isa, Task, dispatch};
-use crate::inlined::{CopyFrom, Zipped, array_of};
+use crate::inlined::{CopyFrom, array_of};
 use crate::vectorized;
 
 /// The images of each low nibble and of each high one. A byte's image is the sum of two of them.
@@ -44,7 +44,7 @@ struct AddImages<'a> {
 impl AddImages<'_> {
     #[inline]
     fn singly_from(self, start: usize) {
-        for (sum, &byte) in self.target[start..].iter_mut().zipped(&self.source[start..]) {
+        for (sum, &byte) in self.target[start..].iter_mut().zip(&self.source[start..]) {
             *sum ^= self.map.low[usize::from(byte & 15)] ^ self.map.high[usize::from(byte >> 4)];
         }
     }
@@ -61,7 +61,7 @@ impl Task for AddImages<'_> {
             let size = size_of::<I::Register>();
             let nibble = isa.splat(0x0f_u8);
             for (sums, bytes) in
-                self.target.chunks_exact_mut(size).zipped(self.source.chunks_exact(size))
+                self.target.chunks_exact_mut(size).zip(self.source.chunks_exact(size))
             {
                 let bytes = pod_read_unaligned(bytes);
                 let low = isa.look_up_bytes(&self.map.low, isa.and(bytes, nibble));

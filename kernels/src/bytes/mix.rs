@@ -4,7 +4,7 @@
 //! plain sums, and makes each sum twice as fast.
 
 use crate::arch::{Isa, Task};
-use crate::inlined::{Zipped, array_of};
+use crate::inlined::array_of;
 use crate::lanes::{PARTS, Vector};
 use crate::planes::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable};
 use crate::vectorized;
@@ -38,7 +38,7 @@ impl Task for Mix<'_> {
         let panels = count.div_ceil(PANEL);
         let mut lines = [[[0; GROUPS]; MOST_ROWS]; MOST_ROWS / PANEL];
         for (panel, lines) in lines[..panels].iter_mut().enumerate() {
-            for (line, set) in lines.iter_mut().zipped(sets) {
+            for (line, set) in lines.iter_mut().zip(sets) {
                 *line = line_of((set >> (PANEL * panel)) as u32);
             }
         }
@@ -55,7 +55,7 @@ impl Task for Mix<'_> {
                         #[inline(always)]
                         |row| Vector::from_bytes(isa, &bytes[row * rows.stride..]),
                     );
-                    for (index, (total, line)) in totals.iter_mut().zipped(lines).enumerate() {
+                    for (index, (total, line)) in totals.iter_mut().zip(lines).enumerate() {
                         let mut sum = table.sum::<GROUPS>(line);
                         if panel > 0 {
                             sum ^= *total;

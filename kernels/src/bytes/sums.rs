@@ -3,7 +3,7 @@
 use bytemuck::{bytes_of, pod_read_unaligned};
 
 use crate::arch::{Backend, Isa, Task, dispatch};
-use crate::inlined::{CopyFrom, Zipped};
+use crate::inlined::CopyFrom;
 use crate::vectorized;
 
 /// Bytes in a cache line, and in the widest register.
@@ -20,7 +20,7 @@ pub fn add_bytes(sum: &mut [u8], other: &[u8]) {
         fn run<I: Isa>(self, isa: I) {
             vectorized!(
                 isa,
-                for (sum, other) in self.sum.iter_mut().zipped(self.other) {
+                for (sum, other) in self.sum.iter_mut().zip(self.other) {
                     *sum ^= other
                 }
             )
@@ -39,7 +39,7 @@ pub fn sum_stretches(
     let mut add = false;
     loop {
         let mut batch = [0; 64];
-        let count = batch.iter_mut().zipped(&mut starts).map(|(slot, start)| *slot = start).count();
+        let count = batch.iter_mut().zip(&mut starts).map(|(slot, start)| *slot = start).count();
         if count > 0 || !add {
             Sum { bytes, starts: &batch[..count], sum, add }.run_on(backend);
         }
@@ -72,7 +72,7 @@ impl Task for Sum<'_> {
                 if !self.add {
                     rest.fill(0);
                 }
-                rest.iter_mut().zipped(bytes_of(&strip)).for_each(|(sum, byte)| *sum ^= byte);
+                rest.iter_mut().zip(bytes_of(&strip)).for_each(|(sum, byte)| *sum ^= byte);
             }
         })
     }
@@ -90,7 +90,7 @@ impl Sum<'_> {
         while done + N * size <= self.sum.len() {
             let strip = self.strip::<I, N>(isa, done);
             for (bytes, mut register) in
-                self.sum[done..][..N * size].chunks_exact_mut(size).zipped(strip)
+                self.sum[done..][..N * size].chunks_exact_mut(size).zip(strip)
             {
                 if self.add {
                     register = isa.xor(register, pod_read_unaligned(bytes));

@@ -2,7 +2,7 @@
 
 use super::sum_table::{GROUP, GROUPS, Line, PANEL, SumTable, cut_panels};
 use crate::arch::Isa;
-use crate::inlined::{CopyFrom, Zipped};
+use crate::inlined::CopyFrom;
 use crate::lanes::{PARTS, Vector};
 use crate::planes::Masks;
 use crate::vectorized;
@@ -139,11 +139,11 @@ fn sums<'a, I: Isa, const N: usize, const P: usize>(
     mut outputs: impl Iterator<Item = &'a mut Vector<I>>,
 ) {
     let (added, written) = rows.split_at(kept);
-    for (line, output) in added.iter().zipped(&mut outputs) {
+    for (line, output) in added.iter().zip(&mut outputs) {
         let sum = *output ^ table.sum::<N>(line);
         output.parts[..P].copy_from(&sum.parts[..P]);
     }
-    for (line, output) in written.iter().zipped(outputs) {
+    for (line, output) in written.iter().zip(outputs) {
         output.parts[..P].copy_from(&table.sum::<N>(line).parts[..P]);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::reduction::PlaneReduction;
 use crate::arch::Isa;
-use crate::inlined::{CopyFrom, Zipped};
+use crate::inlined::CopyFrom;
 use crate::lanes::Vector;
 use crate::planes::{BitMatrix, PlaneSums, Slicer, SumTable};
 use crate::words::{Destination, FieldMatrix, MatrixProduct};
@@ -64,7 +64,7 @@ impl BitslicedMatrix {
         let m = self.degree;
         assert_eq!(input.len(), m * self.columns);
         let (output, unreduced) = scratch.split_at_mut(m * self.rows);
-        for (band, first) in self.bands.iter().zipped((0..).step_by(self.band_rows)) {
+        for (band, first) in self.bands.iter().zip((0..).step_by(self.band_rows)) {
             let height = self.band_rows.min(self.rows - first);
             let unreduced = &mut unreduced[..(2 * m - 1) * height];
             unreduced.fill(sums.zero());
@@ -78,7 +78,7 @@ impl BitslicedMatrix {
                 #[inline(always)]
                 |lower, planes| sums.add(lower, planes),
             );
-            for (output, planes) in output.chunks_mut(self.rows).zipped(unreduced.chunks(height)) {
+            for (output, planes) in output.chunks_mut(self.rows).zip(unreduced.chunks(height)) {
                 output[first..][..height].copy_from(planes);
             }
         }
@@ -108,8 +108,7 @@ impl<I: Isa> MatrixProduct for BitslicedProduct<I> {
         let mut table = Box::new(SumTable::new(isa));
         let mut input = vec![Vector::zero(isa); matrix.degree * matrix.columns];
         let mut scratch = vec![Vector::zero(isa); matrix.scratch_length()];
-        for (inputs, words) in inputs.chunks(tile * length).zipped(words.chunks_mut(tile * stride))
-        {
+        for (inputs, words) in inputs.chunks(tile * length).zip(words.chunks_mut(tile * stride)) {
             slicer.slice(inputs, &mut input);
             let output = matrix.apply(&mut *table, &input, &mut scratch);
             unslicer.unslice(output, Destination { words, stride, positions });

@@ -7,7 +7,6 @@
 use super::{PlanesMut, Strips};
 use crate::arch::Isa;
 use crate::blocks::{Block, Errors};
-use crate::inlined::Zipped;
 use crate::lanes::Vector;
 use crate::vectorized;
 
@@ -96,7 +95,7 @@ impl<I: Isa> OuterProducts<I> {
                 }
                 for (bit, planes) in errors.chunks_exact_mut(rows).enumerate() {
                     let direction = directions[bit * rank + u].strip(strip);
-                    for (plane, &location) in planes.iter_mut().zipped(&*location) {
+                    for (plane, &location) in planes.iter_mut().zip(&*location) {
                         *plane ^= direction & location;
                     }
                 }

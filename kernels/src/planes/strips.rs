@@ -15,7 +15,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use super::PlaneSums;
 use crate::arch::{Isa, lanes, lanes_mut, load_lanes};
-use crate::inlined::{CopyFrom, Zipped};
+use crate::inlined::CopyFrom;
 use crate::lanes::Vector;
 use crate::planes::BitMatrix;
 
@@ -107,7 +107,7 @@ impl<I: Isa> Strips<I> {
         let Some(whole) = output.get_mut(first..first + N * LINE_ROWS) else {
             return self.add(&mut output[first..], cast_slice(&sums));
         };
-        for (rows, &sum) in whole.chunks_exact_mut(Self::LANES).zipped(cast_slice(&sums)) {
+        for (rows, &sum) in whole.chunks_exact_mut(Self::LANES).zip(cast_slice(&sums)) {
             let sum = isa.xor(sum, load_lanes::<I, u32>(rows));
             rows.copy_from(lanes(&sum));
         }
@@ -135,7 +135,7 @@ impl<I: Isa> PlaneSums for Strips<I> {
 
     #[inline(always)]
     fn add(&self, sums: &mut [u32], planes: &[u32]) {
-        for (sum, plane) in sums.iter_mut().zipped(planes) {
+        for (sum, plane) in sums.iter_mut().zip(planes) {
             *sum ^= plane;
         }
     }
@@ -173,7 +173,7 @@ impl<I: Isa> PlaneSums for Strips<I> {
                             isa.xor(sums[index], isa.and(planes, isa.splat(masks[index])));
                     }
                 }
-                for (planes, sum) in output[row * stride..].chunks_exact_mut(stride).zipped(&sums) {
+                for (planes, sum) in output[row * stride..].chunks_exact_mut(stride).zip(&sums) {
                     match planes.get_mut(first..first + Self::LANES) {
                         Some(whole) => whole.copy_from(lanes(sum)),
                         None => planes[first..].copy_from(&lanes(sum)[..stride - first]),

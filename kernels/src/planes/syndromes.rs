@@ -17,7 +17,7 @@ use super::reduction::PlaneReduction;
 use super::strip_syndromes::StripMatrix;
 use crate::arch::Isa;
 use crate::blocks::{SLOTS, XorProgram, table_in};
-use crate::inlined::{CopyFrom, Zipped};
+use crate::inlined::CopyFrom;
 use crate::lanes::{PARTS, Vector, add_vectors, row};
 use crate::planes::{Planes, PlanesMut, Strips};
 use crate::vectorized;
@@ -106,7 +106,7 @@ impl<I: Isa> PlaneMatrix<I> {
         for (strip, planes) in strips.enumerate() {
             product
                 .iter_mut()
-                .zipped(planes)
+                .zip(planes)
                 .for_each(|(vector, &plane)| vector.set_strip(strip, plane));
         }
         product
@@ -120,7 +120,7 @@ impl<I: Isa> PlaneMatrix<I> {
         let products = self.strip_products.chunks_exact(self.degree * self.rows);
         self.strips
             .clone()
-            .zipped(products)
+            .zip(products)
             .for_each(|(strip, product)| planes.store_strip(rows, strip, product));
     }
 
@@ -133,7 +133,7 @@ impl<I: Isa> PlaneMatrix<I> {
             self.strips = Strips::<I>::of_tile(tile, planes.words());
             let mut nonzero = Vector::zero(isa);
             let products = self.strip_products.chunks_exact_mut(self.degree * rows);
-            for (in_tile, (strip, product)) in self.strips.clone().zipped(products).enumerate() {
+            for (in_tile, (strip, product)) in self.strips.clone().zip(products).enumerate() {
                 nonzero.set_strip(in_tile, matrix.apply(isa, planes, strip, product));
             }
             if !self.strips.is_empty() {
@@ -174,7 +174,7 @@ impl<I: Isa> PlaneMatrix<I> {
                         let are_new = [is_new(0), is_new(1)];
                         let (low, high) = products[(first_plane(v) + bit) * rows..][..2 * rows]
                             .split_at_mut(rows);
-                        for (row, (low, high)) in low.iter_mut().zipped(high).enumerate() {
+                        for (row, (low, high)) in low.iter_mut().zip(high).enumerate() {
                             inputs.prefetch_pair::<I>(v * rows + row, bit + 2, tile);
                             let [first, second] = pair(isa, sums.next_row());
                             *low = if are_new[0] { first } else { first ^ *low };

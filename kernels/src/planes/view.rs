@@ -11,7 +11,7 @@ use std::ops::Range;
 use super::STRIP;
 use crate::arch::{Isa, prefetch_at};
 use crate::bytes::LINE;
-use crate::inlined::{CopyFrom, Zipped, array_of};
+use crate::inlined::{CopyFrom, array_of};
 use crate::lanes::{PARTS, Vector};
 use crate::vectorized;
 
@@ -235,7 +235,7 @@ impl<'a> Planes<'a> {
                     stripe,
                     #[inline(always)]
                     |stripe| {
-                        for (plane, &row) in planes.iter_mut().zipped(rows) {
+                        for (plane, &row) in planes.iter_mut().zip(rows) {
                             *plane = stripe.read(isa, row, 0);
                         }
                     },
@@ -327,7 +327,7 @@ impl PlanesMut<'_> {
                     stripe,
                     #[inline(always)]
                     |stripe| {
-                        for (plane, &row) in planes.iter().zipped(rows) {
+                        for (plane, &row) in planes.iter().zip(rows) {
                             // SAFETY: the stripe lies in the share, which `self` alone has.
                             plane.write_bytes(unsafe { &mut *stripe.bytes(row, 0) });
                         }
