@@ -103,7 +103,7 @@ impl Kernels<'_> {
         if let Some(mut kernel) = SecondLevel::new(isa, M, &MODULUS, 16) {
             self.time("second-level", count, || kernel.find(8, &block, &mut directions).refused);
         }
-        let basis = WindowBasis { block: &block, length: 10, nonzero: 10 * count, words: u64::MAX };
+        let basis = WindowBasis { block: &block, length: 10, words: u64::MAX };
         self.time("window", count, || window.solve(basis, &block, &mut coordinates));
 
         let errors = Errors { rank: 5, directions: block.clone(), locations: block };

@@ -270,6 +270,12 @@ impl Strategy {
         Attempt { step: self.start, heading: Heading::Start }
     }
 
+    /// The attempt that starts at one of its steps.
+    pub(super) fn attempt_at(&self, step: Step) -> Attempt {
+        let step = self.steps.iter().position(|&it| it == step).expect("the strategy has the step");
+        Attempt { step, heading: Heading::Start }
+    }
+
     /// The attempt for a word that the cheap first try has refused at a `rank`.
     ///
     /// Unless the syndrome has many symbols to spare, most such words are incomplete at t = 1. Where the steps are nested,

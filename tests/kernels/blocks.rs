@@ -220,28 +220,28 @@ fn windows<I: Isa>(isa: I, random: &mut Random) {
         let sums_of =
             |basis: &Vec<_>| (0..count).map(|_| select(basis, &draw(random, 64))).collect();
         let sums = Matrices::from_iter(bases.iter().map(sums_of));
-        let nonzero = bases.iter().flatten().filter(|row| !is_zero(row)).count();
-        let is_independent = bases.iter().map(|basis| rank(basis)).sum::<usize>() == nonzero;
-        let words = LaneSet::MAX;
-        let basis = WindowBasis { block: &block_of(isa, &bases, bits), length, nonzero, words };
+        let basis =
+            WindowBasis { block: &block_of(isa, &bases, bits), length, words: LaneSet::MAX };
         let mut coordinates = Block::new(isa, count, length);
-        let is_solved = Window::new(isa, count, bits).solve(
+        let ranks = Window::new(isa, count, bits).solve(
             basis,
             &block_of(isa, &sums, bits),
             &mut coordinates,
         );
-        if is_solved {
-            assert!(is_independent);
-            for (word, coordinates) in symbols_of(&coordinates, 0..count).iter().enumerate() {
-                assert!(coordinates.iter().map(|x| select(&bases[word], x)).eq(sums[word].clone()));
+        for (word, coordinates) in symbols_of(&coordinates, 0..count).iter().enumerate() {
+            let (basis, in_window) = (&bases[word], usize::from(ranks[word]));
+            let nonzero = basis.iter().filter(|row| !is_zero(row)).count();
+            assert!(in_window <= rank(basis));
+            if in_window == nonzero {
+                assert!(coordinates.iter().map(|x| select(basis, x)).eq(sums[word].clone()));
+            }
+            if rank(basis) == nonzero && length + 15 <= bits.min(64) {
+                roomy += 1;
+                missed += usize::from(in_window < nonzero);
             }
         }
-        if is_independent && length + 15 <= bits.min(64) {
-            roomy += 1;
-            missed += usize::from(!is_solved);
-        }
     }
-    assert!(20 * missed < roomy, "the window missed {missed} of {roomy} independent blocks");
+    assert!(300 * missed < roomy, "the window missed {missed} of {roomy} independent bases");
 }
 
 #[test]

@@ -70,7 +70,7 @@ fn try_block<I: Isa>(
 ) -> Option<Tried> {
     let (bits, modulus) = (degree(modulus), &modulus.to_u64_digits());
     let block = block_of(isa, syndromes, bits);
-    let (mut directions, mut coordinates) = (block.clone(), Block::new(isa, symbols, 16));
+    let (mut directions, mut coordinates) = (block.clone(), Block::new(isa, symbols + 3, 16));
     let found = match t {
         1 => FirstLevel::new(isa, bits, modulus, d, symbols)
             .filter(|kernel| rank <= kernel.highest_rank())?
@@ -86,19 +86,23 @@ fn try_block<I: Isa>(
     ))
 }
 
-/// Checks what a kernel has `tried`. Returns the number of words that it should have accepted, and of those that it did.
+/// Checks what a kernel has `tried`. Returns the number of words that it should have accepted, of those that it did, and of those that it called oversized.
 fn check(
     shape @ Shape { t, d, .. }: Shape,
     modulus: &BigUint,
     syndromes: &Matrices,
     (directions, found, coordinates): Tried,
-) -> [usize; 2] {
-    let [mut good, mut accepted] = [0; 2];
+) -> [usize; 3] {
+    let [mut good, mut accepted, mut oversized] = [0; 3];
     for (word, syndrome) in syndromes.iter().enumerate() {
         let expansion = products(syndrome, t, modulus);
         let dimension = candidate_dimension(&expansion, d + t - 1, modulus);
         let is_good = dimension <= shape.rank && rank(&expansion) == (d + t - 1) * dimension;
         good += usize::from(is_good);
+        if found.oversized >> word & 1 == 1 {
+            assert!(found.refused >> word & 1 == 1 && (d + t - 1) * dimension > rank(&expansion));
+            oversized += 1;
+        }
         if found.refused >> word & 1 == 1 {
             assert_eq!(found.dimensions[word], 0);
             assert!(t == 1 || directions[word].iter().all(is_zero));
@@ -125,7 +129,7 @@ fn check(
         }
         accepted += 1;
     }
-    [good, accepted]
+    [good, accepted, oversized]
 }
 
 fn levels<I: Isa>(isa: I, random: &mut Random) {
@@ -133,7 +137,7 @@ fn levels<I: Isa>(isa: I, random: &mut Random) {
         .flat_map(|d| (1..=7).map(move |rank| Shape { t: 1, d, rank, symbols: 17 + rank % 3 }));
     let second = [(4, 8), (7, 16), (8, 15), (8, 16), (9, 16), (8, 19), (9, 20)]
         .map(|(rank, symbols)| Shape { t: 2, d: 2, rank, symbols });
-    let mut counts = [[0; 2]; 2];
+    let (mut counts, mut oversized) = ([[0; 2]; 2], 0);
     for shape in first.chain(second) {
         // Fields of one window, of two, and with no room for tags.
         for modulus in &moduli(1)[1..4] {
@@ -141,12 +145,14 @@ fn levels<I: Isa>(isa: I, random: &mut Random) {
                 (0..Block::<I>::WORDS).map(|_| draw_syndrome(random, shape, modulus)),
             );
             if let Some(tried) = try_block(isa, shape, modulus, &syndromes) {
-                let [good, accepted] = check(shape, modulus, &syndromes, tried);
+                let [good, accepted, too_large] = check(shape, modulus, &syndromes, tried);
+                oversized += too_large;
                 counts[shape.t - 1] =
                     [counts[shape.t - 1][0] + good, counts[shape.t - 1][1] + accepted];
             }
         }
     }
+    assert_eq!(oversized > 0, I::BACKEND != Backend::Scalar);
     for [good, accepted] in counts {
         assert!(
             if I::BACKEND == Backend::Scalar { good == 0 } else { 5 * accepted > 4 * good },

@@ -72,7 +72,7 @@ impl Decode {
         let mut outcomes = Vec::new();
         let mut rows = Vec::new();
         let mut total = 0;
-        let mut clean = 0;
+        let mut clean = 0_u64;
         let mut failed = 0;
         let mut is_ambiguous = false;
         let mut writer = self.files.stream(&code, from, to, |words, first_word, writer| {
@@ -88,8 +88,11 @@ impl Decode {
                 superspace => outcomes = decoder.decode_in_superspace(words, superspace)?,
             }
             total += outcomes.len() as u64;
-            clean += outcomes.iter().filter(|&&outcome| outcome == Outcome::Clean).count() as u64;
-            failed += outcomes.iter().filter(|outcome| outcome.is_failure()).count() as u64;
+            for outcome in
+                outcomes.iter().filter(|outcome| !matches!(outcome, Outcome::Corrected { .. }))
+            {
+                *if outcome.is_failure() { &mut failed } else { &mut clean } += 1;
+            }
             is_ambiguous |= outcomes.first() == Some(&Outcome::Failed(Failure::AmbiguousErasures));
             if let Some(report) = &mut report {
                 // Either output is finished if only the other's reader leaves.

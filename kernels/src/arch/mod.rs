@@ -36,14 +36,20 @@ pub(crate) use prefetch::{prefetch, prefetch_at};
 /// cores split every instruction with such a load in two.
 #[inline(always)]
 pub(crate) fn opaque<T>(place: &T) -> &T {
+    // SAFETY: the pointer is still that of the reference.
+    unsafe { &*opaque_pointer(place) }
+}
+
+/// [`opaque`] for a pointer.
+#[inline(always)]
+#[allow(unused_mut, reason = "only x86-64 has the assembly")]
+pub(crate) fn opaque_pointer<T>(mut pointer: *const T) -> *const T {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: the assembly is empty, so the pointer is still that of the reference.
-    let place = unsafe {
-        let mut pointer = std::ptr::from_ref(place);
-        std::arch::asm!("/* {0} */", inout(reg) pointer, options(pure, readonly, nostack, preserves_flags));
-        &*pointer
+    // SAFETY: the assembly is empty.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) pointer, options(pure, readonly, nostack, preserves_flags))
     };
-    place
+    pointer
 }
 
 /// Defines a token of `pulp` that also knows the names of its features.

@@ -25,9 +25,7 @@
 
 use std::ops::Range;
 
-use bytemuck::cast_slice;
-
-use super::zips::{lane_of, place, widen};
+use super::zips::{lane_of, place, unzip, widen};
 use super::{Block, WordsMut};
 use crate::arch::{Backend, Isa, lanes, lanes_mut, load};
 use crate::inlined::{CopyFrom, Flat, Zipped, array_of};
@@ -75,10 +73,9 @@ pub struct ErrorAdder<I: Isa> {
     isa: I,
     symbols: usize,
     pieces: usize,
-    /// For each direction in hand, each of its limbs.
-    directions: Vec<Limbs<I>>,
-    /// For each run and each bunch in hand, a nibble for each symbol of the run.
-    indices: Vec<Limbs<I>>,
+    /// For each direction in hand, each of its limbs. Then come the *indices*: for each run and each bunch in hand, a nibble
+    /// for each symbol of the run.
+    factors: Vec<Limbs<I>>,
 }
 
 /// A limb for each word of a block.
@@ -107,9 +104,9 @@ impl<I: Isa> ErrorAdder<I> {
         let pieces = if bits <= 128 { bits.div_ceil(32) } else { 2 * bits.div_ceil(64) };
         let bunches = Self::most_bunches(pieces);
         let zero = Vector::zero(Short::new(isa));
-        let directions = vec![zero; bunches * Self::BUNCH * pieces.div_ceil(2)];
-        let indices = vec![zero; symbols.div_ceil(RUN) * bunches];
-        Self { isa, symbols, pieces, directions, indices }
+        let factors =
+            vec![zero; bunches * (Self::BUNCH * pieces.div_ceil(2) + symbols.div_ceil(RUN))];
+        Self { isa, symbols, pieces, factors }
     }
 
     /// Adds its error to each of the chosen `words`. Locations may go on past the end of a word.
@@ -119,7 +116,7 @@ impl<I: Isa> ErrorAdder<I> {
             in_hand = in_hand.end
                 ..errors.rank.min(in_hand.end + Self::most_bunches(self.pieces) * Self::BUNCH);
             let bunches = (in_hand.len() as u8).div_ceil(Self::BUNCH as u8);
-            self.take(errors, in_hand.clone());
+            self.take(errors, in_hand.clone(), bunches.into());
             by_constant!(
                 P = self.pieces,
                 [1, 2, 3, 4, 6, 8],
@@ -138,21 +135,24 @@ impl<I: Isa> ErrorAdder<I> {
 
     /// Fills the directions and the indices from those of the `errors` that are `in_hand`.
     #[inline(always)]
-    fn take(&mut self, errors: &Errors<I>, in_hand: Range<usize>) {
+    fn take(&mut self, errors: &Errors<I>, in_hand: Range<usize>, bunches: usize) {
         let Self { isa, symbols, .. } = *self;
-        let (layout, bytes, stride) =
-            (Short::new(isa), errors.directions.bytes, errors.locations.bytes);
-        let (directions, locations) =
-            (errors.directions.planes(in_hand.clone()), errors.locations.planes(in_hand));
-        let (mut limbs, mut indices) = (self.directions.iter_mut(), self.indices.iter_mut());
         vectorized!(isa, {
-            let (mut directions, mut left) = (directions, bytes);
-            while let (Some(planes), Some(limb)) =
-                (directions.split_off(..left.min(8)), limbs.next())
-            {
-                [[*limb], ..] = widen(layout, planes);
-                left = if left > 8 { left - 8 } else { bytes };
-            }
+            let (layout, bytes, stride) =
+                (Short::new(isa), errors.directions.bytes, errors.locations.bytes);
+            let (directions, locations) =
+                (errors.directions.planes(in_hand.clone()), errors.locations.planes(in_hand));
+            let (limbs, indices) =
+                self.factors.split_at_mut(bunches * Self::BUNCH * self.pieces.div_ceil(2));
+            let (mut limbs, mut indices) = (limbs.iter_mut(), indices.iter_mut());
+            specialized!(
+                bytes <= 8,
+                for symbol in directions.chunks_exact(bytes) {
+                    for (planes, limb) in symbol.chunks(8).zipped(&mut limbs) {
+                        [[*limb], ..] = widen(layout, planes);
+                    }
+                }
+            );
             for run in 0..symbols.div_ceil(RUN) {
                 let mut bunch = &locations[2 * run..];
                 while !bunch.is_empty()
@@ -171,14 +171,14 @@ impl<I: Isa> ErrorAdder<I> {
         in_hand: usize,
         words: &mut WordsMut<'_>,
     ) {
-        let Self { isa, symbols, .. } = *self;
-        let WordsMut { ref mut limbs, stride, numbers, mut chosen } = *words;
-        let limbs = &mut **limbs;
-        let (indices, last_indices) = self.indices.as_chunks::<B>().0.split_at(symbols / RUN);
-        let last_start = limbs.len().checked_sub(symbols * L).expect("the buffer holds a word");
-        vectorized!(isa, {
-            let (numbers, directions) =
-                (&numbers[..Block::<I>::WORDS], &self.directions[..B * Self::BUNCH * L]);
+        vectorized!(self.isa, {
+            let Self { isa, symbols, .. } = *self;
+            let WordsMut { ref mut limbs, stride, numbers, mut chosen } = *words;
+            let limbs = &mut **limbs;
+            let (directions, indices) = self.factors.split_at(B * Self::BUNCH * L);
+            let (indices, last_indices) = indices.as_chunks::<B>().0.split_at(symbols / RUN);
+            let last_start = limbs.len().checked_sub(symbols * L).expect("the buffer holds a word");
+            let numbers = &numbers[..Block::<I>::WORDS];
             let has_rest = !symbols.is_multiple_of(RUN);
             while chosen != 0 {
                 let word = chosen.trailing_zeros() as usize % Block::<I>::WORDS;
@@ -186,19 +186,10 @@ impl<I: Isa> ErrorAdder<I> {
                 let lane = lane_of::<I, u64>(word);
                 let mut tables = [[isa.zero(); P]; B];
                 unrolled!(bunch < B, {
-                    for member in 0..Self::BUNCH {
-                        let index = bunch * Self::BUNCH + member;
-                        if bunch == B - 1 && member > 0 && index == in_hand {
-                            break;
-                        }
-                        for piece in 0..P {
-                            let pieces: &[u32] =
-                                cast_slice(directions[index * L + piece / 2].lanes());
-                            let term = isa.splat(pieces[2 * lane + place(piece % 2, 2)]);
-                            let table = &mut tables[bunch][piece];
-                            *table = isa.xor(*table, isa.and(term, entries_with::<I>(member)));
-                        }
-                    }
+                    let first = bunch * Self::BUNCH;
+                    let members = if bunch == B - 1 { in_hand - first } else { Self::BUNCH };
+                    tables[bunch] =
+                        tables_of::<I, P, L>(isa, &directions[first * L..], members, lane);
                 });
                 let start = numbers[word] * stride;
                 assert!(start <= last_start);
@@ -248,10 +239,41 @@ fn nibbles_of<I: Isa>(isa: I, locations: &[I::Register], stride: usize) -> [I::R
     planes
 }
 
-/// All ones in the entries of a table that sum a `member` of its bunch. A lone member fills every lane.
+/// For each piece, the table of all sums of a bunch of `directions` in one `lane`. Only some first `members` are in hand.
+///
+/// It sums whole limbs, without the second member and then with it, and only then cuts them into pieces.
 #[inline(always)]
-fn entries_with<I: Isa>(member: usize) -> I::Register {
-    in_lanes::<I>(|lane| if I::WIDTH == 2 || lane >> member & 1 == 1 { u32::MAX } else { 0 })
+fn tables_of<I: Isa, const P: usize, const L: usize>(
+    isa: I,
+    directions: &[Limbs<I>],
+    members: usize,
+    lane: usize,
+) -> [I::Register; P] {
+    let mut sums = [[isa.zero(); 2]; L];
+    for member in 0..ErrorAdder::<I>::BUNCH {
+        if member > 0 && member == members {
+            break;
+        }
+        // A lone member fills every lane.
+        let bit = member.saturating_sub(1);
+        let entries =
+            in_lanes::<I>(
+                |piece| if I::WIDTH == 2 || (piece / 2) >> bit & 1 == 1 { u32::MAX } else { 0 },
+            );
+        for (limb, [sum, second]) in sums.iter_mut().enumerate() {
+            let term = isa.splat(directions[member * L + limb].lanes()[lane]);
+            match member {
+                1 => *second = term,
+                _ => *sum = isa.xor(*sum, isa.and(term, entries)),
+            }
+        }
+    }
+    let mut tables = [isa.zero(); P];
+    for piece in 0..P {
+        let [sum, second] = sums[piece / 2];
+        tables[piece] = unzip(isa, sum, isa.xor(sum, second))[piece % 2];
+    }
+    tables
 }
 
 /// The register with `value(i)` in its lane i of 32 bits.

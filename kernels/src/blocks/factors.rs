@@ -154,8 +154,11 @@ fn times_x<I: Isa>(
     let mut minus_carry = isa.zero();
     for byte in 0..bytes {
         let shifted = isa.sub::<u8>(isa.double_bytes(symbol[byte]), minus_carry);
-        let carries = isa.test::<u8>(symbol[byte], isa.splat(0x80_u8));
-        minus_carry = isa.xor_where::<u8>(carries, isa.zero(), isa.splat(u8::MAX));
+        if byte + 1 < bytes {
+            let carries = isa.test::<u8>(symbol[byte], isa.splat(0x80_u8));
+            // The compiler would trade this comparison for a shift and a mask.
+            minus_carry = isa.settle(isa.xor_where::<u8>(carries, isa.zero(), isa.splat(u8::MAX)));
+        }
         let product = isa.xor_where::<u8>(overflows, shifted, modulus[byte]);
         target[byte] = if add { isa.xor(target[byte], product) } else { product };
     }

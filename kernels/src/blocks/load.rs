@@ -85,9 +85,14 @@ impl Loader {
         let starts = starts.as_chunks::<CHUNK>().0;
         let planes = block.planes.get_mut(first * bytes..(first + symbols) * bytes);
         let has_excess = vectorized!(isa, {
-            let last = starts.flat().iter().copied().fold(0, usize::max);
+            let last = words.limbs.len().checked_sub(length)?;
             let planes: &mut [[u8; CHUNK]] = cast_slice_mut(planes?);
-            words.limbs.get(last..)?.get(..length)?;
+            // A start past the last has its highest bit, or its distance from the last has.
+            let bits = starts
+                .flat()
+                .iter()
+                .fold(0, |bits, &start| bits | start | last.wrapping_sub(start));
+            isize::try_from(bits).ok()?;
             let outside = &self.excess[..length];
             let mut later = std::mem::take(ahead);
             let mut excess = isa.zero();
@@ -106,24 +111,27 @@ impl Loader {
                             later.advance::<I>(2);
                             let read = |word: usize| {
                                 let start = starts[word];
-                                // SAFETY: the buffer has `length` limbs from the last start on, and so from every start.
+                                // SAFETY: the buffer has `length` limbs from every start on.
                                 let limbs = unsafe { words.limbs.get_unchecked(at..) };
                                 // SAFETY: likewise, and a register from `at` on ends within those.
                                 load::<I>(unsafe { limbs.get_unchecked(start..start + I::WIDTH) })
                             };
-                            // SAFETY: a register from `at` on ends within `length` limbs.
-                            let outside =
-                                load::<I>(unsafe { outside.get_unchecked(at..at + I::WIDTH) });
-                            excess = isa.or(
-                                excess,
-                                isa.and(load_registers(isa, read, at, bytes, planes), outside),
-                            );
+                            // SAFETY: the planes are those of all symbols that the `length` limbs belong to, less a chunk's offset.
+                            let mut union = unsafe { load_registers(isa, read, at, bytes, planes) };
+                            // Symbols of one or two limbs lie alike in every register, so one mask at the end serves all.
+                            if bytes > 16 {
+                                union = isa.and(union, load::<I>(&outside[at..]));
+                            }
+                            excess = isa.or(excess, union);
                             limb += I::WIDTH;
                         }
                     }
                     from += together;
                 }
             });
+            if bytes <= 16 {
+                excess = isa.and(excess, load::<I>(outside));
+            }
             *ahead = later;
             Some(isa.mask_to_set::<u32>(isa.test::<u32>(excess, excess)) != 0)
         });
@@ -158,8 +166,12 @@ impl Loader {
 /// Moves the register that `read` gives for each of 16 words, from their limb `start` on, to the first chunk of each of `planes`.
 ///
 /// Returns the union of those registers.
+///
+/// # Safety
+///
+/// `planes` must reach the first chunk of the last plane of every symbol that the registers have a limb of.
 #[inline(always)]
-fn load_registers<I: Isa>(
+unsafe fn load_registers<I: Isa>(
     isa: I,
     read: impl Fn(usize) -> I::Register,
     start: usize,
@@ -175,9 +187,11 @@ fn load_registers<I: Isa>(
         first_planes[limb + 1] = first_planes[limb] + (bytes - 8 * within).min(8);
         within = if within + 1 < limbs { within + 1 } else { 0 };
     }
-    // One check of bounds here leaves the rest without a branch, and so in registers.
+
     let length = (first_planes[I::WIDTH] - 1) * chunks + 1;
-    let planes = &mut planes[start / limbs * bytes * chunks..][..length];
+    let first = start / limbs * bytes * chunks;
+    // SAFETY: that is the last plane of the last limb, which the caller vouches for.
+    let planes = unsafe { planes.get_unchecked_mut(first..first + length) };
     let mut union = isa.zero();
     // The even words and the odd ones take three zips each, which needs fewer registers at a time.
     let mut halves = [[isa.zero(); 8]; 2];

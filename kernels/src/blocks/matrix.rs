@@ -30,7 +30,7 @@ impl<I: Isa> BlockMatrix<I> {
         let PolynomialMatrix { terms, rows, columns, entry } = matrix;
         let by_horner =
             &|row: usize, column: usize| entry(terms - 1 - row % terms, row / terms, column);
-        let fused = (factors.times_x().is_some() && bits <= 64)
+        let fused = (factors.times_x().is_some() && terms > 1 && bits <= 64)
             .then(|| XorProgram::new::<I>(terms * rows, columns, bits.div_ceil(8), by_horner))
             .filter(|program| program.takes_whole(bits));
         let is_fused = fused.is_some();

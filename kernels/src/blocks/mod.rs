@@ -62,6 +62,8 @@ pub struct Block<I: Isa> {
 impl<I: Isa> Block<I> {
     /// The words in a block.
     pub const WORDS: usize = size_of::<I::Register>();
+    /// The set of all those.
+    pub const ALL: LaneSet = LaneSet::MAX >> (MOST_WORDS - Self::WORDS);
 
     /// Zeros, with room for a number of `symbols` of `bits` bits.
     pub fn new(isa: I, symbols: usize, bits: usize) -> Self {
@@ -109,7 +111,19 @@ impl<I: Isa> Block<I> {
         let planes = self.planes(symbols);
         vectorized!(isa, {
             let mut union = isa.zero();
-            for &plane in planes {
+            let (batches, rest) = planes.as_chunks::<16>();
+            for batch in batches {
+                union = batch.iter().fold(
+                    union,
+                    #[inline(always)]
+                    |union, &plane| isa.or(union, plane),
+                );
+                let words = isa.mask_to_set::<u8>(isa.test::<u8>(union, union));
+                if words == Self::ALL {
+                    return words;
+                }
+            }
+            for &plane in rest {
                 union = isa.or(union, plane);
             }
             isa.mask_to_set::<u8>(isa.test::<u8>(union, union))

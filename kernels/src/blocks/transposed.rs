@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::Block;
-use crate::arch::Isa;
+use crate::arch::{Isa, opaque_pointer};
 use crate::inlined::array_of;
 use crate::lanes::{PARTS, Vector};
 use crate::vectorized;
@@ -33,32 +33,37 @@ impl<I: Isa> Block<I> {
         let planes = self.planes(symbols);
         let target = target.planes_mut(0..8 * bytes);
         assert!(planes.len() <= 8 * bytes * width);
-        vectorized!(isa, {
-            let mut planes = planes;
-            for column in 0..width {
-                let Some(symbols) =
-                    planes.split_off(..planes.len().min(8 * bytes)).filter(|it| !it.is_empty())
-                else {
-                    break;
-                };
-                for byte in 0..bytes {
-                    let mut square = match symbols.len() == 8 * bytes {
-                        true => {
-                            // SAFETY: there are eight symbols, and each has this byte.
-                            array_of(|row| unsafe { *symbols.get_unchecked(row * bytes + byte) })
-                        }
-                        false => gather(isa, &symbols[byte..], bytes),
+        vectorized!(
+            isa,
+            specialized!(bytes <= 2, {
+                let mut planes = planes;
+                for column in 0..width {
+                    let Some(symbols) =
+                        planes.split_off(..planes.len().min(8 * bytes)).filter(|it| !it.is_empty())
+                    else {
+                        break;
                     };
-                    exchange(isa, &mut square);
-                    for bit in 0..8 {
-                        // SAFETY: the target has a symbol for each bit of these bytes, and each has this column.
-                        let plane =
-                            unsafe { target.get_unchecked_mut((8 * byte + bit) * width + column) };
-                        *plane = square[bit];
+                    let mut plane = target.as_mut_ptr().wrapping_add(column);
+                    for byte in 0..bytes {
+                        let mut square = match symbols.len() == 8 * bytes {
+                            true => {
+                                // SAFETY: there are eight symbols, and each has this byte.
+                                array_of(|row| unsafe {
+                                    *symbols.get_unchecked(row * bytes + byte)
+                                })
+                            }
+                            false => gather(isa, &symbols[byte..], bytes),
+                        };
+                        exchange(isa, &mut square);
+                        for row in square {
+                            // SAFETY: the target has a symbol for each bit of these bytes, and each has this column.
+                            unsafe { *plane = row };
+                            plane = opaque_pointer(plane.wrapping_add(width)).cast_mut();
+                        }
                     }
                 }
-            }
-        })
+            })
+        )
     }
 
     /// Sets the first symbols of the [blocks of a tile](Self::IN_TILE) from its bit planes.

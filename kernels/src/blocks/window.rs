@@ -31,7 +31,8 @@
 //! A basis row with no bit above j gets no pivot. The basis may then still be independent at full
 //! length, so the window gives no answer, and the caller falls back to tags.
 
-use super::Block;
+use super::zips::counts;
+use super::{Block, Counts};
 use crate::arch::{Isa, Lane, LaneSet, unrolls};
 use crate::inlined::Zipped;
 use crate::lanes::comparable;
@@ -55,8 +56,7 @@ pub struct WindowBasis<'a, I: Isa> {
     pub block: &'a Block<I>,
     /// The number of those.
     pub length: usize,
-    /// How many are not zero, in all words together.
-    pub nonzero: usize,
+
     /// The words that may have any.
     pub words: LaneSet,
 }
@@ -69,18 +69,21 @@ impl<I: Isa> Window<I> {
 
     /// Sets bit j of each symbol of `coordinates` to the coordinate of that of `symbols` at basis row j.
     ///
-    /// Returns whether the window shows every basis to be independent; it does nothing otherwise.
-    /// Higher bits mean nothing. Nor do any where a symbol is outside the span.
+    /// Returns the rank that each basis has in the window, or zeros for one that is too long. The coordinates mean nothing
+    /// unless that is the number of its rows that are not zero. Nor do higher bits, or any where a symbol is outside the span.
     pub fn solve(
         &mut self,
         basis: WindowBasis<'_, I>,
         symbols: &Block<I>,
         coordinates: &mut Block<I>,
-    ) -> bool {
+    ) -> Counts {
         if basis.length <= InLanes::<I, u32>::MOST_ROWS {
-            return self.narrow.solve(basis, symbols, coordinates);
+            self.narrow.solve(basis, symbols, coordinates)
+        } else if basis.length <= InLanes::<I, u64>::MOST_ROWS {
+            self.wide.solve(basis, symbols, coordinates)
+        } else {
+            [0; _]
         }
-        basis.length <= InLanes::<I, u64>::MOST_ROWS && self.wide.solve(basis, symbols, coordinates)
     }
 }
 
@@ -136,29 +139,26 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
         basis: WindowBasis<'_, I>,
         symbols: &Block<I>,
         coordinates: &mut Block<I>,
-    ) -> bool {
+    ) -> Counts {
         let Self { layout, count, .. } = *self;
         basis.block.to_lanes(layout, 0..basis.length, &mut self.basis);
         symbols.to_lanes(layout, 0..count, &mut self.symbols);
-        let pivots = match basis.length <= Self::MOST_LEADING {
+        let ranks = match basis.length <= Self::MOST_LEADING {
             true => self.cancel_all::<true>(basis.length, basis.words),
             false => self.cancel_all::<false>(basis.length, basis.words),
         };
-        let is_independent = pivots == basis.nonzero;
-        if is_independent {
-            coordinates.set_from_lanes(layout, 0..count, &self.symbols, count);
-        }
-        is_independent
+        coordinates.set_from_lanes(layout, 0..count, &self.symbols, count);
+        ranks
     }
 
-    /// Marks a basis of `length` rows, and cancels the symbols against it. Returns the number of pivots.
+    /// Marks a basis of `length` rows, and cancels the symbols against it. Returns each word's number of pivots.
     ///
     /// If it `LEADS`, pivots are the highest bits.
-    fn cancel_all<const LEADS: bool>(&mut self, length: usize, words: LaneSet) -> usize {
+    fn cancel_all<const LEADS: bool>(&mut self, length: usize, words: LaneSet) -> Counts {
         let Self { layout, lift, count, ref basis, ref mut symbols, ref mut marked } = *self;
         vectorized!(layout.isa(), {
             let marked = &mut marked[..length];
-            let mut pivots = Vector::zero(marked[0].row.layout());
+            let mut ranks = [row::zero(layout); 2];
             let mut registers = 0..;
             for (basis, symbols) in
                 basis.chunks_exact(length).zipped(symbols.chunks_exact_mut(count))
@@ -167,7 +167,8 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
                     if words & Short::<I, T, 1>::words(register, LaneSet::MAX) == 0 {
                         continue;
                     }
-                    let cut = Cut::<LEADS> { part, lift };
+                    let (cut, mut pivots) =
+                        (Cut::<LEADS> { part, lift }, Vector::zero(Short::new(layout.isa())));
                     // The short batch goes first, where no earlier rows stream past it.
                     let head = (length - 1) % TOGETHER + 1;
                     cut.mark(&basis[..head], &mut marked[..head], &mut pivots);
@@ -177,9 +178,10 @@ impl<I: Isa, T: Lane> InLanes<I, T> {
                     let rest = cut.cancel::<I, T, 8>(marked, symbols);
                     let rest = cut.cancel::<I, T, 2>(marked, rest);
                     cut.cancel::<I, T, 1>(marked, rest);
+                    ranks[register / Short::<I, T>::PARTS][0].set_part(part, pivots);
                 }
             }
-            pivots.lanes().iter().map(|&count| count.into() as u32).sum::<u32>() as usize
+            counts(layout, &ranks)
         })
     }
 }

@@ -19,7 +19,7 @@
 
 use std::ops::Range;
 
-use crate::arch::{Ahead, Isa, opaque};
+use crate::arch::{Ahead, Isa, opaque, opaque_pointer};
 use crate::blocks::factors::TimesX;
 use crate::blocks::{Block, even_share};
 use crate::inlined::{CopyFrom, Flat, Zipped};
@@ -52,8 +52,10 @@ pub(crate) struct Panel {
     slot_limbs: usize,
     /// Each later slot is the sum of two earlier ones.
     shared: Vec<[u16; 2]>,
-    /// For one row after another, how many pairs of terms it has, and then those.
-    terms: Vec<[u16; 2]>,
+    /// For one row after another, how many pairs of terms follow its first term, then that term, and then the pairs.
+    ///
+    /// A term is the distance in bytes from the slot of the term before, so that one addition reaches it.
+    terms: Vec<[isize; 2]>,
 }
 
 /// A table of slots with `K` registers each, at the start of `room`.
@@ -136,7 +138,7 @@ impl XorProgram {
 
     /// Sets `output` to the matrix times the symbols of an [`input`](Self::input_block).
     ///
-    /// With `horner`, each symbol of the output sums that many rows, and multiplies the sum by x before each next one.
+    /// With `horner`, each symbol of the output sums that many rows, at least two, and multiplies the sum by x before each next one.
     #[inline]
     pub(super) fn apply<I: Isa>(
         &self,
@@ -160,12 +162,12 @@ impl XorProgram {
         output: &mut [I::Register],
         ahead: &mut Ahead<'_>,
     ) {
-        let isa = input.isa();
-        let bytes = input.bytes();
-        // The inputs of a single panel are its first slots as they stand, unless they are wider.
-        let copied = if self.panels.len() == 1 && bytes == K { 0 } else { self.columns() };
-        let (inputs, room) = input.planes_mut(0..copied + SLOTS).split_at_mut(copied * bytes);
-        vectorized!(isa, {
+        vectorized!(input.isa(), {
+            let isa = input.isa();
+            let bytes = input.bytes();
+            // The inputs of a single panel are its first slots as they stand, unless they are wider.
+            let copied = if self.panels.len() == 1 && bytes == K { 0 } else { self.columns() };
+            let (inputs, room) = input.planes_mut(0..copied + SLOTS).split_at_mut(copied * bytes);
             let table = table_in::<I, K>(isa, room);
             let mut later = std::mem::take(ahead);
             for step in 0..bytes.div_ceil(K) {
@@ -186,6 +188,7 @@ impl XorProgram {
                         && let Some((terms, times_x)) = horner
                     {
                         let times_x = times_x.on_planes::<K>();
+                        assert!(terms > 1);
                         for planes in output.as_chunks_mut::<K>().0 {
                             later.advance::<I>(2);
                             let mut sum = sums.next_row();
@@ -213,8 +216,9 @@ impl XorProgram {
 /// A panel's share of each row, in order.
 pub(crate) struct RowSums<'a, I: Isa, const K: usize> {
     isa: I,
-    table: &'a [[I::Register; K]; SLOTS],
-    terms: std::slice::Iter<'a, [u16; 2]>,
+    /// The slot of the last term, in a table that is borrowed like the terms.
+    slot: *const [I::Register; K],
+    terms: std::slice::Iter<'a, [isize; 2]>,
 }
 
 impl Panel {
@@ -226,11 +230,13 @@ impl Panel {
         table: &'a mut [[I::Register; K]; SLOTS],
     ) -> RowSums<'a, I, K> {
         assert!(self.slot_limbs * size_of::<u64>() == size_of::<[I::Register; K]>());
-        for (index, &[a, b]) in (self.columns.len()..SLOTS).zipped(&self.shared) {
+        let first = self.columns.len();
+        assert!(first <= SLOTS && self.shared.len() <= SLOTS - first);
+        for (index, &[a, b]) in self.shared.iter().enumerate() {
             // SAFETY: the panel's lists name slots of this size, by the assertion.
-            table[index] = unsafe { add(isa, *slot(table, a), slot(table, b)) };
+            table[first + index] = unsafe { add(isa, *slot(table, a), slot(table, b)) };
         }
-        RowSums { isa, table, terms: self.terms.iter() }
+        RowSums { isa, slot: table.as_ptr(), terms: self.terms.iter() }
     }
 }
 
@@ -242,18 +248,31 @@ impl<I: Isa, const K: usize> RowSums<'_, I, K> {
 
     #[inline(always)]
     fn add_next_row(&mut self, mut sum: [I::Register; K]) -> [I::Register; K] {
-        // The first pair of a row holds its length.
-        let Some(&[length, _]) = self.terms.next() else { return sum };
+        let Some(&[length, first]) = self.terms.next() else { return sum };
         // SAFETY: `Draft::finish` gave the row that many pairs, and at least one. They name slots of the size that
         // `Panel::start` has checked.
         unsafe {
             std::hint::assert_unchecked(length > 0);
+            sum = self.add_term(sum, first);
             for _ in 0..length {
-                let &[a, b] = self.terms.next().unwrap_unchecked();
-                sum = add(self.isa, add(self.isa, sum, slot(self.table, a)), slot(self.table, b));
+                let pair = self.terms.next().unwrap_unchecked();
+                sum = self.add_term(sum, pair[0]);
+                sum = self.add_term(sum, pair[1]);
             }
         }
         sum
+    }
+
+    /// # Safety
+    ///
+    /// A slot must lie at this `distance` from the last.
+    #[inline(always)]
+    unsafe fn add_term(&mut self, sum: [I::Register; K], distance: isize) -> [I::Register; K] {
+        // SAFETY: the caller vouches that this is the address of a slot.
+        unsafe {
+            self.slot = opaque_pointer(self.slot.byte_offset(distance));
+            add(self.isa, sum, &*self.slot)
+        }
     }
 }
 
@@ -301,7 +320,7 @@ impl Draft {
 
     fn share_greedily(&mut self) {
         /// A shared sum costs two loads and a store, so it must save more loads than that.
-        const FEWEST_USERS: u8 = 5;
+        const FEWEST_USERS: u8 = 4;
         /// More would leave the cache, and make the search slow.
         const MOST_SLOTS: usize = 128;
 
@@ -340,7 +359,7 @@ impl Draft {
 
     fn finish(self, rows: usize, columns: Range<usize>, slot_limbs: usize) -> Panel {
         let is_searched = rows <= XorProgram::SEARCHED_ROWS;
-        let mut lists = vec![[ZERO_SLOT; MOST_COLUMNS]; rows];
+        let mut lists = vec![[ZERO_SLOT; MOST_COLUMNS + 1]; rows];
         let mut lengths = vec![0_u8; rows];
         for (slot, users) in self.users.iter().enumerate() {
             for (limb, mut users) in users.iter().copied().enumerate() {
@@ -355,14 +374,19 @@ impl Draft {
         let longest = lengths.iter().copied().fold(0, u8::max);
         let first_limb =
             |slot| u16::try_from(usize::from(slot) * slot_limbs).expect("slots are narrow");
-        let mut terms = Vec::new();
+        let (mut terms, mut last) = (Vec::new(), 0);
+        let mut distance = |slot: u8| {
+            let before = std::mem::replace(&mut last, slot);
+            (isize::from(slot) - isize::from(before)) * (slot_limbs * size_of::<u64>()) as isize
+        };
         for (list, length) in lists.iter().zipped(lengths) {
             // The CPU learns the lengths of a few rows. Among many, only equal lengths are foreseen.
             let padded = if !is_searched && 2 * length > longest { longest } else { length };
-            let pairs = padded.max(1).div_ceil(2);
-            terms.push([pairs.into(), 0]);
-            terms
-                .extend(list.as_chunks().0[..pairs.into()].iter().map(|pair| pair.map(first_limb)));
+            let pairs = padded.max(2) / 2;
+            terms.push([pairs.into(), distance(list[0])]);
+            terms.extend(
+                list[1..].as_chunks().0[..pairs.into()].iter().map(|pair| pair.map(&mut distance)),
+            );
         }
         let shared = self.shared.iter().map(|pair| pair.map(first_limb)).collect();
         Panel { columns, slot_limbs, shared, terms }

@@ -16,9 +16,9 @@
 
 use std::ops::Range;
 
-use super::{Block, MOST_WORDS};
-use crate::arch::{CHUNK, Isa, Lane};
-use crate::inlined::Zipped;
+use super::{Block, Counts, MOST_WORDS};
+use crate::arch::{CHUNK, Isa, Lane, lanes};
+use crate::inlined::{CopyFrom, Zipped};
 use crate::lanes::long::Rows;
 use crate::lanes::{Layout, Register, Row, row};
 use crate::vectorized;
@@ -36,6 +36,14 @@ pub(super) fn zip<I: Isa>(isa: I, registers: &mut [I::Register; 8], count: usize
                 isa.zip::<u8>(before[i], before[i + count / 2]);
         }
     }
+}
+
+/// The low halves and the high halves of some limbs: in each chunk those of `a`, and then those of `b`.
+#[inline(always)]
+pub(super) fn unzip<I: Isa>(isa: I, a: I::Register, b: I::Register) -> [I::Register; 2] {
+    let [first, second] = isa.zip::<u32>(a, b);
+    let halves = isa.zip::<u32>(first, second);
+    [halves[place(0, 2)], halves[place(1, 2)]]
 }
 
 /// Where in memory a lane of `size` bytes keeps the `byte` of that significance.
@@ -110,6 +118,15 @@ pub(crate) fn narrow<S: Layout, const L: usize>(
             }
         }
     }
+}
+
+/// The lowest byte of each word's lane, from a row for each group.
+#[inline(always)]
+pub(super) fn counts<S: Layout>(layout: S, rows: &[Row<S, 1>]) -> Counts {
+    let (mut plane, mut counts) = ([layout.isa().zero()], [0; MOST_WORDS]);
+    narrow(layout, rows, 1, &mut plane);
+    counts[..size_of_val(&plane)].copy_from(lanes(&plane));
+    counts
 }
 
 impl<I: Isa> Block<I> {

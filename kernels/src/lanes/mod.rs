@@ -20,8 +20,8 @@ pub mod row;
 mod shifts;
 mod vector;
 
+pub(crate) use eliminate::comparable;
 pub use eliminate::{Eliminator, leading};
-pub(crate) use eliminate::{Resident, comparable};
 pub(crate) use layout::{Column, Register};
 pub use layout::{Layout, LayoutTask, Short, with_layout};
 pub use multiplier::Multiplier;

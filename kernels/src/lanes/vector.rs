@@ -221,6 +221,12 @@ impl<S: Layout> Vector<S> {
         partwise!(Self, self.layout, max::<S::Lane>(self, other))
     }
 
+    /// See [`Isa::settle`].
+    #[inline(always)]
+    pub(crate) fn settled(self) -> Self {
+        partwise!(Self, self.layout, settle(self))
+    }
+
     /// The lowest set bit of each lane, alone.
     #[inline(always)]
     pub fn lowest_bit(self) -> Self {

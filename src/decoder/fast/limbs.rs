@@ -62,7 +62,7 @@ impl<I: Isa> LimbDecoder<I> {
     ) -> LaneSet {
         let order = self.order.get();
         let count = (batch.outcomes.len() / order - first).min(Block::<I>::WORDS);
-        batch.outcomes[first * order..][..count * order].fill(Outcome::Clean);
+
         let present = LaneSet::MAX >> (MOST_WORDS - count);
         let ((reader, starts), limbs, length) = match batch.syndromes {
             Some(syndromes) => (&mut self.of_syndromes, syndromes, self.code.syndrome_limbs()),
@@ -81,15 +81,18 @@ impl<I: Isa> LimbDecoder<I> {
                 block,
                 member * redundancy,
             );
+            let with_error = screened.nonzero & present & !screened.oversized;
+            if member == 0 && (order > 1 || with_error != present) {
+                batch.outcomes[first * order..][..count * order].fill(Outcome::Clean);
+            }
             for bundle in members(screened.oversized & present) {
                 let word = (first + bundle) * order + member;
                 batch.outcomes[word] = Outcome::Failed(Failure::SymbolTooLarge);
                 *checked = BadSymbol::earliest(*checked, batch.check(&self.code, word));
             }
-            let with_error = screened.nonzero & present & !screened.oversized;
+
             // What the reader left in the other words is arbitrary.
-            if with_error.count_ones() < Block::<I>::WORDS as u32 && (with_error != 0 || order > 1)
-            {
+            if with_error != Block::<I>::ALL && (with_error != 0 || order > 1) {
                 block.clear(member * redundancy..(member + 1) * redundancy, !with_error);
             }
             with_errors |= with_error;

@@ -18,7 +18,7 @@ pub(super) struct Corrections<'a, I: Isa> {
 
 /// Where the results of a batch go: its outcomes, and the front end that corrects its words.
 pub(super) struct Output<'a, I: Isa> {
-    /// They start as clean. The middle writes them, and never reads them.
+    /// The middle writes that of every word with an error, and never reads any.
     pub(super) outcomes: &'a mut [Outcome],
     /// Takes errors from their words, now or before the batch ends.
     pub(super) correct: &'a mut dyn FnMut(Corrections<'_, I>),

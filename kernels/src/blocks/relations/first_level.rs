@@ -4,16 +4,16 @@
 //! of symbols whose product with x^(d−1) is a sum of symbols too. So one elimination of those products gives E, with no
 //! expansion and no chain of intersections.
 //!
-//! Most of that work needs only a *window*: the highest 32 bits of each symbol, in lanes of half the width. A window
-//! may suggest a false direction, so the first and the last step take every bit:
+//! Most of that work needs only a *window* of 32 bits of each symbol, in lanes of half the width. A window may suggest a
+//! false direction, so two steps take every bit:
 //!
 //! ```text
-//! on every bit     T = a triangular basis of S                                  at most d·r rows
-//! in the window    for each row of T:  its image = x^(d−1) times it, modulo S
-//!                  eliminate the images, with tags that name their rows         at most (d−1)·r pivots
-//!                  E = the sums of T that the vanished images name              at most r rows
-//!                  cancel each symbol against the products of E and V_d         its coordinates
-//! on every bit     check that x·E, …, x^(d−1)·E lie in S
+//! on every bit         T = a triangular basis of S                                  at most d·r rows
+//! in the highest bits  for each row of T:  its image = x^(d−1) times it, modulo S
+//!                      eliminate the images, with tags that name their rows         at most (d−1)·r pivots
+//!                      E = the sums of T that the vanished images name              at most r rows
+//! on every bit         check that x·E, …, x^(d−1)·E lie in S
+//! in the lowest bits   cancel each symbol against the products of E and V_d         its coordinates
 //!
 //! accept E if there were (d−1)·dim E pivots, and d·dim E independent products, and as many rows of T
 //! ```
@@ -21,12 +21,12 @@
 //! A lane of lower rank has zeros among its rows. The steps whose rows stay in registers are in [`shapes`].
 
 use super::shapes::{self, Windows};
-use super::{Found, Narrow, Wide, refusals, remainder, serves};
+use super::{Found, Narrow, Wide, comparable_remainder, refusals, serves};
 use crate::arch::{Isa, Lane, LaneSet, unrolls};
 use crate::blocks::Block;
-use crate::blocks::zips::{place, widen};
+use crate::blocks::zips::{place, unzip, widen};
 use crate::inlined::Zipped;
-use crate::lanes::{Column, Layout, Short, TimesX, Vector, row};
+use crate::lanes::{Column, Layout, Short, TimesX, Vector, comparable, row};
 use crate::vectorized;
 use crate::words::Modulus;
 
@@ -42,11 +42,11 @@ pub struct FirstLevel<I: Isa> {
 #[derive(Clone)]
 struct Whole<S: Layout> {
     modulus: Modulus<1>,
+    /// The syndrome, which becomes the directions and their products.
     syndrome: Vec<Vector<S>>,
     span: Vec<Vector<S>>,
-    /// The number of rows of the span that are zero, or a refusal.
-    holes: Vector<S>,
-    directions: Vec<Vector<S>>,
+    /// Not zero where the span lacks a symbol.
+    faults: Vector<S>,
 }
 
 impl<I: Isa> FirstLevel<I> {
@@ -62,13 +62,15 @@ impl<I: Isa> FirstLevel<I> {
 
     /// The highest rank that it can try.
     pub fn highest_rank(&self) -> usize {
-        shapes::highest_rank(self.windows.d).min(self.wide.syndrome.len() / self.windows.d)
+        shapes::highest_rank(self.windows.d)
+            .min(self.wide.syndrome.len().saturating_sub(1) / self.windows.d)
     }
 
     /// Tries `syndromes` that are zero except in some `words`. It sets the first `rank` symbols of `directions`.
     ///
     /// Those of an accepted word span the paper's candidate, and their products are a basis of its syndrome's span. Bit
-    /// `u * d + v` of each symbol of `coordinates` is then that of the syndrome's symbol at x^v times direction u.
+    /// `u * d + v` of each symbol of `coordinates` is then that of the syndrome's symbol at x^v times direction u. That
+    /// block needs room for three more symbols.
     pub fn find(
         &mut self,
         rank: usize,
@@ -81,36 +83,27 @@ impl<I: Isa> FirstLevel<I> {
         }
         let windows = &mut self.windows;
         // SSE2 has no minimum of 32-bit lanes.
-        let found =
-            match const { unrolls::<I>(1) } && self.wide.modulus.degree <= Narrow::<I>::MOST_BITS {
-                true => self.narrow.find(windows, rank, syndromes, words, directions),
-                false => self.wide.find(windows, rank, syndromes, words, directions),
-            };
-        let (layout, symbols) = (Short::new(syndromes.isa()), self.wide.syndrome.len());
-        coordinates.set_bits(windows.d * rank);
-        coordinates.set_from_lanes::<Narrow<I>, 1>(
-            layout,
-            0..symbols,
-            windows.symbols.as_chunks().0,
-            0,
-        );
-        found
+        match const { unrolls::<I>(1) } && self.wide.modulus.degree <= Narrow::<I>::MOST_BITS {
+            true => self.narrow.find(windows, rank, syndromes, words, directions),
+            false => self.wide.find(windows, rank, syndromes, words, directions),
+        }
+        windows.express(rank, words, coordinates)
     }
 }
 
 impl<S: Layout> Whole<S> {
     fn new(layout: S, modulus: Modulus<1>, symbols: usize) -> Self {
-        let holes = Vector::zero(layout);
-        let rows = vec![holes; shapes::MOST_ROWS];
+        let zero = Vector::zero(layout);
+
         Self {
             modulus,
-            syndrome: vec![holes; symbols],
-            span: rows.clone(),
-            holes,
-            directions: rows,
+            syndrome: vec![zero; symbols],
+            span: vec![zero; shapes::MOST_ROWS],
+            faults: zero,
         }
     }
 
+    /// Finds the directions, and gives the `windows` their products.
     #[inline]
     fn find(
         &mut self,
@@ -118,59 +111,109 @@ impl<S: Layout> Whole<S> {
         rank: usize,
         syndromes: &Block<S::Isa>,
         words: LaneSet,
-        target: &mut Block<S::Isa>,
-    ) -> Found {
-        let Self { ref modulus, ref mut syndrome, ref mut span, ref mut holes, ref mut directions } =
-            *self;
-        let (layout, d) = (holes.layout(), windows.d);
-        let (span, directions) = (&mut span[..d * rank], &mut directions[..rank]);
-        let lift = S::Lane::BITS - modulus.degree;
-        syndromes.to_lanes::<S, 1>(layout, 0..syndrome.len(), syndrome.as_chunks_mut().0);
-        shapes::triangulate(syndrome, words, span, holes);
-        let (span, whole, cut) = (&*span, &syndrome[..], &mut *windows);
-        vectorized!(layout.isa(), {
-            let (narrow, mut planes) = (Short::new(layout.isa()), syndromes.planes(0..whole.len()));
-            for (window, symbol) in cut.symbols.iter_mut().zipped(whole) {
-                *window =
-                    match planes.split_off(..syndromes.bytes()).and_then(<[_]>::last_chunk::<4>) {
-                        Some(highest) if const { S::Lane::BITS == 64 } => {
-                            widen::<_, 1>(narrow, highest)[0][0]
-                        }
-                        _ => halves(symbol, S::Lane::BITS - 32)[0],
-                    };
-            }
-            let [high, low] = &mut cut.span;
-            for ((high, low), row) in high.iter_mut().zipped(low).zipped(span) {
-                [*high, *low] = halves(row, lift);
-            }
-            [cut.dimensions, _] = halves(holes, S::Lane::BITS - 32);
-        });
-        windows.solve(rank, S::Lane::BITS / 32, words);
-        let (joined, products) = (&mut *directions, &mut syndrome[..(d - 1) * rank]);
-        let found = vectorized!(layout.isa(), {
-            let times_x = TimesX::new(Column::<S>::new(layout.isa()), modulus);
-            let [high, low] = &windows.directions;
-            for ((high, low), direction) in high.iter().zipped(low).zipped(&mut *joined) {
-                *direction = join(layout, [high, low]) >> lift;
-            }
-            // Each product follows from the one before. The syndrome's rows are free to hold them.
-            for index in 0..products.len() {
-                let (earlier, [product, ..]) = products.split_at_mut(index) else { break };
-                let factor = joined.get(index).unwrap_or_else(|| &earlier[index - joined.len()]);
-                unrolled!(
-                    part < S::PARTS,
-                    product.set_part(part, times_x.apply(&[factor.part(part)])[0])
-                );
-            }
-            for product in &mut *products {
-                *product = remainder(*product, [span]);
-            }
-            let faults = refusals(row::union_of(layout, products));
-            Found::new(windows.dimensions | halves(&faults, S::Lane::BITS - 32)[0])
-        });
-        target.set_from_lanes::<S, 1>(layout, 0..rank, directions.as_chunks().0, 0);
-        found
+        directions: &mut Block<S::Isa>,
+    ) {
+        let (layout, spanned) = (self.faults.layout(), windows.d * rank);
+        self.load(syndromes, windows);
+        shapes::triangulate(&self.syndrome, words, &mut self.span[..spanned], &mut self.faults);
+        self.cut(spanned, windows);
+        windows.relate(rank, S::Lane::BITS / 32, words);
+        self.multiply(rank, windows);
+        directions.set_from_lanes::<S, 1>(layout, 0..rank, self.syndrome.as_chunks().0, 0);
     }
+
+    /// Moves `syndromes` into lanes. Their lowest 32 bits come about on the way.
+    #[inline]
+    fn load(&mut self, syndromes: &Block<S::Isa>, windows: &mut Windows<S::Isa>) {
+        let (layout, bytes, count) = (self.faults.layout(), syndromes.bytes(), self.syndrome.len());
+        let planes = syndromes.planes(0..count);
+        let (rows, windows) = (&mut self.syndrome[..], &mut windows.symbols[..count]);
+        vectorized!(
+            layout.isa(),
+            specialized!(bytes <= S::Lane::BITS / 8, {
+                let narrow = Short::new(layout.isa());
+                for index in 0..count {
+                    // SAFETY: the planes are those of `count` symbols, and there are as many rows and windows.
+                    let (planes, row, window) = unsafe {
+                        (
+                            planes.get_unchecked(index * bytes..(index + 1) * bytes),
+                            rows.get_unchecked_mut(index),
+                            windows.get_unchecked_mut(index),
+                        )
+                    };
+                    let [[low], ..] = widen(narrow, planes);
+                    let [[high], ..] = widen(narrow, planes.get(4..).unwrap_or_default());
+                    *window = low;
+                    *row = if const { S::Lane::BITS == 32 } {
+                        join(layout, [&low, &high])
+                    } else {
+                        join(layout, [&high, &low])
+                    };
+                }
+            })
+        )
+    }
+
+    /// Cuts a number of `rows` of the span into their highest 32 bits and the rest, and counts those that are zero.
+    #[inline]
+    fn cut(&self, rows: usize, windows: &mut Windows<S::Isa>) {
+        vectorized!(self.faults.layout().isa(), {
+            let lift = S::Lane::BITS - self.modulus.degree;
+            let (span, cut) = (&self.span[..rows], &mut windows.span[..rows]);
+            let mut holes = Vector::zero(windows.holes.layout());
+            for index in 0..rows {
+                let [high, low] = halves(&span[index], lift);
+                cut[index][0] = high;
+                if const { S::Lane::BITS == 64 } {
+                    cut[index][1] = low;
+                }
+                holes = holes.increment_unless((high | low).nonzero());
+            }
+            windows.holes = holes;
+        })
+    }
+
+    /// Joins the directions, gives the `windows` their products, and refuses the words where one lies outside the span.
+    #[inline]
+    fn multiply(&mut self, rank: usize, windows: &mut Windows<S::Isa>) {
+        let layout = self.faults.layout();
+        vectorized!(layout.isa(), {
+            let (d, lift) = (windows.d, S::Lane::BITS - self.modulus.degree);
+            let times_x = TimesX::new(Column::<S>::new(layout.isa()), &self.modulus);
+            let (span, mut cut) = (&self.span[..d * rank], &mut windows.products[..]);
+            // The syndrome's rows are free to hold the directions, and then their other products.
+            let (directions, left) = self.syndrome[..d * rank].split_at_mut(rank);
+            let mut products = &mut *left;
+            for (direction, [high, low]) in
+                directions.iter_mut().zipped(&windows.directions[..rank])
+            {
+                let mut product = join(layout, [high, low]) >> lift;
+                let [window, later @ ..] = cut else { break };
+                (*direction, *window, cut) = (product, lowest(&product), later);
+                for _ in 1..d {
+                    let ([place, rest @ ..], [window, later @ ..]) = (products, cut) else {
+                        unreachable!("each product has its rows")
+                    };
+                    unrolled!(
+                        part < S::PARTS,
+                        product.set_part(part, times_x.apply(&[product.part(part)])[0])
+                    );
+                    (*place, *window, products, cut) = (product, lowest(&product), rest, later);
+                }
+            }
+            for product in &mut *left {
+                *product = comparable_remainder(comparable(*product), [span]);
+            }
+            let faults = comparable(row::union_of(layout, left)) | self.faults;
+            windows.dimensions = windows.dimensions | lowest(&refusals(faults));
+        })
+    }
+}
+
+/// The lowest 32 bits of each lane of a `row`.
+#[inline(always)]
+fn lowest<S: Layout>(row: &Vector<S>) -> Vector<Narrow<S::Isa>> {
+    halves(row, 0)[S::Lane::BITS / 64]
 }
 
 /// The highest 32 bits of each lane of a `row` after a `lift`, and the bits below them.
@@ -183,10 +226,8 @@ fn halves<S: Layout>(row: &Vector<S>, lift: usize) -> [Vector<Narrow<S::Isa>>; 2
         if const { S::Lane::BITS == 32 } {
             halves[0].parts[part] = row.parts[part];
         } else {
-            let [first, second] = isa.zip::<u32>(row.parts[2 * part], row.parts[2 * part + 1]);
-            let unzipped = isa.zip::<u32>(first, second);
-            [halves[0].parts[part], halves[1].parts[part]] =
-                [unzipped[place(1, 2)], unzipped[place(0, 2)]];
+            [halves[1].parts[part], halves[0].parts[part]] =
+                unzip(isa, row.parts[2 * part], row.parts[2 * part + 1]);
         }
     }
     halves

@@ -34,10 +34,14 @@ pub struct Found {
     pub dimensions: Counts,
     /// The words that do not fit.
     pub refused: LaneSet,
+    /// Some of those, whose candidate is known to be too large: the paper's algorithm would fail them at this t.
+    pub oversized: LaneSet,
 }
 
 /// In place of a number of directions, this marks a word that is refused.
 const REFUSED: u64 = 0x80;
+/// Beside that, this marks one whose candidate is too large.
+const OVERSIZED: u64 = 0x40;
 
 impl Found {
     /// From the number of directions in each lane.
@@ -50,7 +54,11 @@ impl Found {
         let mut dimensions = [0; MOST_WORDS];
         dimensions[..size_of_val(&plane)]
             .copy_from(lanes(&isa.xor_where::<u8>(refused, plane[0], plane[0])));
-        Self { dimensions, refused: isa.mask_to_set::<u8>(refused) }
+        Self {
+            dimensions,
+            refused: isa.mask_to_set::<u8>(refused),
+            oversized: isa.mask_to_set::<u8>(isa.test::<u8>(plane[0], isa.splat(OVERSIZED as u8))),
+        }
     }
 }
 
@@ -69,7 +77,15 @@ fn refusals<S: Layout>(faults: Vector<S>) -> Vector<S> {
 /// What is left of a `row` once the leading bits of some triangular `bases` are cleared from it.
 #[inline(always)]
 fn remainder<S: Layout, const N: usize>(row: Vector<S>, bases: [&[Vector<S>]; N]) -> Vector<S> {
-    let mut row = comparable(row);
+    comparable(comparable_remainder(comparable(row), bases))
+}
+
+/// [`remainder`] for a `row` that is [comparable], and stays so.
+#[inline(always)]
+fn comparable_remainder<S: Layout, const N: usize>(
+    mut row: Vector<S>,
+    bases: [&[Vector<S>]; N],
+) -> Vector<S> {
     for index in 0..N {
         let (pairs, last) = bases[index].as_chunks();
         for &[first, second] in pairs {
@@ -80,5 +96,5 @@ fn remainder<S: Layout, const N: usize>(row: Vector<S>, bases: [&[Vector<S>]; N]
             row = row.min(row ^ last);
         }
     }
-    comparable(row)
+    row
 }

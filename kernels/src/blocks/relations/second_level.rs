@@ -22,13 +22,15 @@
 //! accept them if dim F = 3r and dim (F + x·F) = 4r, where r is their number
 //! ```
 //!
+//! The candidate has dimension dim F − 2·(dim (F + x·F) − dim F) in any case, so a word can also be known to have too large a one.
+//!
 //! If a key has no room for all m bits, a relation may hold in the key alone. Each is then checked on every bit.
 //!
 //! All loops have their lengths at run time. A row is eight registers, which spreads their cost thinly enough.
 
 use std::ops::RangeInclusive;
 
-use super::{Found, Wide, refusals, remainder, serves};
+use super::{Found, OVERSIZED, Wide, refusals, remainder, serves};
 use crate::arch::Isa;
 use crate::blocks::Block;
 use crate::inlined::Zipped;
@@ -342,13 +344,12 @@ impl<I: Isa> SecondLevel<I> {
                 [bits.key, bits.tag].map(|bits| Vector::splat(layout, bits.lanes()[0]));
             // With the tag as a row's highest bits, a remainder sums the rows that it names.
             let (of_keys, of_rest) = values.split_at_mut(symbols);
-            for (index, ((row, of_key), of_rest)) in
-                span.iter().zipped(&mut *of_keys).zipped(&mut *of_rest).enumerate()
-            {
+            let (span, of_rest) = (&span[..symbols], &mut of_rest[..symbols]);
+            for index in 0..symbols {
                 let unit = Vector::splat(layout, 1 << (BITS - symbols + index));
-                *of_key = unit | *row >> symbols;
+                of_keys[index] = unit | span[index] >> symbols;
                 if is_cut {
-                    *of_rest = unit | *row & tag_bits;
+                    of_rest[index] = unit | span[index] & tag_bits;
                 }
             }
             let directions = &mut directions[..rank];
@@ -401,6 +402,8 @@ impl<I: Isa> SecondLevel<I> {
 
     /// Compares the dimensions, and makes the directions symbols again.
     fn judge(&mut self, Sizes { symbols, rank, pivots, .. }: Sizes) -> Found {
+        // A key that is cut may hide a dimension.
+        let oversized = if self.is_cut() { 0 } else { OVERSIZED };
         let Self {
             lift, ref mut directions, holes: [ref in_span, ref in_images], ref faults, ..
         } = *self;
@@ -415,17 +418,22 @@ impl<I: Isa> SecondLevel<I> {
                     holes = holes.increment_unless(direction.part(part).nonzero());
                 }
                 let found = count(rank, holes);
-                let unexplained =
-                    count(symbols + pivots, in_span.part(part)) - found - found - found;
-                let faults =
-                    faults.part(part) | unexplained | count(pivots, in_images.part(part)) ^ found;
+                let [expanded, chains] = [
+                    count(symbols + pivots, in_span.part(part)),
+                    count(pivots, in_images.part(part)),
+                ];
+                let shortfall = chains - (expanded - chains - chains);
+                let oversized = Vector::zero(column)
+                    .xor_where(shortfall.negative(), Vector::splat(column, oversized))
+                    .clear_where(faults.part(part).nonzero());
+                let faults = faults.part(part) | shortfall | chains ^ found;
                 for direction in &mut *directions {
                     direction.set_part(
                         part,
                         (direction.part(part) >> lift).clear_where(faults.nonzero()),
                     );
                 }
-                dimensions.set_part(part, found | refusals(faults));
+                dimensions.set_part(part, found | refusals(faults) | oversized);
             }
             Found::new(dimensions)
         })

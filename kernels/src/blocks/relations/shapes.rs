@@ -3,10 +3,13 @@
 //! Their sizes are constants, so they run in registers, without a loop or a branch. They take one register of each row
 //! at a time, and skip a register that has no word.
 
-use super::{Narrow, refusals};
+use std::hint::black_box;
+
+use super::{Found, Narrow, refusals};
 use crate::arch::{Isa, LaneSet, opaque};
-use crate::inlined::array_of;
-use crate::lanes::{Column, Layout, Resident, Short, TimesX, Vector, comparable, row};
+use crate::blocks::Block;
+use crate::inlined::{Zipped, array_of};
+use crate::lanes::{Column, Layout, Short, TimesX, Vector, comparable, row};
 use crate::vectorized;
 use crate::words::Modulus;
 
@@ -21,8 +24,24 @@ macro_rules! with_shapes {
     };
 }
 
+/// Runs `$body` with the `$rows` of some shape's span as the constant `$name`.
+macro_rules! by_rows {
+    ($name:ident = $rows:expr, $body:expr) => {
+        by_constant!(
+            $name = $rows,
+            [2, 3, 4, 6, 8, 9, 10, 12, 14],
+            true,
+            $body,
+            unreachable!("no shape has so many rows")
+        )
+    };
+}
+
 /// The most rows of a span.
 pub(super) const MOST_ROWS: usize = 14;
+
+/// A closed row of a span is a hole about once in 2 to this power.
+const SURENESS: usize = 11;
 
 /// The highest rank that has a kernel, for this `d`.
 pub(super) fn highest_rank(d: usize) -> usize {
@@ -34,48 +53,44 @@ pub(super) fn highest_rank(d: usize) -> usize {
     with_shapes!(highest)
 }
 
-/// Makes `span` a triangular basis of the `syndrome`, and counts its `holes`. It refuses a lane that needs more rows.
+/// Makes `span` a triangular basis of the `syndrome`, which has more rows. A lane that needs more rows has `faults`.
 #[inline]
 pub(super) fn triangulate<S: Layout>(
     syndrome: &[Vector<S>],
     words: LaneSet,
     span: &mut [Vector<S>],
-    holes: &mut Vector<S>,
+    faults: &mut Vector<S>,
 ) {
-    by_constant!(
-        P = span.len(),
-        [2, 3, 4, 6, 8, 9, 10, 12, 14],
-        true,
-        triangulate_as::<S, P>(syndrome, words, span, holes),
-        unreachable!("no shape has so many rows")
-    )
+    by_rows!(P = span.len(), triangulate_as::<S, P>(syndrome, words, span, faults))
 }
 
 fn triangulate_as<S: Layout, const P: usize>(
     syndrome: &[Vector<S>],
     words: LaneSet,
     span: &mut [Vector<S>],
-    holes: &mut Vector<S>,
+    faults: &mut Vector<S>,
 ) {
-    let (first, further) = syndrome.split_first_chunk::<P>().expect("the syndrome is long enough");
+    let (first, further) = syndrome.split_at(P + 1);
     let (pairs, last) = further.as_chunks();
     let span = span.first_chunk_mut::<P>().expect("the shape is that of the span");
-    let column = Column::<S>::new(holes.layout().isa());
     vectorized!(
-        column.isa(),
+        faults.layout().isa(),
         for part in 0..S::PARTS {
-            if is_idle::<S>(part, words) {
-                span.iter_mut().for_each(|row| row.set_part(part, Vector::zero(column)));
-                holes.set_part(part, Vector::splat(column, P as u64));
+            if is_idle::<Narrow<S::Isa>>(part * 4 / S::PARTS, words) {
                 continue;
             }
-            let rows = Resident::<_, 1, P>::new(array_of(|index| [first[index].part(part)])).rows;
-            // The last two rows may be holes. They and what is left over stay sorted by their leading bits.
-            let [first, second] = [comparable(rows[P - 2][0]), comparable(rows[P - 1][0])];
-            let mut open = [first.max(second), first.min(second), comparable(Vector::zero(column))];
-            for index in 0..P - 2 {
-                span[index].set_part(part, rows[index][0]);
-            }
+            let mut rows: [_; MOST_ROWS + 1] =
+                array_of(|index| comparable(first[..=P][index.min(P)].part(part)));
+            // All rows but the last two are *closed* one by one. Each is the greatest of a few, and so is seldom a hole.
+            unrolled!(index < P - 2, {
+                raise(&mut rows[index..index + SURENESS.div_ceil(P - index)]);
+                let pivot = comparable(rows[index]);
+                clear_pivot(pivot, &mut rows[index + 1..=P]);
+                span[index].set_part(part, pivot);
+            });
+            let mut open = Open::new(rows[P - 2]);
+            open.take(rows[P - 1]);
+            open.take(rows[P]);
             // Left in memory, the closed rows need no registers.
             let closed = &opaque(&*span)[..P - 2];
             for [a, b] in pairs {
@@ -84,12 +99,19 @@ fn triangulate_as<S: Layout, const P: usize>(
             if let [last] = last {
                 absorb(closed, part, &mut open, [last]);
             }
-            span[P - 2].set_part(part, comparable(open[0]));
-            span[P - 1].set_part(part, comparable(open[1]));
-            let rows: [_; P] = array_of(|index| [span[index].part(part)]);
-            holes.set_part(part, row::count_zeros(column, &rows) | refusals(comparable(open[2])));
+            span[P - 2].set_part(part, comparable(open.first));
+            span[P - 1].set_part(part, comparable(open.second));
+            faults.set_part(part, open.faults());
         }
     )
+}
+
+/// Moves the greatest of some [comparable] `rows` to the front.
+#[inline(always)]
+fn raise<S: Layout>(rows: &mut [Vector<S>]) {
+    for later in 1..rows.len() {
+        [rows[0], rows[later]] = [rows[0].max(rows[later]), rows[0].min(rows[later])];
+    }
 }
 
 /// Whether one `part` of a row has none of the `words`.
@@ -98,44 +120,84 @@ fn is_idle<S: Layout>(part: usize, words: LaneSet) -> bool {
     words & Column::<S>::words(0, LaneSet::MAX) << Column::<S>::word(part, 0) == 0
 }
 
-/// Clears the `closed` pivots from some further `rows`, and then sorts them into the `open` places, which are [comparable].
+/// Clears the `closed` pivots from some further `rows`, and then offers them to the `open` places.
 #[inline(always)]
 fn absorb<S: Layout, const N: usize>(
     closed: &[Vector<S>],
     part: usize,
-    open: &mut [Vector<Column<S>>; 3],
+    open: &mut Open<Column<S>>,
     rows: [&Vector<S>; N],
 ) {
     let mut rows: [_; N] = array_of(|index| comparable(rows[index].part(part)));
     for pivot in closed {
         clear_pivot(pivot.part(part), &mut rows);
     }
-    for mut row in rows {
-        for place in &mut open[..2] {
-            let sum = comparable(row ^ *place);
-            [*place, row] = [row.max(*place), row.min(*place).min(sum)];
-        }
-        open[2] = open[2].max(row);
+    for row in rows {
+        open.take(row);
     }
 }
 
-/// The rows that are cut to their highest 32 bits. Where there are two of a kind, the second has the bits below those.
+/// A triangular basis of some [comparable] rows, if they span at most two dimensions.
+///
+/// Its first row is the greatest. Without that one's leading bit, the others must be zero or all the same.
+struct Open<S: Layout> {
+    first: Vector<S>,
+    second: Vector<S>,
+    /// The least of those others that is not zero, [less one](Self::less_one).
+    least: Vector<S>,
+}
+
+impl<S: Layout> Open<S> {
+    #[inline(always)]
+    fn new(first: Vector<S>) -> Self {
+        let second = comparable(Vector::zero(first.layout()));
+        Self { first, second, least: Self::less_one(second) }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, row: Vector<S>) {
+        let other = row.min(self.first).min(comparable(row) ^ self.first);
+        self.first = self.first.max(row);
+        self.second = self.second.max(other);
+        self.least = self.least.min(Self::less_one(other));
+    }
+
+    /// Not zero where the rows span more.
+    #[inline(always)]
+    fn faults(&self) -> Vector<S> {
+        self.least ^ Self::less_one(self.second)
+    }
+
+    /// Makes zero the greatest value that is comparable, and keeps the order of all others.
+    #[inline(always)]
+    fn less_one(row: Vector<S>) -> Vector<S> {
+        (row - Vector::splat(row.layout(), 1)) | comparable(Vector::zero(row.layout()))
+    }
+}
+
+/// The rows that are cut to 32 bits.
 #[derive(Clone)]
 pub(super) struct Windows<I: Isa> {
     pub(super) d: usize,
-    /// The modulus as the window sees it.
+    /// The modulus as the highest bits see it.
     modulus: u64,
     /// The lowest bits of an image's window that say nothing: they lie below the field, or should come from below the window.
     blind_bits: usize,
-    /// The highest four bytes of the syndrome's symbols, which become their coordinates. Their number is made even.
+    /// Each row of these is its highest bits, and then the bits below those.
+    pub(super) span: [[Vector<Narrow<I>>; 2]; MOST_ROWS],
+    pub(super) directions: [[Vector<Narrow<I>>; 2]; MOST_ROWS / 2],
+    /// The lowest bits of the syndrome's symbols, in whole batches, and those of the directions' products.
     pub(super) symbols: Vec<Vector<Narrow<I>>>,
-    /// The bits by which those lie below the window.
-    slack: usize,
-    pub(super) span: [[Vector<Narrow<I>>; MOST_ROWS]; 2],
-    pub(super) directions: [[Vector<Narrow<I>>; MOST_ROWS / 2]; 2],
-    /// The holes of the span, which become the number of directions. Either may be a refusal.
+    pub(super) products: [Vector<Narrow<I>>; MOST_ROWS],
+    /// The coordinates of two symbols in each row, or of four if they take only a byte.
+    coordinates: Vec<Vector<Narrow<I>>>,
+    /// The rows of the span that are zero, and the number of directions, which may be a refusal.
+    pub(super) holes: Vector<Narrow<I>>,
     pub(super) dimensions: Vector<Narrow<I>>,
 }
+
+/// The symbols that are cancelled together.
+const BATCH: usize = 4;
 
 /// One register of a row.
 type Part<I> = Vector<Column<Narrow<I>>>;
@@ -147,21 +209,23 @@ impl<I: Isa> Windows<I> {
             d,
             modulus: modulus.limbs[0] << (64 - modulus.degree) >> 32,
             blind_bits: 32_usize.checked_sub(modulus.degree).unwrap_or(d - 1),
-            slack: 8 * modulus.degree.div_ceil(8).max(4) - modulus.degree,
-            symbols: vec![zero; symbols.next_multiple_of(2)],
             span: [[zero; _]; _],
             directions: [[zero; _]; _],
+            symbols: vec![zero; symbols.next_multiple_of(BATCH)],
+            products: [zero; _],
+            coordinates: vec![zero; 2 * symbols.div_ceil(BATCH)],
+            holes: zero,
             dimensions: zero,
         }
     }
 
-    /// Finds the directions up to `rank` in a number of `halves`, and then the coordinates.
+    /// Finds the directions up to `rank`, in a number of `halves`.
     #[inline]
-    pub(super) fn solve(&mut self, rank: usize, halves: usize, words: LaneSet) {
+    pub(super) fn relate(&mut self, rank: usize, halves: usize, words: LaneSet) {
         macro_rules! by_shape {
             ($([$d:literal, $spanned:literal, $rank:literal])*) => {
                 match (self.d, rank) {
-                    $(($d, $rank) => self.solve_as::<$spanned, $rank>(halves, words),)*
+                    $(($d, $rank) => self.relate_as::<$spanned, $rank>(halves, words),)*
                     _ => panic!("no kernel has this shape"),
                 }
             };
@@ -169,66 +233,128 @@ impl<I: Isa> Windows<I> {
         with_shapes!(by_shape)
     }
 
-    /// [`Self::solve`] for a rank `R`, with `P` = d·`R`.
-    fn solve_as<const P: usize, const R: usize>(&mut self, halves: usize, words: LaneSet) {
-        let column = Column::<Narrow<I>>::new(self.dimensions.layout().isa());
+    /// [`Self::relate`] for a rank `R`, with `P` = d·`R`.
+    fn relate_as<const P: usize, const R: usize>(&mut self, halves: usize, words: LaneSet) {
+        let column = Column::<Narrow<I>>::new(self.holes.layout().isa());
         vectorized!(column.isa(), {
             let Self {
                 modulus,
                 blind_bits,
-                slack,
-                ref mut symbols,
                 ref span,
                 ref mut directions,
+                ref holes,
                 ref mut dimensions,
                 ..
             } = *self;
             let times_x = TimesX::new(column, &Modulus::new(32, &[modulus]));
-            let key = Vector::splat(column, !0 << P.max(slack));
+            // Were the loop of the sums unrolled, the compiler would regroup them and run out of registers.
+            let rows = black_box(&span[..P]);
             for part in 0..4 {
                 if is_idle::<Narrow<I>>(part, words) {
-                    dimensions.set_part(part, Vector::zero(column));
                     continue;
                 }
                 let (tags, missing_pivots) =
-                    relations::<I, P, R>(&span[0], part, &times_x, P.saturating_sub(blind_bits));
-                for half in 0..halves.min(2) {
-                    let mut sums = [Vector::zero(column); R];
-                    unrolled!(index < P, {
-                        let (bit, row) =
-                            (Vector::splat(column, 1 << index), span[half][index].part(part));
-                        (0..R).for_each(
-                            #[inline(always)]
-                            |u| sums[u] = sums[u].xor_where_bit(tags[u], bit, row),
-                        );
-                    });
-                    for u in 0..R {
-                        directions[half][u].set_part(part, sums[u]);
-                    }
-                }
-                let (basis, missing_products) =
-                    marked_products::<I, P, R>(&directions[0], part, &times_x, key);
-                // Left in memory, the basis needs no registers while the symbols have them.
-                let basis = opaque(&basis);
-                let rest = cancel::<I, P, 8>(basis, symbols, (slack, key), part);
-                cancel::<I, P, 2>(basis, rest, (slack, key), part);
-
-                let whole: [_; R] =
-                    array_of(|u| [directions[0][u].part(part) | directions[1][u].part(part)]);
-                let missing = row::count_zeros(column, &whole);
-                let holes = dimensions.part(part);
+                    relations::<I, P, R>(span, part, &times_x, P.saturating_sub(blind_bits));
+                let missing = match halves {
+                    1 => sum::<I, R, 1>(rows, &tags, part, directions),
+                    _ => sum::<I, R, 2>(rows, &tags, part, directions),
+                };
                 let mut unexplained = missing_pivots;
-                (1..P / R).for_each(
-                    #[inline(always)]
-                    |_| unexplained = unexplained - missing,
-                );
-                let faults =
-                    unexplained | (holes ^ missing_products) | (holes - missing_pivots - missing);
+                for _ in 1..P / R {
+                    unexplained = unexplained - missing;
+                }
+                let faults = unexplained | (holes.part(part) - missing_pivots - missing);
                 dimensions
                     .set_part(part, (Vector::splat(column, R as u64) - missing) | refusals(faults));
             }
         })
     }
+
+    /// Sets the `coordinates` of the symbols over the products of the directions up to `rank`.
+    #[inline]
+    pub(super) fn express(
+        &mut self,
+        rank: usize,
+        words: LaneSet,
+        coordinates: &mut Block<I>,
+    ) -> Found {
+        let (layout, spanned) = (self.holes.layout(), self.d * rank);
+        by_rows!(P = spanned, self.express_as::<P>(words));
+        let rows = self.symbols.len() / BATCH * spanned.div_ceil(8);
+        coordinates.set_bits(32);
+        coordinates.set_from_lanes::<_, 1>(layout, 0..rows, self.coordinates.as_chunks().0, 0);
+        coordinates.set_bits(spanned);
+        vectorized!(layout.isa(), Found::new(self.dimensions))
+    }
+
+    /// Cancels the symbols against `P` products, each with a tag that marks it. The tags that are left are the coordinates.
+    fn express_as<const P: usize>(&mut self, words: LaneSet) {
+        let column = Column::<Narrow<I>>::new(self.holes.layout().isa());
+        vectorized!(column.isa(), {
+            let Self {
+                ref symbols,
+                ref products,
+                ref mut coordinates,
+                ref holes,
+                ref mut dimensions,
+                ..
+            } = *self;
+            let (batches, bytes) = (symbols.as_chunks::<BATCH>().0, P.div_ceil(8));
+            let coordinates = &mut coordinates[..batches.len() * bytes];
+            for part in 0..4 {
+                if is_idle::<Narrow<I>>(part, words) {
+                    dimensions.set_part(part, Vector::zero(column));
+                    continue;
+                }
+                let mut basis: [_; P] = array_of(|index| {
+                    products[index].part(part) << P | Vector::splat(column, 1 << index)
+                });
+                unrolled!(index < P, clear_pivot(basis[index], &mut basis[index + 1..]));
+                let missing =
+                    row::count_zeros(column, &array_of::<_, P>(|index| [basis[index] >> P]));
+                dimensions
+                    .set_part(part, dimensions.part(part) | refusals(holes.part(part) ^ missing));
+                for (batch, packed) in batches.iter().zipped(coordinates.chunks_exact_mut(bytes)) {
+                    let mut rows: [_; BATCH] = array_of(|index| batch[index].part(part) << P);
+                    unrolled!(index < P, clear_pivot(basis[index], &mut rows));
+                    for (packed, rows) in packed.iter_mut().zipped(rows.chunks_exact(BATCH / bytes))
+                    {
+                        let mut tags = rows[0];
+                        for index in 1..BATCH / bytes {
+                            tags = tags | rows[index] << (8 * bytes * index);
+                        }
+                        packed.set_part(part, tags);
+                    }
+                }
+            }
+        })
+    }
+}
+
+/// Sets `H` halves of the `directions` to the sums of the `rows` that `R` `tags` name. Returns the number that are zero.
+#[inline(always)]
+fn sum<I: Isa, const R: usize, const H: usize>(
+    rows: &[[Vector<Narrow<I>>; 2]],
+    tags: &[Part<I>; R],
+    part: usize,
+    directions: &mut [[Vector<Narrow<I>>; 2]],
+) -> Part<I> {
+    let column = tags[0].layout();
+    let (mut sums, mut bit) = ([[Vector::zero(column); H]; R], Vector::splat(column, 1));
+    for row in rows {
+        for u in 0..R {
+            for half in 0..H {
+                sums[u][half] = sums[u][half].xor_where_bit(tags[u], bit, row[half].part(part));
+            }
+        }
+        bit = bit << 1;
+    }
+    for u in 0..R {
+        for half in 0..H {
+            directions[u][half].set_part(part, sums[u][half]);
+        }
+    }
+    row::count_zeros(column, &sums)
 }
 
 /// The tags of `R` sums of the `span` whose images vanish, and the number of pivots that the others lack.
@@ -236,78 +362,35 @@ impl<I: Isa> Windows<I> {
 /// The tags take the lowest `P` bits. A remainder has little in its highest bits, so it makes room by a `lift`.
 #[inline(always)]
 fn relations<I: Isa, const P: usize, const R: usize>(
-    span: &[Vector<Narrow<I>>; MOST_ROWS],
+    span: &[[Vector<Narrow<I>>; 2]; MOST_ROWS],
     part: usize,
     times_x: &TimesX<Column<Narrow<I>>, 1>,
     lift: usize,
 ) -> ([Part<I>; R], Part<I>) {
-    let column = span[0].part(part).layout();
+    let column = span[0][0].part(part).layout();
     let key = Vector::splat(column, !0 << P);
-    let mut rows: [Part<I>; P] = array_of(|index| span[index].part(part));
-    for index in 0..P {
+    let mut rows: [Part<I>; P] = array_of(|index| span[index][0].part(part));
+    unrolled!(
+        index < P,
         for _ in 1..P / R {
             [rows[index]] = times_x.apply(&[rows[index]]);
         }
-    }
+    );
     let span = opaque(span);
-    unrolled!(index < P, clear_pivot(span[index].part(part), &mut rows));
+    unrolled!(index < P, clear_pivot(span[index][0].part(part), &mut rows));
     for index in 0..P {
         rows[index] = rows[index] << lift & key | Vector::splat(column, 1 << index);
     }
     // In a lane of lower rank, the greatest rows without a key name only the holes at the end of the span. So those
     // take the spare places of pivots, and the relations are left.
-    let mut pivots = [[key]; P];
+    let mut missing = Vector::zero(column);
     unrolled!(index < P - R, {
-        for later in index + 1..P {
-            [rows[index], rows[later]] =
-                [rows[index].max(rows[later]), rows[index].min(rows[later])];
-        }
+        raise(&mut rows[index..]);
         clear_pivot(rows[index], &mut rows[index + 1..]);
-        pivots[index] = [rows[index] & key];
+        // Left to the end, the count would keep every pivot alive.
+        missing = missing.increment_unless(rows[index].test(key)).settled();
     });
-    (array_of(|u| rows[P - R + u]), row::count_zeros(column, &pivots[..P - R]))
-}
-
-/// A triangular basis of the products of the `directions`, each with a tag that marks it, and the number that it lacks.
-#[inline(always)]
-fn marked_products<I: Isa, const P: usize, const R: usize>(
-    directions: &[Vector<Narrow<I>>],
-    part: usize,
-    times_x: &TimesX<Column<Narrow<I>>, 1>,
-    key: Part<I>,
-) -> ([Part<I>; P], Part<I>) {
-    let column = directions[0].part(part).layout();
-    let mut rows = [key; P];
-    let mut product = [key];
-    for index in 0..P {
-        product = if index % (P / R) == 0 {
-            [directions[index / (P / R)].part(part)]
-        } else {
-            times_x.apply(&product)
-        };
-        rows[index] = product[0] & key | Vector::splat(column, 1 << index);
-    }
-    unrolled!(index < P, clear_pivot(rows[index], &mut rows[index + 1..]));
-    (rows, row::count_zeros(column, &array_of::<_, P>(|index| [rows[index] & key])))
-}
-
-/// Leaves of `symbols` their tags over a `basis`, `N` at a time. Returns those that are left over.
-#[inline(always)]
-fn cancel<'a, I: Isa, const P: usize, const N: usize>(
-    basis: &[Part<I>; P],
-    symbols: &'a mut [Vector<Narrow<I>>],
-    (slack, key): (usize, Part<I>),
-    part: usize,
-) -> &'a mut [Vector<Narrow<I>>] {
-    let (batches, rest) = symbols.as_chunks_mut::<N>();
-    for batch in batches {
-        let mut rows: [_; N] = array_of(|index| batch[index].part(part) << slack & key);
-        unrolled!(index < P, clear_pivot(basis[index], &mut rows));
-        for index in 0..N {
-            batch[index].set_part(part, rows[index]);
-        }
-    }
-    rest
+    (array_of(|u| rows[P - R + u]), missing)
 }
 
 #[inline(always)]

@@ -41,7 +41,7 @@ use crate::inlined::{CopyFrom, Flat, Zipped};
 use crate::lanes::{Layout, Row, Vector, row};
 use crate::vectorized;
 use leading::Echelon;
-pub(crate) use resident::{Resident, comparable};
+pub(crate) use resident::comparable;
 use sweep::{FROM_FIRST, FROM_LAST, Sweep};
 use tagged::Tagged;
 

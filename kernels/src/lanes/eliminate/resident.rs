@@ -29,14 +29,14 @@ const OPEN_ROWS: usize = 2;
 
 /// Triangular rows of `W` vectors. Only the first holds pivots. Any second is a tag, and follows
 /// every addition.
-pub(crate) struct Resident<S: Layout, const W: usize, const Q: usize> {
-    pub(crate) rows: [Row<S, W>; Q],
+pub(super) struct Resident<S: Layout, const W: usize, const Q: usize> {
+    pub(super) rows: [Row<S, W>; Q],
 }
 
 impl<S: Layout, const W: usize, const Q: usize> Resident<S, W, Q> {
     /// Takes the first Q rows.
     #[inline(always)]
-    pub(crate) fn new(mut rows: [Row<S, W>; Q]) -> Self {
+    pub(super) fn new(mut rows: [Row<S, W>; Q]) -> Self {
         for index in 0..Q {
             rows[index] = comparable_row(rows[index]);
         }

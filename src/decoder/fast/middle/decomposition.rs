@@ -34,7 +34,8 @@ impl<I: Isa> Decomposer<I> {
             factors: block_factors(isa, code),
             products: Block::new(isa, m, m),
             window: Window::new(isa, symbols, m),
-            coordinates: Block::new(isa, symbols, m),
+            // The first try writes a few symbols at a time.
+            coordinates: Block::new(isa, symbols + 3, m),
         }
     }
 
@@ -51,7 +52,7 @@ impl<I: Isa> Decomposer<I> {
             return Faults { degenerate: candidates.oversized, incomplete: LaneSet::MAX };
         }
         if let Some(undersized) = candidates.undersized
-            && self.decompose_in_window(round, errors, &candidates.dimensions)
+            && self.decompose_in_window(round, errors, &candidates.dimensions) == 0
         {
             return Faults { degenerate: candidates.oversized, incomplete: undersized };
         }
@@ -62,18 +63,24 @@ impl<I: Isa> Decomposer<I> {
         Faults { degenerate: faults.degenerate | candidates.oversized, ..faults }
     }
 
-    /// Does that for candidates of these `dimensions`, if a window shows that all have independent products.
+    /// Does that for candidates of these `dimensions`. Returns the words whose products a window does not show to be independent.
     pub(super) fn decompose_in_window(
         &mut self,
         round: &Round<I>,
         errors: &Errors<I>,
         dimensions: &Counts,
-    ) -> bool {
+    ) -> LaneSet {
         self.spread(errors);
-        let directions: u16 = dimensions.iter().map(|&dimension| u16::from(dimension)).sum();
-        let (length, nonzero) = (self.d * errors.rank, self.d * usize::from(directions));
-        let basis = WindowBasis { block: &self.products, length, nonzero, words: round.words };
-        self.window.solve(basis, &round.syndromes, &mut self.coordinates)
+        let basis =
+            WindowBasis { block: &self.products, length: self.d * errors.rank, words: round.words };
+        let ranks = self.window.solve(basis, &round.syndromes, &mut self.coordinates);
+        let is_short =
+            |word: usize| u16::from(ranks[word]) != self.d as u16 * u16::from(dimensions[word]);
+        let words = 0..Block::<I>::WORDS;
+        match words.clone().fold(false, |any, word| any | is_short(word)) {
+            true => words.map(|word| LaneSet::from(is_short(word)) << word).sum(),
+            false => 0,
+        }
     }
 
     fn spread(&mut self, errors: &Errors<I>) {

@@ -84,11 +84,14 @@ impl<I: Isa> ErasureSolver<I> {
         let Some(solved) = &self.with_spares else { return 0 };
         vectorized!(isa, {
             let mut broken = isa.zero();
-            for direction in 0..rank {
-                let location = errors.locations.planes_mut(direction..direction + 1);
-                let (planes, spares) =
-                    solved.planes(direction..direction + 1).split_at(location.len());
-                location.copy_from_slice(planes);
+            let (mut solutions, bytes) = (solved.planes(0..rank), errors.locations.bytes());
+            for location in errors.locations.planes_mut(0..rank).chunks_exact_mut(bytes) {
+                let solution = solutions.split_off(..solved.bytes()).expect("each has a solution");
+                let (planes, spares) = solution.split_at(bytes);
+                for byte in 0..bytes {
+                    // A call to copy so few planes would cost more than they do.
+                    location[byte] = isa.settle(planes[byte]);
+                }
                 for &spare in spares {
                     broken = isa.or(broken, spare);
                 }

@@ -86,7 +86,7 @@ impl<I: Isa> FirstTry<I> {
     pub(super) fn find(&mut self, rank: usize, round: &Round<I>, phases: &mut Phases<I>) -> Found {
         let Phases { decomposer, errors, clock, .. } = phases;
         errors.rank = rank;
-        let found = match (&mut self.first, &mut self.second) {
+        let mut found = match (&mut self.first, &mut self.second) {
             (Some(first), _) if rank <= self.highest_first => first.find(
                 rank,
                 &round.syndromes,
@@ -97,16 +97,14 @@ impl<I: Isa> FirstTry<I> {
             _ => unreachable!("it tries only the ranks that it takes"),
         };
         clock.lap(Phase::Support);
-        match rank <= self.highest_first
-            || decomposer.decompose_in_window(round, errors, &found.dimensions)
-        {
-            true => found,
-            false => Found { refused: round.words, ..found },
+        if rank > self.highest_first {
+            found.refused |= decomposer.decompose_in_window(round, errors, &found.dimensions);
         }
+        found
     }
 
     /// Notes a try at `rank` on some `words`: those that it `refused`, and the `ranks` of the others.
-    #[inline]
+    #[inline(always)]
     pub(super) fn observe_try(
         &mut self,
         rank: usize,

@@ -34,10 +34,12 @@ mod support;
 use bdlrpc_kernels::arch::{Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Counts, Errors, Found};
 
+use bdlrpc_kernels::vectorized;
+
 use super::locator::{Locator, Pass};
 use super::output::Output;
 use crate::algebra::bits::members;
-use crate::decoder::strategy::{Attempt, Heading, Next, Strategy};
+use crate::decoder::strategy::{Attempt, Heading, Next, Step, Strategy};
 use crate::{Code, Failure, Outcome};
 use clock::Phase;
 use first_try::FirstTry;
@@ -138,12 +140,17 @@ impl<I: Isa> Middle<I> {
         // Moving a syndrome through a queue costs more than half of a cheap attempt.
         // In a tiny batch, there is nothing to wait for either.
         let is_tiny_batch = arrivals.step == 1 && output.outcomes.len() <= TINY_BATCH;
-        if is_tiny_batch || 2 * arrivals.words.count_ones() as usize >= Block::<I>::WORDS {
+        if is_tiny_batch
+            || self.round.is_run
+            || 2 * arrivals.words.count_ones() as usize >= Block::<I>::WORDS
+        {
             self.run_round(output);
         } else {
             members(arrivals.words).for_each(|word| self.queues.push(attempt, &self.round, word));
         }
-        self.run_queued(Block::<I>::WORDS, output);
+        if self.queues.has_grown() {
+            self.run_queued(Block::<I>::WORDS, output);
+        }
     }
 
     /// Takes every waiting word to its end.
@@ -234,16 +241,26 @@ impl<I: Isa> Middle<I> {
 
     /// Makes the first try at a `rank`, and queues the bundles that it refuses.
     fn try_first(&mut self, rank: usize, output: &mut Output<'_, I>) {
-        let Found { dimensions, refused } =
+        let Found { dimensions, refused, oversized } =
             self.first_try.find(rank, &self.round, &mut self.phases);
         let refused = refused & self.round.words;
         let candidates = Candidates { dimensions, oversized: 0, undersized: Some(refused) };
         let faults = Faults { degenerate: 0, incomplete: refused };
         let tried = self.phases.solve(&self.round, &candidates, faults, output);
         self.rescue_inconsistent(&tried);
-        self.first_try.observe_try(rank, self.round.words, refused, &dimensions);
-        for word in members(refused) {
+        let (first_try, words, ranks) =
+            (&mut self.first_try, self.round.words, &candidates.dimensions);
+        vectorized!(self.round.syndromes.isa(), first_try.observe_try(rank, words, refused, ranks));
+        for word in members(refused & !oversized) {
             self.queues.push(self.strategy.attempt_after_first_try(rank), &self.round, word);
+        }
+        for word in members(refused & oversized) {
+            self.route(
+                word,
+                self.strategy.attempt_at(Step::Successive(2)),
+                Failure::DegenerateSupport,
+                output,
+            );
         }
     }
 
@@ -263,10 +280,21 @@ impl<I: Isa> Middle<I> {
             let is_degenerate = tried.degenerate >> word & 1 == 1;
             let failure =
                 if is_degenerate { Failure::DegenerateSupport } else { Failure::IncompleteSupport };
-            match self.strategy.after(self.round.attempt(word), failure) {
-                Next::Retry(attempt) => self.queues.push(attempt, &self.round, word),
-                Next::GiveUp(failure) => self.give_up(word, failure, output),
-            }
+            self.route(word, self.round.attempt(word), failure, output);
+        }
+    }
+
+    /// Sends on a `word` of the block whose `attempt` has ended in `failure`.
+    fn route(
+        &mut self,
+        word: usize,
+        attempt: Attempt,
+        failure: Failure,
+        output: &mut Output<'_, I>,
+    ) {
+        match self.strategy.after(attempt, failure) {
+            Next::Retry(attempt) => self.queues.push(attempt, &self.round, word),
+            Next::GiveUp(failure) => self.give_up(word, failure, output),
         }
     }
 

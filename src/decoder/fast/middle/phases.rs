@@ -3,7 +3,7 @@
 //! Theorem 3.4 says when they return the codeword that was sent.
 
 use bdlrpc_kernels::arch::{Isa, LaneSet};
-use bdlrpc_kernels::blocks::{Counts, Errors, MOST_WORDS};
+use bdlrpc_kernels::blocks::{Block, Counts, Errors, MOST_WORDS};
 
 use super::clock::{Clock, Phase};
 use super::decomposition::Decomposer;
@@ -108,11 +108,12 @@ impl<I: Isa> Phases<I> {
             let is_tight = candidates.undersized.is_some() && order == 1;
             let dimensions = &candidates.dimensions;
             let ranks = if is_tight { dimensions } else { &erasure.ranks(errors) };
+            let run = if round.is_run && order == 1 { Block::<I>::WORDS } else { 0 };
+            let solved = Solved { words: words & !unsolved, numbers, run, ranks, dimensions };
+            let words = solved.enter(strategy, output.outcomes);
             for word in members(unsolved) {
                 output.outcomes[numbers[word]] = Outcome::Failed(Failure::Inconsistent);
             }
-            let solved = Solved { words: words & !unsolved, numbers, ranks, dimensions };
-            let words = solved.enter(strategy, output.outcomes);
             if words != 0 {
                 (output.correct)(Corrections { errors, numbers, words });
             }
@@ -154,22 +155,16 @@ impl<I: Isa> Phases<I> {
 struct Solved<'a> {
     words: LaneSet,
     numbers: &'a [usize; MOST_WORDS],
+    /// The length of the block if it is a [run](Round::is_run), or else zero.
+    run: usize,
     ranks: &'a Counts,
     dimensions: &'a Counts,
 }
 
 impl Solved<'_> {
     /// Writes their outcomes. Returns those whose rank is within the limit.
+    #[inline]
     fn enter(&self, strategy: &Strategy, outcomes: &mut [Outcome]) -> LaneSet {
-        let limit = strategy.highest_rank;
-        let rank = |word: usize| usize::from(self.ranks[word]);
-        let mut allowed = self.words;
-        if usize::from(self.ranks.iter().copied().fold(0, u8::max)) > limit {
-            for word in members(self.words).filter(|&word| rank(word) > limit) {
-                outcomes[self.numbers[word]] = Outcome::Failed(Failure::RankTooHigh);
-                allowed &= !(1 << word);
-            }
-        }
         let shrunk;
         let [ranks, dimensions] = match strategy.scale {
             1 => [self.ranks, self.dimensions],
@@ -179,9 +174,23 @@ impl Solved<'_> {
                 shrunk.each_ref()
             }
         };
-        for word in members(allowed).map(|word| word % MOST_WORDS) {
-            outcomes[self.numbers[word]] =
-                Outcome::solved(ranks[word].into(), dimensions[word].into(), false);
+        let solved =
+            |word: usize| Outcome::solved(ranks[word].into(), dimensions[word].into(), false);
+        if self.run > 0 {
+            // The other words of a run have errors too, so each gets its own outcome later.
+            let outcomes = &mut outcomes[self.numbers[0]..][..self.run];
+            (0..self.run).for_each(|word| outcomes[word] = solved(word));
+        } else {
+            members(self.words)
+                .map(|word| word % MOST_WORDS)
+                .for_each(|word| outcomes[self.numbers[word]] = solved(word));
+        }
+        let (limit, mut allowed) = (strategy.highest_rank, self.words);
+        if usize::from(self.ranks.iter().copied().fold(0, u8::max)) > limit {
+            for word in members(self.words).filter(|&word| usize::from(self.ranks[word]) > limit) {
+                outcomes[self.numbers[word]] = Outcome::Failed(Failure::RankTooHigh);
+                allowed &= !(1 << word);
+            }
         }
         allowed
     }

@@ -6,6 +6,8 @@
 use bdlrpc_kernels::arch::{Ahead, Isa, LaneSet};
 use bdlrpc_kernels::blocks::{Block, Loader, MOST_WORDS, Words, WordsMut};
 
+use bdlrpc_kernels::vectorized;
+
 use crate::algebra::bits::members;
 use crate::decoder::strategy::{Attempt, Heading};
 
@@ -22,24 +24,36 @@ pub(super) struct Round<I: Isa> {
     /// For each of those, its bundle's number in the batch, and how it came to this step.
     pub(super) bundles: [usize; MOST_WORDS],
     headings: [Heading; MOST_WORDS],
+    /// Whether every word of the block holds a bundle, and those are neighbours in the batch too.
+    pub(super) is_run: bool,
 }
 
 impl<I: Isa> Round<I> {
     pub(super) fn new(syndromes: Block<I>) -> Self {
-        Self { syndromes, step: 0, words: 0, bundles: [0; _], headings: [Heading::Start; _] }
+        Self {
+            syndromes,
+            step: 0,
+            words: 0,
+            bundles: [0; _],
+            headings: [Heading::Start; _],
+            is_run: false,
+        }
     }
 
-    /// Becomes the first round of some `words`, which hold bundles from `first` on, a `distance` apart.
+    /// Becomes the first round of some `words`, which hold bundles from `first` on, a `distance` apart that is a power of 2.
     #[inline]
     pub(super) fn start(&mut self, step: usize, first: usize, distance: usize, words: LaneSet) {
         self.step = step;
         self.words = words;
+        self.is_run = distance == 1 && words == Block::<I>::ALL;
         self.headings = [Heading::Start; _];
-        let mut next = first;
-        for bundle in &mut self.bundles[..=words.ilog2() as usize] {
-            *bundle = next;
-            next += distance;
-        }
+        let (bundles, spread) = (&mut self.bundles, distance.trailing_zeros());
+        vectorized!(
+            self.syndromes.isa(),
+            for (word, bundle) in bundles[..Block::<I>::WORDS].iter_mut().enumerate() {
+                *bundle = first + (word << spread);
+            }
+        )
     }
 
     pub(super) fn attempt(&self, word: usize) -> Attempt {
@@ -95,6 +109,12 @@ impl Queues {
         self.waiting[attempt.step].push(Waiting { entry, bundle, heading: attempt.heading });
     }
 
+    /// Whether some word was pushed since the last [`Self::save`].
+    #[inline]
+    pub(super) fn has_grown(&self) -> bool {
+        self.joined != 0
+    }
+
     /// Copies the syndromes of all words that were pushed from a `round`.
     pub(super) fn save<I: Isa>(&mut self, round: &mut Round<I>) {
         let Self { entry_limbs: stride, pool: ref mut limbs, entries: ref numbers, .. } = *self;
@@ -120,6 +140,7 @@ impl Queues {
         let mut starts = [0; MOST_WORDS];
         round.step = step;
         round.words = 0;
+        round.is_run = false;
         for (Waiting { entry, bundle, heading }, &word) in leaving.zip(&self.filling_order) {
             starts[word] = entry * self.entry_limbs;
             self.free.push(entry);
@@ -130,7 +151,7 @@ impl Queues {
         let entries = Words { limbs: &self.pool, starts: &starts[..=round.words.ilog2() as usize] };
         round.syndromes.as_limbs(|block| {
             self.loader.load(entries, block, 0, &mut Ahead::default());
-            if (round.words.count_ones() as usize) < Block::<I>::WORDS {
+            if round.words != Block::<I>::ALL {
                 block.clear(0..self.entry_limbs, !round.words);
             }
         });
