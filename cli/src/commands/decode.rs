@@ -72,7 +72,7 @@ impl Decode {
         let mut outcomes = Vec::new();
         let mut rows = Vec::new();
         let mut total = 0;
-        let mut clean = 0_u64;
+        let mut clean = 0;
         let mut failed = 0;
         let mut is_ambiguous = false;
         let mut writer = self.files.stream(&code, from, to, |words, first_word, writer| {
@@ -88,11 +88,15 @@ impl Decode {
                 superspace => outcomes = decoder.decode_in_superspace(words, superspace)?,
             }
             total += outcomes.len() as u64;
-            for outcome in
-                outcomes.iter().filter(|outcome| !matches!(outcome, Outcome::Corrected { .. }))
-            {
-                *if outcome.is_failure() { &mut failed } else { &mut clean } += 1;
-            }
+            // One pass counts both kinds, in the two halves of a sum.
+            let counts = outcomes.iter().map(|outcome| match outcome {
+                Outcome::Clean => 1,
+                Outcome::Failed(_) => 1 << 32,
+                _ => 0,
+            });
+            let counts: u64 = counts.sum();
+            clean += counts & u64::from(u32::MAX);
+            failed += counts >> 32;
             is_ambiguous |= outcomes.first() == Some(&Outcome::Failed(Failure::AmbiguousErasures));
             if let Some(report) = &mut report {
                 // Either output is finished if only the other's reader leaves.

@@ -180,8 +180,11 @@ impl<I: Isa> ErrorAdder<I> {
             let last_start = limbs.len().checked_sub(symbols * L).expect("the buffer holds a word");
             let numbers = &numbers[..Block::<I>::WORDS];
             let has_rest = !symbols.is_multiple_of(RUN);
+            chosen &= Block::<I>::ALL;
             while chosen != 0 {
-                let word = chosen.trailing_zeros() as usize % Block::<I>::WORDS;
+                let word = chosen.trailing_zeros() as usize;
+                // SAFETY: only words of the block are left in the set.
+                unsafe { std::hint::assert_unchecked(word < Block::<I>::WORDS) };
                 chosen &= chosen - 1;
                 let lane = lane_of::<I, u64>(word);
                 let mut tables = [[isa.zero(); P]; B];

@@ -28,6 +28,8 @@ use crate::vectorized;
 /// A byte names a slot. The last one stays zero, and fills up lists of terms.
 pub(crate) const SLOTS: usize = 256;
 const ZERO_SLOT: u8 = u8::MAX;
+/// No two slots lie so close together.
+const NO_TERM: isize = 1;
 /// The most columns in a panel.
 const MOST_COLUMNS: usize = 64;
 /// The most registers in a slot.
@@ -52,7 +54,7 @@ pub(crate) struct Panel {
     slot_limbs: usize,
     /// Each later slot is the sum of two earlier ones.
     shared: Vec<[u16; 2]>,
-    /// For one row after another, how many pairs of terms follow its first term, then that term, and then the pairs.
+    /// For one row after another, its number of pairs of terms, then an odd term or [`NO_TERM`], and then the pairs.
     ///
     /// A term is the distance in bytes from the slot of the term before, so that one addition reaches it.
     terms: Vec<[isize; 2]>,
@@ -248,12 +250,14 @@ impl<I: Isa, const K: usize> RowSums<'_, I, K> {
 
     #[inline(always)]
     fn add_next_row(&mut self, mut sum: [I::Register; K]) -> [I::Register; K] {
-        let Some(&[length, first]) = self.terms.next() else { return sum };
+        let Some(&[length, odd]) = self.terms.next() else { return sum };
         // SAFETY: `Draft::finish` gave the row that many pairs, and at least one. They name slots of the size that
         // `Panel::start` has checked.
         unsafe {
             std::hint::assert_unchecked(length > 0);
-            sum = self.add_term(sum, first);
+            if odd != NO_TERM {
+                sum = self.add_term(sum, odd);
+            }
             for _ in 0..length {
                 let pair = self.terms.next().unwrap_unchecked();
                 sum = self.add_term(sum, pair[0]);
@@ -359,7 +363,7 @@ impl Draft {
 
     fn finish(self, rows: usize, columns: Range<usize>, slot_limbs: usize) -> Panel {
         let is_searched = rows <= XorProgram::SEARCHED_ROWS;
-        let mut lists = vec![[ZERO_SLOT; MOST_COLUMNS + 1]; rows];
+        let mut lists = vec![[ZERO_SLOT; MOST_COLUMNS]; rows];
         let mut lengths = vec![0_u8; rows];
         for (slot, users) in self.users.iter().enumerate() {
             for (limb, mut users) in users.iter().copied().enumerate() {
@@ -382,11 +386,9 @@ impl Draft {
         for (list, length) in lists.iter().zipped(lengths) {
             // The CPU learns the lengths of a few rows. Among many, only equal lengths are foreseen.
             let padded = if !is_searched && 2 * length > longest { longest } else { length };
-            let pairs = padded.max(2) / 2;
-            terms.push([pairs.into(), distance(list[0])]);
-            terms.extend(
-                list[1..].as_chunks().0[..pairs.into()].iter().map(|pair| pair.map(&mut distance)),
-            );
+            let (odd, pairs) = list[..padded.max(2).into()].as_rchunks::<2>();
+            terms.push([pairs.len() as isize, odd.first().map_or(NO_TERM, |&slot| distance(slot))]);
+            terms.extend(pairs.iter().map(|pair| pair.map(&mut distance)));
         }
         let shared = self.shared.iter().map(|pair| pair.map(first_limb)).collect();
         Panel { columns, slot_limbs, shared, terms }

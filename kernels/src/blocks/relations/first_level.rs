@@ -4,16 +4,16 @@
 //! of symbols whose product with x^(d−1) is a sum of symbols too. So one elimination of those products gives E, with no
 //! expansion and no chain of intersections.
 //!
-//! Most of that work needs only a *window* of 32 bits of each symbol, in lanes of half the width. A window may suggest a
-//! false direction, so two steps take every bit:
+//! Most of that work needs only a *window*: the highest 32 bits of each symbol, in lanes of half the width. A window
+//! may suggest a false direction, so two steps take every bit:
 //!
 //! ```text
-//! on every bit         T = a triangular basis of S                                  at most d·r rows
-//! in the highest bits  for each row of T:  its image = x^(d−1) times it, modulo S
-//!                      eliminate the images, with tags that name their rows         at most (d−1)·r pivots
-//!                      E = the sums of T that the vanished images name              at most r rows
-//! on every bit         check that x·E, …, x^(d−1)·E lie in S
-//! in the lowest bits   cancel each symbol against the products of E and V_d         its coordinates
+//! on every bit     T = a triangular basis of S                                  at most d·r rows
+//! in the window    for each row of T:  its image = x^(d−1) times it, modulo S
+//!                  eliminate the images, with tags that name their rows         at most (d−1)·r pivots
+//!                  E = the sums of T that the vanished images name              at most r rows
+//! on every bit     check that x·E, …, x^(d−1)·E lie in S
+//! in the window    cancel each symbol against the products of E and V_d         its coordinates
 //!
 //! accept E if there were (d−1)·dim E pivots, and d·dim E independent products, and as many rows of T
 //! ```
@@ -122,11 +122,11 @@ impl<S: Layout> Whole<S> {
         directions.set_from_lanes::<S, 1>(layout, 0..rank, self.syndrome.as_chunks().0, 0);
     }
 
-    /// Moves `syndromes` into lanes. Their lowest 32 bits come about on the way.
+    /// Moves `syndromes` into lanes, and gives the `windows` their symbols.
     #[inline]
     fn load(&mut self, syndromes: &Block<S::Isa>, windows: &mut Windows<S::Isa>) {
         let (layout, bytes, count) = (self.faults.layout(), syndromes.bytes(), self.syndrome.len());
-        let planes = syndromes.planes(0..count);
+        let (planes, lift) = (syndromes.planes(0..count), S::Lane::BITS - self.modulus.degree);
         let (rows, windows) = (&mut self.syndrome[..], &mut windows.symbols[..count]);
         vectorized!(
             layout.isa(),
@@ -143,12 +143,13 @@ impl<S: Layout> Whole<S> {
                     };
                     let [[low], ..] = widen(narrow, planes);
                     let [[high], ..] = widen(narrow, planes.get(4..).unwrap_or_default());
-                    *window = low;
+
                     *row = if const { S::Lane::BITS == 32 } {
                         join(layout, [&low, &high])
                     } else {
                         join(layout, [&high, &low])
                     };
+                    [*window, _] = halves(row, lift);
                 }
             })
         )
@@ -189,7 +190,7 @@ impl<S: Layout> Whole<S> {
             {
                 let mut product = join(layout, [high, low]) >> lift;
                 let [window, later @ ..] = cut else { break };
-                (*direction, *window, cut) = (product, lowest(&product), later);
+                (*direction, *window, cut) = (product, *high, later);
                 for _ in 1..d {
                     let ([place, rest @ ..], [window, later @ ..]) = (products, cut) else {
                         unreachable!("each product has its rows")
@@ -198,22 +199,18 @@ impl<S: Layout> Whole<S> {
                         part < S::PARTS,
                         product.set_part(part, times_x.apply(&[product.part(part)])[0])
                     );
-                    (*place, *window, products, cut) = (product, lowest(&product), rest, later);
+                    (*place, *window, products, cut) =
+                        (product, halves(&product, lift)[0], rest, later);
                 }
             }
             for product in &mut *left {
                 *product = comparable_remainder(comparable(*product), [span]);
             }
             let faults = comparable(row::union_of(layout, left)) | self.faults;
-            windows.dimensions = windows.dimensions | lowest(&refusals(faults));
+            windows.dimensions =
+                windows.dimensions | halves(&refusals(faults), S::Lane::BITS - 32)[0];
         })
     }
-}
-
-/// The lowest 32 bits of each lane of a `row`.
-#[inline(always)]
-fn lowest<S: Layout>(row: &Vector<S>) -> Vector<Narrow<S::Isa>> {
-    halves(row, 0)[S::Lane::BITS / 64]
 }
 
 /// The highest 32 bits of each lane of a `row` after a `lift`, and the bits below them.

@@ -175,18 +175,18 @@ impl<S: Layout> Open<S> {
     }
 }
 
-/// The rows that are cut to 32 bits.
+/// The rows that are cut to their highest 32 bits.
 #[derive(Clone)]
 pub(super) struct Windows<I: Isa> {
     pub(super) d: usize,
-    /// The modulus as the highest bits see it.
+    /// The modulus as the window sees it.
     modulus: u64,
     /// The lowest bits of an image's window that say nothing: they lie below the field, or should come from below the window.
     blind_bits: usize,
-    /// Each row of these is its highest bits, and then the bits below those.
+    /// Each row of these has two *halves*: its window, and then the bits below that.
     pub(super) span: [[Vector<Narrow<I>>; 2]; MOST_ROWS],
     pub(super) directions: [[Vector<Narrow<I>>; 2]; MOST_ROWS / 2],
-    /// The lowest bits of the syndrome's symbols, in whole batches, and those of the directions' products.
+    /// The syndrome's symbols, in whole batches, and the directions' products.
     pub(super) symbols: Vec<Vector<Narrow<I>>>,
     pub(super) products: [Vector<Narrow<I>>; MOST_ROWS],
     /// The coordinates of two symbols in each row, or of four if they take only a byte.
@@ -301,21 +301,22 @@ impl<I: Isa> Windows<I> {
             } = *self;
             let (batches, bytes) = (symbols.as_chunks::<BATCH>().0, P.div_ceil(8));
             let coordinates = &mut coordinates[..batches.len() * bytes];
+            let key = Vector::splat(column, !0 << P);
             for part in 0..4 {
                 if is_idle::<Narrow<I>>(part, words) {
                     dimensions.set_part(part, Vector::zero(column));
                     continue;
                 }
                 let mut basis: [_; P] = array_of(|index| {
-                    products[index].part(part) << P | Vector::splat(column, 1 << index)
+                    products[index].part(part) & key | Vector::splat(column, 1 << index)
                 });
                 unrolled!(index < P, clear_pivot(basis[index], &mut basis[index + 1..]));
                 let missing =
-                    row::count_zeros(column, &array_of::<_, P>(|index| [basis[index] >> P]));
+                    row::count_zeros(column, &array_of::<_, P>(|index| [basis[index] & key]));
                 dimensions
                     .set_part(part, dimensions.part(part) | refusals(holes.part(part) ^ missing));
                 for (batch, packed) in batches.iter().zipped(coordinates.chunks_exact_mut(bytes)) {
-                    let mut rows: [_; BATCH] = array_of(|index| batch[index].part(part) << P);
+                    let mut rows: [_; BATCH] = array_of(|index| batch[index].part(part) & key);
                     unrolled!(index < P, clear_pivot(basis[index], &mut rows));
                     for (packed, rows) in packed.iter_mut().zipped(rows.chunks_exact(BATCH / bytes))
                     {
@@ -385,7 +386,8 @@ fn relations<I: Isa, const P: usize, const R: usize>(
     // take the spare places of pivots, and the relations are left.
     let mut missing = Vector::zero(column);
     unrolled!(index < P - R, {
-        raise(&mut rows[index..]);
+        // At most `R` rows are relations, so one more has a pivot among them.
+        raise(&mut rows[index..=index + R]);
         clear_pivot(rows[index], &mut rows[index + 1..]);
         // Left to the end, the count would keep every pivot alive.
         missing = missing.increment_unless(rows[index].test(key)).settled();

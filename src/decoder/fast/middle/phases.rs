@@ -109,7 +109,14 @@ impl<I: Isa> Phases<I> {
             let dimensions = &candidates.dimensions;
             let ranks = if is_tight { dimensions } else { &erasure.ranks(errors) };
             let run = if round.is_run && order == 1 { Block::<I>::WORDS } else { 0 };
-            let solved = Solved { words: words & !unsolved, numbers, run, ranks, dimensions };
+            let solved = Solved {
+                words: words & !unsolved,
+                numbers,
+                run,
+                directions: errors.rank,
+                ranks,
+                dimensions,
+            };
             let words = solved.enter(strategy, output.outcomes);
             for word in members(unsolved) {
                 output.outcomes[numbers[word]] = Outcome::Failed(Failure::Inconsistent);
@@ -157,6 +164,8 @@ struct Solved<'a> {
     numbers: &'a [usize; MOST_WORDS],
     /// The length of the block if it is a [run](Round::is_run), or else zero.
     run: usize,
+    /// The directions in use, which no rank exceeds.
+    directions: usize,
     ranks: &'a Counts,
     dimensions: &'a Counts,
 }
@@ -186,7 +195,9 @@ impl Solved<'_> {
                 .for_each(|word| outcomes[self.numbers[word]] = solved(word));
         }
         let (limit, mut allowed) = (strategy.highest_rank, self.words);
-        if usize::from(self.ranks.iter().copied().fold(0, u8::max)) > limit {
+        if self.directions > limit
+            && usize::from(self.ranks.iter().copied().fold(0, u8::max)) > limit
+        {
             for word in members(self.words).filter(|&word| usize::from(self.ranks[word]) > limit) {
                 outcomes[self.numbers[word]] = Outcome::Failed(Failure::RankTooHigh);
                 allowed &= !(1 << word);
