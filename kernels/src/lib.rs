@@ -18,6 +18,8 @@
 
 // Index loops over constant-length arrays unroll; closures would not inherit the CPU features.
 #![allow(clippy::needless_range_loop)]
+// Other targets have no carryless product, so nothing calls its kernels there.
+#![cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code, unused))]
 
 #[macro_use]
 mod unroll;
