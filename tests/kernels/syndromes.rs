@@ -59,7 +59,10 @@ fn check(random: &mut Random, limbs: usize, kind: Factors, kernel: &Kernel<'_>) 
     {
         // Terms with any factors are taken 4, 2 and 1 at a time.
         let most = if let (Factors::Random, ..30) = (kind, columns) { 7 } else { 3 };
-        for terms in [1, 2, most] {
+        // A quick run gives each size one number of terms, in turn.
+        let (all, turn) = ([1, 2, most], (index + limbs) % 3);
+        let is_thorough = std::env::var_os("BDLRPC_THOROUGH").is_some();
+        for &terms in if is_thorough { &all[..] } else { &all[turn..=turn] } {
             let modulus = &moduli[(index + terms) % moduli.len()];
             let factors = match kind {
                 Factors::PowersOfX => (0..terms).map(unit).collect(),

@@ -18,9 +18,14 @@ pub fn backends() -> Vec<Backend> {
     Backend::available().collect()
 }
 
-/// A quarter of some `cases`, unless `BDLRPC_THOROUGH` is set, as it is in CI.
+/// Whether the tests take all their cases, as they do in CI.
+pub fn is_thorough() -> bool {
+    std::env::var_os("BDLRPC_THOROUGH").is_some()
+}
+
+/// An eighth of some `cases`, unless the tests are thorough.
 pub fn effort(cases: u32) -> u32 {
-    if std::env::var_os("BDLRPC_THOROUGH").is_some() { cases } else { cases / 4 }
+    if is_thorough() { cases } else { cases.div_ceil(8) }
 }
 
 /// The same `cases` on every run.

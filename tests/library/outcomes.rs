@@ -157,7 +157,12 @@ fn check(errors: Errors) {
             for max_rank in [None, Some(highest_rank * 2 / 3)] {
                 let case = format!("{name} {errors:?} {algorithm} {max_rank:?}");
                 let expected = known.remove(&*case).unwrap();
-                for backend in common::backends() {
+                // A quick run gives each case one backend, in turn.
+                let backends = common::backends();
+                let turn = known.len() % backends.len();
+                for &backend in
+                    if common::is_thorough() { &backends[..] } else { &backends[turn..=turn] }
+                {
                     let builder = Decoder::builder(code)
                         .algorithm(algorithm)
                         .rank_limit(max_rank.map_or(RankLimit::None, RankLimit::AtMost));

@@ -21,7 +21,7 @@ fn cut_bit_by_bit(m: usize, bytes: &[u8], count: usize) -> Vec<u64> {
 
 #[test]
 fn every_degree_packs_as_a_bit_loop_does_and_allocates_nothing() {
-    for m in 2..=256 {
+    for m in (2..=256).filter(|m| *m <= 66 || m % 5 == 1 || crate::common::is_thorough()) {
         let code = Code::builder(m, 4, 2, 2).alpha_x().build().unwrap();
         for length in [0, 1, m - 1, m, 271, 272, 273, 272 + m, 1400] {
             let bytes = random_bytes(length);
