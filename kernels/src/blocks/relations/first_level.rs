@@ -94,7 +94,6 @@ impl<I: Isa> FirstLevel<I> {
 impl<S: Layout> Whole<S> {
     fn new(layout: S, modulus: Modulus<1>, symbols: usize) -> Self {
         let zero = Vector::zero(layout);
-
         Self {
             modulus,
             syndrome: vec![zero; symbols],
@@ -141,14 +140,11 @@ impl<S: Layout> Whole<S> {
                             windows.get_unchecked_mut(index),
                         )
                     };
+                    // A narrow lane has only one half, which `join` takes for the high one.
                     let [[low], ..] = widen(narrow, planes);
-                    let [[high], ..] = widen(narrow, planes.get(4..).unwrap_or_default());
-
-                    *row = if const { S::Lane::BITS == 32 } {
-                        join(layout, [&low, &high])
-                    } else {
-                        join(layout, [&high, &low])
-                    };
+                    let [[high], ..] =
+                        widen(narrow, planes.get(S::Lane::BITS / 8 - 4..).unwrap_or_default());
+                    *row = join(layout, [&high, &low]);
                     [*window, _] = halves(row, lift);
                 }
             })

@@ -53,7 +53,7 @@ pub(super) fn highest_rank(d: usize) -> usize {
     with_shapes!(highest)
 }
 
-/// Makes `span` a triangular basis of the `syndrome`, which has more rows. A lane that needs more rows has `faults`.
+/// Makes `span` a triangular basis of the `syndrome`, which must be the longer. A lane where that does not fit has `faults`.
 #[inline]
 pub(super) fn triangulate<S: Layout>(
     syndrome: &[Vector<S>],

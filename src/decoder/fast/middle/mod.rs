@@ -55,7 +55,7 @@ const TINY_BATCH: usize = 8;
 /// The bundles whose syndromes a front end has just put in the middle's block.
 #[derive(Clone, Copy)]
 pub(super) struct Arrivals {
-    /// The number in the batch of the block's first bundle, and the step to that of each next one.
+    /// The number in the batch of the block's first bundle, and the step to that of each next one, which is a power of 2.
     pub(super) first: usize,
     pub(super) step: usize,
     /// Those with an error. The syndromes of all others are zero, unless there is none of these.

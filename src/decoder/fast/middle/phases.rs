@@ -172,7 +172,7 @@ struct Solved<'a> {
 
 impl Solved<'_> {
     /// Writes their outcomes. Returns those whose rank is within the limit.
-    #[inline]
+    #[inline(always)]
     fn enter(&self, strategy: &Strategy, outcomes: &mut [Outcome]) -> LaneSet {
         let shrunk;
         let [ranks, dimensions] = match strategy.scale {

@@ -117,6 +117,9 @@ impl Queues {
 
     /// Copies the syndromes of all words that were pushed from a `round`.
     pub(super) fn save<I: Isa>(&mut self, round: &mut Round<I>) {
+        if !self.has_grown() {
+            return;
+        }
         let Self { entry_limbs: stride, pool: ref mut limbs, entries: ref numbers, .. } = *self;
         let chosen = std::mem::take(&mut self.joined);
         if chosen.count_ones() <= FEW {
