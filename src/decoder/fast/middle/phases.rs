@@ -108,16 +108,16 @@ impl<I: Isa> Phases<I> {
             let is_tight = candidates.undersized.is_some() && order == 1;
             let dimensions = &candidates.dimensions;
             let ranks = if is_tight { dimensions } else { &erasure.ranks(errors) };
-            let run = if round.is_run && order == 1 { Block::<I>::WORDS } else { 0 };
+
             let solved = Solved {
                 words: words & !unsolved,
                 numbers,
-                run,
+                is_run: round.is_run && order == 1,
                 directions: errors.rank,
                 ranks,
                 dimensions,
             };
-            let words = solved.enter(strategy, output.outcomes);
+            let words = solved.enter::<I>(strategy, output.outcomes);
             for word in members(unsolved) {
                 output.outcomes[numbers[word]] = Outcome::Failed(Failure::Inconsistent);
             }
@@ -162,8 +162,8 @@ impl<I: Isa> Phases<I> {
 struct Solved<'a> {
     words: LaneSet,
     numbers: &'a [usize; MOST_WORDS],
-    /// The length of the block if it is a [run](Round::is_run), or else zero.
-    run: usize,
+    /// Whether the words of the block are a [run](Round::is_run).
+    is_run: bool,
     /// The directions in use, which no rank exceeds.
     directions: usize,
     ranks: &'a Counts,
@@ -173,7 +173,7 @@ struct Solved<'a> {
 impl Solved<'_> {
     /// Writes their outcomes. Returns those whose rank is within the limit.
     #[inline(always)]
-    fn enter(&self, strategy: &Strategy, outcomes: &mut [Outcome]) -> LaneSet {
+    fn enter<I: Isa>(&self, strategy: &Strategy, outcomes: &mut [Outcome]) -> LaneSet {
         let shrunk;
         let [ranks, dimensions] = match strategy.scale {
             1 => [self.ranks, self.dimensions],
@@ -185,10 +185,12 @@ impl Solved<'_> {
         };
         let solved =
             |word: usize| Outcome::solved(ranks[word].into(), dimensions[word].into(), false);
-        if self.run > 0 {
+        if self.is_run {
             // The other words of a run have errors too, so each gets its own outcome later.
-            let outcomes = &mut outcomes[self.numbers[0]..][..self.run];
-            (0..self.run).for_each(|word| outcomes[word] = solved(word));
+            let outcomes = &mut outcomes[self.numbers[0]..][..Block::<I>::WORDS];
+            for word in 0..Block::<I>::WORDS {
+                outcomes[word] = solved(word);
+            }
         } else {
             members(self.words)
                 .map(|word| word % MOST_WORDS)
