@@ -248,3 +248,20 @@ fn windows<I: Isa>(isa: I, random: &mut Random) {
 fn windows_give_coordinates_only_over_independent_rows() {
     on_every_isa!(windows);
 }
+
+fn misfits<I: Isa>(isa: I, _: &mut Random) {
+    let limbs = [0; 16];
+    let is_refused = |words: usize, bits: usize| {
+        let (starts, mut block) = (vec![0; words], Block::new(isa, 8, 64));
+        let words = Words { limbs: &limbs, starts: &starts };
+        let load = || Loader::new(8, bits).load(words, &mut block, 0, &mut Ahead::default());
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(load)).is_err()
+    };
+    let most = Block::<I>::WORDS;
+    assert!(!is_refused(most, 64) && is_refused(most + 16, 64) && is_refused(most, 128));
+}
+
+#[test]
+fn a_loader_refuses_a_block_of_another_shape() {
+    on_every_isa!(misfits);
+}

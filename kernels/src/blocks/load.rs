@@ -72,6 +72,7 @@ impl Loader {
         ahead: &mut Ahead<'_>,
     ) -> LaneSet {
         let Block { isa, bytes, .. } = *block;
+        assert!(words.starts.len() <= Block::<I>::WORDS && bytes.div_ceil(8) == self.limbs);
         // A short word is read on into the next. The block needs room for that, and so does the buffer.
         let length = I::WIDTH.max(self.symbols * self.limbs);
         let symbols = length.div_ceil(self.limbs);
@@ -116,7 +117,7 @@ impl Loader {
                                 // SAFETY: likewise, and a register from `at` on ends within those.
                                 load::<I>(unsafe { limbs.get_unchecked(start..start + I::WIDTH) })
                             };
-                            // SAFETY: the planes are those of all symbols that the `length` limbs belong to, less a chunk's offset.
+                            // SAFETY: by the assertion, a plane has this chunk, and there are planes for all `length` limbs.
                             let mut union = unsafe { load_registers(isa, read, at, bytes, planes) };
                             // Symbols of one or two limbs lie alike in every register, so one mask at the end serves all.
                             if bytes > 16 {

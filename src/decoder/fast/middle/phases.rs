@@ -188,8 +188,8 @@ impl Solved<'_> {
         if self.is_run {
             // The other words of a run have errors too, so each gets its own outcome later.
             let outcomes = &mut outcomes[self.numbers[0]..][..Block::<I>::WORDS];
-            for word in 0..Block::<I>::WORDS {
-                outcomes[word] = solved(word);
+            for (word, outcome) in outcomes.iter_mut().enumerate() {
+                *outcome = solved(word);
             }
         } else {
             members(self.words)
