@@ -545,5 +545,5 @@ fn damaged_files_are_read_or_refused_within_bounds() {
             [status.unwrap_or_else(|| panic!("{}: {output:?}", bytes.escape_ascii())) as usize] +=
             1;
     }
-    assert!(statuses[0] > count / 50 && statuses[2] > count / 2, "{statuses:?}");
+    assert!(statuses[0] > count / 25 && statuses[2] > count / 2, "{statuses:?}");
 }
